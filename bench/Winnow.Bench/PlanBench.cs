@@ -1,0 +1,34 @@
+using Winnow.History;
+
+namespace Winnow.Bench;
+
+/// <summary><c>plan</c> over a long history, beside the same plan over none and beside the bare start of the tool.</summary>
+internal static class PlanBench
+{
+    private const string Rules = """
+        resource = [{ name = "database", capacity = 4 }, { name = "scope" }]
+        rule = [{ match = "*.Area1.*", uses = ["database"] }, { match = "*.Area2.*", uses = ["scope"] }]
+        """;
+
+    public static void Run(Workbench bench)
+    {
+        bench.Write("rules.toml", Rules);
+        Workbench.Heading("tests", "agents", "stored results", "options", "time", "peak memory", "with no history", "`--version`");
+        foreach ((int count, int agents) in new[] { (5_000, 8), (100_000, 64) })
+        {
+            string[] tests = Synthetic.Tests(count);
+            bench.Write("tests.txt", string.Join('\n', tests));
+            using (HistoryStore store = HistoryStore.Create(bench[$"{count}.db"]))
+            {
+                store.Write(writer => writer.Import(Synthetic.History(tests, 100)));
+            }
+
+            foreach (string options in new[] { "", "--budget 40%", "--budget 10m --config rules.toml" })
+            {
+                string[] plan = [bench.Winnow, "plan", "--json", "--tests", "tests.txt", "--agents", $"{agents}", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+                Measured[] runs = Workbench.Race(5, () => bench.Time([.. plan, "--store", $"{count}.db"]), () => bench.Time(plan), () => bench.Time(bench.Winnow, "--version"));
+                Workbench.Row($"{count:N0}", agents, $"{count * 100:N0}", options is "" ? "none" : $"`{options}`", $"{runs[0].Seconds:0.00} s", $"{runs[0].Megabytes:0} MB", $"{runs[1].Seconds:0.00} s", $"{runs[2].Seconds:0.00} s");
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using System.CommandLine;
+using Winnow.Cli.Output;
+using Winnow.Configuration;
+using Winnow.History;
+using Winnow.Planning;
+using Winnow.Running;
+using Winnow.Text;
+
+namespace Winnow.Cli.Commands;
+
+internal sealed class RunCommand : Command
+{
+    private readonly Option<bool> _failFast = new("--fail-fast") { Description = "Start no more tests after the first failure" };
+    private readonly Option<string> _retries = CommonOptions.Text("--retries", "N", "Try a failed test up to N more times; one that then passes is flaky");
+    private readonly Option<string> _timeout = CommonOptions.Text("--timeout", "TIME", "Stop and fail a test that runs longer than this");
+    private readonly Option<bool> _rest = new("--rest") { Description = "Run the tests that the last run, or --cycle, has no result for" };
+
+    public RunCommand()
+        : base("run", CommonOptions.Describe("List, plan and run the tests, and record the results.", "run --budget 5m"))
+    {
+        Array.ForEach([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, CommonOptions.Cycle], Options.Add);
+        SetAction((parsed, _) => RunAsync(parsed));
+    }
+
+    private static Cycle Resume(HistoryStore store, string? name, string? commit)
+    {
+        Cycle cycle = store.FindRun(name) ?? throw new InputException(
+            name is null ? "there is no earlier run to complete" : $"there is no cycle {Wording.Quote(name)} to complete",
+            "run without --rest, or name the earlier run's history with --store");
+        if (cycle.Commit is not null && commit is not null && cycle.Commit != commit)
+        {
+            Terminal.Warn($"the earlier run was at commit {cycle.Commit}; the tests it ran are not repeated at this one");
+        }
+
+        return cycle;
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed)
+    {
+        var workspace = new Workspace(parsed);
+        Config config = workspace.Config;
+        Budget? budget = PlanningOptions.ReadBudget(parsed);
+        Lab lab = PlanningOptions.ReadLab(parsed, config);
+        var options = new RunOptions(parsed.GetValue(_failFast), parsed.Integer(_retries, 0, Config.MostRetries) ?? config.Retries, parsed.Duration(_timeout) ?? config.Timeout);
+        bool rest = parsed.GetValue(_rest);
+        string? name = parsed.GetValue(CommonOptions.Cycle);
+
+        using var interrupt = new Interrupt();
+        await using IRunner runner = workspace.CreateRunner();
+        using HistoryStore store = rest ? HistoryStore.Open(workspace.StorePath) : HistoryStore.Create(workspace.StorePath);
+        string? commit = await Git.HeadAsync(workspace.Root);
+        Cycle cycle = rest ? Resume(store, name, commit) : Cycle.Begin(name, commit);
+        Plan plan = Planner.Plan(await Workspace.ListAsync(runner, lab, interrupt.Token), lab, store, budget, rest ? store.Reported(cycle) : null);
+        if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
+        {
+            double shortest = Scheduling.Micros.ToSeconds(plan.Omitted.Min(test => test.Startup + test.Duration));
+            throw new InputException($"no test fits the budget of {budget}, as the shortest takes {Durations.Format(shortest)}", "raise the budget");
+        }
+
+        plan.Warnings.ToList().ForEach(Terminal.Warn);
+        Terminal.Error.Line((Opening(plan), Tone.Strong));
+        RunResult result;
+        using (var progress = new RunProgress(plan.Batches.Concat(plan.Spare).Sum(batch => batch.Tests.Length)))
+        {
+            result = await new Executor(runner, plan, options, new Recorder(store, cycle), progress).RunAsync(interrupt.Token);
+        }
+
+        if (parsed.GetValue(CommonOptions.Json))
+        {
+            JsonOutput.Print(json => RunSummary.Write(json, result, cycle.Name));
+        }
+        else
+        {
+            RunSummary.Print(result);
+        }
+
+        return result.Incomplete ? ExitCode.Incomplete : result.With(TestStatus.Failed).Count > 0 ? ExitCode.TestsFailed : ExitCode.Done;
+    }
+
+    private static string Opening(Plan plan) =>
+        plan.Spare.Count > 0 ? $"Running as many of {Wording.Count(plan.Tests.Count + plan.LeftOut.Count, "test")} as fit in {plan.Budget}, on {Wording.Count(plan.Lab.Agents.Count, "agent")}; some have not been timed yet"
+        : plan.Batches.Count > 0 ? $"Running {PlanView.Headline(plan)}"
+        : "Nothing is left to run";
+}

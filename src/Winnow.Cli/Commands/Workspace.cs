@@ -1,0 +1,37 @@
+using System.CommandLine;
+using Winnow.Cli.Output;
+using Winnow.Configuration;
+using Winnow.History;
+using Winnow.Planning;
+using Winnow.Running;
+
+namespace Winnow.Cli.Commands;
+
+/// <summary>The configuration and store that a command works with, found from its options and the current folder.</summary>
+internal sealed class Workspace(ParseResult parsed)
+{
+    private readonly string? _configPath = parsed.GetValue(CommonOptions.Config) ?? Config.Find(Environment.CurrentDirectory);
+
+    public string Root => _configPath is null ? Environment.CurrentDirectory : Path.GetDirectoryName(Path.GetFullPath(_configPath))!;
+
+    public Config Config => field ??= _configPath is null ? new Config(Root, Lab.Plain) : Config.Read(_configPath, Terminal.Warn);
+
+    public string StorePath =>
+        parsed.GetValue(CommonOptions.Store)
+        ?? (Environment.GetEnvironmentVariable("WINNOW_STORE") is { Length: > 0 } named ? named : Path.GetRelativePath(Environment.CurrentDirectory, HistoryStore.DefaultPath(Root)));
+
+    public static async Task<IReadOnlyList<ListedTest>> ListAsync(IRunner runner, Lab lab, CancellationToken cancel)
+    {
+        if (Terminal.Error.Interactive)
+        {
+            Terminal.Error.Line(("Listing tests...", Tone.Faint));
+        }
+
+        IReadOnlyList<ListedTest> suite = await runner.ListAsync(lab.Agents[0], cancel);
+        return suite.Count > 0 ? suite : throw new RunnerException("the runner listed no tests; check its settings in winnow.toml");
+    }
+
+    public IRunner CreateRunner() => Config.Runner?.Invoke() ?? throw (_configPath is null
+        ? new InputException("there is no winnow.toml in this folder or above it", "run 'winnow init' first")
+        : new InputException(_configPath, 1, "no runner is named", $"add runner = \"...\" at the top, with one of {string.Join(", ", RunnerKind.All.Select(kind => kind.Name))}"));
+}

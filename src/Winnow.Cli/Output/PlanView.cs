@@ -1,0 +1,61 @@
+using System.Text.Json;
+using Winnow.Planning;
+using Winnow.Text;
+
+namespace Winnow.Cli.Output;
+
+/// <summary>A plan, for people and as JSON.</summary>
+internal static class PlanView
+{
+    private const int MostRowsOnScreen = 40;
+
+    public static string Headline(Plan plan)
+    {
+        int planned = plan.Batches.Sum(batch => batch.Tests.Length);
+        int guessed = plan.Batches.Sum(batch => batch.Tests.Count(test => test.Guessed));
+        return $"{planned:N0} of {Wording.Count(planned + plan.LeftOut.Count, "test")} on {Wording.Count(plan.Lab.Agents.Count, "agent")}"
+            + (guessed == planned ? ", with no durations known yet" : $", about {Durations.Format(plan.Makespan)}")
+            + (plan.Budget is null ? "" : $" (budget {plan.Budget})");
+    }
+
+    public static void Print(Plan plan)
+    {
+        Terminal screen = Terminal.Out;
+        int shown = screen.Interactive ? MostRowsOnScreen : int.MaxValue;
+        screen.Table(
+            [" start", " time", " chance", "agent", "test"],
+            [.. plan.Tests.Take(shown).Select(test => new[]
+            {
+                Durations.Format(test.Start), Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""), $"{test.Chance * 100:0.0}%", test.Agent, test.Id,
+            })]);
+        if (plan.Tests.Count > shown)
+        {
+            screen.Line(($"and {plan.Tests.Count - shown:N0} more; a pipe or --json shows all", Tone.Faint));
+        }
+
+        screen.Line();
+        screen.Line("Planned ", Headline(plan), ".");
+        if (plan.LeftOut.Count > 0)
+        {
+            screen.Line(($"Left out for the budget: {Wording.Some(plan.LeftOut)}.", Tone.Notice));
+        }
+    }
+
+    public static void Write(Utf8JsonWriter json, Plan plan)
+    {
+        json.WriteNumber("makespan", plan.Makespan.TotalSeconds);
+        json.WriteNumber("lowerBound", plan.LowerBound.TotalSeconds);
+        json.WriteString("status", plan.Makespan == plan.LowerBound ? "optimal" : "feasible");
+        json.WriteStrings("agents", plan.Lab.Agents.Select(agent => agent.Name));
+        json.WriteObjects("tests", plan.Tests, test =>
+        {
+            json.WriteString("id"u8, test.Id);
+            json.WriteString("agent"u8, test.Agent);
+            json.WriteNumber("start"u8, test.Start.TotalSeconds);
+            json.WriteNumber("duration"u8, test.Duration.TotalSeconds);
+            json.WriteNumber("chance"u8, Math.Round(test.Chance, 6));
+        });
+        json.WriteStrings("leftOut", plan.LeftOut);
+        json.WriteStrings("warnings", plan.Warnings);
+    }
+}

@@ -1,0 +1,66 @@
+using Winnow.Running;
+using Winnow.Text;
+
+namespace Winnow.Configuration;
+
+/// <summary>The content of winnow.toml.</summary>
+/// <param name="Root">The folder that holds the file. Runners start there.</param>
+/// <param name="Lab">Its agents, resources and rules.</param>
+internal sealed record Config(string Root, Lab Lab)
+{
+    public const string FileName = "winnow.toml";
+    public const int MostRetries = 100;
+
+    /// <summary>Makes the configured runner. Null where the file names none.</summary>
+    public Func<IRunner>? Runner { get; init; }
+
+    public TimeSpan? Timeout { get; init; }
+
+    public int Retries { get; init; }
+
+    /// <summary>The nearest winnow.toml in this folder or above it, without leaving the git repository.</summary>
+    public static string? Find(string folder)
+    {
+        for (DirectoryInfo? at = new(folder); at is not null; at = Path.Exists(Path.Join(at.FullName, ".git")) ? null : at.Parent)
+        {
+            if (File.Exists(Path.Join(at.FullName, FileName)))
+            {
+                return Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(at.FullName, FileName));
+            }
+        }
+
+        return null;
+    }
+
+    public static Config Read(string path, Action<string> warn)
+    {
+        TomlSection file = TomlSection.Parse(TextFile.ReadAll(path, warn), path)
+            .Only(["runner", "agents", "timeout", "retries", "agent", "resource", "rule", .. RunnerKind.All.Select(kind => kind.Name)]);
+        string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        return new Config(root, LabReader.Read(file))
+        {
+            Runner = ReadRunner(file, root),
+            Timeout = file.Duration("timeout"),
+            Retries = file.Integer("retries", 0, MostRetries) ?? 0,
+        };
+    }
+
+    private static Func<IRunner>? ReadRunner(TomlSection file, string root)
+    {
+        string? name = file.String("runner");
+        if (name is not null && !RunnerKind.All.Any(kind => kind.Name == name))
+        {
+            throw file.Of("runner").Error($"unknown runner {Wording.Quote(name)}", Wording.Suggest(name, [.. RunnerKind.All.Select(kind => kind.Name)]));
+        }
+
+        // Every runner's table is checked, so that a mistake shows when it is made.
+        Func<IRunner>? chosen = null;
+        foreach (RunnerKind kind in RunnerKind.All.Where(kind => kind.Name == name || file.Has(kind.Name)))
+        {
+            Func<IRunner> runner = kind.Configure(file.Table(kind.Name), root);
+            chosen = kind.Name == name ? runner : chosen;
+        }
+
+        return chosen;
+    }
+}

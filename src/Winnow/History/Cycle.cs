@@ -1,0 +1,20 @@
+using Winnow.Results;
+
+namespace Winnow.History;
+
+/// <summary>One round of testing, such as a build or a night in the lab.</summary>
+/// <param name="Name">Identifies it, also across stores.</param>
+/// <param name="Commit">The revision tested, if known.</param>
+/// <param name="Time">When it began, if known.</param>
+internal sealed record Cycle(string Name, string? Commit = null, DateTimeOffset? Time = null)
+{
+    /// <summary>A cycle that starts now. An unnamed one gets a name that no other machine will choose.</summary>
+    public static Cycle Begin(string? name, string? commit)
+    {
+        DateTimeOffset now = DateTimeOffset.UtcNow;
+        return new Cycle(name ?? $"{now:yyyyMMdd-HHmmss}-{Guid.NewGuid().ToString("N")[..6]}", commit, now);
+    }
+}
+
+/// <summary>Attempts that belong to one cycle. A cycle can arrive in several such pieces.</summary>
+internal sealed record CycleResults(Cycle Cycle, IReadOnlyList<Attempt> Attempts);

@@ -1,0 +1,105 @@
+namespace Winnow.History;
+
+/// <summary>
+/// The store's tables. Script n takes a store from version n to n + 1, and a released script is never edited:
+/// a change is a new script at the end.
+/// </summary>
+internal static class Schema
+{
+    /// <summary>"winn", in SQLite's application_id.</summary>
+    private const int ApplicationId = 0x77696E6E;
+
+    public static readonly IReadOnlyList<string> Migrations =
+    [
+        """
+        -- Times are milliseconds since 1970 UTC, and durations are seconds.
+        CREATE TABLE cycle (
+            id       INTEGER PRIMARY KEY,
+            name     TEXT NOT NULL UNIQUE,
+            position INTEGER NOT NULL,           -- the order of cycles; a merge can change it
+            "commit" TEXT,
+            time     INTEGER,
+            run      INTEGER NOT NULL DEFAULT 0  -- counts up with each winnow run, so that --rest finds the last
+        ) STRICT;
+        CREATE INDEX cycle_order ON cycle (position);
+
+        CREATE TABLE agent (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE) STRICT;
+
+        -- From runs on, the columns sum up the test's attempts and can be rebuilt from them.
+        CREATE TABLE test (
+            id         INTEGER PRIMARY KEY,
+            key        TEXT NOT NULL UNIQUE,
+            name       TEXT,                     -- the id as listed, where that differs from the key
+            runs       INTEGER NOT NULL,
+            failures   INTEGER NOT NULL,
+            flakes     INTEGER NOT NULL,
+            recent     INTEGER NOT NULL,
+            last_cycle INTEGER NOT NULL,         -- a position
+            duration   REAL
+        ) STRICT;
+
+        CREATE TABLE attempt (
+            cycle    INTEGER NOT NULL REFERENCES cycle,
+            test     INTEGER NOT NULL REFERENCES test,
+            sequence INTEGER NOT NULL,           -- the order within the cycle
+            outcome  INTEGER NOT NULL,           -- 0 passed, 1 failed, 2 skipped
+            duration REAL,
+            agent    INTEGER REFERENCES agent,
+            time     INTEGER,
+            retry    INTEGER NOT NULL,
+            part     INTEGER NOT NULL,
+            PRIMARY KEY (cycle, test, sequence)
+        ) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE report (
+            hash  TEXT NOT NULL,
+            agent TEXT NOT NULL,
+            cycle INTEGER NOT NULL REFERENCES cycle,
+            PRIMARY KEY (hash, agent, cycle)
+        ) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE runner_cost (name TEXT PRIMARY KEY, startup REAL NOT NULL, pace REAL NOT NULL) STRICT;
+        """,
+    ];
+
+    /// <summary>The store's version, 0 for an empty file. Refuses a foreign or newer one without writing to it.</summary>
+    public static int Version(Database database, int newest) => database.Read(() =>
+    {
+        long version = database["PRAGMA user_version"].Scalar() ?? 0;
+        long application = database["PRAGMA application_id"].Scalar() ?? 0;
+        if (application != ApplicationId && (application != 0 || version != 0 || database["SELECT count(*) FROM sqlite_schema"].Scalar() > 0))
+        {
+            throw new InputException(database.Path, "this database is not a winnow history", "name another file with --store");
+        }
+
+        return version >= 0 && version <= newest
+            ? (int)version
+            : throw new InputException(database.Path, $"the history has format {version}, from a newer winnow than this one, which reads up to {newest}", "update winnow");
+    });
+
+    /// <summary>Brings the store up to date in one transaction.</summary>
+    public static void Migrate(Database database, IReadOnlyList<string> migrations)
+    {
+        if (Version(database, migrations.Count) == migrations.Count)
+        {
+            return;
+        }
+
+        // Of several processes that create one store, SQLite turns the later ones away here without waiting.
+        for (int tries = 0; tries < 500 && !database.TryExecute("PRAGMA journal_mode = WAL"); tries++)
+        {
+            Thread.Sleep(10);
+        }
+
+        database.Write(() =>
+        {
+            foreach (string script in migrations.Skip(Version(database, migrations.Count)))
+            {
+                database.Execute(script);
+            }
+
+            database.Execute($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {migrations.Count}");
+            return true;
+        });
+    }
+}

@@ -1,0 +1,20 @@
+namespace Winnow;
+
+/// <summary>Input that winnow cannot use. The message gives the file and line, the cause and the way out.</summary>
+public sealed class InputException : Exception
+{
+    internal InputException(string cause, string remedy)
+        : base($"{cause.TrimEnd('.')}; {remedy}")
+    {
+    }
+
+    internal InputException(string file, long line, string cause, string remedy)
+        : this(line > 0 ? $"{file}:{line}: {cause}" : $"{file}: {cause}", remedy)
+    {
+    }
+
+    internal InputException(string file, string cause, string remedy)
+        : this(file, 0, cause, remedy)
+    {
+    }
+}

@@ -1,0 +1,32 @@
+namespace Winnow.Planning;
+
+/// <summary>Tests of one group and one demand that share a start of the runner. Times are microseconds.</summary>
+/// <param name="Tests">The tests, most urgent first; not empty.</param>
+internal sealed record Batch(Candidate[] Tests)
+{
+    /// <summary>True where the tests' order matters more than keeping the runner's own, which sets fixtures up less often.</summary>
+    public bool Risky { get; init; }
+
+    /// <summary>The planned agent's index.</summary>
+    public int Agent { get; init; }
+
+    public long Start { get; init; }
+
+    public Demand Demand => Tests[0].Demand;
+
+    public long Startup => Tests[0].Startup;
+
+    public long Duration
+    {
+        get
+        {
+            long total = Startup;
+            foreach (Candidate test in Tests)
+            {
+                total += test.Duration;
+            }
+
+            return total;
+        }
+    }
+}

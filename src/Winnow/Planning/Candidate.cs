@@ -1,0 +1,37 @@
+using Winnow.History;
+
+namespace Winnow.Planning;
+
+/// <summary>A test as its runner lists it.</summary>
+/// <param name="Id">Its id.</param>
+/// <param name="Group">Tests of one group can share a start of the runner. Null where each test is started on its own.</param>
+internal readonly record struct ListedTest(string Id, string? Group = null);
+
+/// <summary>A listed test, with all that planning knows of it. Times are microseconds.</summary>
+internal sealed class Candidate
+{
+    public required string Id { get; init; }
+
+    public required string? Group { get; init; }
+
+    public required Demand Demand { get; init; }
+
+    /// <summary>The wall time it is expected to add to a batch; at least 1.</summary>
+    public required long Duration { get; init; }
+
+    /// <summary>What a batch of its group costs beside its tests.</summary>
+    public required long Startup { get; init; }
+
+    /// <summary>True where no duration of its own is known, so that a typical one stands in.</summary>
+    public required bool Guessed { get; init; }
+
+    public required bool IsNew { get; init; }
+
+    public required double Chance { get; init; }
+
+    /// <summary>Its place in the ranking, from 0.</summary>
+    public required int Rank { get; init; }
+
+    /// <summary>The cost assumed for a group that has not been measured yet.</summary>
+    public static RunnerCost UnmeasuredCost { get; } = new(Startup: 0.5, Pace: 1);
+}

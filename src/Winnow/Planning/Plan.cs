@@ -1,0 +1,84 @@
+using Winnow.Configuration;
+using Winnow.Scheduling;
+
+namespace Winnow.Planning;
+
+/// <summary>Which tests run, where and when, and which are left out. Every time is an estimate.</summary>
+public sealed class Plan
+{
+    private readonly Lazy<PlannedTest[]> _tests;
+
+    internal Plan(Lab lab, Budget? budget, List<Batch> batches, List<Candidate> omitted, long lowerBound)
+    {
+        (Lab, Budget, Batches, Omitted) = (lab, budget, batches, omitted);
+        Makespan = Micros.ToTime(batches.Select(batch => batch.Start + batch.Duration).DefaultIfEmpty().Max());
+        LowerBound = Micros.ToTime(lowerBound);
+        LeftOut = [.. omitted.Select(test => test.Id)];
+        _tests = new(() => [.. batches.SelectMany(Unpack).OrderBy(test => test.Start.Ticks)]);
+    }
+
+    /// <summary>The selected tests, in the order in which they start.</summary>
+    public IReadOnlyList<PlannedTest> Tests => _tests.Value;
+
+    /// <summary>The ids of the tests that did not fit the budget, most urgent first.</summary>
+    public IReadOnlyList<string> LeftOut { get; }
+
+    /// <summary>When the last test ends.</summary>
+    public TimeSpan Makespan { get; }
+
+    /// <summary>A time that no schedule of the selected tests can beat.</summary>
+    public TimeSpan LowerBound { get; }
+
+    /// <summary>Things the user should know, such as a rule that matches no test.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    internal Lab Lab { get; }
+
+    internal Budget? Budget { get; }
+
+    /// <summary>In order of their starts.</summary>
+    internal List<Batch> Batches { get; }
+
+    internal List<Candidate> Omitted { get; }
+
+    /// <summary>
+    /// Left-out tests to run if time remains. There are some only when a time budget left out a test on a guessed
+    /// duration: on a first run, the clock knows better than the plan.
+    /// </summary>
+    internal List<Batch> Spare => Budget?.Time is not null && Omitted.Exists(test => test.Guessed) ? Batcher.Form(Omitted, Lab.Agents.Count) : [];
+
+    private IEnumerable<PlannedTest> Unpack(Batch batch)
+    {
+        long start = batch.Start;
+        long startup = batch.Startup;
+        foreach (Candidate test in batch.Tests)
+        {
+            yield return new PlannedTest(test, Lab.Agents[batch.Agent].Name, start, startup + test.Duration);
+            (start, startup) = (start + startup + test.Duration, 0);
+        }
+    }
+}
+
+/// <summary>A test's place in a <see cref="Plan"/>.</summary>
+public sealed class PlannedTest
+{
+    internal PlannedTest(Candidate test, string agent, long start, long duration) =>
+        (Candidate, Agent, Start, Duration) = (test, agent, Micros.ToTime(start), Micros.ToTime(duration));
+
+    /// <summary>The test's id.</summary>
+    public string Id => Candidate.Id;
+
+    /// <summary>The name of the agent that runs it.</summary>
+    public string Agent { get; }
+
+    /// <summary>When it starts, from the start of the run.</summary>
+    public TimeSpan Start { get; }
+
+    /// <summary>How long it takes. The first test of a batch includes the runner's start-up.</summary>
+    public TimeSpan Duration { get; }
+
+    /// <summary>Its chance of failing, from 0 to 1.</summary>
+    public double Chance => Candidate.Chance;
+
+    internal Candidate Candidate { get; }
+}

@@ -1,0 +1,72 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Xml;
+using Winnow.Text;
+
+namespace Winnow.Results;
+
+/// <summary>The results in one report file.</summary>
+/// <param name="Path">The file, as the user named it.</param>
+/// <param name="Hash">Identifies the file's content.</param>
+/// <param name="Attempts">Each result, in file order.</param>
+internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
+{
+    public const string Formats = "JUnit XML, TRX, NUnit or xUnit XML";
+
+    /// <summary>Reads a report, whose format is told by its content. Null for well-formed XML of another kind.</summary>
+    public static Report? Read(string path, Action<string> warn)
+    {
+        using Stream bytes = TextFile.OpenBytes(path);
+        string hash = Convert.ToHexStringLower(SHA256.HashData(bytes));
+        bytes.Position = 0;
+        using StreamReader text = TextFile.Decode(bytes, path, warn);
+        int skippedLines = 0;
+        while (text.Peek() is ' ' or '\t' or '\r' or '\n' or '\uFEFF')
+        {
+            skippedLines += text.Read() == '\n' ? 1 : 0;
+        }
+
+        if (text.Peek() != '<')
+        {
+            throw text.Peek() < 0
+                ? new InputException(path, 1, "the report is empty", "the run that wrote it was probably cut short, so run it again")
+                : new InputException(path, skippedLines + 1, "this is not a test report", $"give {Formats}");
+        }
+
+        try
+        {
+            using var xml = new ReportXml(text, path);
+            xml.Next();
+            void Warn(string message) => warn($"{path}: {message}");
+            IEnumerable<Attempt>? attempts = xml.Name switch
+            {
+                "testsuites" or "testsuite" => JUnitReader.Read(xml),
+                "TestRun" => TrxReader.Read(xml, Warn),
+                "test-run" or "test-results" or "test-suite" => NUnitReader.Read(xml),
+                "assemblies" => XUnitReader.Read(xml, Warn),
+                "assembly" when (xml["total"] ?? xml["test-framework"] ?? xml["run-date"]) is not null => XUnitReader.Read(xml, Warn),
+                _ => null,
+            };
+            return attempts is null ? null : new Report(path, hash, NumberParts(attempts));
+        }
+        catch (XmlException error)
+        {
+            string cause = error.Message.Replace($" Line {error.LineNumber}, position {error.LinePosition}.", "", StringComparison.Ordinal);
+            throw new InputException(path, skippedLines + Math.Max(1, error.LineNumber), $"the report is cut short or malformed: {cause}", "have the runner write it again");
+        }
+    }
+
+    private static List<Attempt> NumberParts(IEnumerable<Attempt> attempts)
+    {
+        var numbered = new List<Attempt>();
+        var parts = new Dictionary<string, int>();
+        foreach (Attempt attempt in attempts)
+        {
+            ref int seen = ref CollectionsMarshal.GetValueRefOrAddDefault(parts, attempt.Test, out _);
+            seen += attempt.Retry == 0 ? 1 : 0;
+            numbered.Add(attempt with { Part = seen - 1 });
+        }
+
+        return numbered;
+    }
+}

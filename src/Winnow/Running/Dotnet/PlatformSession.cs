@@ -1,0 +1,202 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Winnow.Configuration;
+using Winnow.Results;
+using Winnow.Running.Processes;
+
+namespace Winnow.Running.Dotnet;
+
+/// <summary>A Microsoft.Testing.Platform test program in server mode, started for one request over JSON-RPC.</summary>
+internal sealed class PlatformSession(HostConnection host, TestModule module) : IAsyncDisposable
+{
+    private const int RequestId = 2;
+
+    private readonly OutputTail _errors = new();
+
+    /// <summary>The module's cases. Null where its framework is too old to say which class a case belongs to.</summary>
+    public static async Task<List<TestCase>?> DiscoverAsync(TestModule module, Agent agent, Scratch scratch, CancellationToken cancel)
+    {
+        await using PlatformSession session = await StartAsync(module, agent, new RunSettings(module), scratch, cancel);
+        var nodes = new List<JsonElement>();
+        await session.RequestAsync("testing/discoverTests", null, nodes.Add, CancellationToken.None, cancel);
+        await session.ExitAsync(testFailed: false, cancel);
+        return nodes.TrueForAll(node => node.Text("location.type") is not null)
+            ? [.. nodes.Select(node => new TestCase(session.Id(node), node, module.IsNUnit && node.Items("traits").Any(trait => trait.Text("Explicit") is not null)))]
+            : null;
+    }
+
+    public static async Task RunAsync(ModuleRun run, Scratch scratch)
+    {
+        var settings = new RunSettings(run.Module);
+        JsonArray? selection = null;
+        if (run.Batch.HoldsResources)
+        {
+            settings["RunConfiguration", "DisableParallelization"] = "true";
+        }
+
+        if (!run.Whole && run.Module.IsNUnit)
+        {
+            settings["RunConfiguration", "TestCaseFilter"] = null;
+            settings["NUnit", "Where"] = NUnitSelection(run.Cases);
+        }
+        else if (!run.Whole)
+        {
+            selection = [.. run.Cases.Select(test => new JsonObject { ["uid"] = test.Handle.Text("uid"), ["display-name"] = test.Handle.Text("display-name") })];
+        }
+
+        await using PlatformSession session = await StartAsync(run.Module, run.Batch.Agent, settings, scratch, run.Batch.Kill);
+        await session.RequestAsync("testing/runTests", selection, node => session.Report(run, node), run.Batch.Stop, run.Batch.Kill);
+        if (!run.Batch.Stop.IsCancellationRequested)
+        {
+            await session.ExitAsync(run.Failed, run.Batch.Kill);
+        }
+    }
+
+    public ValueTask DisposeAsync() => host.DisposeAsync();
+
+    /// <summary>
+    /// NUnit turns a list of cases into a filter that its parser fails on, or that ignores case. A pattern in which
+    /// every other character is written as a code is exact for any name.
+    /// </summary>
+    private static string NUnitSelection(List<TestCase> cases) =>
+        $"test =~ '^({string.Join('|', cases.Select(test => string.Concat(test.Id.Select(c => char.IsAsciiLetterOrDigit(c) ? $"{c}" : $@"\\u{(int)c:x4}"))))})$'";
+
+    private static async Task<PlatformSession> StartAsync(TestModule module, Agent agent, RunSettings settings, Scratch scratch, CancellationToken cancel)
+    {
+        List<string> command = module.Assembly.EndsWith(".exe", StringComparison.OrdinalIgnoreCase) ? [module.Assembly] : ["dotnet", module.Assembly];
+        if (module.IsNUnit || (module.IsMSTest && (module.RunSettings ?? module.Filter ?? settings["RunConfiguration", "DisableParallelization"]) is not null))
+        {
+            command.AddRange("--settings", scratch.NewPath(".runsettings"));
+            await File.WriteAllTextAsync(command[^1], settings.ToString(), cancel);
+        }
+
+        HostConnection host = await HostConnection.OpenAsync(
+            module.Name,
+            port => new Launch([.. command, "--server", "--client-host", "127.0.0.1", "--client-port", $"{port}"], module.Folder) { Environment = Launch.Variables(agent) },
+            cancel);
+        return new PlatformSession(host, module);
+    }
+
+    /// <summary>The name that VSTest and the module's reports use.</summary>
+    private string Id(JsonElement node) =>
+        node.Text("location.type") is { } type
+            ? $"{type}.{(module.IsNUnit ? null : node.Text("location.method")?.Split('(')[0]) ?? node.Text("display-name")}"
+            : node.Text("display-name") ?? module.Name;
+
+    private void Report(ModuleRun run, JsonElement node)
+    {
+        string? state = node.Text("execution-state");
+        if (state == "in-progress")
+        {
+            run.Batch.Started(Id(node));
+        }
+        else if (state is not (null or "discovered") && !(run.Batch.Stop.IsCancellationRequested && state is "cancelled" or "canceled"))
+        {
+            run.Report(
+                Id(node),
+                node.Text("display-name"),
+                state switch { "passed" => Outcome.Passed, "skipped" => Outcome.Skipped, _ => Outcome.Failed },
+                node.Number("time.duration-ms") / 1000,
+                [node.Text("error.message"), node.Text("error.stacktrace"), node.Text("standardOutput"), node.Text("standardError")]);
+        }
+    }
+
+    private async Task RequestAsync(string method, JsonArray? tests, Action<JsonElement> update, CancellationToken stop, CancellationToken cancel)
+    {
+        Send("initialize", 1, new JsonObject
+        {
+            ["processId"] = Environment.ProcessId,
+            ["clientInfo"] = new JsonObject { ["name"] = "winnow", ["version"] = "1.0.0" },
+            ["capabilities"] = new JsonObject { ["testing"] = new JsonObject { ["debuggerProvider"] = false } },
+        });
+        await AwaitReplyAsync(1, update, stop, cancel);
+        var parameters = new JsonObject { ["runId"] = Guid.NewGuid().ToString() };
+        if (tests is not null)
+        {
+            parameters["tests"] = tests;
+        }
+
+        Send(method, RequestId, parameters);
+        await using CancellationTokenRegistration stopping = stop.Register(() => Send("$/cancelRequest", null, new JsonObject { ["id"] = RequestId }));
+        await AwaitReplyAsync(RequestId, update, stop, cancel);
+    }
+
+    private async Task AwaitReplyAsync(int id, Action<JsonElement> update, CancellationToken stop, CancellationToken cancel)
+    {
+        while (true)
+        {
+            JsonElement message = await ReceiveAsync(cancel);
+            JsonElement parameters = message.Field("params");
+            switch (message.Text("method"))
+            {
+                case "testing/testUpdates/tests":
+                    foreach (JsonElement node in parameters.Items("changes").Select(change => change.Field("node")).Where(node => node.Text("node-type") != "group"))
+                    {
+                        update(node);
+                    }
+
+                    break;
+                case "client/log" when parameters.Text("level") is "Error" or "Critical":
+                    _errors.Append(parameters.Text("message") + "\n");
+                    break;
+                case null when message.Number("id") == id:
+                    if (message.Field("error").Text("message") is { } error && !stop.IsCancellationRequested)
+                    {
+                        throw new RunnerException($"{module.Name} reported an error outside any test", OutputTail.Of(error, _errors.ToString()));
+                    }
+
+                    return;
+            }
+        }
+    }
+
+    private async Task ExitAsync(bool testFailed, CancellationToken cancel)
+    {
+        Send("exit", null, []);
+        int code = await host.Process.WaitAsync(cancel);
+        if (!testFailed && (code != 0 || _errors.ToString().Length > 0))
+        {
+            string what = code != 0 ? $"exited with code {code} though no test failed" : "reported an error outside any test";
+            throw new RunnerException($"{module.Name} {what}", OutputTail.Of(_errors.ToString(), host.Process.Output.ToString()));
+        }
+    }
+
+    private void Send(string method, int? id, JsonObject parameters)
+    {
+        var message = new JsonObject { ["jsonrpc"] = "2.0", ["method"] = method, ["params"] = parameters };
+        if (id is not null)
+        {
+            message["id"] = id;
+        }
+
+        byte[] body = Encoding.UTF8.GetBytes(message.ToJsonString());
+        host.Send(Encoding.ASCII.GetBytes($"Content-Length: {body.Length}\r\nContent-Type: application/testingplatform\r\n\r\n"), body);
+    }
+
+    private async ValueTask<JsonElement> ReceiveAsync(CancellationToken cancel)
+    {
+        const string LengthHeader = "Content-Length:";
+        var line = new StringBuilder();
+        int length = 0;
+        while (true)
+        {
+            char next = (char)(await host.ReadAsync(1, cancel))[0];
+            if (next != '\n')
+            {
+                line.Append(next);
+                continue;
+            }
+
+            string header = line.ToString().Trim();
+            if (header.Length == 0 && length > 0)
+            {
+                return JsonElement.Parse(await host.ReadAsync(length, cancel));
+            }
+
+            length = header.StartsWith(LengthHeader, StringComparison.OrdinalIgnoreCase) ? int.Parse(header.AsSpan(LengthHeader.Length), CultureInfo.InvariantCulture) : length;
+            line.Clear();
+        }
+    }
+}

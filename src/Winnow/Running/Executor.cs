@@ -1,0 +1,250 @@
+using System.Diagnostics;
+using Winnow.Planning;
+using Winnow.Results;
+using Winnow.Running.Processes;
+using Winnow.Scheduling;
+using Winnow.Text;
+
+namespace Winnow.Running;
+
+/// <param name="FailFast">Whether to start no more tests once one has failed for good.</param>
+/// <param name="Retries">How many more attempts a failed test gets.</param>
+/// <param name="Timeout">The longest a test may run, where no rule says otherwise.</param>
+internal sealed record RunOptions(bool FailFast = false, int Retries = 0, TimeSpan? Timeout = null);
+
+/// <summary>Carries out a plan: starts batches, watches the clock, retries failures, and accounts for every test.</summary>
+internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Recorder recorder, IRunObserver observer)
+{
+    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>How much longer than a test's timeout a runner may be silent with no test running.</summary>
+    private static readonly TimeSpan StartupPatience = TimeSpan.FromMinutes(1);
+
+    private readonly Dispatcher _dispatcher = new(plan);
+    private readonly Dictionary<Task, BatchRun> _running = [];
+    private readonly Dictionary<BatchRun, List<(string Test, TimeSpan Time)>> _overdue = [];
+    private readonly Dictionary<string, List<TestResult>> _attempts = [];
+    private readonly Dictionary<string, TestStatus> _unrun = plan.LeftOut.ToDictionary(test => test, _ => TestStatus.LeftOut);
+    private readonly List<RunnerException> _problems = [];
+    private readonly Stopwatch _clock = new();
+    private readonly Lock _gate = new();
+    private volatile bool _failedFast;
+    private bool _startedAny;
+
+    public async Task<RunResult> RunAsync(CancellationToken interrupt)
+    {
+        _clock.Start();
+        Task tick = Task.CompletedTask;
+        for (StartBatches(interrupt); _running.Count > 0; StartBatches(interrupt))
+        {
+            await Task.WhenAny([.. _running.Keys, tick]);
+            foreach (Task task in _running.Keys.Where(task => task.IsCompleted).ToList())
+            {
+                _running.Remove(task, out BatchRun? run);
+                using (run)
+                {
+                    Settle(run!, task, interrupt.IsCancellationRequested);
+                }
+            }
+
+            if (tick.IsCompleted || _failedFast)
+            {
+                tick = Task.Delay(TickInterval, CancellationToken.None);
+                Supervise(interrupt.IsCancellationRequested);
+            }
+        }
+
+        await Guard(() => runner.FinishAsync(interrupt));
+        await Guard(recorder.FinishAsync);
+        IEnumerable<string> listed = plan.Batches.SelectMany(batch => batch.Tests).Select(test => test.Id).Concat(plan.LeftOut);
+        return new RunResult([.. _attempts.Keys.Union(listed).Select(Account)], _problems, interrupt.IsCancellationRequested, _clock.Elapsed);
+    }
+
+    private bool IsRetry(Batch batch) => _attempts.ContainsKey(batch.Tests[0].Id);
+
+    private bool OutOfTime(Batch batch) => _clock.Elapsed >= plan.Budget?.Time && !batch.Demand.Always && !IsRetry(batch);
+
+    /// <summary>Whether the batch's shortest test would still end within the budget, give or take a little.</summary>
+    private bool Fits(Batch batch) =>
+        plan.Budget?.Time is not { } budget || batch.Demand.Always || IsRetry(batch)
+        || (!OutOfTime(batch) && _clock.Elapsed + Micros.ToTime(batch.Tests.Min(test => test.Guessed ? 0 : test.Duration)) <= (budget * 1.05) + TimeSpan.FromSeconds(0.5));
+
+    private TimeSpan? Timeout(Batch batch) => batch.Demand.Timeout ?? options.Timeout;
+
+    private void StartBatches(CancellationToken interrupt)
+    {
+        while (!interrupt.IsCancellationRequested && !_failedFast && _dispatcher.Take() is { } batch)
+        {
+            if (_startedAny && !Fits(batch))
+            {
+                Mark(batch.Tests, TestStatus.LeftOut);
+                _dispatcher.Release(batch);
+                continue;
+            }
+
+            // The tests of a batch have all had the same number of attempts.
+            int attempt = _attempts.GetValueOrDefault(batch.Tests[0].Id)?.Count ?? 0;
+            bool lastChance = attempt >= options.Retries;
+            var run = new BatchRun(batch, plan.Lab.Agents[batch.Agent], result => Announce(result, attempt, lastChance))
+            {
+                StopOnFailure = options.FailFast && lastChance,
+                Watched = options.FailFast || Timeout(batch) is not null || batch.Duration > 20_000L * batch.Tests.Length && !batch.Tests[0].Guessed || batch.Tests.Length < 500,
+            };
+            _running[Task.Run(() => runner.RunAsync(run), CancellationToken.None)] = run;
+            _startedAny = true;
+        }
+    }
+
+    private void Announce(TestResult result, int attempt, bool lastChance)
+    {
+        lock (_gate)
+        {
+            observer.Ended(result, attempt, result.Outcome == Outcome.Failed && !lastChance);
+            _failedFast |= options.FailFast && lastChance && result.Outcome == Outcome.Failed;
+        }
+    }
+
+    private void Supervise(bool interrupted)
+    {
+        var activity = new List<(string, string?, TimeSpan)>();
+        foreach (BatchRun run in _running.Values)
+        {
+            List<(string Test, TimeSpan Time)> tests = run.RunningTests();
+            activity.Add(tests.Count > 0 ? (run.Agent.Name, tests[0].Test, tests[0].Time) : (run.Agent.Name, null, run.Silence));
+            TimeSpan? timeout = Timeout(run.Batch);
+            if (interrupted)
+            {
+                run.RequestKill();
+            }
+            else if (tests.Count > 0 ? tests.Exists(test => test.Time > timeout) : run.Silence > timeout + StartupPatience)
+            {
+                _overdue.TryAdd(run, tests.FindAll(test => test.Time > timeout));
+                run.RequestKill();
+            }
+            else if (_failedFast || (OutOfTime(run.Batch) && run.Results().Count > 0))
+            {
+                run.RequestStop();
+            }
+        }
+
+        recorder.WriteIfDue();
+        lock (_gate)
+        {
+            observer.Tick(_clock.Elapsed, activity);
+        }
+    }
+
+    /// <summary>Takes in an ended batch's results, and decides what becomes of the tests that have none.</summary>
+    private void Settle(BatchRun run, Task task, bool interrupted)
+    {
+        Batch batch = run.Batch;
+        _dispatcher.Release(batch);
+        if (_overdue.Remove(run, out List<(string Test, TimeSpan Time)>? overdue))
+        {
+            overdue.ForEach(late => run.Report(late.Test, Outcome.Failed, late.Time.TotalSeconds, OutputTail.Of(run.Output?.ToString(), $"timed out after {Durations.Format(Timeout(batch)!.Value)}")));
+            if (overdue.Count == 0)
+            {
+                AddProblem(new RunnerException($"the runner on {run.Agent.Name} was stopped after {Durations.Format(run.Silence)} of silence"));
+            }
+        }
+        else if (task.Exception?.InnerException is { } error && !interrupted)
+        {
+            AddProblem(error);
+        }
+
+        List<TestResult> results = run.Results();
+        foreach (TestResult result in results)
+        {
+            List<TestResult> attempts = _attempts.TryGetValue(result.Test, out List<TestResult>? known) ? known : _attempts[result.Test] = [];
+
+            // A result that nobody asked for is no retry, and must not clear an earlier failure.
+            recorder.Add(result, attempts.Count > 0 && run.Tests.Contains(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0);
+            if (attempts.Count == 0 || result.Outcome == Outcome.Failed || run.Tests.Contains(result.Test))
+            {
+                attempts.Add(result);
+            }
+        }
+
+        Dictionary<string, Outcome> reported = results.ToDictionary(result => result.Test, result => result.Outcome);
+        Candidate[] unreported = [.. batch.Tests.Where(test => !reported.ContainsKey(test.Id))];
+        bool broken = overdue is not null || !task.IsCompletedSuccessfully;
+        if (interrupted || _failedFast || (run.Stop.IsCancellationRequested && !broken))
+        {
+            Mark(unreported, interrupted || _failedFast ? TestStatus.Stopped : TestStatus.LeftOut);
+        }
+        else
+        {
+            // After a crash the others get another chance, as long as each round gets further. What was running does not.
+            HashSet<string> suspects = overdue is null ? [.. run.RunningTests().Select(test => test.Test)] : [];
+            bool advanced = broken && (unreported.Length < batch.Tests.Length || unreported.Any(test => suspects.Contains(test.Id)));
+            ILookup<bool, Candidate> again = unreported.ToLookup(test => advanced && !suspects.Contains(test.Id));
+            Mark(again[false], TestStatus.Missing);
+            Requeue(batch, [.. again[true]]);
+        }
+
+        Requeue(batch, [.. batch.Tests.Where(test => reported.GetValueOrDefault(test.Id) == Outcome.Failed && _attempts[test.Id].Count <= options.Retries)]);
+        if (!broken && results.Count > 0 && batch.Tests[0].Group is { } group)
+        {
+            recorder.Measure(group, run.Timing(), results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns)));
+        }
+    }
+
+    private void Requeue(Batch batch, Candidate[] tests)
+    {
+        if (tests.Length > 0)
+        {
+            _dispatcher.PushFront(batch with { Tests = tests });
+        }
+    }
+
+    private void Mark(IEnumerable<Candidate> tests, TestStatus status)
+    {
+        foreach (Candidate test in tests)
+        {
+            _unrun[test.Id] = status;
+        }
+    }
+
+    private TestReport Account(string test)
+    {
+        if (!_attempts.TryGetValue(test, out List<TestResult>? attempts))
+        {
+            return new TestReport(test, _unrun.GetValueOrDefault(test, TestStatus.Stopped), []);
+        }
+
+        bool everFailed = attempts.Exists(attempt => attempt.Outcome == Outcome.Failed || attempt.Reruns > 0);
+        TestStatus status = attempts[^1].Outcome switch
+        {
+            Outcome.Passed => everFailed ? TestStatus.Flaky : TestStatus.Passed,
+            Outcome.Skipped when !everFailed => TestStatus.Skipped,
+            _ => TestStatus.Failed,
+        };
+        return new TestReport(test, status, attempts);
+    }
+
+    private async Task Guard(Func<Task> step)
+    {
+        try
+        {
+            await step();
+        }
+        catch (Exception error) when (error is RunnerException or InputException)
+        {
+            AddProblem(error);
+        }
+        catch (OperationCanceledException)
+        {
+            // The result says that the run was interrupted.
+        }
+    }
+
+    private void AddProblem(Exception error)
+    {
+        RunnerException problem = error as RunnerException ?? new RunnerException(error.Message);
+        _problems.Add(problem);
+        lock (_gate)
+        {
+            observer.Problem(problem);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using Winnow.Configuration;
+using Winnow.Planning;
+
+namespace Winnow.Running;
+
+/// <summary>A way to list tests and to run exactly some of them. Disposing it kills whatever it left running.</summary>
+internal interface IRunner : IAsyncDisposable
+{
+    /// <summary>Builds if need be, and lists every test. Comes first, once.</summary>
+    /// <exception cref="RunnerException">The list could not be had whole.</exception>
+    Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel);
+
+    /// <summary>Runs a batch, reporting to it as tests start and end. Different agents' batches overlap.</summary>
+    /// <exception cref="RunnerException">The runner crashed, or failed for a reason other than a test.</exception>
+    Task RunAsync(BatchRun batch);
+
+    /// <summary>Lets processes that outlive a batch end in good order.</summary>
+    /// <exception cref="RunnerException">One of them failed as it ended.</exception>
+    Task FinishAsync(CancellationToken cancel) => Task.CompletedTask;
+}
+
+/// <summary>A runner failed in a way that no test accounts for. It fails the run, and no retry clears it.</summary>
+/// <param name="message">What happened.</param>
+/// <param name="output">The end of what the runner printed.</param>
+internal sealed class RunnerException(string message, string output = "") : Exception(message)
+{
+    public string Output => output;
+}

@@ -1,0 +1,37 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Winnow.Text;
+
+/// <summary>Numbers written with either decimal mark and any usual thousands separator.</summary>
+internal static partial class Numbers
+{
+    /// <summary>True for <c>1,078</c>, which is about one in some countries and about a thousand in others.</summary>
+    public static bool IsAmbiguous(ReadOnlySpan<char> text) => text.Contains(',') && Ambiguous().IsMatch(text);
+
+    /// <summary>Reads a finite number. An <see cref="IsAmbiguous">ambiguous</see> comma is taken as the decimal mark.</summary>
+    public static bool TryParse(ReadOnlySpan<char> text, out double value)
+    {
+        if (Plain(text, out value))
+        {
+            return true;
+        }
+
+        string written = text.Trim().ToString();
+        if (!IsAmbiguous(written) && Grouped().Match(written) is { Success: true } match)
+        {
+            written = written.Replace(match.Groups["by"].Value, "", StringComparison.Ordinal);
+        }
+
+        return Plain(written.Replace(',', '.'), out value);
+    }
+
+    private static bool Plain(ReadOnlySpan<char> text, out double value) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
+    private static partial Regex Ambiguous();
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(?<by>[,.' \u00a0\u202f\u2019])[0-9]{3}(\k<by>[0-9]{3})*((?!\k<by>)[.,][0-9]+)?$")]
+    private static partial Regex Grouped();
+}

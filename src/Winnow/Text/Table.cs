@@ -1,0 +1,211 @@
+using System.Globalization;
+using nietras.SeparatedValues;
+
+namespace Winnow.Text;
+
+/// <summary>A column to look for, under its own name or a synonym; earlier names are preferred.</summary>
+internal sealed record Column(bool Required, params string[] Names);
+
+/// <summary>
+/// Streams the rows of a delimited file as people save it: any usual separator, headers in any order and case,
+/// a title above them, and empty rows.
+/// </summary>
+internal sealed class Table : IDisposable
+{
+    private const int MostLinesAboveHeader = 20;
+
+    private readonly string _path;
+    private readonly StreamReader _text;
+    private readonly SepReader _rows;
+    private readonly char _separator;
+    private readonly string[] _header;
+    private readonly int _headerLine;
+    private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
+    private readonly HashSet<string> _strings = [];
+
+    private Table(string path, StreamReader text, char separator, string[] header, int headerLine, Column[] columns)
+    {
+        (_path, _text, _separator, _header, _headerLine) = (path, text, separator, header, headerLine);
+        foreach (Column column in columns)
+        {
+            int place = _places[column] = Find(header, column);
+            if (place >= 0 && header.Count(name => name == header[place]) > 1)
+            {
+                throw new InputException(path, headerLine, $"two columns are named '{header[place]}'", "remove or rename one");
+            }
+        }
+
+        _rows = Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text);
+    }
+
+    /// <summary>The line on which the current row starts.</summary>
+    public int Line { get; private set; }
+
+    public static Table Open(string path, Column[] columns, Action<string> warn)
+    {
+        StreamReader text = TextFile.Open(path, warn);
+        try
+        {
+            (int Line, Column[] Missing) nearest = (1, [.. columns.Where(column => column.Required)]);
+            for (int line = 1; line <= MostLinesAboveHeader + 1 && text.ReadLine() is { } content; line++)
+            {
+                foreach (char separator in ",;\t|")
+                {
+                    string[] header = [.. content.Split(separator).Select(Normalise)];
+                    Column[] missing = [.. columns.Where(column => column.Required && Find(header, column) < 0)];
+                    if (missing.Length == 0)
+                    {
+                        return new Table(path, text, separator, header, line, columns);
+                    }
+
+                    nearest = missing.Length < nearest.Missing.Length ? (line, missing) : nearest;
+                }
+            }
+
+            throw new InputException(
+                path,
+                nearest.Line,
+                $"the header lacks {Wording.Some([.. nearest.Missing.Select(column => column.Names[0])], 9)}",
+                $"start the file with a line such as {string.Join(',', columns.Select(column => column.Names[0]))}");
+        }
+        catch
+        {
+            text.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The name under which the file has this column, in lower case and without punctuation.</summary>
+    public string? Heading(Column column) => _places[column] is >= 0 and int place ? _header[place] : null;
+
+    public bool Next()
+    {
+        while (Advance())
+        {
+            SepReader.Row row = _rows.Current;
+            Line = _headerLine + row.LineNumberFrom;
+            if (!row.Span.ContainsAnyExcept([_separator, ' ', '"', '\x1a']))
+            {
+                continue;
+            }
+
+            for (int extra = _header.Length; extra < row.ColCount; extra++)
+            {
+                if (!row[extra].Span.IsWhiteSpace())
+                {
+                    throw Error($"the row has {row.ColCount} fields and the header {_header.Length}", $"put double quotes around values that hold '{_separator}'");
+                }
+            }
+
+            return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>The cell's content: exact if it is quoted, else trimmed. Empty where the column or cell is absent.</summary>
+    public ReadOnlySpan<char> Cell(Column column)
+    {
+        int place = _places[column];
+        SepReader.Row row = _rows.Current;
+        if (place < 0 || place >= row.ColCount)
+        {
+            return [];
+        }
+
+        ReadOnlySpan<char> cell = row[place].Span.Trim();
+        if (!cell.Contains('"'))
+        {
+            return cell;
+        }
+
+        if (cell is ['"', .. var inner, '"'] && inner.Count('"') == 2 * inner.Count("\"\""))
+        {
+            return inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner;
+        }
+
+        return cell.ContainsAny('\n', '\r', _separator) || cell.Count('"') % 2 == 1 ? throw StrayQuote() : cell;
+    }
+
+    /// <summary>The cell as text, without the mark that <see cref="CsvWriter"/> sets before formulas. Null if empty.</summary>
+    public string? Text(Column column)
+    {
+        ReadOnlySpan<char> cell = CsvWriter.Unguard(Cell(column));
+        if (cell.IsEmpty)
+        {
+            return null;
+        }
+
+        if (!_strings.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(cell, out string? text))
+        {
+            _strings.Add(text = cell.ToString());
+        }
+
+        return text;
+    }
+
+    public string RequiredText(Column column) =>
+        Text(column) ?? throw Error($"the {column.Names[0]} is missing", "fill it in or remove the row");
+
+    /// <summary>A duration in seconds, from a plain number, one with a unit, or <c>h:mm:ss</c>. Null if empty.</summary>
+    public double? Seconds(Column column)
+    {
+        ReadOnlySpan<char> cell = Cell(column).Trim();
+        if (cell.IsEmpty)
+        {
+            return null;
+        }
+
+        // Spreadsheets use semicolons exactly where the comma is the decimal mark.
+        if (_separator != ';' && Numbers.IsAmbiguous(cell))
+        {
+            throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators");
+        }
+
+        if (Numbers.TryParse(cell, out double seconds))
+        {
+            seconds /= Heading(column)!.EndsWith("ms", StringComparison.Ordinal) ? 1000 : 1;
+        }
+        else if (cell.Count(':') == 2 && TimeSpan.TryParse(cell, CultureInfo.InvariantCulture, out TimeSpan clock))
+        {
+            seconds = clock.TotalSeconds;
+        }
+        else if (Numbers.IsAmbiguous(cell.TrimEnd("mins ")) || !Durations.TryParse(cell.ToString().Replace(',', '.'), out seconds))
+        {
+            seconds = -1;
+        }
+
+        return seconds is >= 0 and <= Durations.MaxSeconds
+            ? seconds
+            : throw Error($"{Wording.Quote(cell)} is not a duration", "give seconds from 0 up to ten years, such as 1.5");
+    }
+
+    public InputException Error(string cause, string remedy) => new(_path, Line, cause, remedy);
+
+    public void Dispose()
+    {
+        _rows.Dispose();
+        _text.Dispose();
+    }
+
+    private static string Normalise(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    private static int Find(string[] header, Column column) =>
+        column.Names.Select(name => Array.IndexOf(header, name)).FirstOrDefault(place => place >= 0, -1);
+
+    private InputException StrayQuote() => Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
+
+    private bool Advance()
+    {
+        try
+        {
+            return _rows.MoveNext();
+        }
+        catch (NotSupportedException)
+        {
+            // Sep gives up on a row of 16 million characters, which is what an open quote makes of the rest of a file.
+            Line++;
+            throw StrayQuote();
+        }
+    }
+}

@@ -1,0 +1,104 @@
+using System.Diagnostics;
+using Winnow.Configuration;
+
+namespace Winnow.Tests.Cli;
+
+public sealed class CommandTests : IDisposable
+{
+    private readonly Sandbox _box = new();
+
+    public void Dispose() => _box.Dispose();
+
+    [Fact]
+    public void The_example_lab_runs_and_finds_its_one_fault()
+    {
+        Finished run = _box.Winnow("run", "--config", Path.Join(Sandbox.Repository, "examples/lab/winnow.toml"), "--store", "lab.db", "--json").Expect(1);
+        Assert.Equal(["weld/wire feed"], run.Tests("failed"));
+        Assert.Equal(14, run.Tests("passed").Length);
+    }
+
+    [Fact]
+    public void Record_takes_files_folders_and_globs_and_each_report_once()
+    {
+        Array.ForEach(["a.xml", "dir/deep/b.xml", "other/x/c.xml"], Report);
+        _box.Write("dir/coverage.xml", "<coverage/>");
+        Finished first = _box.Winnow("record", "a.xml", "dir", "other/**/*.xml", "--agent", "rig", "--commit", "abc", "--json").Expect(0);
+        Assert.Equal(3, first.Json.GetProperty("results").GetInt32());
+        Assert.Contains("coverage.xml is not a test report", first.Error);
+        string before = Export();
+        Assert.Matches(",a.xml,passed,1,rig,20.*Z,abc,0,0", before);
+        Assert.Contains("Nothing new", _box.Winnow("record", ".", "--agent", "rig").Expect(0).Out);
+        Assert.Equal(before, Export());
+    }
+
+    [Fact]
+    public void A_record_or_import_that_fails_stores_nothing()
+    {
+        Report("good.xml");
+        _box.Write("cut.xml", "<testsuite>\n<testcase name='t'/>\n<testca");
+        Assert.StartsWith("error: cut.xml:3: the report is cut short", _box.Winnow("record", "good.xml", "cut.xml").Expect(2).Error);
+        _box.Write("h.csv", "cycle,test,outcome,duration\n1,a,passed,1\n2,a,passed,1\n3,a,huh,1\n");
+        Assert.StartsWith("error: h.csv:4: ", _box.Winnow("history", "import", "h.csv").Expect(2).Error);
+        Assert.Single(Export().Split('\n', StringSplitOptions.RemoveEmptyEntries));
+    }
+
+    [Fact]
+    public void Records_made_at_the_same_moment_all_arrive()
+    {
+        string[] files = [.. Enumerable.Range(1, 8).Select(i => $"{i}.xml")];
+        Array.ForEach(files, Report);
+        Process[] records = [.. files.Select(file => _box.Start("record", file, "--cycle", "shared"))];
+        Array.ForEach(records, process => Sandbox.Wait(process).Expect(0));
+        Assert.Equal(8, Export().Split('\n').Count(row => row.StartsWith("shared,", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void History_survives_export_import_and_merge_and_can_be_pruned()
+    {
+        _box.Remember("first", [("=b", "failed", 0.5), ("a,c", "skipped", 0)]);
+        _box.Remember("second", [("a,c", "passed", 2)]);
+        _box.Winnow("history", "export", "--out", "h.csv").Expect(0);
+        _box.Winnow("history", "import", "h.csv", "h.csv", "--store", "copy.db").Expect(0);
+        _box.Variables["WINNOW_STORE"] = "merged.db";
+        _box.Winnow("history", "merge", "copy.db", _box.StorePath).Expect(0);
+        Assert.Equal(File.ReadAllText(_box["h.csv"]), Export());
+        Assert.Contains("Removed 1 cycle with 2 results", _box.Winnow("history", "prune", "--keep", "1").Expect(0).Out);
+        Assert.DoesNotContain("first", Export());
+    }
+
+    [Theory]
+    [InlineData("run", "there is no winnow.toml")]
+    [InlineData("run --budgte 5m", "unknown option '--budgte'; did you mean '--budget'?")]
+    [InlineData("record a.xml --cylce 1", "unknown option '--cylce'; did you mean '--cycle'?")]
+    [InlineData("record @smoke", "@smoke: no such file")]
+    [InlineData("record *.trx", "*.trx: no test report found")]
+    [InlineData("plan --tests tests.txt --budget 5", "'5' is not a budget")]
+    [InlineData("plan --tests tests.txt --agents 0", "--agents cannot be '0'")]
+    [InlineData("plan --tests tests.txt --store tests.txt", "tests.txt: this is not a winnow history")]
+    [InlineData("plan --tests tests.txt --out no/plan.json", "no/plan.json: its folder does not exist")]
+    [InlineData("history prune", "prune needs to know what to keep")]
+    [InlineData("paln", "unknown command 'paln'; did you mean 'plan'?")]
+    public void Bad_input_gets_exit_2_and_one_line(string command, string message)
+    {
+        _box.Write("tests.txt", "a\nb\n");
+        Finished run = _box.Winnow(command.Split(' ')).Expect(2);
+        Assert.StartsWith($"error: {message}", Assert.Single(run.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
+        Assert.Empty(run.Out);
+    }
+
+    [Theory]
+    [InlineData("tests/test_a.py", "pytest")]
+    [InlineData("src/My App.sln", "dotnet")]
+    [InlineData("node_modules/x/test_a.py", "command")]
+    public void Init_writes_a_valid_file_for_the_runner_it_finds_and_overwrites_nothing(string file, string runner)
+    {
+        _box.Write(file, "");
+        Assert.Equal(runner, _box.Winnow("init", "--json").Expect(0).Json.GetProperty("runner").GetString());
+        Assert.NotNull(Config.Read(_box["winnow.toml"], Assert.Fail).Runner);
+        Assert.Contains("exists already", _box.Winnow("init").Expect(2).Error);
+    }
+
+    private void Report(string file) => _box.Write(file, $"<testsuite><testcase name='{file}' time='1'/></testsuite>");
+
+    private string Export() => _box.Winnow("history", "export").Expect(0).Out;
+}

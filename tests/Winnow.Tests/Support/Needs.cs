@@ -1,0 +1,33 @@
+using Winnow.Running.Processes;
+
+namespace Winnow.Tests.Support;
+
+/// <summary>Skips a test whose tool is absent, or fails it where REQUIRE_ALL_TOOLS is set, as in CI.</summary>
+internal static class Needs
+{
+    private static readonly Lazy<string?> PythonWithPytest = new(() => Array.Find(["python3", "python", "/usr/bin/python3"], python => CanImport(python, "pytest")));
+
+    public static void Shell() => Require(!OperatingSystem.IsWindows(), "a POSIX shell");
+
+    public static void Program(string name) => Require(Launch.Which(name, ".") is not null, name);
+
+    /// <summary>A Python that has pytest, and the given plugins.</summary>
+    public static string Pytest(params string[] plugins)
+    {
+        Require(PythonWithPytest.Value is not null, "pytest");
+        Array.ForEach(plugins, plugin => Require(CanImport(PythonWithPytest.Value!, plugin), plugin));
+        return PythonWithPytest.Value!;
+    }
+
+    private static bool CanImport(string python, string module)
+    {
+        using var box = new Sandbox();
+        return Launch.Which(python, ".") is not null && box.Program(python, "-c", $"import {module}").Code == 0;
+    }
+
+    private static void Require(bool present, string what)
+    {
+        Assert.True(present || Environment.GetEnvironmentVariable("REQUIRE_ALL_TOOLS") is null, $"{what} is not installed");
+        Assert.SkipUnless(present, $"needs {what}");
+    }
+}
