@@ -21,7 +21,7 @@ internal static class RunBench
             {
                 bench.Write("global.json", global);
                 bench.Write($"{name}/T.csproj", $"<Project Sdk='Microsoft.NET.Sdk'><PropertyGroup><TargetFramework>net10.0</TargetFramework><OutputType>Exe</OutputType></PropertyGroup><ItemGroup>{packages}</ItemGroup></Project>");
-                bench.Write($"{name}/T.cs", $"public class T {{ {string.Concat(Enumerable.Range(0, count).Select(i => $"[Xunit.Fact] public void T{i}() => System.Threading.Thread.Sleep({milliseconds});\n"))} }}");
+                bench.Write($"{name}/T.cs", $"public class Cases {{ {string.Concat(Enumerable.Range(0, count).Select(i => $"[Xunit.Fact] public void T{i}() => System.Threading.Thread.Sleep({milliseconds});\n"))} }}");
                 Compare(bench, Suite($"xUnit on {name}"), $"runner = 'dotnet'\n[dotnet]\nproject = '{name}/T.csproj'", "dotnet test", ["dotnet", "test", .. name == "VSTest" ? [] : new[] { "--project" }, $"{name}/T.csproj"]);
             }
         }

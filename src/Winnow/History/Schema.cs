@@ -28,7 +28,7 @@ internal static class Schema
         -- From runs on, the columns sum up the test's attempts and can be rebuilt from them.
         CREATE TABLE test (
             id         INTEGER PRIMARY KEY,
-            key        TEXT NOT NULL UNIQUE,
+            key        TEXT NOT NULL,            -- unique; writers look keys up in memory, which is faster than an index
             name       TEXT,                     -- the id as listed, where that differs from the key
             runs       INTEGER NOT NULL,
             failures   INTEGER NOT NULL,

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Winnow.Results;
 
 namespace Winnow.History;
@@ -12,9 +13,12 @@ internal sealed class TestTable(Database database)
 
     private const string Attempts = "SELECT a.test, c.position, a.outcome, a.duration, a.retry, a.part FROM cycle c CROSS JOIN attempt a ON a.cycle = c.id";
 
-    private readonly Dictionary<string, Entry> _entries = [];
+    private readonly List<Entry> _touched = [];
     private readonly long _lastStoredId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
     private long _added;
+
+    private Dictionary<string, Entry> Entries => field ??= database[$"SELECT id, key, name, {SummaryColumns} FROM test"]
+        .ToList(row => new Entry(row.Long(0), row.Text(1), ReadSummary(row, 3)) { Name = row.TextOrNull(2) }).ToDictionary(entry => entry.Key);
 
     public static TestSummary ReadSummary(Database.Statement row, int first) =>
         new(row.Int(first), row.Int(first + 1), row.Int(first + 2), (ulong)row.Long(first + 3), row.Long(first + 4), row.Double(first + 5));
@@ -26,12 +30,18 @@ internal sealed class TestTable(Database database)
     public long Add(long cycle, in Attempt attempt, bool listed)
     {
         string key = PytestIds.Key(attempt.Test);
-        if (!_entries.TryGetValue(key, out Entry? entry))
+        Entry entry = CollectionsMarshal.GetValueRefOrAddDefault(Entries, key, out bool known) ??= new Entry(_lastStoredId + ++_added, key);
+        if (listed || !known)
         {
-            _entries[key] = entry = Load(key) ?? new Entry(_lastStoredId + ++_added) { Name = attempt.Test };
+            entry.Name = attempt.Test == key ? null : attempt.Test;
         }
 
-        entry.Name = listed ? attempt.Test : entry.Name;
+        if (!entry.Touched)
+        {
+            entry.Touched = true;
+            _touched.Add(entry);
+        }
+
         entry.Add(cycle, attempt);
         return entry.Id;
     }
@@ -39,7 +49,7 @@ internal sealed class TestTable(Database database)
     /// <summary>Stores the summaries that have changed.</summary>
     public void Save()
     {
-        foreach ((string key, Entry entry) in _entries)
+        foreach (Entry entry in _touched.OrderBy(entry => entry.Id))
         {
             if (entry.OutOfOrder)
             {
@@ -47,14 +57,13 @@ internal sealed class TestTable(Database database)
                 Fold(database[$"{Attempts} AND a.test = ? ORDER BY c.position, a.sequence"].With(entry.Id), _ => entry);
             }
 
-            string? name = entry.Name == key ? null : entry.Name;
             if (entry.Id > _lastStoredId)
             {
-                Bind(database[$"INSERT INTO test ({SummaryColumns}, id, name, key) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"], entry).With(name).With(key).Run();
+                Bind(database[$"INSERT INTO test ({SummaryColumns}, id, name, key) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"], entry).With(entry.Name).With(entry.Key).Run();
             }
             else
             {
-                Bind(database[$"UPDATE test SET ({SummaryColumns}, name) = (?1, ?2, ?3, ?4, ?5, ?6, ?8) WHERE id = ?7"], entry).With(name).Run();
+                Bind(database[$"UPDATE test SET ({SummaryColumns}, name) = (?1, ?2, ?3, ?4, ?5, ?6, ?8) WHERE id = ?7"], entry).With(entry.Name).Run();
             }
         }
     }
@@ -62,7 +71,7 @@ internal sealed class TestTable(Database database)
     /// <summary>Folds every summary afresh, after cycles were removed or reordered, and drops tests with no attempt left.</summary>
     public void Rebuild()
     {
-        Dictionary<long, Entry> all = database["SELECT id FROM test"].ToList(row => new Entry(row.Long(0))).ToDictionary(entry => entry.Id);
+        Dictionary<long, Entry> all = database["SELECT id FROM test"].ToList(row => new Entry(row.Long(0), "")).ToDictionary(entry => entry.Id);
         foreach (long cycle in database["SELECT id FROM cycle ORDER BY position"].ToList(row => row.Long(0)))
         {
             Fold(database[$"{Attempts} WHERE c.id = ? ORDER BY a.test, a.sequence"].With(cycle), id => all[id]);
@@ -91,19 +100,18 @@ internal sealed class TestTable(Database database)
             .With(summary.LastCycle).With(summary.Duration).With(entry.Id);
     }
 
-    private Entry? Load(string key) => _lastStoredId == 0
-        ? null
-        : database[$"SELECT id, coalesce(name, key), {SummaryColumns} FROM test WHERE key = ?"].With(key)
-            .ToList(row => new Entry(row.Long(0), ReadSummary(row, 2)) { Name = row.Text(1) }).SingleOrDefault();
-
-    private sealed class Entry(long id, TestSummary summary = default)
+    private sealed class Entry(long id, string key, TestSummary summary = default)
     {
         private long _openCycle;
         private Tally _tally;
 
         public long Id => id;
 
+        public string Key => key;
+
         public string? Name { get; set; }
+
+        public bool Touched { get; set; }
 
         public bool OutOfOrder { get; private set; }
 
