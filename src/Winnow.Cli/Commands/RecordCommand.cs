@@ -24,13 +24,17 @@ internal sealed class RecordCommand : Command
     {
         var workspace = new Workspace(parsed);
         Task<string?> commit = parsed.GetValue(_commit) is { } given ? Task.FromResult<string?>(given) : Task.Run(() => Git.HeadAsync(workspace.Root));
-        List<Report> reports = ReportFinder.ReadAll(parsed.GetRequiredValue(_reports), Terminal.Warn);
+
+        // The store is opened while the reports are read.
+        Task<HistoryStore> opening = Task.Run(() => HistoryStore.Create(workspace.StorePath));
+        Task<List<Report>> reading = Task.Run(() => ReportFinder.ReadAll(parsed.GetRequiredValue(_reports), Terminal.Warn));
+        using HistoryStore store = await opening;
+        List<Report> reports = await reading;
         reports.FindAll(report => report.Attempts.Count == 0).ForEach(report => Terminal.Warn($"{report.Path} holds no results"));
         reports.RemoveAll(report => report.Attempts.Count == 0);
 
         string? name = parsed.GetValue(CommonOptions.Cycle);
         var cycle = Cycle.Begin(name, await commit);
-        using HistoryStore store = HistoryStore.Create(workspace.StorePath);
         List<Report> added = store.Write(writer => reports.FindAll(report => writer.Record(report, cycle, name is not null, parsed.GetValue(_agent))));
         int Count(Outcome outcome) => added.Sum(report => report.Attempts.Count(attempt => attempt.Outcome == outcome));
         (int passed, int failed, int skipped) = (Count(Outcome.Passed), Count(Outcome.Failed), Count(Outcome.Skipped));

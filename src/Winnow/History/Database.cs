@@ -15,6 +15,13 @@ internal sealed class Database : IDisposable
     private readonly SqliteConnection _connection;
     private readonly Dictionary<string, Statement> _statements = [];
 
+    static Database()
+    {
+        // No connection is used by two threads at once, so SQLite need not lock around each call.
+        Batteries_V2.Init();
+        raw.sqlite3_config(raw.SQLITE_CONFIG_MULTITHREAD);
+    }
+
     public Database(string path, SqliteOpenMode mode)
     {
         Path = path;

@@ -38,6 +38,7 @@ internal sealed class HistoryWriter(Database database)
             return false;
         }
 
+        _tests.Expect(report.Attempts.Count);
         Add(cycle, report.Attempts.Select(attempt => attempt with { Agent = agent ?? attempt.Agent, Time = attempt.Time ?? cycle.Time }));
         MarkRecorded(report.Hash, agent ?? "", cycle);
         return true;

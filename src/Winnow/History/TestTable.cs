@@ -23,6 +23,9 @@ internal sealed class TestTable(Database database)
     public static TestSummary ReadSummary(Database.Statement row, int first) =>
         new(row.Int(first), row.Int(first + 1), row.Int(first + 2), (ulong)row.Long(first + 3), row.Long(first + 4), row.Double(first + 5));
 
+    /// <summary>Makes room for this many tests at once.</summary>
+    public void Expect(int tests) => Entries.EnsureCapacity(tests);
+
     /// <summary>Counts an attempt, and returns its test's row id.</summary>
     /// <param name="cycle">The cycle's position.</param>
     /// <param name="attempt">The attempt.</param>

@@ -47,7 +47,7 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
                 "assembly" when (xml["total"] ?? xml["test-framework"] ?? xml["run-date"]) is not null => XUnitReader.Read(xml, Warn),
                 _ => null,
             };
-            return attempts is null ? null : new Report(path, hash, NumberParts(attempts));
+            return attempts is null ? null : new Report(path, hash, NumberParts([.. attempts]));
         }
         catch (XmlException error)
         {
@@ -56,17 +56,16 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
         }
     }
 
-    private static List<Attempt> NumberParts(IEnumerable<Attempt> attempts)
+    private static List<Attempt> NumberParts(List<Attempt> attempts)
     {
-        var numbered = new List<Attempt>();
-        var parts = new Dictionary<string, int>();
-        foreach (Attempt attempt in attempts)
+        var parts = new Dictionary<string, int>(attempts.Count);
+        foreach (ref Attempt attempt in CollectionsMarshal.AsSpan(attempts))
         {
             ref int seen = ref CollectionsMarshal.GetValueRefOrAddDefault(parts, attempt.Test, out _);
             seen += attempt.Retry == 0 ? 1 : 0;
-            numbered.Add(attempt with { Part = seen - 1 });
+            attempt = attempt with { Part = seen - 1 };
         }
 
-        return numbered;
+        return attempts;
     }
 }

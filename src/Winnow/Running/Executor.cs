@@ -15,6 +15,9 @@ internal sealed record RunOptions(bool FailFast = false, int Retries = 0, TimeSp
 /// <summary>Carries out a plan: starts batches, watches the clock, retries failures, and accounts for every test.</summary>
 internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Recorder recorder, IRunObserver observer)
 {
+    /// <summary>In a larger batch, reporting each event at once would slow quick tests noticeably.</summary>
+    private const int MostTestsWatched = 500;
+
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(50);
 
     /// <summary>How much longer than a test's timeout a runner may be silent with no test running.</summary>
@@ -88,7 +91,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             var run = new BatchRun(batch, plan.Lab.Agents[batch.Agent], result => Announce(result, attempt, lastChance))
             {
                 StopOnFailure = options.FailFast && lastChance,
-                Watched = options.FailFast || Timeout(batch) is not null || batch.Duration > 20_000L * batch.Tests.Length && !batch.Tests[0].Guessed || batch.Tests.Length < 500,
+                Watched = options.FailFast || Timeout(batch) is not null || batch.Tests.Length <= MostTestsWatched,
             };
             _running[Task.Run(() => runner.RunAsync(run), CancellationToken.None)] = run;
             _startedAny = true;

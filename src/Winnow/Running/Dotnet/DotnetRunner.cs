@@ -11,6 +11,10 @@ namespace Winnow.Running.Dotnet;
 /// </summary>
 internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
 {
+    /// <summary>How many test programs may wait, after listing, to run their first batch without starting again.</summary>
+    private const int MostWarmPrograms = 4;
+
+    private readonly ConcurrentDictionary<(string Assembly, string Agent), PlatformSession> _warm = [];
     private readonly Scratch _scratch = new();
     private readonly ConcurrentBag<Task<VsTestSession>> _idle = [];
     private readonly CancellationTokenSource _disposed = new();
@@ -48,7 +52,10 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
             var run = new ModuleRun(module, cases, batch, awaited) { Whole = all.All(test => awaited.ContainsKey(test.Key)) };
             if (module.UsesPlatform)
             {
-                await PlatformSession.RunAsync(run, _scratch);
+                await using PlatformSession session = PlatformSession.CanReuse(run) && _warm.TryRemove((module.Assembly, batch.Agent.Name), out PlatformSession? warm)
+                    ? warm
+                    : await PlatformSession.StartAsync(run, _scratch);
+                await session.RunAsync(run);
             }
             else
             {
@@ -61,13 +68,24 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
     {
         await _disposed.CancelAsync();
         await Task.WhenAll(_idle.Select(async session => await (await session).DisposeAsync())).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(_warm.Values.Select(session => session.DisposeAsync().AsTask()));
         _disposed.Dispose();
         _scratch.Dispose();
     }
 
     private async Task<(TestModule, ILookup<string, TestCase>)> DiscoverAsync(TestModule module, Agent agent, CancellationToken cancel)
     {
-        List<TestCase>? cases = module.UsesPlatform ? await PlatformSession.DiscoverAsync(module, agent, _scratch, cancel) : null;
+        List<TestCase>? cases = null;
+        if (module.UsesPlatform)
+        {
+            PlatformSession session = _warm[(module.Assembly, agent.Name)] = await PlatformSession.StartAsync(module, agent, _scratch, cancel);
+            cases = await session.DiscoverAsync(cancel);
+            if (_warm.Count > MostWarmPrograms && _warm.TryRemove((module.Assembly, agent.Name), out _))
+            {
+                await session.DisposeAsync();
+            }
+        }
+
         if (cases is null)
         {
             module = !module.UsesPlatform || module.HasVsTestHost

@@ -8,29 +8,21 @@ using Winnow.Running.Processes;
 
 namespace Winnow.Running.Dotnet;
 
-/// <summary>A Microsoft.Testing.Platform test program in server mode, started for one request over JSON-RPC.</summary>
+/// <summary>A Microsoft.Testing.Platform test program in server mode, driven over JSON-RPC. It lists, runs one batch, or does both.</summary>
 internal sealed class PlatformSession(HostConnection host, TestModule module) : IAsyncDisposable
 {
-    private const int RequestId = 2;
-
     private readonly OutputTail _errors = new();
+    private int _lastRequest;
 
-    /// <summary>The module's cases. Null where its framework is too old to say which class a case belongs to.</summary>
-    public static async Task<List<TestCase>?> DiscoverAsync(TestModule module, Agent agent, Scratch scratch, CancellationToken cancel)
-    {
-        await using PlatformSession session = await StartAsync(module, agent, new RunSettings(module), scratch, cancel);
-        var nodes = new List<JsonElement>();
-        await session.RequestAsync("testing/discoverTests", null, nodes.Add, CancellationToken.None, cancel);
-        await session.ExitAsync(testFailed: false, cancel);
-        return nodes.TrueForAll(node => node.Text("location.type") is not null)
-            ? [.. nodes.Select(node => new TestCase(session.Id(node), node, module.IsNUnit && node.Items("traits").Any(trait => trait.Text("Explicit") is not null)))]
-            : null;
-    }
+    public static Task<PlatformSession> StartAsync(TestModule module, Agent agent, Scratch scratch, CancellationToken cancel) =>
+        StartAsync(module, agent, new RunSettings(module), scratch, cancel);
 
-    public static async Task RunAsync(ModuleRun run, Scratch scratch)
+    /// <summary>Whether a session that was started for listing can run this, which it cannot if the settings differ.</summary>
+    public static bool CanReuse(ModuleRun run) => !run.Batch.HoldsResources && (run.Whole || !run.Module.IsNUnit);
+
+    public static Task<PlatformSession> StartAsync(ModuleRun run, Scratch scratch)
     {
         var settings = new RunSettings(run.Module);
-        JsonArray? selection = null;
         if (run.Batch.HoldsResources)
         {
             settings["RunConfiguration", "DisableParallelization"] = "true";
@@ -41,16 +33,29 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
             settings["RunConfiguration", "TestCaseFilter"] = null;
             settings["NUnit", "Where"] = NUnitSelection(run.Cases);
         }
-        else if (!run.Whole)
-        {
-            selection = [.. run.Cases.Select(test => new JsonObject { ["uid"] = test.Handle.Text("uid"), ["display-name"] = test.Handle.Text("display-name") })];
-        }
 
-        await using PlatformSession session = await StartAsync(run.Module, run.Batch.Agent, settings, scratch, run.Batch.Kill);
-        await session.RequestAsync("testing/runTests", selection, node => session.Report(run, node), run.Batch.Stop, run.Batch.Kill);
+        return StartAsync(run.Module, run.Batch.Agent, settings, scratch, run.Batch.Kill);
+    }
+
+    /// <summary>The module's cases. Null where its framework is too old to say which class a case belongs to.</summary>
+    public async Task<List<TestCase>?> DiscoverAsync(CancellationToken cancel)
+    {
+        var nodes = new List<JsonElement>();
+        await RequestAsync("testing/discoverTests", null, nodes.Add, CancellationToken.None, cancel);
+        return _errors.ToString() is { Length: > 0 } errors ? throw new RunnerException($"the tests in {module.Name} could not be listed", errors)
+            : nodes.Exists(node => node.Text("location.type") is null) ? null
+            : [.. nodes.Select(node => new TestCase(Id(node), node, module.IsNUnit && node.Items("traits").Any(trait => trait.Text("Explicit") is not null)))];
+    }
+
+    public async Task RunAsync(ModuleRun run)
+    {
+        JsonArray? selection = run.Whole || module.IsNUnit
+            ? null
+            : [.. run.Cases.Select(test => new JsonObject { ["uid"] = test.Handle.Text("uid"), ["display-name"] = test.Handle.Text("display-name") })];
+        await RequestAsync("testing/runTests", selection, node => Report(run, node), run.Batch.Stop, run.Batch.Kill);
         if (!run.Batch.Stop.IsCancellationRequested)
         {
-            await session.ExitAsync(run.Failed, run.Batch.Kill);
+            await ExitAsync(run.Failed, run.Batch.Kill);
         }
     }
 
@@ -105,25 +110,29 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
 
     private async Task RequestAsync(string method, JsonArray? tests, Action<JsonElement> update, CancellationToken stop, CancellationToken cancel)
     {
-        Send("initialize", 1, new JsonObject
+        if (_lastRequest == 0)
         {
-            ["processId"] = Environment.ProcessId,
-            ["clientInfo"] = new JsonObject { ["name"] = "winnow", ["version"] = "1.0.0" },
-            ["capabilities"] = new JsonObject { ["testing"] = new JsonObject { ["debuggerProvider"] = false } },
-        });
-        await AwaitReplyAsync(1, update, stop, cancel);
+            Send("initialize", ++_lastRequest, new JsonObject
+            {
+                ["processId"] = Environment.ProcessId,
+                ["clientInfo"] = new JsonObject { ["name"] = "winnow", ["version"] = "1.0.0" },
+                ["capabilities"] = new JsonObject { ["testing"] = new JsonObject { ["debuggerProvider"] = false } },
+            });
+            await AwaitReplyAsync(update, stop, cancel);
+        }
+
         var parameters = new JsonObject { ["runId"] = Guid.NewGuid().ToString() };
         if (tests is not null)
         {
             parameters["tests"] = tests;
         }
 
-        Send(method, RequestId, parameters);
-        await using CancellationTokenRegistration stopping = stop.Register(() => Send("$/cancelRequest", null, new JsonObject { ["id"] = RequestId }));
-        await AwaitReplyAsync(RequestId, update, stop, cancel);
+        Send(method, ++_lastRequest, parameters);
+        await using CancellationTokenRegistration stopping = stop.Register(() => Send("$/cancelRequest", null, new JsonObject { ["id"] = _lastRequest }));
+        await AwaitReplyAsync(update, stop, cancel);
     }
 
-    private async Task AwaitReplyAsync(int id, Action<JsonElement> update, CancellationToken stop, CancellationToken cancel)
+    private async Task AwaitReplyAsync(Action<JsonElement> update, CancellationToken stop, CancellationToken cancel)
     {
         while (true)
         {
@@ -141,7 +150,7 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
                 case "client/log" when parameters.Text("level") is "Error" or "Critical":
                     _errors.Append(parameters.Text("message") + "\n");
                     break;
-                case null when message.Number("id") == id:
+                case null when message.Number("id") == _lastRequest:
                     if (message.Field("error").Text("message") is { } error && !stop.IsCancellationRequested)
                     {
                         throw new RunnerException($"{module.Name} reported an error outside any test", OutputTail.Of(error, _errors.ToString()));

@@ -69,12 +69,9 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
     public async Task RunAsync(ModuleRun run)
     {
         RunSettings settings = Settings(run.Module, run.Batch.Agent);
-        if (run.Batch.Watched)
-        {
-            // By default the host reports ten events at a time, which would hide the test that hangs.
-            settings["RunConfiguration", "BatchSize"] = "1";
-        }
 
+        // The host holds events back until it has this many, or for 1.5 s, which would hide the test that hangs.
+        settings["RunConfiguration", "BatchSize"] = run.Batch.Watched ? "1" : "200";
         if (run.Batch.HoldsResources)
         {
             settings["RunConfiguration", "DisableParallelization"] = "true";
