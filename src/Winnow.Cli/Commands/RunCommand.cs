@@ -50,6 +50,7 @@ internal sealed class RunCommand : Command
         using HistoryStore store = rest ? HistoryStore.Open(workspace.StorePath) : HistoryStore.Create(workspace.StorePath);
         string? commit = await Git.HeadAsync(workspace.Root);
         Cycle cycle = rest ? Resume(store, name, commit) : Cycle.Begin(name, commit);
+        var recorder = new Recorder(store, cycle);
         Plan plan = Planner.Plan(await Workspace.ListAsync(runner, lab, interrupt.Token), lab, store, budget, rest ? store.Reported(cycle) : null);
         if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
         {
@@ -62,7 +63,7 @@ internal sealed class RunCommand : Command
         RunResult result;
         using (var progress = new RunProgress(plan.Batches.Concat(plan.Spare).Sum(batch => batch.Tests.Length)))
         {
-            result = await new Executor(runner, plan, options, new Recorder(store, cycle), progress).RunAsync(interrupt.Token);
+            result = await new Executor(runner, plan, options, recorder, progress).RunAsync(interrupt.Token);
         }
 
         if (parsed.GetValue(CommonOptions.Json))

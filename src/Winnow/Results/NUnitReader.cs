@@ -27,6 +27,20 @@ internal static class NUnitReader
         }
     }
 
+    /// <summary>A case's full name on Microsoft.Testing.Platform, where the class's name runs on to a dot in the case's own.</summary>
+    public static string FullName(string className, string name)
+    {
+        for (int dot = name.LastIndexOf('.'); dot > 0; dot = name.LastIndexOf('.', dot - 1))
+        {
+            if (className.EndsWith("." + name[..dot], StringComparison.Ordinal))
+            {
+                return className + name[dot..];
+            }
+        }
+
+        return $"{className}.{name}";
+    }
+
     private static Outcome Result(ReportXml xml) => xml["result"]?.ToLowerInvariant() switch
     {
         "passed" or "success" or "warning" => Outcome.Passed,

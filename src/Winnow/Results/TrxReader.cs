@@ -81,7 +81,7 @@ internal static class TrxReader
     {
         public string Id(string displayName) =>
             Class is null ? Name
-            : NamedByRow ? $"{Class}.{displayName}"
+            : NamedByRow ? NUnitReader.FullName(Class, displayName)
             : Name.StartsWith(Class + ".", StringComparison.Ordinal) ? Name.Split('(', '<')[0]
             : $"{Class}.{Name}";
     }

@@ -6,16 +6,6 @@ using Winnow.Running.Processes;
 
 namespace Winnow.Running;
 
-/// <summary>A test's result within one batch: all its rows together.</summary>
-/// <param name="Test">Its id.</param>
-/// <param name="Agent">The agent's name.</param>
-/// <param name="Outcome">The worst outcome of its rows.</param>
-/// <param name="Duration">Seconds, if known.</param>
-/// <param name="Time">When it started.</param>
-/// <param name="Output">What explains a failure.</param>
-/// <param name="Reruns">Failed attempts that the runner itself made before this one.</param>
-internal sealed record TestResult(string Test, string Agent, Outcome Outcome, double? Duration, DateTimeOffset Time, string? Output, int Reruns);
-
 /// <summary>A batch while it runs: what the runner is asked to do, and what it has reported. Safe for several threads.</summary>
 internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ended) : IDisposable
 {
@@ -24,9 +14,11 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
     private readonly Dictionary<string, long> _running = [];
     private readonly Dictionary<string, TestResult> _results = [];
     private readonly HashSet<string> _partial = [];
+    private readonly HashSet<string> _wanted = [.. batch.Tests.Select(test => test.Id)];
     private readonly Lock _gate = new();
     private long _began = Stopwatch.GetTimestamp();
     private long? _firstStart;
+    private string? _lastPartial;
     private long _lastEvent = Stopwatch.GetTimestamp();
 
     public Batch Batch => batch;
@@ -63,6 +55,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
     /// <summary>Says that one-off preparation is over, so that it is not taken for the cost of every batch.</summary>
     public void Ready() => _began = Stopwatch.GetTimestamp();
 
+    /// <summary>Says that the process that ran the tests so far has ended, so that none of them is taken to be running.</summary>
+    public void Idle() => _lastPartial = null;
+
     public void Started(string test)
     {
         lock (_gate)
@@ -83,22 +78,23 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         }
     }
 
-    /// <summary>Reports a test or one of its rows. The test has a result once its <paramref name="last"/> row is in, or one has failed.</summary>
-    public void Report(string test, Outcome outcome, double? seconds, string? output, bool last = true, int reruns = 0)
+    /// <summary>Reports a test or one of its rows. The test has a result once its last row is in, or one has failed.</summary>
+    public void Report(TestResult row)
     {
         lock (_gate)
         {
-            seconds = seconds is >= 0 and <= Text.Durations.MaxSeconds ? seconds : null;
-            _lastEvent = Stopwatch.GetTimestamp();
+            string test = row.Test;
+            double? seconds = row.Duration is >= 0 and <= Text.Durations.MaxSeconds ? row.Duration : null;
+            row = row with { Duration = seconds, Agent = agent.Name, Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), Final = row.Final || !Wants(test) };
+            (_lastEvent, _lastPartial) = (Stopwatch.GetTimestamp(), row.Partial ? test : _lastPartial);
             _firstStart ??= Math.Max(_began, _lastEvent - (long)((seconds ?? 0) * Stopwatch.Frequency));
             _running.Remove(test);
-            var row = new TestResult(test, agent.Name, outcome, seconds, DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), output, reruns);
             bool announced = _results.TryGetValue(test, out TestResult? earlier) && !_partial.Contains(test);
             TestResult result = _results[test] = earlier is null ? row : Join(earlier, row);
-            if (outcome == Outcome.Failed || (last && !announced))
+            if (row.Outcome == Outcome.Failed || (!row.Partial && !announced))
             {
                 _partial.Remove(test);
-                ended(result with { Output = output });
+                ended(result with { Output = row.Output });
             }
             else if (!announced)
             {
@@ -107,12 +103,17 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         }
     }
 
+    public bool Wants(string test) => _wanted.Contains(test);
+
     /// <summary>The running tests, and for how long each has been.</summary>
     public List<(string Test, TimeSpan Time)> RunningTests()
     {
         lock (_gate)
         {
-            return [.. _running.Select(entry => (entry.Key, Stopwatch.GetElapsedTime(entry.Value)))];
+            // Hosts announce the start of a test, but not of each row that it makes as it runs.
+            return _running.Count == 0 && _lastPartial is not null && _partial.Contains(_lastPartial)
+                ? [(_lastPartial, Silence)]
+                : [.. _running.Select(entry => (entry.Key, Stopwatch.GetElapsedTime(entry.Value)))];
         }
     }
 
@@ -151,5 +152,6 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         Duration = first.Duration + second.Duration ?? first.Duration ?? second.Duration,
         Output = first.Output is null || second.Output is null ? first.Output ?? second.Output : OutputTail.Of(first.Output, second.Output),
         Reruns = first.Reruns + second.Reruns,
+        Final = first.Final || second.Final,
     };
 }

@@ -49,7 +49,7 @@ internal sealed class CommandRunner(Launch list, Launch run, int? skipCode) : IR
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         int code = await child.WaitAsync(batch.Kill);
         Outcome outcome = code == 0 ? Outcome.Passed : code == skipCode ? Outcome.Skipped : Outcome.Failed;
-        batch.Report(test, outcome, seconds, outcome == Outcome.Failed ? OutputTail.Of(child.Output.ToString(), $"exit code {code}") : null);
+        batch.Report(new TestResult(test, outcome, seconds) { Output = outcome == Outcome.Failed ? OutputTail.Of(child.Output.ToString(), $"exit code {code}") : null });
     }
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;

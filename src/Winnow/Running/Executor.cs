@@ -21,7 +21,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(50);
 
     /// <summary>How much longer than a test's timeout a runner may be silent with no test running.</summary>
-    private static readonly TimeSpan StartupPatience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan StartupPatience = TimeSpan.FromSeconds(30);
 
     private readonly Dispatcher _dispatcher = new(plan);
     private readonly Dictionary<Task, BatchRun> _running = [];
@@ -57,7 +57,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             }
         }
 
-        await Guard(() => runner.FinishAsync(interrupt));
+        await Guard(() => FinishRunnerAsync(interrupt));
         await Guard(recorder.FinishAsync);
         IEnumerable<string> listed = plan.Batches.SelectMany(batch => batch.Tests).Select(test => test.Id).Concat(plan.LeftOut);
         return new RunResult([.. _attempts.Keys.Union(listed).Select(Account)], _problems, interrupt.IsCancellationRequested, _clock.Elapsed);
@@ -102,8 +102,9 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
     {
         lock (_gate)
         {
-            observer.Ended(result, attempt, result.Outcome == Outcome.Failed && !lastChance);
-            _failedFast |= options.FailFast && lastChance && result.Outcome == Outcome.Failed;
+            bool willRetry = result is { Outcome: Outcome.Failed, Final: false } && !lastChance;
+            observer.Ended(result, attempt, willRetry);
+            _failedFast |= options.FailFast && result.Outcome == Outcome.Failed && !willRetry;
         }
     }
 
@@ -144,7 +145,8 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
         _dispatcher.Release(batch);
         if (_overdue.Remove(run, out List<(string Test, TimeSpan Time)>? overdue))
         {
-            overdue.ForEach(late => run.Report(late.Test, Outcome.Failed, late.Time.TotalSeconds, OutputTail.Of(run.Output?.ToString(), $"timed out after {Durations.Format(Timeout(batch)!.Value)}")));
+            string output = OutputTail.Of(run.Output?.ToString(), $"timed out after {Durations.Format(Timeout(batch)!.Value)}");
+            overdue.ForEach(late => run.Report(new TestResult(late.Test, Outcome.Failed, late.Time.TotalSeconds) { Output = output }));
             if (overdue.Count == 0)
             {
                 AddProblem(new RunnerException($"the runner on {run.Agent.Name} was stopped after {Durations.Format(run.Silence)} of silence"));
@@ -161,14 +163,14 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             List<TestResult> attempts = _attempts.TryGetValue(result.Test, out List<TestResult>? known) ? known : _attempts[result.Test] = [];
 
             // A result that nobody asked for is no retry, and must not clear an earlier failure.
-            recorder.Add(result, attempts.Count > 0 && run.Tests.Contains(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0);
-            if (attempts.Count == 0 || result.Outcome == Outcome.Failed || run.Tests.Contains(result.Test))
+            recorder.Add(result, attempts.Count > 0 && run.Wants(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0);
+            if (attempts.Count == 0 || result.Outcome == Outcome.Failed || run.Wants(result.Test))
             {
                 attempts.Add(result);
             }
         }
 
-        Dictionary<string, Outcome> reported = results.ToDictionary(result => result.Test, result => result.Outcome);
+        Dictionary<string, TestResult> reported = results.ToDictionary(result => result.Test);
         Candidate[] unreported = [.. batch.Tests.Where(test => !reported.ContainsKey(test.Id))];
         bool broken = overdue is not null || !task.IsCompletedSuccessfully;
         if (interrupted || _failedFast || (run.Stop.IsCancellationRequested && !broken))
@@ -185,7 +187,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             Requeue(batch, [.. again[true]]);
         }
 
-        Requeue(batch, [.. batch.Tests.Where(test => reported.GetValueOrDefault(test.Id) == Outcome.Failed && _attempts[test.Id].Count <= options.Retries)]);
+        Requeue(batch, [.. batch.Tests.Where(test => reported.GetValueOrDefault(test.Id) is { Outcome: Outcome.Failed, Final: false } && _attempts[test.Id].Count <= options.Retries)]);
         if (!broken && results.Count > 0 && batch.Tests[0].Group is { } group)
         {
             recorder.Measure(group, run.Timing(), results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns)));
@@ -223,6 +225,20 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             _ => TestStatus.Failed,
         };
         return new TestReport(test, status, attempts);
+    }
+
+    private async Task FinishRunnerAsync(CancellationToken interrupt)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
+        patience.CancelAfter(options.Timeout is { TotalDays: < 30 } timeout ? timeout + StartupPatience : System.Threading.Timeout.InfiniteTimeSpan);
+        try
+        {
+            await runner.FinishAsync(patience.Token);
+        }
+        catch (OperationCanceledException) when (!interrupt.IsCancellationRequested)
+        {
+            throw new RunnerException("the runner did not end after its last test; a test may have left a thread running");
+        }
     }
 
     private async Task Guard(Func<Task> step)

@@ -16,7 +16,7 @@ internal sealed class Recorder
     private Task<List<Attempt>> _writing = Task.FromResult<List<Attempt>>([]);
     private long _lastWrite = Stopwatch.GetTimestamp();
 
-    /// <summary>Opens the cycle at once, so that an unusable store shows before any test runs.</summary>
+    /// <summary>Opens the cycle at once, so that <c>--rest</c> cannot mistake an earlier run for this one if it gets no further.</summary>
     public Recorder(HistoryStore store, Cycle cycle)
     {
         (_store, _cycle) = (store, cycle);

@@ -54,7 +54,7 @@ public abstract class DotnetTests(string platform) : IDisposable
         Directory.CreateDirectory(Box["reports"]);
         Array.ForEach(["Xunit", "NUnit", "MSTest"], RunBare);
         IEnumerable<string> reported = ReportFinder.ReadAll([Box["reports"]], Assert.Fail).SelectMany(report => report.Attempts).Select(attempt => attempt.Test);
-        Assert.Equal(all.Order(), reported.Except(["Sample.N.Cases.Dangerous"]).Order());
+        Assert.Equal(all.Order(), reported.Except(["Sample.N.Cases.Dangerous", "Sample.X.Cases.Dangerous"]).Order());
         string[] everything = Ran();
 
         string[] wanted = [".add", ".Named", ".a nice", ".Größe", "X.Cases.Rows", "M.Cases.Rows", "un)bal", "&=!~", "(1.5d)", ".Nested"];
@@ -94,13 +94,24 @@ public abstract class DotnetTests(string platform) : IDisposable
     }
 
     [Fact]
-    public void A_timeout_fails_the_one_test_that_hangs()
+    public void A_timeout_fails_the_one_test_that_hangs_even_in_a_row_made_at_run_time()
     {
-        Configure("MSTestSample/MSTestSample.csproj");
-        Box.Variables["PROBE_HANG"] = "Named";
+        Configure("XunitSample/XunitSample.csproj");
+        Box.Variables["PROBE_HANG"] = "Late:2";
         Finished run = Box.Winnow("run", "--json", "--timeout", "3s").Expect(1);
-        Assert.Equal(["Sample.M.Cases.Named"], run.Tests("failed"));
-        Assert.Equal(7, run.Tests("passed").Length);
+        Assert.Equal(["Sample.X.Cases.Late"], run.Tests("failed"));
+        Assert.Equal(8, run.Tests("passed").Length);
+    }
+
+    [Fact]
+    public void A_flaky_test_does_not_hide_a_failed_clean_up()
+    {
+        Configure("XunitSample/XunitSample.csproj");
+        (Box.Variables["PROBE_FLAKE"], Box.Variables["PROBE_TEARDOWN"]) = ("Nested", "1");
+        Finished run = Box.Winnow("run", "--json", "--retries", "1");
+        Assert.Equal(["Sample.X.Cases+Inner.Nested"], run.Tests("flaky"));
+        Assert.Contains("the rig would not shut down", run.Error);
+        Assert.NotEqual(0, run.Code);
     }
 
     private protected abstract void RunBare(string framework);

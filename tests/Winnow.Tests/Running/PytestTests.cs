@@ -82,13 +82,34 @@ public sealed class PytestTests : IDisposable
     }
 
     [Fact]
-    public void A_timeout_fails_the_one_test_that_hangs()
+    public void Rest_does_not_take_an_older_run_for_one_that_failed_to_list()
+    {
+        _box.Winnow("run").Expect(0);
+        _box.Write("suite/test_broken.py", "import no_such_module\n");
+        _box.Winnow("run").Expect(3);
+        _box.Write("suite/test_broken.py", "import pytest\npytest.importorskip('no_such_module')\n");
+        Finished rest = _box.Winnow("run", "--rest", "--json").Expect(0);
+        Assert.Equal(14, rest.Tests("passed").Length);
+        Assert.Contains("suite/test_broken.py", rest.Tests("skipped"));
+    }
+
+    [Fact]
+    public void A_retry_cannot_clear_the_teardown_of_another_tests_fixture()
+    {
+        _box.Write("more/test_m.py", "import pytest\n@pytest.fixture(scope='module')\ndef m():\n    yield\n    assert 0\ndef test_a(m): pass\ndef test_b(): pass\n");
+        Configure("'more'");
+        Assert.Single(_box.Winnow("run", "--retries", "1", "--json").Expect(1).Tests("failed"));
+    }
+
+    [Fact]
+    public void A_timeout_fails_the_one_test_that_hangs_and_lets_fixtures_close()
     {
         _box.Variables["PROBE_HANG"] = Awkward;
         _box.Write("winnow.toml", File.ReadAllText(_box["winnow.toml"]) + $"\n[[rule]]\nmatch = '{Awkward}'\ntimeout = '1s'");
         Finished run = _box.Winnow("run", "--json").Expect(1);
         Assert.Equal([Awkward], run.Tests("failed"));
         Assert.Equal(13, run.Tests("passed").Length);
+        Assert.Equal(2, _box.Lines("closed").Length);
     }
 
     [Fact]

@@ -40,16 +40,16 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
 
     public async Task RunAsync(BatchRun batch)
     {
-        Dictionary<string, int> awaited = batch.Tests.ToDictionary(test => test, test => _modules.Sum(found => found.Cases[test].Count()));
+        Dictionary<string, int> modulesLeft = batch.Tests.ToDictionary(test => test, test => _modules.Count(found => found.Cases.Contains(test)));
         foreach ((TestModule module, ILookup<string, TestCase> all) in _modules)
         {
-            List<TestCase> cases = [.. all.Where(test => awaited.ContainsKey(test.Key)).SelectMany(test => test)];
+            List<TestCase> cases = [.. all.Where(test => batch.Wants(test.Key)).SelectMany(test => test)];
             if (cases.Count == 0 || batch.Stop.IsCancellationRequested)
             {
                 continue;
             }
 
-            var run = new ModuleRun(module, cases, batch, awaited) { Whole = all.All(test => awaited.ContainsKey(test.Key)) };
+            var run = new ModuleRun(module, cases, batch, modulesLeft) { Whole = all.All(test => batch.Wants(test.Key)) };
             if (module.UsesPlatform)
             {
                 await using PlatformSession session = PlatformSession.CanReuse(run) && _warm.TryRemove((module.Assembly, batch.Agent.Name), out PlatformSession? warm)
@@ -61,6 +61,9 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
             {
                 await WithVsTestAsync(session => session.RunAsync(run), batch.Stop, batch.Kill);
             }
+
+            run.End();
+            batch.Idle();
         }
     }
 
@@ -76,6 +79,11 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
     private async Task<(TestModule, ILookup<string, TestCase>)> DiscoverAsync(TestModule module, Agent agent, CancellationToken cancel)
     {
         List<TestCase>? cases = null;
+        if (module is { UsesPlatform: true, IsNUnit: false, IsMSTest: false } && settings.RunSettings is { } file && new RunSettings(module).Filters)
+        {
+            throw new InputException(file, $"{module.Name} takes no run settings, so their filter cannot apply to it", "remove the filter, or run that project on VSTest");
+        }
+
         if (module.UsesPlatform)
         {
             PlatformSession session = _warm[(module.Assembly, agent.Name)] = await PlatformSession.StartAsync(module, agent, _scratch, cancel);
@@ -95,7 +103,7 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
         }
 
         // A project whose adapter is missing lists nothing and reports no error.
-        return cases!.Count > 0 || (module.Filter ?? module.RunSettings) is not null
+        return cases!.Count > 0 || new RunSettings(module).Filters
             ? (module, cases.Where(test => !test.Explicit).ToLookup(test => test.Id))
             : throw new RunnerException($"no test was found in {module.Name}; add its framework's test adapter, or set IsTestProject to false if it holds none");
     }

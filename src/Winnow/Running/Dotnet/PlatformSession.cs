@@ -42,9 +42,11 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
     {
         var nodes = new List<JsonElement>();
         await RequestAsync("testing/discoverTests", null, nodes.Add, CancellationToken.None, cancel);
+        HashSet<string?> onRequest = await ExplicitXunitCasesAsync(cancel);
+        bool Explicit(JsonElement node) => onRequest.Contains(node.Text("uid")) || (module.IsNUnit && node.Items("traits").Any(trait => trait.Text("Explicit") is not null));
         return _errors.ToString() is { Length: > 0 } errors ? throw new RunnerException($"the tests in {module.Name} could not be listed", errors)
             : nodes.Exists(node => node.Text("location.type") is null) ? null
-            : [.. nodes.Select(node => new TestCase(Id(node), node, module.IsNUnit && node.Items("traits").Any(trait => trait.Text("Explicit") is not null)))];
+            : [.. nodes.Select(node => new TestCase(Id(node), node.Text("display-name"), node, Explicit(node)))];
     }
 
     public async Task RunAsync(ModuleRun run)
@@ -70,7 +72,7 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
 
     private static async Task<PlatformSession> StartAsync(TestModule module, Agent agent, RunSettings settings, Scratch scratch, CancellationToken cancel)
     {
-        List<string> command = module.Assembly.EndsWith(".exe", StringComparison.OrdinalIgnoreCase) ? [module.Assembly] : ["dotnet", module.Assembly];
+        List<string> command = [.. module.Command];
         if (module.IsNUnit || (module.IsMSTest && (module.RunSettings ?? module.Filter ?? settings["RunConfiguration", "DisableParallelization"]) is not null))
         {
             command.AddRange("--settings", scratch.NewPath(".runsettings"));
@@ -84,11 +86,28 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
         return new PlatformSession(host, module);
     }
 
+    /// <summary>
+    /// xUnit does not mark its explicit tests here, and runs them if they are selected. Its own listing does mark them,
+    /// and is asked for where the assembly mentions the word.
+    /// </summary>
+    private async Task<HashSet<string?>> ExplicitXunitCasesAsync(CancellationToken cancel)
+    {
+        if (!module.IsXunit3 || (await File.ReadAllBytesAsync(module.Assembly, cancel)).AsSpan().IndexOf("Explicit"u8) < 0)
+        {
+            return [];
+        }
+
+        string lines = await ChildProcess.ReadAsync(new Launch([.. module.Command, "-automated", "-preEnumerateTheories", "-list", "discovery"], module.Folder), $"listing {module.Name}", cancel);
+        return [.. lines.Split('\n').Where(line => line.Contains("\"Explicit\":true", StringComparison.Ordinal)).Select(line => JsonElement.Parse(line).Text("TestCaseUniqueID"))];
+    }
+
     /// <summary>The name that VSTest and the module's reports use.</summary>
-    private string Id(JsonElement node) =>
-        node.Text("location.type") is { } type
-            ? $"{type}.{(module.IsNUnit ? null : node.Text("location.method")?.Split('(')[0]) ?? node.Text("display-name")}"
-            : node.Text("display-name") ?? module.Name;
+    private string Id(JsonElement node) => (node.Text("location.type"), node.Text("display-name") ?? module.Name) switch
+    {
+        (null, string name) => name,
+        (string type, string name) when module.IsNUnit => NUnitReader.FullName(type, name),
+        (string type, string name) => $"{type}.{node.Text("location.method")?.Split('(')[0] ?? name}",
+    };
 
     private void Report(ModuleRun run, JsonElement node)
     {
@@ -104,7 +123,8 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
                 node.Text("display-name"),
                 state switch { "passed" => Outcome.Passed, "skipped" => Outcome.Skipped, _ => Outcome.Failed },
                 node.Number("time.duration-ms") / 1000,
-                [node.Text("error.message"), node.Text("error.stacktrace"), node.Text("standardOutput"), node.Text("standardError")]);
+                node.Text("error.message"),
+                [node.Text("error.stacktrace"), node.Text("standardOutput"), node.Text("standardError")]);
         }
     }
 
@@ -147,7 +167,7 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
                     }
 
                     break;
-                case "client/log" when parameters.Text("level") is "Error" or "Critical":
+                case "client/log" when parameters.Text("level") is "Error" or "Critical" && parameters.Text("message")?.StartsWith("Setup failed for", StringComparison.Ordinal) == false:
                     _errors.Append(parameters.Text("message") + "\n");
                     break;
                 case null when message.Number("id") == _lastRequest:
@@ -165,9 +185,9 @@ internal sealed class PlatformSession(HostConnection host, TestModule module) : 
     {
         Send("exit", null, []);
         int code = await host.Process.WaitAsync(cancel);
-        if (!testFailed && (code != 0 || _errors.ToString().Length > 0))
+        if ((!testFailed && code != 0) || _errors.ToString().Length > 0)
         {
-            string what = code != 0 ? $"exited with code {code} though no test failed" : "reported an error outside any test";
+            string what = !testFailed && code != 0 ? $"exited with code {code} though no test failed" : "reported an error outside any test";
             throw new RunnerException($"{module.Name} {what}", OutputTail.Of(_errors.ToString(), host.Process.Output.ToString()));
         }
     }

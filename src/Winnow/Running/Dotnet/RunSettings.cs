@@ -33,6 +33,9 @@ internal sealed class RunSettings
         this["NUnit", "AssemblySelectLimit"] = "100000000";
     }
 
+    /// <summary>Whether the user has narrowed the tests.</summary>
+    public bool Filters => (this["RunConfiguration", "TestCaseFilter"] ?? this["NUnit", "Where"]) is not null;
+
     /// <summary>The text of the element at this path. Setting it to null removes the element.</summary>
     public string? this[params string[] path]
     {

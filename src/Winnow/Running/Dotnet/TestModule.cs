@@ -25,6 +25,11 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
 
     public bool IsNUnit => Has("NUnit3.TestAdapter.dll");
 
+    public bool IsXunit3 => Has("xunit.v3.core.dll");
+
+    /// <summary>How to start it as a program.</summary>
+    public string[] Command => Assembly.EndsWith(".exe", StringComparison.OrdinalIgnoreCase) ? [Assembly] : ["dotnet", Assembly];
+
     public bool IsMSTest => Has("MSTest.TestAdapter.dll") || Has("Microsoft.VisualStudio.TestPlatform.MSTest.TestAdapter.dll");
 
     /// <summary>Builds the project or solution, and has MSBuild say which test assemblies that made.</summary>

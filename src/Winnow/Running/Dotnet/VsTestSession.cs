@@ -104,10 +104,8 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
                 case "TestExecution.Completed":
                     Report(run, payload.Field("LastRunTests"));
                     JsonElement end = payload.Field("TestRunCompleteArgs");
-
-                    // xUnit logs each failed test as an error, so an error counts only where no test failed.
-                    bool broken = end.Is("IsAborted") || end.Field("Error").ValueKind == JsonValueKind.Object || (log.HasError && !run.Failed);
-                    if (broken && !run.Batch.Stop.IsCancellationRequested)
+                    bool erred = end.Field("Error").ValueKind == JsonValueKind.Object || log.HasError;
+                    if (end.Is("IsAborted") || (erred && !end.Is("IsCanceled")))
                     {
                         throw new RunnerException($"the test host for {run.Module.Name} {(end.Is("IsAborted") ? "crashed" : "reported an error outside any test")}", log.Text.ToString());
                     }
@@ -144,6 +142,7 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
 
     private static TestCase Case(JsonElement test) => new(
         test.Text("FullyQualifiedName")!,
+        test.Text("DisplayName"),
         test,
         test.Items("Properties").Any(property => property.Field("Key").Text("Id") is "NUnit.Explicit" or "XunitTestCaseExplicit" && property.Is("Value")));
 
@@ -159,7 +158,8 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
                     result.Text("DisplayName"),
                     outcome,
                     TimeSpan.TryParse(result.Text("Duration"), CultureInfo.InvariantCulture, out TimeSpan duration) ? duration.TotalSeconds : null,
-                    [result.Text("ErrorMessage"), result.Text("ErrorStackTrace"), .. result.Items("Messages").Select(text => text.Text("Text"))]);
+                    result.Text("ErrorMessage"),
+                    [result.Text("ErrorStackTrace"), .. result.Items("Messages").Select(text => text.Text("Text"))]);
             }
         }
 
@@ -201,8 +201,10 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
 
         public void Add(JsonElement message)
         {
-            HasError |= message.Number("MessageLevel") >= ErrorLevel;
-            Text.Append(message.Number("MessageLevel") > 0 ? message.Text("Message") + "\n" : "");
+            // xUnit and NUnit also log as errors what they report as failed tests. An error's cause follows it.
+            string text = message.Text("Message") ?? "";
+            HasError |= message.Number("MessageLevel") >= ErrorLevel && !text.EndsWith("[FAIL]", StringComparison.Ordinal) && !text.StartsWith("Setup failed for", StringComparison.Ordinal);
+            Text.Append(HasError || message.Number("MessageLevel") > 0 ? text + "\n" : "");
         }
     }
 }

@@ -9,11 +9,12 @@ namespace Winnow.Running.Processes;
 /// <summary>A running program whose output is kept, and which is stopped together with all that it started.</summary>
 internal sealed class ChildProcess : IAsyncDisposable
 {
+    private const int SigInt = 2;
     private const int SigKill = 9;
     private const int SigTerm = 15;
 
-    /// <summary>How long a test has to put its equipment in a safe state between SIGTERM and SIGKILL.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
+    /// <summary>How long a test has to put its equipment in a safe state before SIGKILL.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
 
     // .NET cannot start a process group on Unix. In one of its own, a child's orphans can still be found, and Ctrl-C
     // reaches winnow alone, which would otherwise mistake interrupted tests for failed ones.
@@ -24,13 +25,13 @@ internal sealed class ChildProcess : IAsyncDisposable
     private readonly Task _drained;
     private readonly Lazy<Task> _stopping;
 
-    private ChildProcess(Process process, bool piped)
+    private ChildProcess(Process process, Launch launch)
     {
         _process = process;
-        _stopping = new(TerminateAsync);
+        _stopping = new(() => TerminateAsync(launch.StopsOnInterrupt ? SigInt : SigTerm));
         Exited = process.WaitForExitAsync();
-        _drained = Task.WhenAll(Drain(process.StandardError), piped ? Task.CompletedTask : Drain(process.StandardOutput));
-        if (!piped)
+        _drained = Task.WhenAll(Drain(process.StandardError), launch.Piped ? Task.CompletedTask : Drain(process.StandardOutput));
+        if (!launch.Piped)
         {
             process.StandardInput.Close();
         }
@@ -65,7 +66,7 @@ internal sealed class ChildProcess : IAsyncDisposable
 
         try
         {
-            return new ChildProcess(Process.Start(start)!, launch.Piped);
+            return new ChildProcess(Process.Start(start)!, launch);
         }
         catch (Win32Exception error)
         {
@@ -121,10 +122,10 @@ internal sealed class ChildProcess : IAsyncDisposable
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Signal(int process, int signal);
 
-    private async Task TerminateAsync()
+    private async Task TerminateAsync(int signal)
     {
         int target = Setsid is null ? _process.Id : -_process.Id;
-        if (Setsid is not null && Signal(target, SigTerm) == 0)
+        if (Setsid is not null && Signal(target, signal) == 0)
         {
             // The pipes close when the last descendant that inherited them has gone.
             await Within(Task.WhenAll(Exited, _drained), Grace);

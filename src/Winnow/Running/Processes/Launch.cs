@@ -14,6 +14,9 @@ internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
     /// <summary>True where the caller talks to it over standard input and output.</summary>
     public bool Piped { get; init; }
 
+    /// <summary>True for a program that cleans up on SIGINT, and not on SIGTERM.</summary>
+    public bool StopsOnInterrupt { get; init; }
+
     /// <summary>Where the user asked for this program.</summary>
     public Place? Source { get; init; }
 

@@ -13,6 +13,7 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
 {
     private readonly Scratch _scratch = new();
     private readonly ConcurrentDictionary<string, PytestWorker> _workers = [];
+    private RunnerException? _failedEnd;
 
     public static RunnerKind Kind { get; } = new("pytest", Detect, Template, Configure);
 
@@ -46,7 +47,14 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
         }
     }
 
-    public Task FinishAsync(CancellationToken cancel) => Task.WhenAll(_workers.Keys.Select(agent => RetireAsync(agent, cancel)));
+    public async Task FinishAsync(CancellationToken cancel)
+    {
+        await Task.WhenAll(_workers.Keys.Select(agent => RetireAsync(agent, cancel)));
+        if (_failedEnd is not null)
+        {
+            throw _failedEnd;
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -102,9 +110,17 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     {
         if (_workers.TryRemove(agent, out PytestWorker? worker))
         {
-            await using (worker)
+            try
             {
                 await worker.FinishAsync(cancel);
+            }
+            catch (RunnerException error)
+            {
+                _failedEnd ??= error;
+            }
+            finally
+            {
+                await worker.DisposeAsync();
             }
         }
     }

@@ -19,7 +19,7 @@ internal sealed class PytestWorker : IAsyncDisposable
     public PytestWorker(Launch launch, string stopFile)
     {
         _stopFile = stopFile;
-        _child = ChildProcess.Start(launch with { Piped = true, Environment = new Dictionary<string, string>(launch.Environment) { ["WINNOW_STOP_FILE"] = stopFile } });
+        _child = ChildProcess.Start(launch with { Piped = true, StopsOnInterrupt = true, Environment = new Dictionary<string, string>(launch.Environment) { ["WINNOW_STOP_FILE"] = stopFile } });
 
         // A forked child can keep the pipe open after pytest has died.
         _ = _child.Exited.ContinueWith(_ => _gone.CancelAfter(TimeSpan.FromSeconds(2)), TaskScheduler.Default);
@@ -41,6 +41,7 @@ internal sealed class PytestWorker : IAsyncDisposable
     public async Task RunAsync(BatchRun batch)
     {
         _ran.UnionWith(batch.Tests);
+        batch.Output = _child.Output;
         var request = new JsonObject
         {
             ["tests"] = new JsonArray([.. batch.Tests.Select(test => (JsonNode)test)]),
@@ -68,8 +69,12 @@ internal sealed class PytestWorker : IAsyncDisposable
             {
                 running = null;
                 Outcome outcome = message.GetProperty("outcome").GetString() switch { "passed" => Outcome.Passed, "skipped" => Outcome.Skipped, _ => Outcome.Failed };
-                string output = OutputTail.Of(message.GetProperty("output").GetString());
-                batch.Report(ended.GetString()!, outcome, message.GetProperty("seconds").GetDouble(), output, reruns: message.GetProperty("reruns").GetInt32());
+                batch.Report(new TestResult(ended.GetString()!, outcome, message.GetProperty("seconds").GetDouble())
+                {
+                    Output = OutputTail.Of(message.GetProperty("output").GetString()),
+                    Reruns = message.GetProperty("reruns").GetInt32(),
+                    Final = message.GetProperty("final").GetBoolean(),
+                });
             }
             else
             {
@@ -85,7 +90,7 @@ internal sealed class PytestWorker : IAsyncDisposable
         int code = await _child.WaitAsync(batch.Kill);
         if (running is not null)
         {
-            batch.Report(running, Outcome.Failed, null, $"pytest ended during this test, with exit code {code}");
+            batch.Report(new TestResult(running, Outcome.Failed, null) { Output = $"pytest ended during this test, with exit code {code}" });
         }
 
         throw new RunnerException($"pytest ended in the middle of a batch, with exit code {code}", _child.Output.ToString());

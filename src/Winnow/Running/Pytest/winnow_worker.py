@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 from collections.abc import Generator
 from json import dumps
 from os import stat
@@ -28,7 +29,10 @@ class Worker:
         self.replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
+        # winnow stops pytest with SIGINT, so that fixtures close. A background job inherits it as ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         self.reports: list[pytest.TestReport] = []
+        self.skipped_files: list[str] = []
 
     def send(self, **message: object) -> None:
         self.replies.write(MARKER + dumps(message) + "\n")
@@ -48,7 +52,13 @@ class Worker:
             config.option.numprocesses = 0
             config.option.dist = "no"
             config.option.tx = []
+        config.option.maxfail = 0
         yield
+
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        # A file that skips itself yields no test, so it is listed as one to keep the skip in sight.
+        if report.skipped and report.nodeid:
+            self.skipped_files.append(report.nodeid)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self.reports.append(report)
@@ -63,9 +73,11 @@ class Worker:
         places: dict[str, list[int]] = {}
         for place, item in enumerate(session.items):
             places.setdefault(item.nodeid, []).append(place)
-        self.send(listed=list(places))
+        self.send(listed=[*places, *self.skipped_files])
         for line in self.requests:
             request = json.loads(line)
+            for test in set(self.skipped_files).intersection(request["tests"]):
+                self.send(ended=test, outcome="skipped", seconds=0, reruns=0, final=False, output="")
             chosen = [place for test in request["tests"] for place in places.get(test, [])]
             items = [session.items[place] for place in (chosen if request["ordered"] else sorted(chosen))]
             finished = self.run_batch(session, items, request)
@@ -74,8 +86,6 @@ class Worker:
                 break
         # winnow has heard of each failure, so that a non-zero exit can only mean something else.
         session.testsfailed = 0
-        session._shouldfail = session._shouldstop = False
-        vars(session).update(shouldfail=False, shouldstop=False)
         return True
 
     def run_batch(self, session: pytest.Session, items: list[pytest.Item], request: dict[str, Any]) -> bool:
@@ -89,6 +99,8 @@ class Worker:
             item.config.hook.pytest_runtest_protocol(item=item, nextitem=following)
             if self.report(item.nodeid, perf_counter() - began) == "failed" and request["stopOnFailure"]:
                 return False
+            if session.shouldfail or session.shouldstop:
+                raise session.Interrupted(session.shouldfail or session.shouldstop)
         return True
 
     def report(self, test: str, seconds: float) -> str | None:
@@ -110,6 +122,8 @@ class Worker:
             outcome=outcome,
             seconds=seconds / (1 + len(reruns)),
             reruns=len(reruns),
+            # The fixture that failed to close may be another test's, which a retry would not open.
+            final=any(report.when == "teardown" for report in failures),
             output="\n".join(output).encode("utf-8", "replace").decode("utf-8"),
         )
         return outcome

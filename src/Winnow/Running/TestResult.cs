@@ -1,0 +1,28 @@
+using Winnow.Results;
+
+namespace Winnow.Running;
+
+/// <summary>The result of one attempt at a test, or of one of its rows.</summary>
+/// <param name="Test">Its id.</param>
+/// <param name="Outcome">The worst outcome of its rows.</param>
+/// <param name="Duration">Seconds, if known.</param>
+internal sealed record TestResult(string Test, Outcome Outcome, double? Duration)
+{
+    /// <summary>What explains a failure.</summary>
+    public string? Output { get; init; }
+
+    /// <summary>Failed attempts that the runner itself made before this one.</summary>
+    public int Reruns { get; init; }
+
+    /// <summary>True for a failure that a retry of this test could hide, such as that of a shared fixture.</summary>
+    public bool Final { get; init; }
+
+    /// <summary>True where more rows are to come.</summary>
+    public bool Partial { get; init; }
+
+    /// <summary>The agent's name, which the batch fills in.</summary>
+    public string Agent { get; init; } = "";
+
+    /// <summary>When it started, which the batch fills in.</summary>
+    public DateTimeOffset Time { get; init; }
+}
