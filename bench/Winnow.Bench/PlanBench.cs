@@ -21,6 +21,7 @@ internal static class PlanBench
             using (HistoryStore store = HistoryStore.Create(bench[$"{count}.db"]))
             {
                 store.Write(writer => writer.Import(Synthetic.History(tests, 100)));
+                Checkpoints.Refresh(store);
             }
 
             foreach (string options in new[] { "", "--budget 40%", "--budget 10m --config rules.toml" })

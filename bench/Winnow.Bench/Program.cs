@@ -1,11 +1,14 @@
 using Winnow.Bench;
 
-// Each benchmark times whole processes of the tool that WINNOW names, and prints a Markdown table.
+// Each benchmark prints Markdown tables. Times are of whole processes of the tool that WINNOW names.
 var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
 {
     ["plan"] = (bench, _) => PlanBench.Run(bench),
     ["record"] = (bench, _) => RecordBench.Run(bench),
     ["run"] = (bench, _) => RunBench.Run(bench),
+    ["rank"] = (_, arguments) => RankBench.Run(Data(arguments)),
+    ["tune"] = (_, arguments) => TuneBench.Run(Data(arguments)),
+    ["replay"] = (bench, _) => RankBench.Speed(bench),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))
 {
@@ -16,3 +19,5 @@ if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, s
 using var workbench = new Workbench(Environment.GetEnvironmentVariable("WINNOW") ?? "winnow");
 benchmark(workbench, args[1..]);
 return 0;
+
+static string Data(string[] arguments) => arguments is [string folder, ..] ? folder : throw new ArgumentException("name the folder of public data; see docs/benchmarks.md");

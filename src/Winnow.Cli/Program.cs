@@ -26,6 +26,8 @@ internal static class Program
             new InitCommand(),
             new RunCommand(),
             new PlanCommand(),
+            new ExplainCommand(),
+            new ReplayCommand(),
             new RecordCommand(),
             new HistoryCommand(),
             new System.CommandLine.Help.HelpOption(),

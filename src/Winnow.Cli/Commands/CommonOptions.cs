@@ -12,6 +12,8 @@ internal static class CommonOptions
 
     public static Option<string> Config { get; } = Text("--config", "FILE", "The configuration [default: the nearest winnow.toml]");
 
+    public static Option<string> Seed { get; } = Text("--seed", "N", $"Seeds every random choice [default: {Draws.DefaultSeed}]");
+
     public static Option<string> Cycle { get; } = Text("--cycle", "ID", "The cycle that the results belong to [default: a new one]");
 
     public static Option<string> Text(string name, string value, string description)
@@ -32,6 +34,19 @@ internal static class CommonOptions
         parsed.GetValue(option) is not { } text ? null
         : int.TryParse(text, out int value) && value >= least && value <= most ? value
         : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", $"give a whole number from {least} to {most}");
+
+    public static int ReadSeed(this ParseResult parsed) => parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? Draws.DefaultSeed;
+
+    public static double? Number(this ParseResult parsed, Option<string> option, double least, double most) =>
+        parsed.GetValue(option) is not { } text ? null
+        : Numbers.TryParse(text, out double value) && value >= least && value <= most ? value
+        : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", $"give a number from {least} to {most}");
+
+    /// <summary>The value, which must be one of the choices.</summary>
+    public static string? Choice(this ParseResult parsed, Option<string> option, params string[] choices) =>
+        parsed.GetValue(option) is not { } text ? null
+        : choices.Contains(text) ? text
+        : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", Wording.Suggest(text, choices));
 
     public static TimeSpan? Duration(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is not { } text ? null

@@ -16,14 +16,15 @@ internal sealed class HistoryCommand : Command
     public HistoryCommand()
         : base("history", CommonOptions.Describe("Import, export, merge or prune the stored results.", "history export --out history.csv"))
     {
-        Add(new("import", CommonOptions.Describe("Add the results in CSV files.", "history import results.csv")) { _tables }, Import);
+        Add(new("import", CommonOptions.Describe("Add the results in CSV files.", "history import results.csv")) { _tables, RankingOptions.ChangeTable }, Import);
         Add(new("export", CommonOptions.Describe("Print all results as CSV.", "history export > history.csv")) { _out }, Export);
         Add(new("merge", CommonOptions.Describe("Add the results in other stores.", "history merge lab-2.db")) { _stores }, Merge);
         Add(new("prune", CommonOptions.Describe("Remove old cycles.", "history prune --keep 500")) { _keep, _olderThan }, Prune);
     }
 
-    private static void ReportAdded(ParseResult parsed, List<(long Read, long Added)> counts)
+    private static void ReportAdded(ParseResult parsed, HistoryStore store, List<(long Read, long Added)> counts)
     {
+        Checkpoints.Refresh(store);
         (long read, long added) = (counts.Sum(count => count.Read), counts.Sum(count => count.Added));
         if (parsed.GetValue(CommonOptions.Json))
         {
@@ -50,7 +51,16 @@ internal sealed class HistoryCommand : Command
     private void Import(ParseResult parsed, string path)
     {
         using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(parsed, store.Write(writer => parsed.GetRequiredValue(_tables).Select(file => writer.Import(HistoryCsv.Read(file, Terminal.Warn))).ToList()));
+        ReportAdded(parsed, store, store.Write(writer =>
+        {
+            List<(long, long)> counts = [.. parsed.GetRequiredValue(_tables).Select(file => writer.Import(HistoryCsv.Read(file, Terminal.Warn)))];
+            foreach (IGrouping<string, string> files in RankingOptions.ReadChangeTable(parsed)?.Where(files => writer.Has(files.Key)) ?? [])
+            {
+                writer.AddChanges(new Cycle(files.Key), files);
+            }
+
+            return counts;
+        }));
     }
 
     private void Merge(ParseResult parsed, string path)
@@ -62,7 +72,7 @@ internal sealed class HistoryCommand : Command
         }
 
         using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(parsed, store.Write(writer => others.Select(file =>
+        ReportAdded(parsed, store, store.Write(writer => others.Select(file =>
         {
             using HistoryStore other = HistoryStore.Open(file);
             return writer.Merge(other);
@@ -124,6 +134,7 @@ internal sealed class HistoryCommand : Command
         if (cycles > 0)
         {
             store.Compact();
+            Checkpoints.Refresh(store);
         }
 
         if (parsed.GetValue(CommonOptions.Json))

@@ -16,7 +16,7 @@ internal sealed class RecordCommand : Command
         : base("record", CommonOptions.Describe("Store the results in test reports.", "record 'results/**/*.xml' --cycle build-812"))
     {
         Arguments.Add(_reports);
-        Array.ForEach([CommonOptions.Cycle, _agent, _commit, CommonOptions.Config, CommonOptions.Store], Options.Add);
+        Array.ForEach([CommonOptions.Cycle, _agent, _commit, RankingOptions.Since, RankingOptions.Changed, CommonOptions.Config, CommonOptions.Store], Options.Add);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
@@ -24,18 +24,28 @@ internal sealed class RecordCommand : Command
     {
         var workspace = new Workspace(parsed);
         Task<string?> commit = parsed.GetValue(_commit) is { } given ? Task.FromResult<string?>(given) : Task.Run(() => Git.HeadAsync(workspace.Root));
+        List<string> changes = await RankingOptions.ReadChangesAsync(parsed, workspace);
 
-        // The store is opened while the reports are read.
-        Task<HistoryStore> opening = Task.Run(() => HistoryStore.Create(workspace.StorePath));
+        // Earlier cycles are learned while the reports are read.
         Task<List<Report>> reading = Task.Run(() => ReportFinder.ReadAll(parsed.GetRequiredValue(_reports), Terminal.Warn));
-        using HistoryStore store = await opening;
+        using HistoryStore store = HistoryStore.Create(workspace.StorePath);
+        Checkpoints.Refresh(store);
         List<Report> reports = await reading;
         reports.FindAll(report => report.Attempts.Count == 0).ForEach(report => Terminal.Warn($"{report.Path} holds no results"));
         reports.RemoveAll(report => report.Attempts.Count == 0);
 
         string? name = parsed.GetValue(CommonOptions.Cycle);
         var cycle = Cycle.Begin(name, await commit);
-        List<Report> added = store.Write(writer => reports.FindAll(report => writer.Record(report, cycle, name is not null, parsed.GetValue(_agent))));
+        List<Report> added = store.Write(writer =>
+        {
+            List<Report> fresh = reports.FindAll(report => writer.Record(report, cycle, name is not null, parsed.GetValue(_agent)));
+            if (fresh.Count > 0)
+            {
+                writer.AddChanges(cycle, changes);
+            }
+
+            return fresh;
+        });
         int Count(Outcome outcome) => added.Sum(report => report.Attempts.Count(attempt => attempt.Outcome == outcome));
         (int passed, int failed, int skipped) = (Count(Outcome.Passed), Count(Outcome.Failed), Count(Outcome.Skipped));
         int flaky = added.Sum(report => report.Attempts.Count(attempt => attempt is { Outcome: Outcome.Passed, Retry: > 0 }));

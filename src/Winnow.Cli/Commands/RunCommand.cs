@@ -39,8 +39,6 @@ internal sealed class RunCommand : Command
     {
         var workspace = new Workspace(parsed);
         Config config = workspace.Config;
-        Budget? budget = PlanningOptions.ReadBudget(parsed);
-        Lab lab = PlanningOptions.ReadLab(parsed, config);
         var options = new RunOptions(parsed.GetValue(_failFast), parsed.Integer(_retries, 0, Config.MostRetries) ?? config.Retries, parsed.Duration(_timeout) ?? config.Timeout);
         bool rest = parsed.GetValue(_rest);
         string? name = parsed.GetValue(CommonOptions.Cycle);
@@ -50,12 +48,13 @@ internal sealed class RunCommand : Command
         using HistoryStore store = rest ? HistoryStore.Open(workspace.StorePath) : HistoryStore.Create(workspace.StorePath);
         string? commit = await Git.HeadAsync(workspace.Root);
         Cycle cycle = rest ? Resume(store, name, commit) : Cycle.Begin(name, commit);
-        var recorder = new Recorder(store, cycle);
-        Plan plan = Planner.Plan(await Workspace.ListAsync(runner, lab, interrupt.Token), lab, store, budget, rest ? store.Reported(cycle) : null);
+        PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace, store);
+        var recorder = new Recorder(store, cycle, request.Changes);
+        Plan plan = Planner.Plan(request with { Suite = await Workspace.ListAsync(runner, request.Lab, interrupt.Token), Done = rest ? store.Reported(cycle) : null }, store);
         if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
         {
             double shortest = Scheduling.Micros.ToSeconds(plan.Omitted.Min(test => test.Startup + test.Duration));
-            throw new InputException($"no test fits the budget of {budget}, as the shortest takes {Durations.Format(shortest)}", "raise the budget");
+            throw new InputException($"no test fits the budget of {request.Budget}, as the shortest takes {Durations.Format(shortest)}", "raise the budget");
         }
 
         plan.Warnings.ToList().ForEach(Terminal.Warn);

@@ -26,7 +26,7 @@ internal static class PlanView
             [" start", " time", " chance", "agent", "test"],
             [.. plan.Tests.Take(shown).Select(test => new[]
             {
-                Durations.Format(test.Start), Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""), $"{test.Chance * 100:0.0}%", test.Agent, test.Id,
+                Durations.Format(test.Start), Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""), Wording.Percent(test.Chance), test.Agent, test.Id,
             })]);
         if (plan.Tests.Count > shown)
         {
@@ -46,6 +46,7 @@ internal static class PlanView
         json.WriteNumber("makespan", plan.Makespan.TotalSeconds);
         json.WriteNumber("lowerBound", plan.LowerBound.TotalSeconds);
         json.WriteString("status", plan.Makespan == plan.LowerBound ? "optimal" : "feasible");
+        json.WriteString("budget", plan.Budget?.ToString());
         json.WriteStrings("agents", plan.Lab.Agents.Select(agent => agent.Name));
         json.WriteObjects("tests", plan.Tests, test =>
         {

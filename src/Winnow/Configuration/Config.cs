@@ -1,3 +1,4 @@
+using Winnow.Ranking;
 using Winnow.Running;
 using Winnow.Text;
 
@@ -18,6 +19,8 @@ internal sealed record Config(string Root, Lab Lab)
 
     public int Retries { get; init; }
 
+    public RankerSettings Ranker { get; init; } = new();
+
     /// <summary>The nearest winnow.toml in this folder or above it, without leaving the git repository.</summary>
     public static string? Find(string folder)
     {
@@ -35,14 +38,23 @@ internal sealed record Config(string Root, Lab Lab)
     public static Config Read(string path, Action<string> warn)
     {
         TomlSection file = TomlSection.Parse(TextFile.ReadAll(path, warn), path)
-            .Only(["runner", "agents", "timeout", "retries", "agent", "resource", "rule", .. RunnerKind.All.Select(kind => kind.Name)]);
+            .Only(["runner", "agents", "timeout", "retries", "agent", "resource", "rule", "rank", .. RunnerKind.All.Select(kind => kind.Name)]);
         string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
         return new Config(root, LabReader.Read(file))
         {
             Runner = ReadRunner(file, root),
             Timeout = file.Duration("timeout"),
             Retries = file.Integer("retries", 0, MostRetries) ?? 0,
+            Ranker = ReadRanker(file.Table("rank")),
         };
+    }
+
+    private static RankerSettings ReadRanker(TomlSection table)
+    {
+        table.Only(["ranker", .. RankerSettings.Parameters.Select(parameter => parameter.Name)]);
+        return RankerSettings.Parameters.Aggregate(
+            new RankerSettings().Choose(table.String("ranker") ?? RankerSettings.Auto, table.Of("ranker").Error),
+            (settings, p) => (p.Whole ? table.Integer(p.Name, p.Least, p.Most) : table.Number(p.Name, p.Least, p.Most)) is { } value ? p.Set(settings, value) : settings);
     }
 
     private static Func<IRunner>? ReadRunner(TomlSection file, string root)

@@ -17,4 +17,11 @@ internal sealed record Cycle(string Name, string? Commit = null, DateTimeOffset?
 }
 
 /// <summary>Attempts that belong to one cycle. A cycle can arrive in several such pieces.</summary>
-internal sealed record CycleResults(Cycle Cycle, IReadOnlyList<Attempt> Attempts);
+internal sealed record CycleResults(Cycle Cycle, IReadOnlyList<Attempt> Attempts)
+{
+    /// <summary>The suite's other tests; null where they are not known.</summary>
+    public IReadOnlyList<string>? Unrun { get; init; }
+
+    /// <summary>The files that had changed.</summary>
+    public IReadOnlyList<string> Changes { get; init; } = [];
+}

@@ -7,7 +7,7 @@ namespace Winnow.History;
 /// <summary>The history as a table with a row an attempt. The layout of the RETECS data sets is read too.</summary>
 internal static class HistoryCsv
 {
-    private static readonly Column CycleName = new(true, "cycle", "cycleid", "build", "buildid", "buildnumber", "run", "runid");
+    public static readonly Column CycleName = new(true, "cycle", "cycleid", "build", "buildid", "buildnumber", "run", "runid");
     private static readonly Column Test = new(true, "test", "testname", "testid", "testcase", "name");
     private static readonly Column Result = new(true, "outcome", "verdict", "result", "status");
     private static readonly Column Duration = new(false, "duration", "durations", "durationsec", "durationseconds", "seconds", "durationms", "elapsed", "runtime");

@@ -25,10 +25,16 @@ internal sealed class HistoryStore : IDisposable
         }
     }
 
-    /// <summary>The position of the latest cycle; 0 if there is none.</summary>
-    public long LastPosition => _database["SELECT max(position) FROM cycle"].Scalar() ?? 0;
-
     public static string DefaultPath(string root) => Path.Join(root, DefaultFolder, "history.db");
+
+    /// <summary>Whether a file starts as a SQLite database does.</summary>
+    public static bool IsStore(string path)
+    {
+        ReadOnlySpan<byte> magic = "SQLite format 3"u8;
+        Span<byte> head = stackalloc byte[magic.Length];
+        using Stream? file = File.Exists(path) && new FileInfo(path).Length > 0 ? Text.TextFile.OpenBytes(path) : null;
+        return file?.ReadAtLeast(head, head.Length, throwOnEndOfStream: false) == head.Length && head.SequenceEqual(magic);
+    }
 
     /// <summary>Opens a store to add to it, creating it if need be.</summary>
     public static HistoryStore Create(string path)
@@ -59,13 +65,7 @@ internal sealed class HistoryStore : IDisposable
     public static HistoryStore Empty() => new("history", SqliteOpenMode.Memory);
 
     /// <summary>Makes changes in one transaction: all of them, or none if the work throws.</summary>
-    public T Write<T>(Func<HistoryWriter, T> work) => _database.Write(() =>
-    {
-        var writer = new HistoryWriter(_database);
-        T result = work(writer);
-        writer.Flush();
-        return result;
-    });
+    public T Write<T>(Func<HistoryWriter, T> work) => _database.Write(() => work(new HistoryWriter(_database)));
 
     public void Write(Action<HistoryWriter> work) => Write(writer =>
     {
@@ -75,18 +75,6 @@ internal sealed class HistoryStore : IDisposable
 
     /// <summary>Makes several reads see the same state, whatever other processes write meanwhile.</summary>
     public T Snapshot<T>(Func<T> work) => _database.Read(work);
-
-    /// <summary>Every known test's summary, by <see cref="PytestIds.Key">key</see>. Reads no attempt.</summary>
-    public Dictionary<string, TestSummary> Summaries()
-    {
-        var summaries = new Dictionary<string, TestSummary>();
-        for (Database.Statement row = _database[$"SELECT key, {TestTable.SummaryColumns} FROM test"]; row.Next();)
-        {
-            summaries[row.Text(0)] = TestTable.ReadSummary(row, 1);
-        }
-
-        return summaries;
-    }
 
     public Dictionary<string, RunnerCost> RunnerCosts() =>
         _database["SELECT name, startup, pace FROM runner_cost"].ToList(row => (row.Text(0), new RunnerCost(row.Double(1) ?? 0, row.Double(2) ?? 1))).ToDictionary();
@@ -98,15 +86,56 @@ internal sealed class HistoryStore : IDisposable
 
     /// <summary>The keys of the tests that have a result in a cycle.</summary>
     public HashSet<string> Reported(Cycle cycle) =>
-        [.. _database["SELECT t.key FROM cycle c JOIN attempt a ON a.cycle = c.id JOIN test t ON t.id = a.test WHERE c.name = ?"].With(cycle.Name).ToList(row => row.Text(0))];
+        [.. _database["SELECT t.name FROM cycle c JOIN attempt a ON a.cycle = c.id JOIN test t ON t.id = a.test WHERE c.name = ?"].With(cycle.Name).ToList(row => PytestIds.Key(row.Text(0)))];
 
-    /// <summary>All attempts, a cycle at a time, oldest first.</summary>
-    public IEnumerable<CycleResults> Cycles()
+    /// <summary>The cycles in a range of positions, oldest first.</summary>
+    public IEnumerable<CycleResults> Cycles(long after = 0, long through = long.MaxValue)
     {
-        var attempts = new AttemptReader(_database);
-        foreach ((long id, Cycle cycle) in _database["""SELECT name, "commit", time, id FROM cycle ORDER BY position"""].ToList(row => (row.Long(3), ReadCycle(row))))
+        var reader = new CycleReader(_database);
+        foreach ((long id, bool listed, Cycle cycle) in _database["""SELECT name, "commit", time, id, listed FROM cycle WHERE position > ? AND position <= ? ORDER BY position"""]
+            .With(after).With(through).ToList(row => (row.Long(3), row.Int(4) == 1, ReadCycle(row))))
         {
-            yield return new CycleResults(cycle, attempts.Read(id));
+            List<Attempt> attempts = reader.Attempts(id);
+            yield return new CycleResults(cycle, attempts) { Unrun = listed ? reader.Unrun(id, attempts) : null, Changes = reader.Changes(id) };
+        }
+    }
+
+    /// <summary>The position before the latest cycles that stay within both limits. The very latest with results is always among those.</summary>
+    public long PositionBefore(long results, int cycles)
+    {
+        Database.Statement row = _database["SELECT position, (SELECT max(sequence) FROM attempt WHERE cycle = id) FROM cycle ORDER BY position DESC"];
+        for (long taken = 0; row.Next(); taken += row.Long(1))
+        {
+            if (taken > 0 && (taken + row.Long(1) > results || --cycles <= 0))
+            {
+                long position = row.Long(0);
+                row.Reset();
+                return position;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>A number that changes whenever the cycles up to a position do.</summary>
+    public long Revision(long through) => _database["SELECT sum(revision) * 1000003 + count(*) FROM cycle WHERE position <= ?"].With(through).Scalar() ?? 0;
+
+    /// <summary>The position up to which a checkpoint of this name and version has learned; 0 if there is none.</summary>
+    public long CheckpointPosition(string name, int version) => _database["SELECT position FROM checkpoint WHERE name = ? AND version = ?"].With(name).With(version).Scalar() ?? 0;
+
+    public byte[] CheckpointState(string name) => _database["SELECT state FROM checkpoint WHERE name = ?"].With(name).ToList(row => row.Bytes(0).ToArray())[0];
+
+    /// <summary>Saves a checkpoint, unless its cycles have changed since that revision or the store cannot be written.</summary>
+    public void TrySaveCheckpoint(string name, int version, long position, long revision, byte[] state)
+    {
+        try
+        {
+            _database.Write(() => Revision(position) == revision
+                && !_database["INSERT OR REPLACE INTO checkpoint VALUES (?, ?, ?, ?)"].With(name).With(version).With(position).WithBytes(state).Next());
+        }
+        catch (InputException)
+        {
+            // A read-only history can still be planned from.
         }
     }
 

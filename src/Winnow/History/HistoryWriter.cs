@@ -8,23 +8,56 @@ internal sealed class HistoryWriter(Database database)
 {
     private readonly Dictionary<string, OpenCycle> _cycles = [];
     private readonly Dictionary<string, long> _agents = [];
-    private TestTable _tests = new(database);
-    private bool _rebuild;
+    private readonly TestTable _tests = new(database);
 
     /// <summary>Adds attempts to a cycle, which is made the latest if it is new.</summary>
     /// <param name="cycle">The cycle.</param>
     /// <param name="attempts">The attempts.</param>
-    /// <param name="listed">Whether the ids are a runner's own. See <see cref="TestTable.Add"/>.</param>
+    /// <param name="listed">Whether the ids are a runner's own. See <see cref="TestTable.RowId"/>.</param>
     public void Add(Cycle cycle, IEnumerable<Attempt> attempts, bool listed = false)
     {
         OpenCycle open = Open(cycle);
+        long before = open.Sequence;
         Database.Statement insert = database["INSERT INTO attempt VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"];
         foreach (Attempt attempt in attempts)
         {
-            insert.With(open.Id).With(_tests.Add(open.Position, attempt, listed)).With(++open.Sequence).With((long)attempt.Outcome).With(attempt.Duration)
+            insert.With(open.Id).With(++open.Sequence).With(_tests.RowId(attempt.Test, listed)).With((long)attempt.Outcome).With(attempt.Duration)
                 .With(AgentId(attempt.Agent)).With(attempt.Time).With(attempt.Retry).With(attempt.Part).Run();
         }
+
+        Changed(open, open.Sequence > before);
     }
+
+    /// <summary>Says that the cycle's suite was these tests and those with attempts.</summary>
+    public void AddUnrun(Cycle cycle, IEnumerable<string> tests)
+    {
+        OpenCycle open = Open(cycle);
+        database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(open.Id).Run();
+        long added = database.Changes;
+        foreach (long test in tests.Select(test => _tests.RowId(test, listed: true)))
+        {
+            database["INSERT OR IGNORE INTO unrun VALUES (?, ?)"].With(open.Id).With(test).Run();
+            added += database.Changes;
+        }
+
+        Changed(open, added > 0);
+    }
+
+    /// <summary>Says which files had changed for a cycle.</summary>
+    public void AddChanges(Cycle cycle, IEnumerable<string> files)
+    {
+        OpenCycle open = Open(cycle);
+        long added = 0;
+        foreach (string file in files)
+        {
+            database["INSERT OR IGNORE INTO change VALUES (?, ?)"].With(open.Id).With(file).Run();
+            added += database.Changes;
+        }
+
+        Changed(open, added > 0);
+    }
+
+    public bool Has(string cycle) => database["SELECT 1 FROM cycle WHERE name = ?"].With(cycle).Scalar() is not null;
 
     /// <summary>
     /// Adds a report, unless it is there already: in this cycle if the user named one, else in any.
@@ -50,22 +83,28 @@ internal sealed class HistoryWriter(Database database)
     /// </summary>
     public (long Read, long Added) Import(IEnumerable<CycleResults> history)
     {
-        Flush();
         long lastPosition = database["SELECT max(position) FROM cycle"].Scalar() ?? 0;
         (long read, long added) = (0, 0);
-        var reader = new AttemptReader(database);
+        var reader = new CycleReader(database);
         var stored = new Dictionary<string, Dictionary<Attempt, int>>();
-        foreach ((Cycle cycle, IReadOnlyList<Attempt> attempts) in history)
+        foreach (CycleResults piece in history)
         {
+            (Cycle cycle, IReadOnlyList<Attempt> attempts) = piece;
             OpenCycle open = Open(cycle);
             if (!stored.TryGetValue(cycle.Name, out Dictionary<Attempt, int>? unmatched))
             {
-                stored[cycle.Name] = unmatched = open.Sequence == 0 ? [] : reader.Read(open.Id).CountBy(Comparable).ToDictionary();
+                stored[cycle.Name] = unmatched = open.Sequence == 0 ? [] : reader.Attempts(open.Id).CountBy(Comparable).ToDictionary();
             }
 
             long before = open.Sequence;
             Add(cycle, unmatched.Count == 0 ? attempts : attempts.Where(attempt => !Take(unmatched, Comparable(attempt))));
             unmatched.TrimExcess();
+            AddChanges(cycle, piece.Changes);
+            if (piece.Unrun is not null)
+            {
+                AddUnrun(cycle, piece.Unrun);
+            }
+
             (read, added) = (read + attempts.Count, added + open.Sequence - before);
         }
 
@@ -99,8 +138,13 @@ internal sealed class HistoryWriter(Database database)
             database["DELETE FROM cycle WHERE id = ?"].With(cycle).Run();
         }
 
-        database.Execute("DELETE FROM report WHERE cycle NOT IN (SELECT id FROM cycle)");
-        _rebuild |= doomed.Count > 0;
+        database.Execute(doomed.Count == 0 ? "" : """
+            DELETE FROM report WHERE cycle NOT IN (SELECT id FROM cycle);
+            DELETE FROM unrun WHERE cycle NOT IN (SELECT id FROM cycle);
+            DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
+            DELETE FROM test WHERE id NOT IN (SELECT test FROM attempt UNION SELECT test FROM unrun);
+            DELETE FROM checkpoint;
+            """);
         return (doomed.Count, attempts);
     }
 
@@ -115,19 +159,6 @@ internal sealed class HistoryWriter(Database database)
     public void LearnCost(string group, double startup, double? pace) =>
         database["INSERT INTO runner_cost VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT DO UPDATE SET startup = (startup + ?2) / 2, pace = coalesce((pace + ?3) / 2, pace)"]
             .With(group).With(startup).With(pace).Run();
-
-    /// <summary>Brings the summaries up to date with what was written.</summary>
-    public void Flush()
-    {
-        _tests.Save();
-        if (_rebuild)
-        {
-            _tests.Rebuild();
-        }
-
-        (_tests, _rebuild) = (new TestTable(database), false);
-        _cycles.Clear();
-    }
 
     private static Attempt Comparable(Attempt attempt) => attempt with
     {
@@ -156,8 +187,21 @@ internal sealed class HistoryWriter(Database database)
             if (taken != place)
             {
                 database["UPDATE cycle SET position = ? WHERE id = ?"].With(cycles[place].Position).With(cycles[taken].Id).Run();
-                _rebuild = true;
+                Changed(new OpenCycle(cycles[taken].Id, cycles[place].Position), true);
             }
+        }
+
+        _cycles.Clear();
+    }
+
+    /// <summary>Drops the checkpoints that have learned from a cycle as it was before.</summary>
+    private void Changed(OpenCycle cycle, bool changed)
+    {
+        if (changed && !cycle.Changed)
+        {
+            cycle.Changed = true;
+            database["UPDATE cycle SET revision = revision + 1 WHERE id = ?"].With(cycle.Id).Run();
+            database["DELETE FROM checkpoint WHERE position >= ?"].With(cycle.Position).Run();
         }
     }
 
@@ -180,5 +224,7 @@ internal sealed class HistoryWriter(Database database)
     private sealed record OpenCycle(long Id, long Position)
     {
         public long Sequence { get; set; }
+
+        public bool Changed { get; set; }
     }
 }

@@ -19,37 +19,37 @@ internal static class Schema
             position INTEGER NOT NULL,           -- the order of cycles; a merge can change it
             "commit" TEXT,
             time     INTEGER,
+            listed   INTEGER NOT NULL DEFAULT 0, -- 1 where attempt and unrun together name the whole suite
+            revision INTEGER NOT NULL DEFAULT 0, -- goes up when the cycle changes
             run      INTEGER NOT NULL DEFAULT 0  -- counts up with each winnow run, so that --rest finds the last
         ) STRICT;
         CREATE INDEX cycle_order ON cycle (position);
 
         CREATE TABLE agent (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE) STRICT;
 
-        -- From runs on, the columns sum up the test's attempts and can be rebuilt from them.
-        CREATE TABLE test (
-            id         INTEGER PRIMARY KEY,
-            key        TEXT NOT NULL,            -- unique; writers look keys up in memory, which is faster than an index
-            name       TEXT,                     -- the id as listed, where that differs from the key
-            runs       INTEGER NOT NULL,
-            failures   INTEGER NOT NULL,
-            flakes     INTEGER NOT NULL,
-            recent     INTEGER NOT NULL,
-            last_cycle INTEGER NOT NULL,         -- a position
-            duration   REAL
-        ) STRICT;
+        -- Names are unique. Writers look them up in memory, which is faster than an index.
+        CREATE TABLE test (id INTEGER PRIMARY KEY, name TEXT NOT NULL) STRICT;
 
         CREATE TABLE attempt (
             cycle    INTEGER NOT NULL REFERENCES cycle,
-            test     INTEGER NOT NULL REFERENCES test,
             sequence INTEGER NOT NULL,           -- the order within the cycle
+            test     INTEGER NOT NULL REFERENCES test,
             outcome  INTEGER NOT NULL,           -- 0 passed, 1 failed, 2 skipped
             duration REAL,
             agent    INTEGER REFERENCES agent,
             time     INTEGER,
             retry    INTEGER NOT NULL,
             part     INTEGER NOT NULL,
-            PRIMARY KEY (cycle, test, sequence)
+            PRIMARY KEY (cycle, sequence)
         ) STRICT, WITHOUT ROWID;
+
+        -- Tests that a run listed and had no result for when it ended.
+        CREATE TABLE unrun (cycle INTEGER NOT NULL REFERENCES cycle, test INTEGER NOT NULL REFERENCES test, PRIMARY KEY (cycle, test)) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE change (cycle INTEGER NOT NULL REFERENCES cycle, file TEXT NOT NULL, PRIMARY KEY (cycle, file)) STRICT, WITHOUT ROWID;
+
+        -- What a ranker has learned from the cycles up to a position, with its summary of each test.
+        CREATE TABLE checkpoint (name TEXT PRIMARY KEY, version INTEGER NOT NULL, position INTEGER NOT NULL, state BLOB NOT NULL) STRICT;
 
         CREATE TABLE report (
             hash  TEXT NOT NULL,

@@ -50,13 +50,13 @@ internal static class Batcher
     /// </summary>
     private static (int Count, double Gain)? BestCut(Candidate[] tests)
     {
-        (double chance, double time) = (tests.Sum(test => test.Chance), tests.Sum(test => test.Duration));
+        (double chance, double time) = (tests.Sum(test => test.Worth), tests.Sum(test => test.Duration));
         (double leadChance, double leadTime) = (0, 0);
         (int Count, double Gain)? best = null;
         for (int count = 1; count < tests.Length; count++)
         {
-            (leadChance, leadTime) = (leadChance + tests[count - 1].Chance, leadTime + tests[count - 1].Duration);
-            double gain = ((leadChance * (time - leadTime)) - ((chance - leadChance) * leadTime)) / (2 * Math.Max(1, chance));
+            (leadChance, leadTime) = (leadChance + tests[count - 1].Worth, leadTime + tests[count - 1].Duration);
+            double gain = ((leadChance * (time - leadTime)) - ((chance - leadChance) * leadTime)) / (2 * chance);
             if (leadChance / count >= Contrast * (chance - leadChance) / (tests.Length - count) && (best is null || gain > best.Value.Gain))
             {
                 best = (count, gain);

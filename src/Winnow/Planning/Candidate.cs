@@ -1,5 +1,3 @@
-using Winnow.History;
-
 namespace Winnow.Planning;
 
 /// <summary>A test as its runner lists it.</summary>
@@ -27,11 +25,17 @@ internal sealed class Candidate
 
     public required bool IsNew { get; init; }
 
+    /// <summary>Its place among the tests that must run now or starve, from 0; null if it can wait.</summary>
+    public required int? Due { get; init; }
+
     public required double Chance { get; init; }
+
+    /// <summary>What running it is worth, on a scale that only compares the tests of one plan.</summary>
+    public required double Worth { get; init; }
 
     /// <summary>Its place in the ranking, from 0.</summary>
     public required int Rank { get; init; }
 
-    /// <summary>The cost assumed for a group that has not been measured yet.</summary>
-    public static RunnerCost UnmeasuredCost { get; } = new(Startup: 0.5, Pace: 1);
+    /// <summary>Its index in the ranker's assessment.</summary>
+    public required int Index { get; init; }
 }

@@ -8,9 +8,9 @@ public sealed class Plan
 {
     private readonly Lazy<PlannedTest[]> _tests;
 
-    internal Plan(Lab lab, Budget? budget, List<Batch> batches, List<Candidate> omitted, long lowerBound)
+    internal Plan(PlanRequest request, RankedSuite suite, List<Batch> batches, List<Candidate> omitted, long lowerBound)
     {
-        (Lab, Budget, Batches, Omitted) = (lab, budget, batches, omitted);
+        (Lab, Budget, Suite, Batches, Omitted) = (request.Lab, request.Budget, suite, batches, omitted);
         Makespan = Micros.ToTime(batches.Select(batch => batch.Start + batch.Duration).DefaultIfEmpty().Max());
         LowerBound = Micros.ToTime(lowerBound);
         LeftOut = [.. omitted.Select(test => test.Id)];
@@ -31,6 +31,8 @@ public sealed class Plan
 
     /// <summary>Things the user should know, such as a rule that matches no test.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    internal RankedSuite Suite { get; }
 
     internal Lab Lab { get; }
 

@@ -1,7 +1,5 @@
 using Winnow.Configuration;
 using Winnow.History;
-using Winnow.Ranking;
-using Winnow.Results;
 using Winnow.Scheduling;
 using Winnow.Text;
 
@@ -16,21 +14,18 @@ public static class Planner
     {
         ArgumentNullException.ThrowIfNull(tests);
         ArgumentNullException.ThrowIfNull(options);
-        Lab lab = options.ConfigFile is null ? Lab.Plain : Config.Read(options.ConfigFile, _ => { }).Lab;
+        Config config = options.ConfigFile is null ? new Config(".", Lab.Plain) : Config.Read(options.ConfigFile, _ => { });
+        Lab lab = options.Agents is { } count ? config.Lab with { Agents = Lab.Workers(count) } : config.Lab;
         using HistoryStore store = options.Store is null ? HistoryStore.Empty() : HistoryStore.Open(options.Store);
-        return Plan([.. tests.Select(id => new ListedTest(id))], options.Agents is { } count ? lab with { Agents = Lab.Workers(count) } : lab, store, options.Budget);
+        return Plan(new PlanRequest([.. tests.Select(id => new ListedTest(id))], lab, options.Budget) { Ranker = config.Ranker }, store);
     }
 
-    /// <param name="suite">All the tests there are.</param>
-    /// <param name="lab">Where they can run.</param>
-    /// <param name="store">What happened before.</param>
-    /// <param name="budget">The time allowed.</param>
-    /// <param name="done">Keys of tests to pass over because they have run already.</param>
-    internal static Plan Plan(IReadOnlyList<ListedTest> suite, Lab lab, HistoryStore store, Budget? budget, HashSet<string>? done = null)
+    internal static Plan Plan(PlanRequest request, HistoryStore store)
     {
         var warnings = new List<string>();
-        Candidate[] ranked = store.Snapshot(() => Assess(suite, lab, store, warnings.Add));
-        ranked = done is null ? ranked : [.. ranked.Where(test => !done.Contains(PytestIds.Key(test.Id)))];
+        (_, Lab lab, Budget? budget) = request;
+        RankedSuite suite = RankedSuite.Of(request, store, warnings.Add);
+        Candidate[] ranked = suite.Candidates;
         long? limit = budget?.Time is { } time ? Micros.From(time)
             : budget?.Share is < 1 and double share ? (long)Math.Ceiling(share * ranked.Sum(test => test.Duration) / lab.Agents.Count)
             : null;
@@ -56,45 +51,19 @@ public static class Planner
             warnings.Add($"too long ever to run within this budget: {Wording.Some(tooLong)}");
         }
 
+        int idleLimit = request.Ranker.IdleLimit;
+        string[] starving = [.. omitted.Where(test => idleLimit > 0 && suite.Tests.PassedOver[test.Index] >= idleLimit).Select(test => test.Id).Except(tooLong)];
+        if (starving.Length > 0)
+        {
+            warnings.Add($"left out though unrun for {Wording.Count(idleLimit, "cycle")} or more, as the budget is too small to catch up at once: {Wording.Some(starving)}");
+        }
+
         if (timed && placed.Exists(batch => batch.Start + batch.Duration > limit))
         {
             warnings.Add($"the tests marked 'always' do not fit the budget of {budget}; they run all the same");
         }
 
-        return new Plan(lab, budget, placed, omitted, bound) { Warnings = warnings };
-    }
-
-    private static Candidate[] Assess(IReadOnlyList<ListedTest> suite, Lab lab, HistoryStore store, Action<string> warn)
-    {
-        ListedTest[] tests = [.. suite.DistinctBy(test => test.Id)];
-        string[] ids = [.. tests.Select(test => test.Id)];
-        Array.Sort(ids, tests, StringComparer.Ordinal);
-        Dictionary<string, TestSummary> known = store.Summaries();
-        Dictionary<string, RunnerCost> costs = store.RunnerCosts();
-        TestSummary?[] summaries = [.. ids.Select(id => known.TryGetValue(PytestIds.Key(id), out TestSummary summary) ? summary : (TestSummary?)null)];
-        double[] measured = [.. summaries.Where(summary => summary is { Runs: > 0, Duration: not null }).Select(summary => summary!.Value.Duration!.Value)];
-        Array.Sort(measured);
-        double typical = measured.Length > 0 ? measured[measured.Length / 2] : 1;
-        Demand[] demands = Demand.Of(ids, lab, warn);
-        return
-        [
-            .. RecentFailures.Order(summaries).Select((test, rank) =>
-            {
-                RunnerCost cost = tests[test].Group is { } group ? costs.GetValueOrDefault(group, Candidate.UnmeasuredCost) : new RunnerCost(0, 1);
-                return new Candidate
-                {
-                    Id = ids[test],
-                    Group = tests[test].Group,
-                    Demand = demands[test],
-                    Duration = Math.Max(1, Micros.From((summaries[test]?.Duration ?? typical) * cost.Pace)),
-                    Startup = Micros.From(cost.Startup),
-                    Guessed = summaries[test]?.Duration is null,
-                    IsNew = summaries[test] is null,
-                    Chance = RecentFailures.Chance(summaries[test]),
-                    Rank = rank,
-                };
-            }),
-        ];
+        return new Plan(request, suite, placed, omitted, bound) { Warnings = warnings };
     }
 
     private static (List<Batch> Placed, long Bound) Place(List<Batch> batches, Lab lab)

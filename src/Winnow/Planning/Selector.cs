@@ -2,7 +2,7 @@ using Winnow.Configuration;
 
 namespace Winnow.Planning;
 
-/// <summary>Greedy selection: <c>always</c> tests, then new ones, then the rest by rank, each if it still fits.</summary>
+/// <summary>Greedy selection: <c>always</c> tests, new ones, overdue ones, then the rest by rank, each if it still fits.</summary>
 internal static class Selector
 {
     public static List<Candidate> Select(Candidate[] ranked, Lab lab, long limit, bool countStartup)
@@ -11,7 +11,7 @@ internal static class Selector
         long[] held = new long[lab.Resources.Count];
         var started = new HashSet<(string?, int)>();
         var selected = new List<Candidate>();
-        foreach (Candidate test in ranked.OrderBy(test => test.Demand.Always ? 0 : test.IsNew ? 1 : 2))
+        foreach (Candidate test in ranked.OrderBy(test => test.Demand.Always ? 0 : test.IsNew ? 1 : 2L + (test.Due ?? int.MaxValue)))
         {
             int agent = test.Demand.Agents.MinBy(agent => loads[agent]);
             bool starts = countStartup && test.Startup > 0 && (test.Demand.Resources.Length > 0 || !started.Contains((test.Group, agent)));

@@ -58,8 +58,8 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
         }
 
         await Guard(() => FinishRunnerAsync(interrupt));
-        await Guard(recorder.FinishAsync);
         IEnumerable<string> listed = plan.Batches.SelectMany(batch => batch.Tests).Select(test => test.Id).Concat(plan.LeftOut);
+        await Guard(() => recorder.FinishAsync(listed.Where(test => !_attempts.ContainsKey(test))));
         return new RunResult([.. _attempts.Keys.Union(listed).Select(Account)], _problems, interrupt.IsCancellationRequested, _clock.Elapsed);
     }
 

@@ -17,10 +17,14 @@ internal sealed class Recorder
     private long _lastWrite = Stopwatch.GetTimestamp();
 
     /// <summary>Opens the cycle at once, so that <c>--rest</c> cannot mistake an earlier run for this one if it gets no further.</summary>
-    public Recorder(HistoryStore store, Cycle cycle)
+    public Recorder(HistoryStore store, Cycle cycle, IReadOnlyList<string> changes)
     {
         (_store, _cycle) = (store, cycle);
-        store.Write(writer => writer.BeginRun(cycle));
+        store.Write(writer =>
+        {
+            writer.BeginRun(cycle);
+            writer.AddChanges(cycle, changes);
+        });
     }
 
     /// <summary>Adds a result, whose first attempt has the given number.</summary>
@@ -58,12 +62,13 @@ internal sealed class Recorder
         }
     }
 
-    public async Task FinishAsync()
+    public async Task FinishAsync(IEnumerable<string> unrun)
     {
         List<Attempt> attempts = [.. await _writing, .. _waiting];
         _store.Write(writer =>
         {
             writer.Add(_cycle, attempts, listed: true);
+            writer.AddUnrun(_cycle, unrun);
             foreach (var group in _batches.GroupBy(batch => batch.Group))
             {
                 // Under a second of tests, delays in reporting would swamp the pace.

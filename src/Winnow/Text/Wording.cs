@@ -5,6 +5,14 @@ internal static class Wording
 {
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
+    /// <summary>A share, never rounded to all or nothing unless it is.</summary>
+    public static string Percent(double share) => share switch
+    {
+        > 0 and < 0.0005 => "<0.1%",
+        > 0.9995 and < 1 => ">99.9%",
+        _ => $"{share * 100:0.0}%",
+    };
+
     /// <summary>Quotes a value, cut short if it is long.</summary>
     public static string Quote(ReadOnlySpan<char> value) => value.Length <= 200 ? $"'{value}'" : $"'{value[..200]}...'";
 

@@ -1,6 +1,8 @@
 using CsCheck;
 using Microsoft.Data.Sqlite;
 using Winnow.History;
+using Winnow.Ranking;
+using Winnow.Ranking.Model;
 using Winnow.Results;
 
 namespace Winnow.Tests.History;
@@ -12,19 +14,19 @@ public sealed class StoreTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Fact]
-    public void Summaries_do_not_depend_on_how_results_were_split_or_ordered_in_time() =>
-        Gen.Select(Gen.Int[1, 4], Gen.Int[0, 2], Gen.Int[0, 2], Gen.Int[0, 1], Gen.Int[1, 9]).Array[1, 25].Holds(rows =>
+    public void Merging_copies_everything_once() =>
+        Gen.Select(Gen.Int[1, 4], Gen.Int[0, 2], Gen.Int[0, 2], Gen.Int[0, 1], Gen.Int[1, 3]).Array[1, 25].Holds(rows =>
         {
-            using HistoryStore piecemeal = HistoryStore.Empty();
+            using HistoryStore source = HistoryStore.Empty();
             foreach ((int cycle, int test, int outcome, int retry, int seconds) in rows)
             {
-                piecemeal.Write(writer => writer.Add(new Cycle($"c{cycle}"), [new Attempt($"t{test}", (Outcome)outcome, seconds) { Retry = retry }]));
+                source.Write(writer => writer.Add(new Cycle($"c{cycle}"), [new Attempt($"t{test}", (Outcome)outcome, seconds) { Retry = retry }]));
             }
 
-            using HistoryStore atOnce = HistoryStore.Empty();
-            atOnce.Write(writer => writer.Merge(piecemeal));
-            Assert.Equal(atOnce.Summaries(), piecemeal.Summaries());
-            Assert.Equal((rows.Length, 0), atOnce.Write(writer => writer.Merge(piecemeal)));
+            using HistoryStore copy = HistoryStore.Empty();
+            Assert.Equal((rows.Length, rows.Length), copy.Write(writer => writer.Merge(source)));
+            Assert.Equal((rows.Length, 0), copy.Write(writer => writer.Merge(source)));
+            Assert.Equal(source.Cycles().Select(cycle => cycle.Attempts), copy.Cycles().Select(cycle => cycle.Attempts));
         });
 
     [Fact]
@@ -38,7 +40,8 @@ public sealed class StoreTests : IDisposable
             writer.Add(new Cycle("3"), [new("t", Outcome.Passed, 3), new("t", Outcome.Passed, 5)]);
             writer.Add(new Cycle("4"), [new("t", Outcome.Skipped, 0)]);
         });
-        Assert.Equal(new TestSummary(Runs: 3, Failures: 1, Flakes: 1, Recent: 0b110, LastCycle: 4, Duration: 4), store.Summaries()["t"]);
+        TestMemory summary = Summary(store, "t");
+        Assert.Equal((3, 1, 1, 0b100ul, 4, 4.0), (summary.Runs, summary.Failures, summary.Flakes, summary.Recent, summary.LastCycle, summary.Duration));
     }
 
     [Fact]
@@ -48,7 +51,7 @@ public sealed class StoreTests : IDisposable
         using HistoryStore theirs = Daily((2, Outcome.Failed), (4, Outcome.Passed));
         mine.Write(writer => writer.Merge(theirs));
         Assert.Equal(["day 1", "day 2", "day 3", "day 4"], mine.Cycles().Select(cycle => cycle.Cycle.Name));
-        Assert.Equal(0b0100ul, mine.Summaries()["t"].Recent);
+        Assert.Equal(0b0100ul, Summary(mine, "t").Recent);
     }
 
     [Fact]
@@ -57,9 +60,9 @@ public sealed class StoreTests : IDisposable
         using HistoryStore store = Daily((1, Outcome.Failed), (2, Outcome.Failed), (3, Outcome.Passed), (4, Outcome.Passed));
         Assert.Equal((1, 1), store.Write(writer => writer.Prune(keep: 1, before: Day(2))));
         Assert.Equal((1, 1), store.Write(writer => writer.Prune(keep: 2, before: null)));
-        Assert.Equal((2, 0), (store.Summaries()["t"].Runs, store.Summaries()["t"].Failures));
+        Assert.Equal((2, 0), (Summary(store, "t").Runs, Summary(store, "t").Failures));
         store.Write(writer => writer.Prune(keep: 0, before: null));
-        Assert.Empty(store.Summaries());
+        Assert.True(Summary(store, "t").IsNew);
     }
 
     [Fact]
@@ -69,7 +72,7 @@ public sealed class StoreTests : IDisposable
         store.Write(writer => writer.Add(new Cycle("1"), [new("test_a/lower.py::test", Outcome.Failed, 1)]));
         store.Write(writer => writer.Add(new Cycle("2"), [new("test_a.py::lower::test", Outcome.Passed, 1)], listed: true));
         Assert.All(store.Cycles(), cycle => Assert.Equal("test_a.py::lower::test", cycle.Attempts[0].Test));
-        Assert.Equal(2, Assert.Single(store.Summaries()).Value.Runs);
+        Assert.Equal(2, Summary(store, "test_a.lower.test").Runs);
     }
 
     [Fact]
@@ -83,7 +86,7 @@ public sealed class StoreTests : IDisposable
 
         Schema.Migrate(database, [.. Schema.Migrations, AddColumn]);
         Assert.Equal(Schema.Migrations.Count + 1, Schema.Version(database, int.MaxValue));
-        Assert.Equal(1, database["SELECT failures FROM test WHERE owner IS NULL"].Scalar());
+        Assert.Equal(1, database["SELECT outcome FROM attempt JOIN test ON id = test WHERE owner IS NULL"].Scalar());
     }
 
     [Theory]
@@ -101,6 +104,8 @@ public sealed class StoreTests : IDisposable
         Assert.Contains(message, Assert.Throws<InputException>(() => HistoryStore.Create(_box.StorePath)).Message);
         Assert.Equal(before, File.ReadAllBytes(_box.StorePath));
     }
+
+    private static TestMemory Summary(HistoryStore store, string key) => Checkpoints.Restore(store, new RankerSettings()).Model.Assess([key], []).Memories[0];
 
     private static DateTimeOffset Day(int day) => new(2026, 1, day, 0, 0, 0, TimeSpan.Zero);
 

@@ -34,7 +34,7 @@ public class PlannerTests
     public void A_plan_accounts_for_every_test_and_breaks_no_tag_resource_or_budget() => Labs.Holds(given =>
     {
         using HistoryStore store = Store(given.Past);
-        Plan plan = Planner.Plan(given.Suite, given.Lab, store, given.Budget);
+        Plan plan = Make(given.Suite, given.Lab, store, given.Budget);
         Assert.Equal(given.Suite.Select(test => test.Id).Order(), plan.Tests.Select(test => test.Id).Concat(plan.LeftOut).Order());
         Assert.DoesNotContain(plan.LeftOut, test => given.Budget is null || test.Contains('!'));
         Assert.InRange(plan.LowerBound, TimeSpan.Zero, plan.Makespan);
@@ -57,8 +57,8 @@ public class PlannerTests
             using HistoryStore forward = Store(given.Past);
             using HistoryStore backward = Store(given.Past.Reverse());
             Assert.Equal(
-                Planner.Plan(given.Suite, given.Lab, forward, given.Budget).Tests.Select(test => (test.Id, test.Agent, test.Start)),
-                Planner.Plan([.. given.Suite.Reverse()], given.Lab, backward, given.Budget).Tests.Select(test => (test.Id, test.Agent, test.Start)));
+                Make(given.Suite, given.Lab, forward, given.Budget).Tests.Select(test => (test.Id, test.Agent, test.Start)),
+                Make([.. given.Suite.Reverse()], given.Lab, backward, given.Budget).Tests.Select(test => (test.Id, test.Agent, test.Start)));
         },
         count: 60);
 
@@ -68,7 +68,7 @@ public class PlannerTests
         using HistoryStore store = Store([new("always", Outcome.Passed, 10), new("failed", Outcome.Failed, 10), new("passed", Outcome.Passed, 10)]);
         Lab lab = Lab.Plain with { Rules = [new Rule(new Wildcard("always"), Here) { Always = true }] };
         IEnumerable<string> Selected(string budget) =>
-            Planner.Plan([new("always"), new("failed"), new("new"), new("passed")], lab, store, Budget.Parse(budget)).Tests.Select(test => test.Id).Order();
+            Make([new("always"), new("failed"), new("new"), new("passed")], lab, store, Budget.Parse(budget)).Tests.Select(test => test.Id).Order();
         Assert.Equal(["always"], Selected("1s"));
         Assert.Equal(["always", "new"], Selected("20s"));
         Assert.Equal(["always", "failed", "new"], Selected("75%"));
@@ -82,7 +82,7 @@ public class PlannerTests
         Attempt[] past = [.. Enumerable.Range(10, 40).Select(i => new Attempt($"t{i}", i == 33 ? Outcome.Failed : Outcome.Passed, 1))];
         using HistoryStore store = Store(past);
         store.Write(writer => writer.LearnCost("g", startup, pace: null));
-        Plan plan = Planner.Plan([.. past.Select(test => new ListedTest(test.Test, "g"))], Lab.Plain, store, null);
+        Plan plan = Make([.. past.Select(test => new ListedTest(test.Test, "g"))], Lab.Plain, store, null);
         Assert.Equal((batches, "t33", 40 + (batches * startup)), (plan.Batches.Count, plan.Tests[0].Id, plan.Makespan.TotalSeconds));
     }
 
@@ -92,8 +92,10 @@ public class PlannerTests
         Attempt[] past = [.. Enumerable.Range(10, 40).Select(i => new Attempt($"t{i}", Outcome.Passed, 1))];
         using HistoryStore store = Store(past);
         store.Write(writer => writer.LearnCost("g", startup: 2, pace: 0.25));
-        Assert.Equal(32, Planner.Plan([.. past.Select(test => new ListedTest(test.Test, "g"))], Lab.Plain, store, Budget.Parse("10s")).Tests.Count);
+        Assert.Equal(32, Make([.. past.Select(test => new ListedTest(test.Test, "g"))], Lab.Plain, store, Budget.Parse("10s")).Tests.Count);
     }
+
+    private static Plan Make(IReadOnlyList<ListedTest> suite, Lab lab, HistoryStore store, Budget? budget) => Planner.Plan(new PlanRequest(suite, lab, budget), store);
 
     private static HistoryStore Store(IEnumerable<Attempt> attempts)
     {

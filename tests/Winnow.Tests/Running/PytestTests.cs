@@ -109,7 +109,7 @@ public sealed class PytestTests : IDisposable
         Finished run = _box.Winnow("run", "--json").Expect(1);
         Assert.Equal([Awkward], run.Tests("failed"));
         Assert.Equal(13, run.Tests("passed").Length);
-        Assert.Equal(2, _box.Lines("closed").Length);
+        Assert.Equal(_box.Lines("ran.jsonl").Count(line => line.Contains("session")), _box.Lines("closed").Length);
     }
 
     [Fact]

@@ -1,0 +1,19 @@
+using Winnow.Configuration;
+using Winnow.Ranking;
+
+namespace Winnow.Planning;
+
+/// <summary>Everything beside the history that a plan depends on.</summary>
+/// <param name="Suite">All the tests there are.</param>
+/// <param name="Lab">Where they can run.</param>
+/// <param name="Budget">The time allowed.</param>
+internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Budget? Budget = null)
+{
+    public RankerSettings Ranker { get; init; } = new();
+
+    /// <summary>The files changed since the last cycle, sorted.</summary>
+    public IReadOnlyList<string> Changes { get; init; } = [];
+
+    /// <summary>Keys of tests to pass over because they have run already.</summary>
+    public HashSet<string>? Done { get; init; }
+}

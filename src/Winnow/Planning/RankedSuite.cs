@@ -1,0 +1,68 @@
+using Winnow.History;
+using Winnow.Ranking;
+using Winnow.Ranking.Model;
+using Winnow.Results;
+using Winnow.Scheduling;
+
+namespace Winnow.Planning;
+
+/// <summary>The rank stage of a plan: the suite as candidates, most urgent first, with the ranker's view of them.</summary>
+internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assessment Tests)
+{
+    private static readonly RunnerCost NoCost = new(Startup: 0, Pace: 1);
+
+    /// <summary>The cost assumed for a group that has not been measured yet.</summary>
+    private static readonly RunnerCost Unmeasured = new(Startup: 0.5, Pace: 1);
+
+    public static RankedSuite Of(PlanRequest request, HistoryStore store, Action<string> warn)
+    {
+        Task<(Ranker, Dictionary<string, RunnerCost>)> restoring = Task.Run(() => (Checkpoints.Restore(store, request.Ranker), store.RunnerCosts()));
+        ListedTest[] listed;
+        Demand[] demands;
+        try
+        {
+            listed = [.. request.Suite.DistinctBy(test => test.Id)];
+            string[] ids = [.. listed.Select(test => test.Id)];
+            Array.Sort(ids, listed, StringComparer.Ordinal);
+            demands = Demand.Of(ids, request.Lab, warn);
+        }
+        finally
+        {
+            Task.WaitAny(restoring);
+        }
+
+        (Ranker ranker, Dictionary<string, RunnerCost> costs) = restoring.GetAwaiter().GetResult();
+        Assessment tests = ranker.Model.Assess([.. listed.Select(test => PytestIds.Key(test.Id))], request.Changes);
+        double[] priorities = ranker.Priorities(tests);
+        int[] order = ranker.Order(tests, priorities);
+        RunnerCost Cost(int test) => listed[test].Group is { } group ? costs.GetValueOrDefault(group, Unmeasured) : NoCost;
+
+        // The ranker counts test time, of which a framework that runs tests in parallel fits more into a budget.
+        double total = tests.Durations.Sum();
+        double pace = total > 0 ? order.Sum(test => tests.Durations[test] * Cost(test).Pace) / total : 1;
+        double each = request.Budget?.Time?.TotalSeconds / pace ?? (request.Budget?.Share ?? 1) * total / request.Lab.Agents.Count;
+        Dictionary<int, int> due = Starvation.Due(tests, request.Ranker.IdleLimit, each * request.Lab.Agents.Count, each).Select((test, place) => (test, place)).ToDictionary();
+        bool auto = request.Ranker.Name == RankerSettings.Auto;
+        Candidate[] candidates =
+        [
+            .. order.Where(test => request.Done?.Contains(tests.Keys[test]) != true).Select((test, rank) => new Candidate
+            {
+                Id = listed[test].Id,
+                Index = test,
+                Group = listed[test].Group,
+                Demand = demands[test],
+                Duration = Math.Max(1, Micros.From(tests.Durations[test] * Cost(test).Pace)),
+                Startup = Micros.From(Cost(test).Startup),
+                Guessed = !tests.IsTimed(test),
+                IsNew = tests.IsNew(test),
+                Due = due.TryGetValue(test, out int place) ? place : null,
+                Chance = ranker.Model.Chance(tests, test),
+
+                // Another ranker's priorities have no scale, so only its order counts.
+                Worth = auto ? priorities[test] * ((tests.Durations[test] / tests.MeanDuration) + ranker.Settings.Tuning.CostFloor) : 1.0 / (1 + rank),
+                Rank = rank,
+            }),
+        ];
+        return new RankedSuite(candidates, ranker, tests);
+    }
+}
