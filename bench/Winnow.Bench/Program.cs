@@ -9,6 +9,8 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["rank"] = (_, arguments) => RankBench.Run(Data(arguments)),
     ["tune"] = (_, arguments) => TuneBench.Run(Data(arguments)),
     ["replay"] = (bench, _) => RankBench.Speed(bench),
+    ["schedule"] = (_, arguments) => ScheduleBench.Run(Data(arguments)),
+    ["schedule-large"] = (bench, _) => ScheduleBench.Large(bench),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))
 {

@@ -19,8 +19,11 @@ internal static class ExitCode
 /// <summary>Parses the command line, and is the one place where errors become exit codes.</summary>
 internal static class Program
 {
+    public static System.Diagnostics.Stopwatch Clock { get; } = new();
+
     private static async Task<int> Main(string[] arguments)
     {
+        Clock.Start();
         var root = new Command("winnow", "Runs the tests most likely to fail first, within a time budget, and learns from the results.")
         {
             new InitCommand(),
@@ -30,6 +33,7 @@ internal static class Program
             new ReplayCommand(),
             new RecordCommand(),
             new HistoryCommand(),
+            new ScheduleCommand(),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };

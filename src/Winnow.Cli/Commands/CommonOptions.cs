@@ -14,6 +14,8 @@ internal static class CommonOptions
 
     public static Option<string> Seed { get; } = Text("--seed", "N", $"Seeds every random choice [default: {Draws.DefaultSeed}]");
 
+    public static Option<string> TimeLimit { get; } = Text("--time-limit", "TIME", "Search until the answer is proven or this time is up [default: while it is likely to pay]");
+
     public static Option<string> Cycle { get; } = Text("--cycle", "ID", "The cycle that the results belong to [default: a new one]");
 
     public static Option<string> Text(string name, string value, string description)
@@ -34,6 +36,9 @@ internal static class CommonOptions
         parsed.GetValue(option) is not { } text ? null
         : int.TryParse(text, out int value) && value >= least && value <= most ? value
         : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", $"give a whole number from {least} to {most}");
+
+    /// <summary>What remains of the time limit, which counts from the start of the process and leaves a moment for the output.</summary>
+    public static TimeSpan? TimeLeft(this ParseResult parsed) => (parsed.Duration(TimeLimit) * 0.98) - Program.Clock.Elapsed - TimeSpan.FromMilliseconds(80);
 
     public static int ReadSeed(this ParseResult parsed) => parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? Draws.DefaultSeed;
 

@@ -97,6 +97,17 @@ internal sealed partial class Terminal
         }
     }
 
+    /// <summary>A table whose first two columns are set right, cut short where a person is watching.</summary>
+    public void LongTable(string[] headings, int count, IEnumerable<string[]> rows)
+    {
+        const int MostOnScreen = 30;
+        Table([.. headings.Select((heading, column) => column < 2 ? $" {heading}" : heading)], [.. Interactive ? rows.Take(MostOnScreen) : rows]);
+        if (Interactive && count > MostOnScreen)
+        {
+            Line(($"and {count - MostOnScreen:N0} more; a pipe or --json shows all", Tone.Faint));
+        }
+    }
+
     public void Flush() => Writer.Flush();
 
     [GeneratedRegex(@"[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]|#(?=#(vso|teamcity)?\[)")]

@@ -69,8 +69,8 @@ public static class Planner
     private static (List<Batch> Placed, long Bound) Place(List<Batch> batches, Lab lab)
     {
         Job[] jobs = [.. batches.Select(batch => new Job(batch.Duration, batch.Demand.Agents, batch.Demand.Resources))];
-        Schedule schedule = ListScheduler.Solve(new ScheduleProblem(jobs, lab.Agents.Count, [.. lab.Resources.Select(resource => resource.Capacity)]));
-        return ([.. batches.Select((batch, job) => batch with { Agent = schedule.Agents[job], Start = schedule.Starts[job] }).OrderBy(batch => batch.Start)], schedule.LowerBound);
+        Schedule schedule = Scheduler.Solve(new ScheduleProblem(jobs, lab.Agents.Count, [.. lab.Resources.Select(resource => resource.Capacity)]), new());
+        return ([.. batches.Select((batch, job) => batch with { Agent = schedule.Timetable.Agents[job], Start = schedule.Timetable.Starts[job] }).OrderBy(batch => batch.Start)], schedule.Bound.Time);
     }
 
     /// <summary>Drops the tests that would end after the limit, least urgent first, unless they must always run.</summary>

@@ -15,7 +15,7 @@ internal sealed class Table : IDisposable
     private const int MostLinesAboveHeader = 20;
 
     private readonly string _path;
-    private readonly StreamReader _text;
+    private readonly TextReader _text;
     private readonly SepReader _rows;
     private readonly char _separator;
     private readonly string[] _header;
@@ -23,7 +23,7 @@ internal sealed class Table : IDisposable
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<string> _strings = [];
 
-    private Table(string path, StreamReader text, char separator, string[] header, int headerLine, Column[] columns)
+    private Table(string path, TextReader text, char separator, string[] header, int headerLine, Column[] columns)
     {
         (_path, _text, _separator, _header, _headerLine) = (path, text, separator, header, headerLine);
         foreach (Column column in columns)
@@ -41,9 +41,10 @@ internal sealed class Table : IDisposable
     /// <summary>The line on which the current row starts.</summary>
     public int Line { get; private set; }
 
-    public static Table Open(string path, Column[] columns, Action<string> warn)
+    public static Table Open(string path, Column[] columns, Action<string> warn) => Open(path, TextFile.Open(path, warn), columns);
+
+    public static Table Open(string path, TextReader text, Column[] columns)
     {
-        StreamReader text = TextFile.Open(path, warn);
         try
         {
             (int Line, Column[] Missing) nearest = (1, [.. columns.Where(column => column.Required)]);
@@ -147,19 +148,21 @@ internal sealed class Table : IDisposable
     public string RequiredText(Column column) =>
         Text(column) ?? throw Error($"the {column.Names[0]} is missing", "fill it in or remove the row");
 
+    /// <summary>The names in a cell, separated by bars, semicolons or commas.</summary>
+    public string[] List(Column column) => Text(column)?.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+
+    /// <summary>A number in any usual notation. Null if empty.</summary>
+    public double? Number(Column column) => Unambiguous(column) is not { IsEmpty: false } cell ? null
+        : Numbers.TryParse(cell, out double value) ? value
+        : throw Error($"the {column.Names[0]} {Wording.Quote(cell)} is not a number", "write one such as 1.5");
+
     /// <summary>A duration in seconds, from a plain number, one with a unit, or <c>h:mm:ss</c>. Null if empty.</summary>
     public double? Seconds(Column column)
     {
-        ReadOnlySpan<char> cell = Cell(column).Trim();
+        ReadOnlySpan<char> cell = Unambiguous(column);
         if (cell.IsEmpty)
         {
             return null;
-        }
-
-        // Spreadsheets use semicolons exactly where the comma is the decimal mark.
-        if (_separator != ';' && Numbers.IsAmbiguous(cell))
-        {
-            throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators");
         }
 
         if (Numbers.TryParse(cell, out double seconds))
@@ -192,6 +195,11 @@ internal sealed class Table : IDisposable
 
     private static int Find(string[] header, Column column) =>
         column.Names.Select(name => Array.IndexOf(header, name)).FirstOrDefault(place => place >= 0, -1);
+
+    // Spreadsheets use semicolons exactly where the comma is the decimal mark.
+    private ReadOnlySpan<char> Unambiguous(Column column) => Cell(column).Trim() is var cell && _separator != ';' && Numbers.IsAmbiguous(cell)
+        ? throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators")
+        : cell;
 
     private InputException StrayQuote() => Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
 
