@@ -19,7 +19,6 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
     private readonly Job[] _jobs = problem.Jobs;
     private Bound _bound = bound;
     private Timetable _best = null!;
-    private int[] _bestOrder = [];
     private double _lastGain;
 
     private long Target => Math.Max(options.GoodEnough, options.Estimated ? (long)(_bound.Time * (1 + EstimateError)) : _bound.Time);
@@ -44,7 +43,12 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         int[] hardestFirst = [];
         if (inOrder is null || inOrder.Makespan > Target)
         {
-            Try(hardestFirst = HardestFirst());
+            hardestFirst = HardestFirst();
+            List<int> holders = BusiestFirst.Order(_jobs, conflicts.Masks);
+            if (Try([.. holders.Union(hardestFirst)]).Makespan > Target && holders.Count > 0 && effort.Left > 0)
+            {
+                Try(hardestFirst);
+            }
         }
 
         if (Left > 0 && _jobs.Length <= MostJobsSearched)
@@ -62,7 +66,11 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         ResourceSearch[] chains = holders is > 1 and <= MostHoldersSearched
             ? [.. Enumerable.Range(0, threads).Select(chain => new ResourceSearch(problem, conflicts.Masks, Draws.For(options.Seed, (ulong)chain)))]
             : [];
-        var general = new OrderSearch(problem, placer, Draws.For(options.Seed, 99));
+        OrderSearch[] general = [.. Enumerable.Range(0, threads).Select(chain => new OrderSearch(problem, Draws.For(options.Seed, (ulong)chain, 1)))];
+
+        // Even loads help only where the agents are kept nearly full.
+        bool crowded = _jobs.Sum(job => (double)job.Duration) > 0.9 * _bound.Time * problem.AgentCount || _bound.Kind == BottleneckKind.Agents;
+        LoadSearch[] balancing = [.. Enumerable.Range(0, crowded ? threads : 0).Select(chain => new LoadSearch(problem, _best, Draws.For(options.Seed, (ulong)chain, 2)))];
         (long packed, double nextProof, bool relaxed) = (long.MaxValue, 0.05, false);
         for (int turn = 0; Left > 0; turn++)
         {
@@ -82,15 +90,16 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
             }
             else
             {
-                long before = placer.Steps;
-                Keep(general.Run(_best, _bestOrder, Target, Slice * 5), null);
-                effort.Add(placer.Steps - before + Slice);
+                var found = new Timetable[threads];
+                Parallel.For(0, threads, chain => found[chain] = crowded && turn / 2 % 4 < 3 ? balancing[chain].Run(_best, Target, 5 * Slice) : general[chain].Run(_best, Target, 2 * Slice));
+                Array.ForEach(found, Keep);
+                effort.Add(5 * Slice);
             }
 
             if (effort.Spent >= nextProof && Left > 0.05)
             {
                 _bound = relaxed ? _bound : _bound.Or(conflicts.Relaxation());
-                Prove(Math.Min(Left, Math.Max(0.5, effort.Spent)));
+                Prove(Math.Min(Left, Math.Max(0.3, effort.Spent / 3)));
                 (nextProof, relaxed) = (effort.Spent * 2, true);
             }
         }
@@ -102,7 +111,7 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         {
             (Timetable? found, long proven) = ConstraintModel.Improve(problem, _bound.Time, _best.Makespan, effort, seconds, options.Seed + (int)(effort.Spent * 10));
             _bound = _bound.Or(new Bound(proven, BottleneckKind.Packing, []));
-            Keep(found ?? _best, null);
+            Keep(found ?? _best);
         }
     }
 
@@ -123,15 +132,15 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         long before = placer.Steps;
         Timetable timetable = placer.Place(order);
         effort.Add(_jobs.Length > 1000 ? 0 : placer.Steps - before);
-        Keep(timetable, order);
+        Keep(timetable);
         return timetable;
     }
 
-    private void Keep(Timetable timetable, int[]? order)
+    private void Keep(Timetable timetable)
     {
         if (_best is null || timetable.Makespan < _best.Makespan)
         {
-            (_best, _bestOrder, _lastGain) = (timetable, order ?? Urgency.ByStart(timetable), effort.Spent);
+            (_best, _lastGain) = (timetable, effort.Spent);
             options.Improved?.Invoke(timetable.Makespan);
         }
     }
