@@ -11,6 +11,8 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["replay"] = (bench, _) => RankBench.Speed(bench),
     ["schedule"] = (_, arguments) => ScheduleBench.Run(Data(arguments)),
     ["schedule-large"] = (bench, _) => ScheduleBench.Large(bench),
+    ["rotate"] = (_, arguments) => RotateBench.Run(Data(arguments)),
+    ["rotate-speed"] = (_, _) => RotateBench.Speed(),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))
 {

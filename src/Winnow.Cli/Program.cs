@@ -34,6 +34,7 @@ internal static class Program
             new RecordCommand(),
             new HistoryCommand(),
             new ScheduleCommand(),
+            new RotateCommand(),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };

@@ -24,7 +24,7 @@ internal sealed class HistoryCommand : Command
 
     private static void ReportAdded(ParseResult parsed, HistoryStore store, List<(long Read, long Added)> counts)
     {
-        Checkpoints.Refresh(store);
+        new Workspace(parsed).RefreshCheckpoints(store);
         (long read, long added) = (counts.Sum(count => count.Read), counts.Sum(count => count.Added));
         if (parsed.GetValue(CommonOptions.Json))
         {
@@ -134,7 +134,7 @@ internal sealed class HistoryCommand : Command
         if (cycles > 0)
         {
             store.Compact();
-            Checkpoints.Refresh(store);
+            new Workspace(parsed).RefreshCheckpoints(store);
         }
 
         if (parsed.GetValue(CommonOptions.Json))

@@ -10,11 +10,13 @@ namespace Winnow.Cli.Commands;
 internal sealed class PlanCommand : Command
 {
     private readonly Option<string> _out = CommonOptions.Text("--out", "FILE", "Save the plan as JSON");
+    private readonly Option<string> _finishIn = CommonOptions.Text("--finish-in", "TIME", "Find the fewest agents that run every test in this time");
+    private readonly Option<bool> _gantt = new("--gantt") { Description = "Draw the schedule" };
 
     public PlanCommand()
         : base("plan", CommonOptions.Describe("Show what would run, where and when, without running it.", "plan --budget 40% --agents 4"))
     {
-        Array.ForEach([PlanningOptions.Tests, _out, .. PlanningOptions.All], Options.Add);
+        Array.ForEach([PlanningOptions.Tests, _out, _finishIn, _gantt, ScheduleView.Svg, .. PlanningOptions.All], Options.Add);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
@@ -30,7 +32,15 @@ internal sealed class PlanCommand : Command
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
         PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace, store);
-        Plan plan = Planner.Plan(request with { Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab) }, store);
+        TimeSpan? deadline = parsed.Duration(_finishIn);
+        if (deadline is not null && request.Budget is not null)
+        {
+            throw new InputException("--finish-in runs every test", "give it or a budget, not both");
+        }
+
+        request = request with { Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab) };
+        Plan plan = deadline is { } time ? Planner.FewestAgents(request, store, time) : Planner.Plan(request, store);
+        new ScheduleView(plan.Problem, plan.Schedule).SaveSvg(parsed);
         plan.Warnings.ToList().ForEach(Terminal.Warn);
         if (parsed.GetValue(_out) is { } file)
         {
@@ -47,7 +57,7 @@ internal sealed class PlanCommand : Command
         }
         else
         {
-            PlanView.Print(plan);
+            PlanView.Print(plan, parsed.GetValue(_gantt));
         }
 
         return ExitCode.Done;

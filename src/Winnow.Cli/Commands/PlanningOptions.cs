@@ -15,13 +15,14 @@ internal static class PlanningOptions
     private static readonly Option<string> BudgetOption = CommonOptions.Text("--budget", "TIME|SHARE", "Wall time for each agent (10m), or a share of the suite (40%) [default: run everything]");
     private static readonly Option<string> ConfidenceOption = CommonOptions.Text("--confidence", "SHARE", "Use the smallest budget that caught this share of past failing builds, such as 95%");
     private static readonly Option<string> Agents = CommonOptions.Text("--agents", "N", "Use this many interchangeable agents in place of those in winnow.toml");
+    private static readonly Option<string[]> Without = new("--without") { HelpName = "AGENT,...", Description = "Agents that are unavailable this time" };
     private static readonly Option<string> Ranker = CommonOptions.Text("--ranker", "NAME", $"One of {string.Join(", ", RankerSettings.Rankers)} [default: auto]");
 
     public static Option<string> Tests { get; } = CommonOptions.Text("--tests", "FILE", "The suite, an id a line; - is standard input");
 
     public static Option[] All =>
     [
-        BudgetOption, ConfidenceOption, Agents, RankingOptions.Since, RankingOptions.Changed, Ranker, RankingOptions.Parameters[0],
+        BudgetOption, ConfidenceOption, Agents, Without, RankingOptions.Since, RankingOptions.Changed, Ranker, RankingOptions.Parameters[0],
         CommonOptions.Seed, CommonOptions.Config, CommonOptions.Store,
     ];
 
@@ -29,9 +30,10 @@ internal static class PlanningOptions
     public static async Task<PlanRequest> ReadAsync(ParseResult parsed, Workspace workspace, HistoryStore store)
     {
         Config config = workspace.Config;
-        Lab lab = parsed.Integer(Agents, 1, Lab.MostAgents) is { } count ? config.Lab with { Agents = Lab.Workers(count) } : config.Lab;
+        Lab lab = parsed.Integer(Agents, 1, Lab.MostAgents) is { } count ? config.Lab.WithWorkers(count) : config.Lab;
+        lab = lab.Without([.. (parsed.GetValue(Without) ?? []).SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))]);
         RankerSettings ranker = RankingOptions.Read(parsed, config.Ranker, parsed.GetValue(Ranker));
-        return new PlanRequest([], lab, ReadBudget(parsed, store, ranker)) { Ranker = ranker, Changes = await RankingOptions.ReadChangesAsync(parsed, workspace) };
+        return new PlanRequest([], lab, ReadBudget(parsed, store, ranker)) { Ranker = ranker, Rotation = config.Rotation, Changes = await RankingOptions.ReadChangesAsync(parsed, workspace) };
     }
 
     public static ListedTest[]? ReadTests(ParseResult parsed) =>

@@ -29,7 +29,7 @@ internal sealed class RecordCommand : Command
         // Earlier cycles are learned while the reports are read.
         Task<List<Report>> reading = Task.Run(() => ReportFinder.ReadAll(parsed.GetRequiredValue(_reports), Terminal.Warn));
         using HistoryStore store = HistoryStore.Create(workspace.StorePath);
-        Checkpoints.Refresh(store);
+        workspace.RefreshCheckpoints(store);
         List<Report> reports = await reading;
         reports.FindAll(report => report.Attempts.Count == 0).ForEach(report => Terminal.Warn($"{report.Path} holds no results"));
         reports.RemoveAll(report => report.Attempts.Count == 0);

@@ -53,8 +53,9 @@ internal sealed class RunCommand : Command
         Plan plan = Planner.Plan(request with { Suite = await Workspace.ListAsync(runner, request.Lab, interrupt.Token), Done = rest ? store.Reported(cycle) : null }, store);
         if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
         {
-            double shortest = Scheduling.Micros.ToSeconds(plan.Omitted.Min(test => test.Startup + test.Duration));
-            throw new InputException($"no test fits the budget of {request.Budget}, as the shortest takes {Durations.Format(shortest)}", "raise the budget");
+            throw plan.Omitted.FindAll(test => test.Demand.Agents.Length > 0) is [_, ..] possible
+                ? new InputException($"no test fits the budget{(request.Budget is null ? "" : $" of {request.Budget}")}, and the shortest takes {Durations.Format(Scheduling.Micros.ToTime(possible.Min(test => test.Startup + test.Duration)))}", "raise the budget")
+                : new InputException("every agent that suits the tests is unavailable", "make one available");
         }
 
         plan.Warnings.ToList().ForEach(Terminal.Warn);
@@ -78,7 +79,7 @@ internal sealed class RunCommand : Command
     }
 
     private static string Opening(Plan plan) =>
-        plan.Spare.Count > 0 ? $"Running as many of {Wording.Count(plan.Tests.Count + plan.LeftOut.Count, "test")} as fit in {plan.Budget}, on {Wording.Count(plan.Lab.Agents.Count, "agent")}; some have not been timed yet"
+        plan.Spare.Count > 0 ? $"Running as many of {Wording.Count(plan.Tests.Count + plan.LeftOut.Count, "test")} as fit the budget, on {Wording.Count(plan.Lab.Agents.Count, "agent")}; some have not been timed yet"
         : plan.Batches.Count > 0 ? $"Running {PlanView.Headline(plan)}"
         : "Nothing is left to run";
 }

@@ -31,6 +31,23 @@ internal sealed class Workspace(ParseResult parsed)
         return suite.Count > 0 ? suite : throw new RunnerException("the runner listed no tests; check its settings in winnow.toml");
     }
 
+    /// <summary>Learns from what was just stored, so that the next plan is quick.</summary>
+    public void RefreshCheckpoints(HistoryStore store)
+    {
+        Checkpoints.Refresh(store);
+        try
+        {
+            if (Config.Lab.Named)
+            {
+                Checkpoints.Refresh(store, new Visits(Config.Lab));
+            }
+        }
+        catch (InputException)
+        {
+            // Storing results needs no configuration; planning will say what is wrong with it.
+        }
+    }
+
     public IRunner CreateRunner() => Config.Runner?.Invoke() ?? throw (_configPath is null
         ? new InputException("there is no winnow.toml in this folder or above it", "run 'winnow init' first")
         : new InputException(_configPath, 1, "no runner is named", $"add runner = \"...\" at the top, with one of {string.Join(", ", RunnerKind.All.Select(kind => kind.Name))}"));

@@ -33,6 +33,12 @@ internal sealed class ExplainView(Plan plan, string id)
         screen.Line($"  Duration           {Durations.Format(Seconds)}, {(_test.Guessed ? "a guess, as it was never timed" : $"from {Wording.Count(Math.Abs(Memory.Timed), "run")}")}");
         screen.Line($"  Rank               {_test.Rank + 1:N0} of {plan.Suite.Candidates.Length:N0}, by {(plan.Suite.Ranker.Settings.Name == RankerSettings.Auto ? "its chance against its duration" : plan.Suite.Ranker.Settings.Label)}");
         screen.Line($"  Next plan          {Decision()}");
+        if (Agents() is [_, ..] agents)
+        {
+            screen.Line($"  Runs by agent      {string.Join(", ", agents.Select(agent => $"{agent.Name} {agent.Visits:N0}"))}");
+            screen.Line($"  Overdue on         {string.Join(", ", agents.Where(agent => agent.Overdue).Select(agent => $"{agent.Name} ({Wording.Count(agent.Idle, "cycle")})").DefaultIfEmpty("no agent"))}");
+        }
+
         screen.Line();
         screen.Line(("What moves its odds, against the average test:", Tone.Strong));
         foreach (Reason reason in reasons)
@@ -41,17 +47,31 @@ internal sealed class ExplainView(Plan plan, string id)
         }
     }
 
+    /// <summary>In a perfect rotation over n agents, none waits n cycles.</summary>
+    private List<(string Name, int Visits, int Idle, bool Overdue)> Agents()
+    {
+        var past = new (int Visits, int Affinity)[plan.Lab.Agents.Count];
+        plan.Visits?.Read(plan.Suite.Tests.Keys[_test.Index], past);
+        int[] suited = plan.Visits is null ? [] : _test.Demand.Agents;
+        return [.. suited.Select(agent => (plan.Lab.Agents[agent].Name, past[agent].Visits, past[agent].Affinity - 1, past[agent].Affinity > suited.Length))];
+    }
+
     private string Decision()
     {
+        if (_test.Demand.Agents.Length == 0)
+        {
+            return "left out: every agent that suits it is unavailable";
+        }
+
         if (_placed is null)
         {
             int limit = plan.Suite.Ranker.Settings.IdleLimit;
             return Micros.ToTime(_test.Startup + _test.Duration) > plan.Budget?.Time
                 ? $"left out: it is longer than the budget of {plan.Budget}"
-                : $"left out: other tests make better use of the budget of {plan.Budget}" + (limit > PassedOver ? $"; it must run within {Wording.Count(limit - PassedOver, "more cycle")}" : "");
+                : $"left out: other tests make better use of the budget" + (limit > PassedOver ? $"; it must run within {Wording.Count(limit - PassedOver, "more cycle")}" : "");
         }
 
-        string why = plan.Budget is null ? "there is no budget"
+        string why = plan.Omitted.Count == 0 ? "every test runs"
             : _test.Demand.Always ? "a rule says always"
             : _test.IsNew ? "it is new"
             : _test.Due is not null ? $"it has been passed over for {Wording.Count(PassedOver, "cycle")}"
@@ -71,6 +91,13 @@ internal sealed class ExplainView(Plan plan, string id)
         json.WriteNumber("passedOver", PassedOver);
         json.WriteBoolean("selected", _placed is not null);
         json.WriteString("decision", Decision());
+        json.WriteObjects("agents", Agents(), agent =>
+        {
+            json.WriteString("name", agent.Name);
+            json.WriteNumber("runs", agent.Visits);
+            json.WriteNumber("idleCycles", agent.Idle);
+            json.WriteBoolean("overdue", agent.Overdue);
+        });
         json.WriteObjects("reasons", reasons, reason =>
         {
             json.WriteString("text", reason.Text);

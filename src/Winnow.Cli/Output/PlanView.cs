@@ -7,8 +7,6 @@ namespace Winnow.Cli.Output;
 /// <summary>A plan, for people and as JSON.</summary>
 internal static class PlanView
 {
-    private const int MostRowsOnScreen = 40;
-
     public static string Headline(Plan plan)
     {
         int planned = plan.Batches.Sum(batch => batch.Tests.Length);
@@ -18,34 +16,36 @@ internal static class PlanView
             + (plan.Budget is null ? "" : $" (budget {plan.Budget})");
     }
 
-    public static void Print(Plan plan)
+    public static void Print(Plan plan, bool withChart)
     {
         Terminal screen = Terminal.Out;
-        int shown = screen.Interactive ? MostRowsOnScreen : int.MaxValue;
-        screen.Table(
-            [" start", " time", " chance", "agent", "test"],
-            [.. plan.Tests.Take(shown).Select(test => new[]
-            {
-                Durations.Format(test.Start), Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""), Wording.Percent(test.Chance), test.Agent, test.Id,
-            })]);
-        if (plan.Tests.Count > shown)
+        var schedule = new ScheduleView(plan.Problem, plan.Schedule);
+        screen.LongTable(["start", "time", " chance", "agent", "test"], plan.Tests.Count, plan.Tests.Select(test => new[]
         {
-            screen.Line(($"and {plan.Tests.Count - shown:N0} more; a pipe or --json shows all", Tone.Faint));
+            Durations.Format(test.Start), Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""), Wording.Percent(test.Chance), test.Agent, test.Id,
+        }));
+        screen.Line();
+        if (withChart)
+        {
+            schedule.PrintChart();
+            screen.Line();
         }
 
-        screen.Line();
         screen.Line("Planned ", Headline(plan), ".");
+        if (plan.Batches.Count > 0)
+        {
+            schedule.PrintBound();
+        }
+
         if (plan.LeftOut.Count > 0)
         {
-            screen.Line(($"Left out for the budget: {Wording.Some(plan.LeftOut)}.", Tone.Notice));
+            screen.Line(($"Left out: {Wording.Some(plan.LeftOut)}.", Tone.Notice));
         }
     }
 
     public static void Write(Utf8JsonWriter json, Plan plan)
     {
-        json.WriteNumber("makespan", plan.Makespan.TotalSeconds);
-        json.WriteNumber("lowerBound", plan.LowerBound.TotalSeconds);
-        json.WriteString("status", plan.Makespan == plan.LowerBound ? "optimal" : "feasible");
+        new ScheduleView(plan.Problem, plan.Schedule).WriteBound(json);
         json.WriteString("budget", plan.Budget?.ToString());
         json.WriteStrings("agents", plan.Lab.Agents.Select(agent => agent.Name));
         json.WriteObjects("tests", plan.Tests, test =>

@@ -1,5 +1,6 @@
 using Winnow.Ranking;
 using Winnow.Running;
+using Winnow.Selection;
 using Winnow.Text;
 
 namespace Winnow.Configuration;
@@ -21,6 +22,8 @@ internal sealed record Config(string Root, Lab Lab)
 
     public RankerSettings Ranker { get; init; } = new();
 
+    public RotationSettings Rotation { get; init; } = new();
+
     /// <summary>The nearest winnow.toml in this folder or above it, without leaving the git repository.</summary>
     public static string? Find(string folder)
     {
@@ -38,7 +41,7 @@ internal sealed record Config(string Root, Lab Lab)
     public static Config Read(string path, Action<string> warn)
     {
         TomlSection file = TomlSection.Parse(TextFile.ReadAll(path, warn), path)
-            .Only(["runner", "agents", "timeout", "retries", "agent", "resource", "rule", "rank", .. RunnerKind.All.Select(kind => kind.Name)]);
+            .Only(["runner", "agents", "timeout", "retries", "agent", "resource", "rule", "rank", "rotate", .. RunnerKind.All.Select(kind => kind.Name)]);
         string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
         return new Config(root, LabReader.Read(file))
         {
@@ -46,6 +49,7 @@ internal sealed record Config(string Root, Lab Lab)
             Timeout = file.Duration("timeout"),
             Retries = file.Integer("retries", 0, MostRetries) ?? 0,
             Ranker = ReadRanker(file.Table("rank")),
+            Rotation = ReadRotation(file.Table("rotate")),
         };
     }
 
@@ -55,6 +59,21 @@ internal sealed record Config(string Root, Lab Lab)
         return RankerSettings.Parameters.Aggregate(
             new RankerSettings().Choose(table.String("ranker") ?? RankerSettings.Auto, table.Of("ranker").Error),
             (settings, p) => (p.Whole ? table.Integer(p.Name, p.Least, p.Most) : table.Number(p.Name, p.Least, p.Most)) is { } value ? p.Set(settings, value) : settings);
+    }
+
+    private static RotationSettings ReadRotation(TomlSection table)
+    {
+        var usual = new RotationSettings();
+        string strategy = table.Only("strategy", "cost", "limited", "gamma", "alpha", "beta").String("strategy") ?? usual.Strategy;
+        return new RotationSettings
+        {
+            Strategy = RotationSettings.Strategies.Contains(strategy) ? strategy : throw table.Of("strategy").Error($"unknown strategy {Wording.Quote(strategy)}", Wording.Suggest(strategy, RotationSettings.Strategies)),
+            Cost = table.String("cost") is not { } cost ? usual.Cost : RotationSettings.ParseCost(cost) ?? throw table.Of("cost").Error($"{Wording.Quote(cost)} is not a share", "write one such as \"2%\""),
+            Limited = table.Flag("limited") ?? false,
+            Gamma = table.Number("gamma", 0, 1e6) ?? usual.Gamma,
+            Alpha = table.Number("alpha", 0, 10) ?? usual.Alpha,
+            Beta = table.Number("beta", 0, 10) ?? usual.Beta,
+        };
     }
 
     private static Func<IRunner>? ReadRunner(TomlSection file, string root)

@@ -1,9 +1,14 @@
+using Winnow.Text;
+
 namespace Winnow.Configuration;
 
 /// <summary>A machine, robot or worker that runs one batch of tests at a time.</summary>
 internal sealed record Agent(string Name)
 {
     public string[] Tags { get; init; } = [];
+
+    /// <summary>Its wall time, in place of the general budget.</summary>
+    public TimeSpan? Budget { get; init; }
 
     /// <summary>Variables set for the tests that it runs.</summary>
     public IReadOnlyDictionary<string, string> Environment { get; init; } = new Dictionary<string, string>();
@@ -21,6 +26,12 @@ internal sealed record Rule(Wildcard Match, Place Place)
 
     public bool Always { get; init; }
 
+    /// <summary>The tests that must end first.</summary>
+    public Wildcard[] After { get; init; } = [];
+
+    /// <summary>Whether all the tests run on one agent.</summary>
+    public bool Together { get; init; }
+
     public TimeSpan? Timeout { get; init; }
 }
 
@@ -31,6 +42,23 @@ internal sealed record Lab(IReadOnlyList<Agent> Agents, IReadOnlyList<Resource> 
 
     /// <summary>One worker and no rules.</summary>
     public static Lab Plain { get; } = new(Workers(1), [], []);
+
+    /// <summary>Whether the agents are machines of their own, over which tests rotate, and not interchangeable workers.</summary>
+    public bool Named { get; init; }
+
+    /// <summary>Agents that are unavailable for this cycle, and so not among <see cref="Agents"/>.</summary>
+    public IReadOnlyList<Agent> Absent { get; init; } = [];
+
+    public Lab WithWorkers(int count) => this with { Agents = Workers(count), Named = false, Absent = [] };
+
+    public Lab Without(IReadOnlyCollection<string> names)
+    {
+        string[] known = [.. Agents.Concat(Absent).Select(agent => agent.Name)];
+        ILookup<bool, Agent> away = Agents.ToLookup(agent => names.Contains(agent.Name));
+        return names.Except(known).FirstOrDefault() is { } unknown ? throw new InputException($"there is no agent {Wording.Quote(unknown)}", Wording.Suggest(unknown, known))
+            : !away[false].Any() ? throw new InputException("no agent is available", "make at least one available")
+            : this with { Agents = [.. away[false]], Absent = [.. Absent, .. away[true]] };
+    }
 
     /// <summary>Agents that differ in name only.</summary>
     public static Agent[] Workers(int count) => count is >= 1 and <= MostAgents

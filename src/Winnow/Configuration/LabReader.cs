@@ -18,7 +18,9 @@ internal static class LabReader
         [
             .. Named(file, "resource").Select(table => new Resource(table.Only("name", "capacity").RequiredString("name"), table.Integer("capacity", 1, 1_000_000) ?? 1)),
         ];
-        return new Lab(agents, resources, [.. file.Tables("rule").Select(table => ReadRule(table, agents, resources))]);
+        var lab = new Lab(agents, resources, [.. file.Tables("rule").Select(table => ReadRule(table, agents, resources))]) { Named = file.Tables("agent").Length > 0 };
+        string[] away = [.. file.Tables("agent").Where(table => table.Flag("available") == false).Select(table => table.RequiredString("name"))];
+        return away.Length < agents.Length ? lab.Without(away) : throw file.Of("agent").Error("no agent is available", "make at least one available");
     }
 
     private static TomlSection[] Named(TomlSection file, string key)
@@ -32,9 +34,10 @@ internal static class LabReader
 
     private static Agent ReadAgent(TomlSection table)
     {
-        TomlSection variables = table.Only("name", "tags", "env").Table("env");
+        TomlSection variables = table.Only("name", "tags", "env", "budget", "available").Table("env");
         return new Agent(table.RequiredString("name"))
         {
+            Budget = table.Duration("budget"),
             Tags = table.Strings("tags") ?? [],
             Environment = variables.Keys.ToDictionary(name => name, name => variables.String(name)!),
         };
@@ -42,11 +45,13 @@ internal static class LabReader
 
     private static Rule ReadRule(TomlSection table, Agent[] agents, Resource[] resources)
     {
-        table.Only("match", "needs", "uses", "always", "timeout");
+        table.Only("match", "needs", "uses", "always", "timeout", "after", "together");
         var rule = new Rule(new Wildcard(table.RequiredString("match")), table.Of("match"))
         {
             Needs = table.Strings("needs") ?? [],
             Uses = table.Strings("uses") ?? [],
+            After = [.. (table.Strings("after") ?? []).Select(pattern => new Wildcard(pattern))],
+            Together = table.Flag("together") ?? false,
             Always = table.Flag("always") ?? false,
             Timeout = table.Duration("timeout"),
         };

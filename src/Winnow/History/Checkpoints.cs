@@ -1,13 +1,26 @@
-using System.Runtime.InteropServices;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
-using Winnow.Results;
 
 namespace Winnow.History;
 
+/// <summary>Something that is worked out from the cycles, one after another.</summary>
+internal interface ILearner
+{
+    /// <summary>Names its checkpoint, and so holds every setting on which its state depends.</summary>
+    string Name { get; }
+
+    /// <summary>A checkpoint of another version is learned again from the results.</summary>
+    int Version { get; }
+
+    void Learn(CycleResults cycle);
+
+    void Save(BinaryWriter writer);
+
+    void Load(BinaryReader reader);
+}
+
 /// <summary>
-/// Keeps what a ranker has learned in the store, so that planning reads a summary of each test and only the latest
-/// cycles' results. A checkpoint is a cache: with or without it, the ranker is the same.
+/// Keeps what has been learned in the store, so that planning reads a summary of each test and only the latest
+/// cycles' results. A checkpoint is a cache: with or without it, the learner is the same.
 /// </summary>
 internal static class Checkpoints
 {
@@ -16,66 +29,51 @@ internal static class Checkpoints
     private const int MostOpenCycles = 20;
 
     /// <summary>The ranker after the whole history.</summary>
-    public static Ranker Restore(HistoryStore store, RankerSettings settings) => Advance(store, settings, toEnd: true)!;
+    public static Ranker Restore(HistoryStore store, RankerSettings settings) => Restore(store, new RankerLearner(settings)).Ranker;
 
-    /// <summary>Brings the default ranker's checkpoint up to date, so that the next plan is quick.</summary>
-    public static void Refresh(HistoryStore store) => Advance(store, new RankerSettings(), toEnd: false);
-
-    private static Ranker? Advance(HistoryStore store, RankerSettings settings, bool toEnd)
+    /// <summary>Takes a new learner through the whole history.</summary>
+    public static T Restore<T>(HistoryStore store, T learner)
+        where T : ILearner
     {
-        (byte[] State, long Through, long Revision)? fresh = null;
-        Ranker? result = store.Snapshot(() =>
+        Advance(store, learner, toEnd: true);
+        return learner;
+    }
+
+    /// <summary>Brings a checkpoint up to date, by default the default ranker's, so that the next plan is quick.</summary>
+    public static void Refresh(HistoryStore store, ILearner? learner = null) => Advance(store, learner ?? new RankerLearner(new RankerSettings()), toEnd: false);
+
+    private static void Advance(HistoryStore store, ILearner learner, bool toEnd)
+    {
+        void Teach(IEnumerable<CycleResults> cycles)
+        {
+            foreach (CycleResults cycle in cycles.Where(cycle => cycle.Attempts.Count > 0))
+            {
+                learner.Learn(cycle);
+            }
+        }
+
+        using var state = new MemoryStream();
+        (long position, long revision) = store.Snapshot(() =>
         {
             long settled = store.PositionBefore(MostOpenResults, MostOpenCycles);
-            long through = store.CheckpointPosition(settings.StateName, Ranker.StateVersion);
-            if (!toEnd && through >= settled)
+            long through = store.CheckpointPosition(learner.Name, learner.Version);
+            if (through > 0 && (toEnd || settled > through))
             {
-                return null;
-            }
-
-            var ranker = new Ranker(settings);
-            if (through > 0)
-            {
-                ranker.Load(store.CheckpointState(settings.StateName));
+                learner.Load(new BinaryReader(new MemoryStream(store.CheckpointState(learner.Name))));
             }
 
             if (settled > through)
             {
-                Teach(ranker, store.Cycles(after: through, through: settled));
-                fresh = (ranker.Save(), settled, store.Revision(settled));
+                Teach(store.Cycles(after: through, through: settled));
+                learner.Save(new BinaryWriter(state));
             }
 
-            Teach(ranker, toEnd ? store.Cycles(after: Math.Max(through, settled)) : []);
-            return ranker;
+            Teach(toEnd ? store.Cycles(after: Math.Max(through, settled)) : []);
+            return (settled, store.Revision(settled));
         });
-        if (fresh is (byte[] state, long position, long revision))
+        if (state.Length > 0)
         {
-            store.TrySaveCheckpoint(settings.StateName, Ranker.StateVersion, position, revision, state);
-        }
-
-        return result;
-    }
-
-    private static void Teach(Ranker ranker, IEnumerable<CycleResults> cycles)
-    {
-        foreach (CycleResults cycle in cycles.Where(cycle => cycle.Attempts.Count > 0))
-        {
-            var places = new Dictionary<string, int>(cycle.Attempts.Count);
-            var tallies = new List<Tally>(cycle.Attempts.Count);
-            foreach (Attempt attempt in cycle.Attempts)
-            {
-                ref int place = ref CollectionsMarshal.GetValueRefOrAddDefault(places, attempt.Test, out bool known);
-                if (!known)
-                {
-                    place = tallies.Count;
-                    tallies.Add(default);
-                }
-
-                CollectionsMarshal.AsSpan(tallies)[place].Add(attempt);
-            }
-
-            Assessment tests = ranker.Model.Assess([.. places.Keys.Concat(cycle.Unrun ?? []).Select(PytestIds.Key)], cycle.Changes);
-            ranker.Learn(tests, [.. tallies.Select((tally, test) => new Observation(test, tally.Verdict, tally.Duration))], listed: cycle.Unrun is not null);
+            store.TrySaveCheckpoint(learner.Name, learner.Version, position, revision, state.ToArray());
         }
     }
 }

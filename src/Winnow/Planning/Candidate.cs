@@ -33,6 +33,9 @@ internal sealed class Candidate
     /// <summary>What running it is worth, on a scale that only compares the tests of one plan.</summary>
     public required double Worth { get; init; }
 
+    /// <summary>How much an early start matters: its chance, or under another ranker a figure that falls with its rank.</summary>
+    public required double Urgency { get; init; }
+
     /// <summary>Its place in the ranking, from 0.</summary>
     public required int Rank { get; init; }
 

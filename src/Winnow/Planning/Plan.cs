@@ -1,5 +1,7 @@
 using Winnow.Configuration;
+using Winnow.History;
 using Winnow.Scheduling;
+using Winnow.Scheduling.Files;
 
 namespace Winnow.Planning;
 
@@ -7,32 +9,41 @@ namespace Winnow.Planning;
 public sealed class Plan
 {
     private readonly Lazy<PlannedTest[]> _tests;
+    private readonly Lazy<(NamedProblem Problem, Schedule Schedule)> _described;
 
-    internal Plan(PlanRequest request, RankedSuite suite, List<Batch> batches, List<Candidate> omitted, long lowerBound)
+    internal Plan(PlanRequest request, RankedSuite suite, Draft draft, List<Candidate> omitted)
     {
-        (Lab, Budget, Suite, Batches, Omitted) = (request.Lab, request.Budget, suite, batches, omitted);
-        Makespan = Micros.ToTime(batches.Select(batch => batch.Start + batch.Duration).DefaultIfEmpty().Max());
-        LowerBound = Micros.ToTime(lowerBound);
+        (Lab, Budget, Suite, Batches, Omitted) = (request.Lab, request.Budget, suite, draft.Batches, omitted);
+        Makespan = Micros.ToTime(draft.Makespan);
         LeftOut = [.. omitted.Select(test => test.Id)];
-        _tests = new(() => [.. batches.SelectMany(Unpack).OrderBy(test => test.Start.Ticks)]);
+        _tests = new(() => [.. Batches.SelectMany(Unpack).OrderBy(test => test.Start.Ticks)]);
+        _described = new(draft.Described);
     }
 
     /// <summary>The selected tests, in the order in which they start.</summary>
     public IReadOnlyList<PlannedTest> Tests => _tests.Value;
 
-    /// <summary>The ids of the tests that did not fit the budget, most urgent first.</summary>
+    /// <summary>The ids of the tests that did not fit the budget or have no available agent, most urgent first.</summary>
     public IReadOnlyList<string> LeftOut { get; }
 
     /// <summary>When the last test ends.</summary>
     public TimeSpan Makespan { get; }
 
     /// <summary>A time that no schedule of the selected tests can beat.</summary>
-    public TimeSpan LowerBound { get; }
+    public TimeSpan LowerBound => Micros.ToTime(Schedule.Bound.Time);
 
     /// <summary>Things the user should know, such as a rule that matches no test.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     internal RankedSuite Suite { get; }
+
+    /// <summary>What has run where; null for interchangeable agents.</summary>
+    internal Visits? Visits { get; init; }
+
+    /// <summary>The batches as the jobs of a scheduling problem.</summary>
+    internal NamedProblem Problem => _described.Value.Problem;
+
+    internal Schedule Schedule => _described.Value.Schedule;
 
     internal Lab Lab { get; }
 
@@ -47,7 +58,12 @@ public sealed class Plan
     /// Left-out tests to run if time remains. There are some only when a time budget left out a test on a guessed
     /// duration: on a first run, the clock knows better than the plan.
     /// </summary>
-    internal List<Batch> Spare => Budget?.Time is not null && Omitted.Exists(test => test.Guessed) ? Batcher.Form(Omitted, Lab.Agents.Count) : [];
+    internal List<Batch> Spare => field ??= Enumerable.Range(0, Lab.Agents.Count).All(agent => TimeFor(agent) is not null) && Omitted.Exists(test => test.Guessed)
+        ? Batcher.Form(Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Cohort: 0 } && test.Demand.After.All(earlier => earlier.Cohort == 0)), Lab.Agents.Count)
+        : [];
+
+    /// <summary>An agent's wall time, if the clock limits it.</summary>
+    internal TimeSpan? TimeFor(int agent) => Lab.Agents[agent].Budget ?? Budget?.Time;
 
     private IEnumerable<PlannedTest> Unpack(Batch batch)
     {

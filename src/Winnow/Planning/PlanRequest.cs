@@ -1,5 +1,6 @@
 using Winnow.Configuration;
 using Winnow.Ranking;
+using Winnow.Selection;
 
 namespace Winnow.Planning;
 
@@ -10,6 +11,11 @@ namespace Winnow.Planning;
 internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Budget? Budget = null)
 {
     public RankerSettings Ranker { get; init; } = new();
+
+    public RotationSettings Rotation { get; init; } = new();
+
+    /// <summary>With no budget: a makespan that need not be beaten, in microseconds.</summary>
+    public long? ShortEnough { get; init; }
 
     /// <summary>The files changed since the last cycle, sorted.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];

@@ -15,71 +15,78 @@ public static class Planner
         ArgumentNullException.ThrowIfNull(tests);
         ArgumentNullException.ThrowIfNull(options);
         Config config = options.ConfigFile is null ? new Config(".", Lab.Plain) : Config.Read(options.ConfigFile, _ => { });
-        Lab lab = options.Agents is { } count ? config.Lab with { Agents = Lab.Workers(count) } : config.Lab;
+        Lab lab = options.Agents is { } count ? config.Lab.WithWorkers(count) : config.Lab;
         using HistoryStore store = options.Store is null ? HistoryStore.Empty() : HistoryStore.Open(options.Store);
-        return Plan(new PlanRequest([.. tests.Select(id => new ListedTest(id))], lab, options.Budget) { Ranker = config.Ranker }, store);
+        return Plan(new PlanRequest([.. tests.Select(id => new ListedTest(id))], lab, options.Budget) { Ranker = config.Ranker, Rotation = config.Rotation }, store);
     }
 
     internal static Plan Plan(PlanRequest request, HistoryStore store)
     {
         var warnings = new List<string>();
-        (_, Lab lab, Budget? budget) = request;
         RankedSuite suite = RankedSuite.Of(request, store, warnings.Add);
-        Candidate[] ranked = suite.Candidates;
-        long? limit = budget?.Time is { } time ? Micros.From(time)
-            : budget?.Share is < 1 and double share ? (long)Math.Ceiling(share * ranked.Sum(test => test.Duration) / lab.Agents.Count)
-            : null;
-        bool timed = budget?.Time is not null;
-        List<Batch> batches = Batcher.Form(limit is null ? ranked : Selector.Select(ranked, lab, limit.Value, timed), lab.Agents.Count);
-        (List<Batch> placed, long bound) = Place(batches, lab);
-        if (limit is { } end && placed.Exists(batch => batch.Start + batch.Duration > end))
-        {
-            if (placed.Exists(batch => batch.Demand.Always && batch.Start + batch.Duration > end))
-            {
-                (placed, _) = Place([.. batches.OrderBy(batch => !batch.Demand.Always)], lab);
-            }
+        Visits? visits = request.Lab.Named ? Checkpoints.Restore(store, new Visits(request.Lab)) : null;
+        var fit = new BudgetFit(request, suite, visits);
+        Draft draft = fit.Solve();
+        HashSet<Candidate> planned = [.. draft.Batches.SelectMany(batch => batch.Tests)];
+        List<Candidate> omitted = [.. suite.Candidates.Where(test => !planned.Contains(test))];
+        void Warn(string what, IEnumerable<Candidate> tests) => warnings.AddRange(tests.Select(test => test.Id).ToArray() is [_, ..] ids ? [$"{what}: {Wording.Some(ids)}"] : []);
 
-            placed = Trim(placed, end + (timed ? 0 : placed.GroupBy(batch => batch.Agent).Max(own => own.Sum(batch => batch.Startup))));
-            bound = Place(placed, lab).Bound;
+        ILookup<bool, Candidate> stranded = omitted.ToLookup(test => test.Demand.Agents.Length == 0);
+        if (stranded[true].FirstOrDefault(test => test.Demand.Always) is { } needed)
+        {
+            throw new InputException($"{Wording.Quote(needed.Id)} must always run, and every agent that suits it is unavailable", "make one available, or change the rule");
         }
 
-        HashSet<Candidate> planned = [.. placed.SelectMany(batch => batch.Tests)];
-        List<Candidate> omitted = [.. ranked.Where(test => !planned.Contains(test))];
-        string[] tooLong = [.. omitted.Where(test => timed && !test.Guessed && test.Startup + test.Duration > limit).Select(test => test.Id)];
-        if (tooLong.Length > 0)
+        Dictionary<Demand, long> reach = stranded[false].Select(test => test.Demand).Distinct().ToDictionary(demand => demand, demand => demand.Agents.Max(agent => fit.Limits[agent]));
+        ILookup<bool, Candidate> tooLong = stranded[false].ToLookup(test => !test.Guessed && test.Duration + (request.Budget?.Share is null ? test.Startup : 0) > reach[test.Demand]);
+        int idle = request.Ranker.IdleLimit;
+        Warn("left out because every agent that suits them is unavailable", stranded[true]);
+        Warn("too long ever to run within this budget", tooLong[true]);
+        Warn($"left out though unrun for {Wording.Count(idle, "cycle")} or more, as the budget is too small to catch up at once", tooLong[false].Where(test => idle > 0 && suite.Tests.PassedOver[test.Index] >= idle));
+        if (draft.Ends(countStartup: request.Budget?.Share is null).Zip(fit.Limits).Any(agent => agent.First > agent.Second))
         {
-            warnings.Add($"too long ever to run within this budget: {Wording.Some(tooLong)}");
+            warnings.Add("the tests marked 'always' do not fit the budget; they run all the same");
         }
 
-        int idleLimit = request.Ranker.IdleLimit;
-        string[] starving = [.. omitted.Where(test => idleLimit > 0 && suite.Tests.PassedOver[test.Index] >= idleLimit).Select(test => test.Id).Except(tooLong)];
-        if (starving.Length > 0)
-        {
-            warnings.Add($"left out though unrun for {Wording.Count(idleLimit, "cycle")} or more, as the budget is too small to catch up at once: {Wording.Some(starving)}");
-        }
-
-        if (timed && placed.Exists(batch => batch.Start + batch.Duration > limit))
-        {
-            warnings.Add($"the tests marked 'always' do not fit the budget of {budget}; they run all the same");
-        }
-
-        return new Plan(request, suite, placed, omitted, bound) { Warnings = warnings };
+        return new Plan(request, suite, draft, omitted) { Warnings = warnings, Visits = visits };
     }
 
-    private static (List<Batch> Placed, long Bound) Place(List<Batch> batches, Lab lab)
+    /// <summary>The plan of all tests on the fewest agents that end in time. Of named agents, those that are not needed are dropped, the last first.</summary>
+    internal static Plan FewestAgents(PlanRequest request, HistoryStore store, TimeSpan time)
     {
-        Job[] jobs = [.. batches.Select(batch => new Job(batch.Duration, batch.Demand.Agents, batch.Demand.Resources))];
-        Schedule schedule = Scheduler.Solve(new ScheduleProblem(jobs, lab.Agents.Count, [.. lab.Resources.Select(resource => resource.Capacity)]), new());
-        return ([.. batches.Select((batch, job) => batch with { Agent = schedule.Timetable.Agents[job], Start = schedule.Timetable.Starts[job] }).OrderBy(batch => batch.Start)], schedule.Bound.Time);
-    }
-
-    /// <summary>Drops the tests that would end after the limit, least urgent first, unless they must always run.</summary>
-    private static List<Batch> Trim(List<Batch> placed, long limit) =>
-    [
-        .. placed.Select(batch =>
+        Plan With(Lab lab) => Plan(request with { Lab = lab, Rotation = request.Rotation with { Strategy = "profit" }, ShortEnough = Micros.From(time) }, store);
+        bool Ends(Plan plan) => plan.Makespan <= time && plan.LeftOut.Count == 0;
+        Lab lab = request.Lab;
+        Plan best = With(lab.Named ? lab : lab.WithWorkers(1));
+        int tooFew = 0;
+        if (!lab.Named)
         {
-            long end = batch.Start + batch.Startup;
-            return batch.Demand.Always ? batch : batch with { Tests = [.. batch.Tests.TakeWhile(test => (end += test.Duration) <= limit)] };
-        }).Where(batch => batch.Tests.Length > 0),
-    ];
+            // More agents help only while the amount of work is what sets the bound.
+            int count = Math.Clamp((int)Math.Min(Lab.MostAgents, best.Batches.Sum(batch => batch.Tests.Sum(test => (double)test.Duration)) / Micros.From(time)), 1, Lab.MostAgents);
+            for (int step = 1; !Ends(best) && best.Lab.Agents.Count < Math.Min(Lab.MostAgents, request.Suite.Count) && (best.LowerBound <= time || best.Schedule.Bound.Kind == BottleneckKind.Agents || best.Batches.Exists(batch => batch.Tests.Length > 1)); step *= 2)
+            {
+                (tooFew, count) = (Math.Max(best.Lab.Agents.Count, step == 1 ? count - 1 : 0), Math.Min(Lab.MostAgents, count + step));
+                best = With(lab.WithWorkers(count));
+            }
+        }
+
+        if (!Ends(best))
+        {
+            throw new InputException($"no choice of agents was found that ends within {Durations.Format(time)}: the best takes {Durations.Format(best.Makespan)}, and the bottleneck is {best.Problem.Describe(best.Schedule.Bound)}", "allow more time, or relieve that");
+        }
+
+        while (!lab.Named && best.Lab.Agents.Count - tooFew > 1)
+        {
+            Plan tried = With(lab.WithWorkers((tooFew + best.Lab.Agents.Count) / 2));
+            (best, tooFew) = Ends(tried) ? (tried, tooFew) : (best, tried.Lab.Agents.Count);
+        }
+
+        foreach (Agent agent in lab.Named ? lab.Agents.Reverse().OrderBy(agent => agent.Tags.Length).ToArray() : [])
+        {
+            bool spare = best.Lab.Agents.Count > 1 && best.Batches.TrueForAll(batch => batch.Demand.Agents is not [int only] || best.Lab.Agents[only] != agent);
+            best = spare && With(best.Lab.Without([agent.Name])) is var tried && Ends(tried) ? tried : best;
+        }
+
+        return best;
+    }
 }

@@ -40,8 +40,8 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
         // The ranker counts test time, of which a framework that runs tests in parallel fits more into a budget.
         double total = tests.Durations.Sum();
         double pace = total > 0 ? order.Sum(test => tests.Durations[test] * Cost(test).Pace) / total : 1;
-        double each = request.Budget?.Time?.TotalSeconds / pace ?? (request.Budget?.Share ?? 1) * total / request.Lab.Agents.Count;
-        Dictionary<int, int> due = Starvation.Due(tests, request.Ranker.IdleLimit, each * request.Lab.Agents.Count, each).Select((test, place) => (test, place)).ToDictionary();
+        double[] each = [.. request.Lab.Agents.Select(agent => (agent.Budget ?? request.Budget?.Time)?.TotalSeconds / pace ?? (request.Budget?.Share is < 1 and double share ? share * total / request.Lab.Agents.Count : total))];
+        Dictionary<int, int> due = Starvation.Due(tests, request.Ranker.IdleLimit, each.Sum(), each.Max()).Select((test, place) => (test, place)).ToDictionary();
         bool auto = request.Ranker.Name == RankerSettings.Auto;
         Candidate[] candidates =
         [
@@ -58,8 +58,9 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
                 Due = due.TryGetValue(test, out int place) ? place : null,
                 Chance = ranker.Model.Chance(tests, test),
 
-                // Another ranker's priorities have no scale, so only its order counts.
-                Worth = auto ? priorities[test] * ((tests.Durations[test] / tests.MeanDuration) + ranker.Settings.Tuning.CostFloor) : 1.0 / (1 + rank),
+                // Another ranker's priorities have no scale, so the worth of a second falls with its order.
+                Worth = auto ? priorities[test] * ((tests.Durations[test] / tests.MeanDuration) + ranker.Settings.Tuning.CostFloor) : Math.Max(tests.Durations[test] / tests.MeanDuration, 1e-6) / (1 + rank),
+                Urgency = auto ? ranker.Model.Chance(tests, test) : 1.0 / (1 + rank),
                 Rank = rank,
             }),
         ];

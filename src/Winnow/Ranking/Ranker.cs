@@ -64,18 +64,14 @@ internal sealed class Ranker(RankerSettings settings)
         Model.Learn(tests, results, listed);
     }
 
-    public byte[] Save()
+    public void Save(BinaryWriter writer)
     {
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
         Model.Save(writer);
         _agent?.Save(writer);
-        return bytes.ToArray();
     }
 
-    public void Load(byte[] state)
+    public void Load(BinaryReader reader)
     {
-        using var reader = new BinaryReader(new MemoryStream(state));
         Model.Load(reader);
         _agent?.Load(reader);
     }

@@ -28,6 +28,9 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
     private readonly Dictionary<BatchRun, List<(string Test, TimeSpan Time)>> _overdue = [];
     private readonly Dictionary<string, List<TestResult>> _attempts = [];
     private readonly Dictionary<string, TestStatus> _unrun = plan.LeftOut.ToDictionary(test => test, _ => TestStatus.LeftOut);
+
+    /// <summary>Demands of which some test did not run, so that none may follow them.</summary>
+    private readonly HashSet<Demand> _unfinished = [];
     private readonly List<RunnerException> _problems = [];
     private readonly Stopwatch _clock = new();
     private readonly Lock _gate = new();
@@ -65,20 +68,20 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
 
     private bool IsRetry(Batch batch) => _attempts.ContainsKey(batch.Tests[0].Id);
 
-    private bool OutOfTime(Batch batch) => _clock.Elapsed >= plan.Budget?.Time && !batch.Demand.Always && !IsRetry(batch);
+    private bool OutOfTime(Batch batch, int agent) => _clock.Elapsed >= plan.TimeFor(agent) && !batch.Demand.Always && !IsRetry(batch);
 
-    /// <summary>Whether the batch's shortest test would still end within the budget, give or take a little.</summary>
-    private bool Fits(Batch batch) =>
-        plan.Budget?.Time is not { } budget || batch.Demand.Always || IsRetry(batch)
-        || (!OutOfTime(batch) && _clock.Elapsed + Micros.ToTime(batch.Tests.Min(test => test.Guessed ? 0 : test.Duration)) <= (budget * 1.05) + TimeSpan.FromSeconds(0.5));
+    /// <summary>Whether the batch's shortest test would still end within an agent's budget, give or take a little.</summary>
+    private bool Fits(Batch batch, int agent) =>
+        plan.TimeFor(agent) is not { } budget || batch.Demand.Always || IsRetry(batch) || !_startedAny
+        || (!OutOfTime(batch, agent) && _clock.Elapsed + Micros.ToTime(batch.Tests.Min(test => test.Guessed ? 0 : test.Duration)) <= (budget * 1.05) + TimeSpan.FromSeconds(0.5));
 
     private TimeSpan? Timeout(Batch batch) => batch.Demand.Timeout ?? options.Timeout;
 
     private void StartBatches(CancellationToken interrupt)
     {
-        while (!interrupt.IsCancellationRequested && !_failedFast && _dispatcher.Take() is { } batch)
+        while (!interrupt.IsCancellationRequested && !_failedFast && _dispatcher.Take(Fits) is { } batch)
         {
-            if (_startedAny && !Fits(batch))
+            if (!Fits(batch, batch.Agent) || batch.Demand.After.Any(_unfinished.Contains))
             {
                 Mark(batch.Tests, TestStatus.LeftOut);
                 _dispatcher.Release(batch);
@@ -125,7 +128,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
                 _overdue.TryAdd(run, tests.FindAll(test => test.Time > timeout));
                 run.RequestKill();
             }
-            else if (_failedFast || (OutOfTime(run.Batch) && run.Results().Count > 0))
+            else if (_failedFast || (OutOfTime(run.Batch, run.Batch.Agent) && run.Results().Count > 0))
             {
                 run.RequestStop();
             }
@@ -207,6 +210,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
         foreach (Candidate test in tests)
         {
             _unrun[test.Id] = status;
+            _unfinished.Add(test.Demand);
         }
     }
 

@@ -13,7 +13,7 @@ public sealed class RankingCommandTests : IDisposable
     [Fact]
     public void Replay_gives_the_same_figures_from_a_file_and_from_the_store()
     {
-        History(40, (cycle, test) => cycle % 2 == 0 && test == 7 ? "failed,2" : "passed,1");
+        History(40, (cycle, test) => cycle % 8 > 2 && test == 7 ? "failed,2" : "passed,1");
         Finished fromFile = _box.Winnow("replay", "h.csv", "--ranker", "auto,tableau:failure-count", "--budget", "20%", "--budget", "5s", "--json").Expect(0);
         Assert.Equal(4, fromFile.Json.GetProperty("results").GetArrayLength());
         Assert.Equal(fromFile.Out, _box.Winnow("replay", "--ranker", "auto,tableau:failure-count", "--budget", "20%,5s", "--json").Out);

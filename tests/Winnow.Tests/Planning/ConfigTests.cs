@@ -37,6 +37,13 @@ public sealed class ConfigTests : IDisposable
     }
 
     [Fact]
+    public void Rules_that_make_tests_wait_for_each_other_are_refused()
+    {
+        string file = _box.Write("winnow.toml", "rule = [{ match = 'a', after = ['b'] },\n{ match = 'b', after = ['a'] }]");
+        Assert.Contains("winnow.toml:1: the tests wait for each other: 'a' after 'b' after 'a'", Assert.Throws<InputException>(() => Planner.Plan(["a", "b"], new PlanOptions { ConfigFile = file })).Message);
+    }
+
+    [Fact]
     public void A_rule_that_matches_nothing_is_warned_of()
     {
         Plan plan = Planner.Plan(["t"], new PlanOptions { ConfigFile = _box.Write("winnow.toml", "[[rule]]\nmatch = 'typo*'\nalways = true") });

@@ -170,7 +170,14 @@ public class RankerTests
         copy.Write(writer => writer.Merge(store));
         Assert.InRange(store.CheckpointPosition(settings.StateName, Ranker.StateVersion), 40, 60);
         Assert.Equal(0, store.CheckpointPosition(settings.StateName, Ranker.StateVersion + 1));
-        Assert.Equal(Checkpoints.Restore(copy, settings).Save(), Checkpoints.Restore(store, settings).Save());
+        byte[] State(HistoryStore from)
+        {
+            using var bytes = new MemoryStream();
+            Checkpoints.Restore(from, settings).Save(new BinaryWriter(bytes));
+            return bytes.ToArray();
+        }
+
+        Assert.Equal(State(copy), State(store));
     }
 
     private static List<ReplayCycle> History(int cycles, int tests, Func<int, int, bool> fails, Func<int, double>? seconds = null) => ReplayCycle.Gather(

@@ -29,6 +29,17 @@ public sealed class ExecutorTests : IDisposable
     }
 
     [Fact]
+    public void Order_and_togetherness_hold_while_running()
+    {
+        Lab(
+            ["setup", "pair1", "pair2", "pair3", "x", "y"],
+            "case $1 in setup) sleep 0.3; touch ready;; pair*) [ -e ready ] && echo $WINNOW_AGENT >> agents && sleep 0.1;; *) [ -e ready ];; esac",
+            "agents = 3\nrule = [{ match = '*', after = ['setup'] }, { match = 'pair*', together = true }]");
+        _box.Winnow("run").Expect(0);
+        Assert.Single(_box.Lines("agents").Distinct());
+    }
+
+    [Fact]
     public void An_idle_agent_takes_over_from_a_stuck_one()
     {
         Lab(["a", "b", "c", "d", "e", "f"], "if mkdir first; then until [ $(wc -l < log) -eq 6 ]; do sleep 0.02; done; fi", "agents = 2");
