@@ -35,6 +35,8 @@ internal static class Program
             new HistoryCommand(),
             new ScheduleCommand(),
             new RotateCommand(),
+            new CoverCommand(),
+            new TonesCommand(),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };

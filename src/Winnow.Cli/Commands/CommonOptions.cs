@@ -40,6 +40,9 @@ internal static class CommonOptions
     /// <summary>What remains of the time limit, which counts from the start of the process and leaves a moment for the output.</summary>
     public static TimeSpan? TimeLeft(this ParseResult parsed) => (parsed.Duration(TimeLimit) * 0.98) - Program.Clock.Elapsed - TimeSpan.FromMilliseconds(80);
 
+    /// <summary>The values of an option that may be repeated, each of which may be a list with commas.</summary>
+    public static string[] Values(this ParseResult parsed, Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).SelectMany(value => value.Split(',', StringSplitOptions.TrimEntries))];
+
     public static int ReadSeed(this ParseResult parsed) => parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? Draws.DefaultSeed;
 
     public static double? Number(this ParseResult parsed, Option<string> option, double least, double most) =>

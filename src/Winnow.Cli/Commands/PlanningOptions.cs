@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
+using Winnow.Covering;
 using Winnow.History;
 using Winnow.Planning;
 using Winnow.Ranking;
@@ -16,13 +17,14 @@ internal static class PlanningOptions
     private static readonly Option<string> ConfidenceOption = CommonOptions.Text("--confidence", "SHARE", "Use the smallest budget that caught this share of past failing builds, such as 95%");
     private static readonly Option<string> Agents = CommonOptions.Text("--agents", "N", "Use this many interchangeable agents in place of those in winnow.toml");
     private static readonly Option<string[]> Without = new("--without") { HelpName = "AGENT,...", Description = "Agents that are unavailable this time" };
+    private static readonly Option<string> Cover = CommonOptions.Text("--cover", "FILE", "Whatever the budget, select tests that cover every item in this file");
     private static readonly Option<string> Ranker = CommonOptions.Text("--ranker", "NAME", $"One of {string.Join(", ", RankerSettings.Rankers)} [default: auto]");
 
     public static Option<string> Tests { get; } = CommonOptions.Text("--tests", "FILE", "The suite, an id a line; - is standard input");
 
     public static Option[] All =>
     [
-        BudgetOption, ConfidenceOption, Agents, Without, RankingOptions.Since, RankingOptions.Changed, Ranker, RankingOptions.Parameters[0],
+        BudgetOption, ConfidenceOption, Agents, Without, Cover, RankingOptions.Since, RankingOptions.Changed, Ranker, RankingOptions.Parameters[0],
         CommonOptions.Seed, CommonOptions.Config, CommonOptions.Store,
     ];
 
@@ -31,9 +33,15 @@ internal static class PlanningOptions
     {
         Config config = workspace.Config;
         Lab lab = parsed.Integer(Agents, 1, Lab.MostAgents) is { } count ? config.Lab.WithWorkers(count) : config.Lab;
-        lab = lab.Without([.. (parsed.GetValue(Without) ?? []).SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))]);
+        lab = lab.Without(parsed.Values(Without));
         RankerSettings ranker = RankingOptions.Read(parsed, config.Ranker, parsed.GetValue(Ranker));
-        return new PlanRequest([], lab, ReadBudget(parsed, store, ranker)) { Ranker = ranker, Rotation = config.Rotation, Changes = await RankingOptions.ReadChangesAsync(parsed, workspace) };
+        return new PlanRequest([], lab, ReadBudget(parsed, store, ranker))
+        {
+            Ranker = ranker,
+            Rotation = config.Rotation,
+            Changes = await RankingOptions.ReadChangesAsync(parsed, workspace),
+            Cover = parsed.GetValue(Cover) is { } matrix ? CoverFile.Read(matrix, Terminal.Warn) : null,
+        };
     }
 
     public static ListedTest[]? ReadTests(ParseResult parsed) =>
@@ -49,7 +57,7 @@ internal static class PlanningOptions
             return budget is null ? null : Budget.Parse(budget);
         }
 
-        if (budget is not null || !Budget.TryParseShare(confidence, out double wanted))
+        if (budget is not null || Numbers.Share(confidence) is not (> 0 and double wanted))
         {
             throw budget is null
                 ? new InputException($"--confidence cannot be {Wording.Quote(confidence)}", "give a share such as 95%")

@@ -25,9 +25,6 @@ internal sealed class ReplayCommand : Command
         SetAction(Run);
     }
 
-    private static string[] Values(ParseResult parsed, Option<string[]> option) =>
-        [.. (parsed.GetValue(option) ?? []).SelectMany(value => value.Split(',', StringSplitOptions.TrimEntries))];
-
     private static IEnumerable<ReplayStep> Traced(IEnumerable<ReplayStep> steps, Stream file)
     {
         using var json = new Utf8JsonWriter(file);
@@ -56,8 +53,8 @@ internal sealed class ReplayCommand : Command
     private void Run(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
-        RankerSettings[] rankers = [.. Values(parsed, _rankers).SelectMany(name => name == "all" ? RankerSettings.EveryLabel : [name]).DefaultIfEmpty().Select(name => RankingOptions.Read(parsed, workspace.Config.Ranker, name))];
-        Budget[] budgets = [.. Values(parsed, _budgets).DefaultIfEmpty("50%").Select(Budget.Parse)];
+        RankerSettings[] rankers = [.. parsed.Values(_rankers).SelectMany(name => name == "all" ? RankerSettings.EveryLabel : [name]).DefaultIfEmpty().Select(name => RankingOptions.Read(parsed, workspace.Config.Ranker, name))];
+        Budget[] budgets = [.. parsed.Values(_budgets).DefaultIfEmpty("50%").Select(Budget.Parse)];
         bool fullFeedback = parsed.Choice(_feedback, "ran", "all") == "all";
         int repeats = parsed.Integer(_repeat, 1, 1000) ?? 1;
         string? trace = parsed.GetValue(_trace);

@@ -34,7 +34,7 @@ internal sealed class RotateCommand : Command
     }
 
     private static double? Share(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text
-        ? RotationSettings.ParseCost(text) ?? throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", "give a share from 0% to 100%")
+        ? Numbers.Share(text) ?? throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", "give a share from 0% to 100%")
         : null;
 
     private static void WriteTrace(Stream file, Instance instance, CycleSpec cycle, int[] agents)

@@ -68,7 +68,7 @@ internal sealed record Config(string Root, Lab Lab)
         return new RotationSettings
         {
             Strategy = RotationSettings.Strategies.Contains(strategy) ? strategy : throw table.Of("strategy").Error($"unknown strategy {Wording.Quote(strategy)}", Wording.Suggest(strategy, RotationSettings.Strategies)),
-            Cost = table.String("cost") is not { } cost ? usual.Cost : RotationSettings.ParseCost(cost) ?? throw table.Of("cost").Error($"{Wording.Quote(cost)} is not a share", "write one such as \"2%\""),
+            Cost = table.String("cost") is not { } cost ? usual.Cost : Numbers.Share(cost) ?? throw table.Of("cost").Error($"{Wording.Quote(cost)} is not a share", "write one such as \"2%\""),
             Limited = table.Flag("limited") ?? false,
             Gamma = table.Number("gamma", 0, 1e6) ?? usual.Gamma,
             Alpha = table.Number("alpha", 0, 10) ?? usual.Alpha,

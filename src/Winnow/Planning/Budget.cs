@@ -17,7 +17,7 @@ public sealed record Budget
     public static Budget Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);
-        return TryParseShare(text, out double share) ? OfShare(share)
+        return Numbers.Share(text) is > 0 and double share ? OfShare(share)
             : Durations.TryParse(text, out double seconds) && seconds > 0 ? new Budget(TimeSpan.FromSeconds(seconds), null)
             : throw new InputException($"{Wording.Quote(text)} is not a budget", "give a time such as 90s, 10m or 1h30m, or a share up to 100% such as 40%");
     }
@@ -26,10 +26,4 @@ public sealed record Budget
     public override string ToString() => Time is { } time ? Durations.Format(time) : string.Create(CultureInfo.InvariantCulture, $"{Share * 100:0.##}%");
 
     internal static Budget OfShare(double share) => new(null, share);
-
-    internal static bool TryParseShare(string text, out double share)
-    {
-        share = text.AsSpan().Trim() is [.. var number, '%'] && Numbers.TryParse(number, out double percent) ? percent / 100 : 0;
-        return share is > 0 and <= 1;
-    }
 }

@@ -10,7 +10,7 @@ internal sealed class Demand
     private readonly Rule[] _rules;
     private readonly string _example;
 
-    private Demand(string example, Rule[] rules, Lab lab)
+    private Demand(string example, Rule[] rules, Lab lab, bool forced)
     {
         (_example, _rules) = (example, rules);
         string[] needs = [.. rules.SelectMany(rule => rule.Needs).Distinct()];
@@ -23,7 +23,7 @@ internal sealed class Demand
         }
 
         Resources = [.. Enumerable.Range(0, lab.Resources.Count).Where(resource => rules.Any(rule => rule.Uses.Contains(lab.Resources[resource].Name)))];
-        Always = rules.Any(rule => rule.Always);
+        Always = forced || rules.Any(rule => rule.Always);
         Timeout = rules.LastOrDefault(rule => rule.Timeout is not null)?.Timeout;
     }
 
@@ -44,23 +44,24 @@ internal sealed class Demand
     /// <summary>Tests with the same number above 0 run on one agent.</summary>
     public int Cohort { get; private set; }
 
-    /// <summary>Each test's demand. Warns of patterns that match nothing, which are most likely mistyped.</summary>
-    public static Demand[] Of(IReadOnlyList<string> tests, Lab lab, Action<string> warn)
+    /// <summary>Each test's demand, in which a forced test counts as <c>always</c>. Warns of patterns that match nothing, which are most likely mistyped.</summary>
+    public static Demand[] Of(IReadOnlyList<string> tests, Lab lab, HashSet<string> forced, Action<string> warn)
     {
         (Rule Rule, Wildcard Pattern)[] patterns = [.. lab.Rules.SelectMany(rule => rule.After.Prepend(rule.Match), (rule, pattern) => (rule, pattern))];
         var known = new Dictionary<string, Demand>();
         var byMatches = known.GetAlternateLookup<ReadOnlySpan<char>>();
         var demands = new Demand[tests.Count];
-        char[] matched = new char[patterns.Length];
+        char[] matched = new char[patterns.Length + 1];
         for (int i = 0; i < demands.Length; i++)
         {
-            for (int p = 0; p < matched.Length; p++)
+            for (int p = 0; p < patterns.Length; p++)
             {
                 matched[p] = patterns[p].Pattern.Matches(tests[i]) ? 'y' : 'n';
             }
 
             string test = tests[i];
-            demands[i] = byMatches.TryGetValue(matched, out Demand? demand) ? demand : byMatches[matched] = new Demand(test, [.. lab.Rules.Where(rule => rule.Match.Matches(test))], lab);
+            matched[^1] = forced.Contains(test) ? 'y' : 'n';
+            demands[i] = byMatches.TryGetValue(matched, out Demand? demand) ? demand : byMatches[matched] = new Demand(test, [.. lab.Rules.Where(rule => rule.Match.Matches(test))], lab, forced.Contains(test));
         }
 
         foreach ((Rule rule, Wildcard pattern) in patterns.Where((_, p) => known.Keys.All(matches => matches[p] == 'n')))

@@ -1,4 +1,5 @@
 using Winnow.Configuration;
+using Winnow.Covering;
 using Winnow.Ranking;
 using Winnow.Selection;
 
@@ -19,6 +20,9 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
 
     /// <summary>The files changed since the last cycle, sorted.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];
+
+    /// <summary>Items that the selection must cover, whatever the budget.</summary>
+    public CoverFile? Cover { get; init; }
 
     /// <summary>Keys of tests to pass over because they have run already.</summary>
     public HashSet<string>? Done { get; init; }

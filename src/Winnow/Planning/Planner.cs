@@ -1,4 +1,5 @@
 using Winnow.Configuration;
+using Winnow.Covering;
 using Winnow.History;
 using Winnow.Scheduling;
 using Winnow.Text;
@@ -23,7 +24,7 @@ public static class Planner
     internal static Plan Plan(PlanRequest request, HistoryStore store)
     {
         var warnings = new List<string>();
-        RankedSuite suite = RankedSuite.Of(request, store, warnings.Add);
+        RankedSuite suite = RankedSuite.Of(request, store, Covering(request, store), warnings.Add);
         Visits? visits = request.Lab.Named ? Checkpoints.Restore(store, new Visits(request.Lab)) : null;
         var fit = new BudgetFit(request, suite, visits);
         Draft draft = fit.Solve();
@@ -45,10 +46,25 @@ public static class Planner
         Warn($"left out though unrun for {Wording.Count(idle, "cycle")} or more, as the budget is too small to catch up at once", tooLong[false].Where(test => idle > 0 && suite.Tests.PassedOver[test.Index] >= idle));
         if (draft.Ends(countStartup: request.Budget?.Share is null).Zip(fit.Limits).Any(agent => agent.First > agent.Second))
         {
-            warnings.Add("the tests marked 'always' do not fit the budget; they run all the same");
+            warnings.Add($"the tests {(request.Cover is null ? "" : "needed for the cover or ")}marked 'always' do not fit the budget; they run all the same");
         }
 
         return new Plan(request, suite, draft, omitted) { Warnings = warnings, Visits = visits };
+    }
+
+    /// <summary>The quickest tests that cover the request's items. Those that run anyway, or have run, cost nothing.</summary>
+    private static HashSet<string> Covering(PlanRequest request, HistoryStore store)
+    {
+        if (request.Cover is null)
+        {
+            return [];
+        }
+
+        RankedSuite suite = RankedSuite.Of(request with { Done = null }, store, [], _ => { });
+        Dictionary<string, double> costs = suite.Candidates.Where(test => test.Demand.Agents.Length > 0)
+            .ToDictionary(test => test.Id, test => test.Demand.Always || request.Done?.Contains(suite.Tests.Keys[test.Index]) == true ? 0 : Micros.ToSeconds(test.Duration));
+        (CoverProblem problem, string[] tests, _) = request.Cover.Pose(test => costs.TryGetValue(test, out double cost) ? cost : null);
+        return [.. CoverSolver.Solve(problem, null, request.Ranker.Seed, nominalSeconds: 0.3).Sets.Select(set => tests[set])];
     }
 
     /// <summary>The plan of all tests on the fewest agents that end in time. Of named agents, those that are not needed are dropped, the last first.</summary>

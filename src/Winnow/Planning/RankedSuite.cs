@@ -14,7 +14,7 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
     /// <summary>The cost assumed for a group that has not been measured yet.</summary>
     private static readonly RunnerCost Unmeasured = new(Startup: 0.5, Pace: 1);
 
-    public static RankedSuite Of(PlanRequest request, HistoryStore store, Action<string> warn)
+    public static RankedSuite Of(PlanRequest request, HistoryStore store, HashSet<string> forced, Action<string> warn)
     {
         Task<(Ranker, Dictionary<string, RunnerCost>)> restoring = Task.Run(() => (Checkpoints.Restore(store, request.Ranker), store.RunnerCosts()));
         ListedTest[] listed;
@@ -24,7 +24,7 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
             listed = [.. request.Suite.DistinctBy(test => test.Id)];
             string[] ids = [.. listed.Select(test => test.Id)];
             Array.Sort(ids, listed, StringComparer.Ordinal);
-            demands = Demand.Of(ids, request.Lab, warn);
+            demands = Demand.Of(ids, request.Lab, forced, warn);
         }
         finally
         {

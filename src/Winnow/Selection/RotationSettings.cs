@@ -1,5 +1,3 @@
-using Winnow.Text;
-
 namespace Winnow.Selection;
 
 /// <summary>How profit and rotation are weighed: <c>auto</c>, or a strategy of Spieker, Gotlieb and Mossige (2019).</summary>
@@ -25,6 +23,4 @@ internal sealed record RotationSettings
 
     /// <summary>For <c>product</c>: the exponent of affinity.</summary>
     public double Beta { get; init; } = 1;
-
-    public static double? ParseCost(string text) => text.AsSpan().Trim() is [.. var number, '%'] && Numbers.TryParse(number, out double percent) && percent is >= 0 and <= 100 ? percent / 100 : null;
 }

@@ -26,6 +26,9 @@ internal static partial class Numbers
         return Plain(written.Replace(',', '.'), out value);
     }
 
+    /// <summary>Reads a percentage from 0% to 100% as a share of 1.</summary>
+    public static double? Share(ReadOnlySpan<char> text) => text.Trim() is [.. var number, '%'] && TryParse(number, out double percent) && percent is >= 0 and <= 100 ? percent / 100 : null;
+
     private static bool Plain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 

@@ -18,14 +18,16 @@ internal sealed class Table : IDisposable
     private readonly TextReader _text;
     private readonly SepReader _rows;
     private readonly char _separator;
+    private readonly string[] _titles;
     private readonly string[] _header;
     private readonly int _headerLine;
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<string> _strings = [];
 
-    private Table(string path, TextReader text, char separator, string[] header, int headerLine, Column[] columns)
+    private Table(string path, TextReader text, char separator, string[] titles, int headerLine, Column[] columns)
     {
-        (_path, _text, _separator, _header, _headerLine) = (path, text, separator, header, headerLine);
+        string[] header = Array.ConvertAll(titles, Normalise);
+        (_path, _text, _separator, _titles, _header, _headerLine, Line) = (path, text, separator, titles, header, headerLine, headerLine);
         foreach (Column column in columns)
         {
             int place = _places[column] = Find(header, column);
@@ -52,11 +54,12 @@ internal sealed class Table : IDisposable
             {
                 foreach (char separator in ",;\t|")
                 {
-                    string[] header = [.. content.Split(separator).Select(Normalise)];
+                    string[] titles = Titles(content, separator);
+                    string[] header = Array.ConvertAll(titles, Normalise);
                     Column[] missing = [.. columns.Where(column => column.Required && Find(header, column) < 0)];
                     if (missing.Length == 0)
                     {
-                        return new Table(path, text, separator, header, line, columns);
+                        return new Table(path, text, separator, titles, line, columns);
                     }
 
                     nearest = missing.Length < nearest.Missing.Length ? (line, missing) : nearest;
@@ -78,6 +81,15 @@ internal sealed class Table : IDisposable
 
     /// <summary>The name under which the file has this column, in lower case and without punctuation.</summary>
     public string? Heading(Column column) => _places[column] is >= 0 and int place ? _header[place] : null;
+
+    /// <summary>The columns that were not asked for, each named by its title as written.</summary>
+    public Column[] OtherColumns()
+    {
+        int[] places = [.. Enumerable.Range(0, _titles.Length).Except(_places.Values).Where(place => _titles[place].Length > 0)];
+        Column[] columns = Array.ConvertAll(places, place => new Column(false, _titles[place]));
+        Array.ForEach([.. columns.Zip(places)], column => _places[column.First] = column.Second);
+        return columns;
+    }
 
     public bool Next()
     {
@@ -151,6 +163,11 @@ internal sealed class Table : IDisposable
     /// <summary>The names in a cell, separated by bars, semicolons or commas.</summary>
     public string[] List(Column column) => Text(column)?.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
+    /// <summary>A cell that holds a number, unless its comma could mean two things. Spreadsheets use semicolons exactly where it marks decimals.</summary>
+    public ReadOnlySpan<char> Unambiguous(Column column) => Cell(column).Trim() is var cell && _separator != ';' && Numbers.IsAmbiguous(cell)
+        ? throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators")
+        : cell;
+
     /// <summary>A number in any usual notation. Null if empty.</summary>
     public double? Number(Column column) => Unambiguous(column) is not { IsEmpty: false } cell ? null
         : Numbers.TryParse(cell, out double value) ? value
@@ -191,15 +208,16 @@ internal sealed class Table : IDisposable
         _text.Dispose();
     }
 
+    private static string[] Titles(string line, char separator)
+    {
+        bool quoted = false;
+        return [.. string.Concat(line.Select(c => (quoted ^= c == '"') || c != separator ? c : '\n')).Split('\n').Select(title => title.Trim().Trim('"'))];
+    }
+
     private static string Normalise(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     private static int Find(string[] header, Column column) =>
         column.Names.Select(name => Array.IndexOf(header, name)).FirstOrDefault(place => place >= 0, -1);
-
-    // Spreadsheets use semicolons exactly where the comma is the decimal mark.
-    private ReadOnlySpan<char> Unambiguous(Column column) => Cell(column).Trim() is var cell && _separator != ';' && Numbers.IsAmbiguous(cell)
-        ? throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators")
-        : cell;
 
     private InputException StrayQuote() => Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
 
