@@ -13,6 +13,8 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["schedule-large"] = (bench, _) => ScheduleBench.Large(bench),
     ["rotate"] = (_, arguments) => RotateBench.Run(Data(arguments)),
     ["rotate-speed"] = (_, _) => RotateBench.Speed(),
+    ["tones"] = (bench, _) => TonesBench.Run(bench),
+    ["engines"] = (_, arguments) => TonesBench.Engines(arguments.FirstOrDefault("examples/biquad.cir"), arguments.ElementAtOrDefault(1) ?? "v(lpp,lpn)"),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))
 {
