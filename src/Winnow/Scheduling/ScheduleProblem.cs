@@ -4,7 +4,7 @@ namespace Winnow.Scheduling;
 /// <param name="Duration">Microseconds.</param>
 /// <param name="Agents">The agents that may run it, ascending; not empty. Jobs of one cohort have the same.</param>
 /// <param name="Resources">The resources of which it holds one unit each, ascending.</param>
-internal readonly record struct Job(long Duration, int[] Agents, int[] Resources)
+internal sealed record Job(long Duration, int[] Agents, int[] Resources)
 {
     /// <summary>The jobs that must end before it starts. There must be no cycle.</summary>
     public int[] After { get; init; } = [];

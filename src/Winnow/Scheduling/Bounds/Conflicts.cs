@@ -20,6 +20,13 @@ internal sealed class Conflicts
     {
         long[] loads = new long[problem.Capacities.Length];
         Array.ForEach(problem.Jobs, job => Array.ForEach(job.Resources, resource => loads[resource] += job.Duration));
+        if (loads.Length == 0)
+        {
+            // Most plans have no resources, and compiling the code below would take longer than they do.
+            (_resources, _kinds, Masks) = ([], [], new ulong[problem.Jobs.Length]);
+            return;
+        }
+
         _resources = [.. Enumerable.Range(0, loads.Length).Where(r => problem.Capacities[r] == 1 && loads[r] > 0).OrderByDescending(r => loads[r]).Take(64)];
         ulong[] bits = new ulong[loads.Length];
         Array.ForEach([.. Enumerable.Range(0, _resources.Length)], bit => bits[_resources[bit]] = 1ul << bit);

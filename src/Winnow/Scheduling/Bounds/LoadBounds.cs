@@ -12,25 +12,26 @@ internal static class LoadBounds
         long[] ends = EarliestEnds(jobs);
         int last = Array.IndexOf(ends, ends.Max());
         var bound = new Bound(ends[last], ends[last] > jobs[last].Duration ? BottleneckKind.Chain : BottleneckKind.Test, [last]);
-        ILookup<int, long> users = jobs.SelectMany(job => job.Resources, (job, resource) => (resource, job.Duration)).ToLookup(use => use.resource, use => use.Duration);
-        foreach (IGrouping<int, long> resource in users)
+        var users = new List<Job>?[problem.Capacities.Length];
+        Array.ForEach(jobs, job => Array.ForEach(job.Resources, resource => (users[resource] ??= []).Add(job)));
+        for (int resource = 0; resource < users.Length; resource++)
         {
-            bound = bound.Or(new Bound(Packed([.. resource], problem.Capacities[resource.Key]), BottleneckKind.Resource, [resource.Key]));
+            bound = users[resource] is { } own ? bound.Or(new Bound(Packed(own, problem.Capacities[resource]), BottleneckKind.Resource, [resource])) : bound;
         }
 
         // For agents, a cohort is one long job.
-        ILookup<int[], long> work = jobs.Where(job => job.Cohort == 0).Select(job => (job.Agents, job.Duration))
-            .Concat(jobs.Where(job => job.Cohort > 0).GroupBy(job => job.Cohort).Select(cohort => (cohort.First().Agents, Duration: cohort.Sum(job => job.Duration))))
-            .ToLookup(job => job.Agents, job => job.Duration);
-        IGrouping<int[], long>[] busiest = [.. work.OrderByDescending(set => set.Sum() / set.Key.Length).Take(MostAgentSets)];
+        Job[] whole = !Array.Exists(jobs, job => job.Cohort > 0) ? jobs
+            : [.. jobs.Where(job => job.Cohort == 0), .. jobs.Where(job => job.Cohort > 0).GroupBy(job => job.Cohort).Select(cohort => cohort.First() with { Duration = cohort.Sum(job => job.Duration) })];
+        ILookup<int[], Job> work = whole.ToLookup(job => job.Agents);
+        IGrouping<int[], Job>[] busiest = work.Count == 1 ? [] : [.. work.OrderByDescending(set => set.Sum(job => job.Duration) / set.Key.Length).Take(MostAgentSets)];
         foreach (int[] agents in busiest.Select(set => set.Key).Where(agents => agents.Length < problem.AgentCount))
         {
             HashSet<int> members = [.. agents];
-            bound = bound.Or(new Bound(Packed([.. busiest.Where(set => set.Key.All(members.Contains)).SelectMany(set => set)], agents.Length), BottleneckKind.Agents, agents));
+            bound = bound.Or(new Bound(Packed(busiest.Where(set => set.Key.All(members.Contains)).SelectMany(set => set), agents.Length), BottleneckKind.Agents, agents));
         }
 
-        int[] usable = [.. work.SelectMany(set => set.Key).Distinct().Order()];
-        return bound.Or(new Bound(Packed([.. work.SelectMany(set => set)], usable.Length), BottleneckKind.Agents, usable));
+        int[] usable = work.Count == 1 ? whole[0].Agents : [.. work.SelectMany(set => set.Key).Distinct().Order()];
+        return bound.Or(new Bound(Packed(whole, usable.Length), BottleneckKind.Agents, usable));
     }
 
     /// <summary>When each job would end if nothing but its predecessors held it up.</summary>
@@ -48,8 +49,9 @@ internal static class LoadBounds
     }
 
     /// <summary>The mean load of some lanes; or, as one lane takes k + 1 of the longest k x lanes + 1 jobs, the least that those could be.</summary>
-    private static long Packed(long[] durations, int lanes)
+    private static long Packed(IEnumerable<Job> jobs, int lanes)
     {
+        long[] durations = Array.ConvertAll([.. jobs], job => job.Duration);
         Array.Sort(durations);
         long[] sums = new long[durations.Length + 1];
         for (int i = 0; i < durations.Length; i++)

@@ -39,7 +39,7 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         bool weighted = Array.Exists(_jobs, job => job.Weight != 0);
         Timetable? inOrder = weighted || _jobs.Length <= MostJobsSearched ? Try(all) : null;
         var conflicts = new Conflicts(problem);
-        _bound = _bound.Or(conflicts.Clique());
+        _bound = problem.Capacities.Length > 0 ? _bound.Or(conflicts.Clique()) : _bound;
         int[] hardestFirst = [];
         if (inOrder is null || inOrder.Makespan > Target)
         {

@@ -34,7 +34,8 @@ internal sealed class Urgency(ScheduleProblem problem, Placer placer, ScheduleOp
     public static int[] ByStart(Timetable timetable)
     {
         int[] order = [.. Enumerable.Range(0, timetable.Starts.Length)];
-        Array.Sort([.. timetable.Starts.Select((start, job) => (start, job))], order);
+        long[] starts = timetable.Starts;
+        Array.Sort(order, (a, b) => starts[a] == starts[b] ? a - b : starts[a].CompareTo(starts[b]));
         return order;
     }
 
@@ -88,6 +89,6 @@ internal sealed class Urgency(ScheduleProblem problem, Placer placer, ScheduleOp
         }
 
         Array.ForEach(stretches, Close);
-        return new Timetable(timetable.Agents, starts, starts.Select((start, job) => start + _jobs[job].Duration).Max());
+        return new Timetable(timetable.Agents, starts, Enumerable.Range(0, starts.Length).Max(job => starts[job] + _jobs[job].Duration));
     }
 }
