@@ -14,6 +14,7 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["rotate"] = (_, arguments) => RotateBench.Run(Data(arguments)),
     ["rotate-speed"] = (_, _) => RotateBench.Speed(),
     ["tones"] = (bench, _) => TonesBench.Run(bench),
+    ["morph"] = (bench, arguments) => MorphBench.Run(bench, Path.GetFullPath(Path.Join(Data(arguments), "vision")), Path.GetFullPath(Data(arguments[1..]))),
     ["engines"] = (_, arguments) => TonesBench.Engines(arguments.FirstOrDefault("examples/biquad.cir"), arguments.ElementAtOrDefault(1) ?? "v(lpp,lpn)"),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))

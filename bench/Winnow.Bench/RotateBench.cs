@@ -13,7 +13,7 @@ internal static class RotateBench
     {
         Instance[] Files(string pattern) => [.. Directory.GetFiles(Path.Join(data, "rotation"), pattern).Order().Select(file => InstanceFile.Read(file, Console.Error.WriteLine))];
         Instance[] Generated(int agents, int tasks) => [Generators.Generate("tests", Generators.DefaultShape("tests", tasks) with { Agents = agents }, 1)];
-        Table([10, 20, 30, 40], [0.05, 0.2, 0.5], [.. new[] { "0.75_ta0.75", "0.75_ta1.00", "1.00_ta0.75", "1.00_ta1.00" }.Select(group => ($"aa{group}", Files($"a1?_*aa{group}*")))]);
+        Table([10, 20, 30, 40], [0.05, 0.2, 0.3, 0.5], [.. new[] { "0.75_ta0.75", "0.75_ta1.00", "1.00_ta0.75", "1.00_ta1.00" }.Select(group => ($"aa{group}", Files($"a1?_*aa{group}*")))]);
         Table([1, 2, 4, 10], [0.01, 0.05], [.. new[] { "a1_*ta0.50*", "a1_*ta0.75*", "a5_*ta0.50*", "a5_*ta0.75*" }.Select(pattern => (pattern, Files(pattern)))]);
         Table([10, 20, 30, 40], [0.01, 0.1], [("20 x 750", Files("a20_*")), ("20 x 1,500", Generated(20, 1500)), ("20 x 3,000", Generated(20, 3000)), ("30 x 3,000", Generated(30, 3000))]);
     }

@@ -24,7 +24,7 @@ internal static class TonesBench
         var random = new Random(1);
         Region Narrow(int fault) => random.Next(1, 100_000) is var low ? new Region(fault, 0, low, low + random.Next(1, 5000)) : default;
         Whole(bench, "1,000,000 faults of one region", Uniform(1_000_000), 3);
-        Whole(bench, "100,000 faults of up to three, `--time-limit 10`", Enumerable.Range(0, 100_000).SelectMany(fault => Enumerable.Repeat(fault, random.Next(1, 4))).Select(Narrow), 1, "--time-limit", "10");
+        Whole(bench, "100,000 faults of up to three, `--time-limit 10s`", Enumerable.Range(0, 100_000).SelectMany(fault => Enumerable.Repeat(fault, random.Next(1, 4))).Select(Narrow), 1, "--time-limit", "10s");
     }
 
     /// <summary>The same faults, samples and frequencies on both engines, each using all cores.</summary>

@@ -37,6 +37,7 @@ internal static class Program
             new RotateCommand(),
             new CoverCommand(),
             new TonesCommand(),
+            new Morph.MorphCommand(),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
