@@ -11,7 +11,7 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["replay"] = (bench, _) => RankBench.Speed(bench),
     ["schedule"] = (_, arguments) => ScheduleBench.Run(Data(arguments)),
     ["schedule-large"] = (bench, _) => ScheduleBench.Large(bench),
-    ["rotate"] = (_, arguments) => RotateBench.Run(Data(arguments)),
+    ["rotate"] = (_, arguments) => RotateBench.Run(Data(arguments), arguments.ElementAtOrDefault(1)),
     ["rotate-speed"] = (_, _) => RotateBench.Speed(),
     ["tones"] = (bench, _) => TonesBench.Run(bench),
     ["morph"] = (bench, arguments) => MorphBench.Run(bench, Path.GetFullPath(Path.Join(Data(arguments), "vision")), Path.GetFullPath(Data(arguments[1..]))),

@@ -9,13 +9,14 @@ internal static class RotateBench
 {
     private static readonly AssignOptions Options = new(Exact: false);
 
-    public static void Run(string data)
+    /// <summary>With a strategy's name, only its rows and the baseline are played.</summary>
+    public static void Run(string data, string? only)
     {
         Instance[] Files(string pattern) => [.. Directory.GetFiles(Path.Join(data, "rotation"), pattern).Order().Select(file => InstanceFile.Read(file, Console.Error.WriteLine))];
         Instance[] Generated(int agents, int tasks) => [Generators.Generate("tests", Generators.DefaultShape("tests", tasks) with { Agents = agents }, 1)];
-        Table([10, 20, 30, 40], [0.05, 0.2, 0.3, 0.5], [.. new[] { "0.75_ta0.75", "0.75_ta1.00", "1.00_ta0.75", "1.00_ta1.00" }.Select(group => ($"aa{group}", Files($"a1?_*aa{group}*")))]);
-        Table([1, 2, 4, 10], [0.01, 0.05], [.. new[] { "a1_*ta0.50*", "a1_*ta0.75*", "a5_*ta0.50*", "a5_*ta0.75*" }.Select(pattern => (pattern, Files(pattern)))]);
-        Table([10, 20, 30, 40], [0.01, 0.1], [("20 x 750", Files("a20_*")), ("20 x 1,500", Generated(20, 1500)), ("20 x 3,000", Generated(20, 3000)), ("30 x 3,000", Generated(30, 3000))]);
+        Table(only, [10, 20, 30, 40], [0.05, 0.2, 0.5], [.. new[] { "0.75_ta0.75", "0.75_ta1.00", "1.00_ta0.75", "1.00_ta1.00" }.Select(group => ($"aa{group}", Files($"a1?_*aa{group}*")))]);
+        Table(only, [1, 2, 4, 10], [0.01, 0.05], [.. new[] { "a1_*ta0.50*", "a1_*ta0.75*", "a5_*ta0.50*", "a5_*ta0.75*" }.Select(pattern => (pattern, Files(pattern)))]);
+        Table(only, [10, 20, 30, 40], [0.01, 0.1], [("20 x 750", Files("a20_*")), ("20 x 1,500", Generated(20, 1500)), ("20 x 3,000", Generated(20, 3000)), ("30 x 3,000", Generated(30, 3000))]);
     }
 
     /// <summary>Cycles of 3,000 tests on 30 agents, all available, with the product strategy's values.</summary>
@@ -39,7 +40,7 @@ internal static class RotateBench
         Workbench.Row($"{cycles.Select(c => c.Seconds).Order().ElementAt(20):0.000} s", $"{cycles.Max(c => c.Gap) * 100:0.00}%", $"{cycles.Select(c => c.Auto).Order().ElementAt(20):0.000} s");
     }
 
-    private static void Table(double[] gammas, double[] costs, (string Name, Instance[] Instances)[] groups)
+    private static void Table(string? only, double[] gammas, double[] costs, (string Name, Instance[] Instances)[] groups)
     {
         (string Label, RotationSettings Settings)[] published =
         [
@@ -50,7 +51,7 @@ internal static class RotateBench
         double[][]? baseline = null;
         Workbench.Heading(["strategy", .. groups.Select(group => group.Name)]);
         foreach ((string label, RotationSettings settings) in published.Concat(published.Select(row => ($"{row.Label}, limited", row.Settings with { Limited = true })))
-            .Concat(costs.Select(cost => ($"`auto`, cost {cost * 100}%", new RotationSettings { Cost = cost }))))
+            .Concat(costs.Select(cost => ($"`auto`, cost {cost * 100}%", new RotationSettings { Cost = cost }))).Where((row, index) => index == 0 || only is null || row.Item2.Strategy == only))
         {
             Simulator[][] played = [.. groups.AsParallel().AsOrdered().Select(group => Array.ConvertAll(group.Instances, instance => new Simulator(instance).Play(settings, Options)))];
             baseline ??= Array.ConvertAll(played, group => Array.ConvertAll(group, run => run.Profit));

@@ -23,6 +23,8 @@ internal sealed class Table : IDisposable
     private readonly int _headerLine;
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<string> _strings = [];
+    private bool _decimalComma;
+    private string? _doubtfulPoint;
 
     private Table(string path, TextReader text, char separator, string[] titles, int headerLine, Column[] columns)
     {
@@ -97,7 +99,7 @@ internal sealed class Table : IDisposable
         {
             SepReader.Row row = _rows.Current;
             Line = _headerLine + row.LineNumberFrom;
-            if (!row.Span.ContainsAnyExcept([_separator, ' ', '"', '\x1a']))
+            if (!row.Span.ContainsAnyExcept([_separator, ' ', '"', '`', '\x1a']))
             {
                 continue;
             }
@@ -164,9 +166,20 @@ internal sealed class Table : IDisposable
     public string[] List(Column column) => Text(column)?.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
     /// <summary>A cell that holds a number, unless its comma could mean two things. Spreadsheets use semicolons exactly where it marks decimals.</summary>
-    public ReadOnlySpan<char> Unambiguous(Column column) => Cell(column).Trim() is var cell && _separator != ';' && Numbers.IsAmbiguous(cell)
-        ? throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators")
-        : cell;
+    public ReadOnlySpan<char> Unambiguous(Column column)
+    {
+        ReadOnlySpan<char> cell = Cell(column).Trim();
+        if (_separator != ';')
+        {
+            return Numbers.IsAmbiguous(cell) ? throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators") : cell;
+        }
+
+        _decimalComma |= cell.Contains(',');
+        _doubtfulPoint ??= cell is [_, .., '.', _, _, _] && Numbers.IsAmbiguous(cell.ToString().Replace('.', ',')) ? cell.ToString() : null;
+        return _decimalComma && _doubtfulPoint is not null
+            ? throw Error($"the file has decimal commas, so the point in {Wording.Quote(_doubtfulPoint)} could mark thousands", "write the numbers with no separators")
+            : cell;
+    }
 
     /// <summary>A number in any usual notation. Null if empty.</summary>
     public double? Number(Column column) => Unambiguous(column) is not { IsEmpty: false } cell ? null

@@ -82,11 +82,13 @@ public sealed class ToneTests
         Assert.Equal([.. saved.Faults, "v(a,b)", "C1:short"], read.Faults.Concat(read.Measures).Concat(read.Undetectable()));
     }
 
-    [Fact]
-    public void AReversedRegionNamesItsLine()
+    [Theory]
+    [InlineData("fault,low,high\na,1,2\nb,2kHz,300\n", "reversed")]
+    [InlineData("fault;low;high\na;2.000;3.000\nb;1,5;80\n", "'2.000' could mark thousands")]
+    public void ABadRegionNamesItsLine(string content, string message)
     {
         using var box = new Sandbox();
-        Assert.Matches(@"r\.csv:3: .*reversed", box.Winnow("tones", box.Write("r.csv", "fault,low,high\na,1,2\nb,2kHz,300\n")).Expect(2).Error);
+        Assert.Matches($"r.csv:3: .*{message}", box.Winnow("tones", box.Write("r.csv", content)).Expect(2).Error);
     }
 
     [Fact]

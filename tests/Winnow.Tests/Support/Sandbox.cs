@@ -83,7 +83,12 @@ internal sealed class Sandbox : IDisposable
         store.Write(writer => writer.Import(HistoryCsv.Read(Write("remembered.csv", text.ToString()), Assert.Fail)));
     }
 
-    public Process Start(params string[] arguments) => StartProgram("dotnet", [Path.Join(AppContext.BaseDirectory, "Winnow.Cli.dll"), .. arguments]);
+    /// <summary>Signals that the tests' own parent ignores, as under nohup, reach the tool all the same.</summary>
+    public Process Start(params string[] arguments)
+    {
+        string[] tool = [Path.Join(AppContext.BaseDirectory, "Winnow.Cli.dll"), .. arguments];
+        return OperatingSystem.IsLinux() ? StartProgram("env", ["--default-signal=HUP,INT,QUIT", "dotnet", .. tool]) : StartProgram("dotnet", tool);
+    }
 
     public Finished Winnow(params string[] arguments) => Wait(Start(arguments));
 
