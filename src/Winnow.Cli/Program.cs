@@ -27,11 +27,12 @@ internal static class Program
         var root = new Command("winnow", "Runs the tests most likely to fail first, within a time budget, and learns from the results.")
         {
             new InitCommand(),
-            new RunCommand(),
+            new Run.RunCommand(),
             new PlanCommand(),
             new ExplainCommand(),
             new ReplayCommand(),
             new RecordCommand(),
+            new StatusCommand(),
             new HistoryCommand(),
             new ScheduleCommand(),
             new RotateCommand(),
@@ -107,10 +108,11 @@ internal static class Program
 
     private static int Fail(ParseResult parsed, int code, string message)
     {
+        message = Secrets.Hide(message);
         Terminal.Error.Line(("error: ", Tone.Bad), message);
         if (parsed.GetResult(CommonOptions.Json) is { Implicit: false })
         {
-            JsonOutput.Print(json => json.WriteString("error", message));
+            Terminal.Json(json => json.WriteString("error", message));
         }
 
         return code;

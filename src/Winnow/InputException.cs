@@ -4,7 +4,7 @@ namespace Winnow;
 public sealed class InputException : Exception
 {
     internal InputException(string cause, string remedy)
-        : base($"{cause.TrimEnd('.')}; {remedy}")
+        : base($"{Text.Secrets.Hide(cause).TrimEnd('.')}; {remedy}")
     {
     }
 
@@ -17,4 +17,7 @@ public sealed class InputException : Exception
         : this(file, 0, cause, remedy)
     {
     }
+
+    /// <summary>True for a fault, such as a database that is restarting, after which the same call may succeed.</summary>
+    internal bool Passing { get; init; }
 }

@@ -8,7 +8,7 @@ internal static class CommonOptions
 {
     public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document on standard output", Recursive = true };
 
-    public static Option<string> Store { get; } = Text("--store", "FILE", "The history [default: WINNOW_STORE, or .winnow/history.db beside winnow.toml]");
+    public static Option<string> Store { get; } = Text("--store", "FILE|URL", "The history, in a file or on PostgreSQL [default: WINNOW_STORE, or .winnow/history.db beside winnow.toml]");
 
     public static Option<string> Config { get; } = Text("--config", "FILE", "The configuration [default: the nearest winnow.toml]");
 

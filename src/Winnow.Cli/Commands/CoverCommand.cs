@@ -42,7 +42,7 @@ internal sealed class CoverCommand : Command
         (double cost, double bound) = (Math.Round(cover.Cost * unit, 6), Math.Round(cover.LowerBound * unit, 6));
         if (parsed.GetValue(CommonOptions.Json))
         {
-            JsonOutput.Print(json =>
+            Terminal.Json(json =>
             {
                 json.WriteNumber("cost", cost);
                 json.WriteNumber("lowerBound", bound);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.History;
+using Winnow.History.Postgres;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
@@ -8,7 +9,7 @@ namespace Winnow.Cli.Commands;
 internal sealed class HistoryCommand : Command
 {
     private readonly Argument<string[]> _tables = new("FILE") { Description = "History CSV files; - is standard input", Arity = ArgumentArity.OneOrMore };
-    private readonly Argument<string[]> _stores = new("STORE") { Description = "Other history files", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> _stores = new("STORE") { Description = "Other history files, or PostgreSQL URLs", Arity = ArgumentArity.OneOrMore };
     private readonly Option<string> _out = CommonOptions.Text("--out", "FILE", "Write the CSV to this file");
     private readonly Option<string> _keep = CommonOptions.Text("--keep", "N", "Keep the latest N cycles");
     private readonly Option<string> _olderThan = CommonOptions.Text("--older-than", "TIME", "Remove only cycles older than this, such as 90d");
@@ -28,7 +29,7 @@ internal sealed class HistoryCommand : Command
         (long read, long added) = (counts.Sum(count => count.Read), counts.Sum(count => count.Added));
         if (parsed.GetValue(CommonOptions.Json))
         {
-            JsonOutput.Print(json =>
+            Terminal.Json(json =>
             {
                 json.WriteNumber("read", read);
                 json.WriteNumber("added", added);
@@ -66,15 +67,13 @@ internal sealed class HistoryCommand : Command
     private void Merge(ParseResult parsed, string path)
     {
         string[] others = parsed.GetRequiredValue(_stores);
-        if (others.FirstOrDefault(other => !File.Exists(other)) is { } absent)
-        {
-            throw new InputException(absent, "no such file", "name another history.db");
-        }
-
+        static HistoryStore Existing(string name) => HistoryStore.TryOpen(name)
+            ?? throw (PostgresUrl.Names(name) ? new InputException(new PostgresUrl(name).Shown, "this project has no history", "check its name") : new InputException(name, "no such file", "name another history.db"));
+        Array.ForEach(others, name => Existing(name).Dispose());
         using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(parsed, store, store.Write(writer => others.Select(file =>
+        ReportAdded(parsed, store, store.Write(writer => others.Select(name =>
         {
-            using HistoryStore other = HistoryStore.Open(file);
+            using HistoryStore other = Existing(name);
             return writer.Merge(other);
         }).ToList()));
     }
@@ -103,7 +102,7 @@ internal sealed class HistoryCommand : Command
             return;
         }
 
-        JsonOutput.Print(json => store.Snapshot(() =>
+        Terminal.Json(json => store.Snapshot(() =>
         {
             json.WriteObjects("results", store.Cycles().SelectMany(piece => piece.Attempts.Select(attempt => (piece.Cycle, Attempt: attempt))), row =>
             {
@@ -139,7 +138,7 @@ internal sealed class HistoryCommand : Command
 
         if (parsed.GetValue(CommonOptions.Json))
         {
-            JsonOutput.Print(json =>
+            Terminal.Json(json =>
             {
                 json.WriteNumber("cycles", cycles);
                 json.WriteNumber("results", attempts);

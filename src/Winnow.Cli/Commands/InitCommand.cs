@@ -70,7 +70,7 @@ internal sealed class InitCommand : Command
 
         if (parsed.GetValue(CommonOptions.Json))
         {
-            JsonOutput.Print(json =>
+            Terminal.Json(json =>
             {
                 json.WriteString("file", Config.FileName);
                 json.WriteString("runner", chosen.Name);

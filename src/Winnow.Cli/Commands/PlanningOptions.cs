@@ -28,6 +28,9 @@ internal static class PlanningOptions
         CommonOptions.Seed, CommonOptions.Config, CommonOptions.Store,
     ];
 
+    /// <summary>The name of an option that was given and that shapes a plan, if there is one.</summary>
+    public static string? FirstGiven(ParseResult parsed) => All.Except([CommonOptions.Config, CommonOptions.Store]).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false })?.Name;
+
     /// <summary>The request, still without its suite.</summary>
     public static async Task<PlanRequest> ReadAsync(ParseResult parsed, Workspace workspace, HistoryStore store)
     {

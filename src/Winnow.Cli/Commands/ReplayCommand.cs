@@ -1,10 +1,10 @@
 using System.CommandLine;
-using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.History;
 using Winnow.Planning;
 using Winnow.Ranking;
 using Winnow.Replaying;
+using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
 
@@ -27,16 +27,16 @@ internal sealed class ReplayCommand : Command
 
     private static IEnumerable<ReplayStep> Traced(IEnumerable<ReplayStep> steps, Stream file)
     {
-        using var json = new Utf8JsonWriter(file);
         foreach (ReplayStep step in steps)
         {
-            json.WriteStartObject();
-            json.WriteString("cycle", step.Cycle.Name);
-            json.WriteStrings("order", step.Order.Select(test => step.Cycle.Ids[test]));
-            json.WriteEndObject();
-            json.Flush();
-            json.Reset();
-            file.WriteByte((byte)'\n');
+            JsonOutput.Write(
+                file,
+                json =>
+                {
+                    json.WriteString("cycle", step.Cycle.Name);
+                    json.WriteStrings("order", step.Order.Select(test => step.Cycle.Ids[test]));
+                },
+                indented: false);
             yield return step;
         }
     }
@@ -44,7 +44,7 @@ internal sealed class ReplayCommand : Command
     private static List<ReplayCycle> Load(string? named, string ownStore, ILookup<string, string>? changes)
     {
         string path = named ?? ownStore;
-        using HistoryStore? store = named is null || HistoryStore.IsStore(named) ? HistoryStore.Open(path) : null;
+        using HistoryStore? store = named is null || Stores.IsStore(named) ? HistoryStore.Open(path) : null;
         List<ReplayCycle> cycles = store?.Snapshot(() => ReplayCycle.Gather(store.Cycles(), changes, Terminal.Warn))
             ?? ReplayCycle.Gather(HistoryCsv.Read(path, Terminal.Warn), changes, Terminal.Warn);
         return cycles.Count > 0 ? cycles : throw new InputException(path, "there are no results to replay", "run or record some tests first, or name a history CSV");

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.Selection;
 using Winnow.Selection.Simulation;
@@ -37,24 +36,14 @@ internal sealed class RotateCommand : Command
         ? Numbers.Share(text) ?? throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", "give a share from 0% to 100%")
         : null;
 
-    private static void WriteTrace(Stream file, Instance instance, CycleSpec cycle, int[] agents)
-    {
-        using (var json = new Utf8JsonWriter(file))
+    private static void WriteTrace(Stream file, Instance instance, CycleSpec cycle, int[] agents) => JsonOutput.Write(
+        file,
+        json =>
         {
-            json.WriteStartObject();
             json.WriteString("cycle", cycle.Name);
-            json.WriteStartObject("assignments");
-            foreach ((int task, int agent) in cycle.Tasks.Zip(agents).Where(pair => pair.Second >= 0))
-            {
-                json.WriteString(instance.Tasks[task].Name, instance.Agents[agent]);
-            }
-
-            json.WriteEndObject();
-            json.WriteEndObject();
-        }
-
-        file.WriteByte((byte)'\n');
-    }
+            json.WriteObject("assignments", _ => cycle.Tasks.Zip(agents).Where(pair => pair.Second >= 0).ToList().ForEach(pair => json.WriteString(instance.Tasks[pair.First].Name, instance.Agents[pair.Second])));
+        },
+        indented: false);
 
     private Instance Load(ParseResult parsed)
     {
@@ -109,7 +98,7 @@ internal sealed class RotateCommand : Command
         double[] pressures = [.. played.Pressures.Where(double.IsFinite).DefaultIfEmpty()];
         if (parsed.GetValue(CommonOptions.Json))
         {
-            JsonOutput.Print(json =>
+            Terminal.Json(json =>
             {
                 json.WriteString("strategy", settings.Strategy);
                 json.WriteNumber("cycles", instance.Cycles.Length);

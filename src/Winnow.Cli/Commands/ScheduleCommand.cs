@@ -41,7 +41,7 @@ internal sealed class ScheduleCommand : Command
         int[] order = Urgency.ByStart(timetable);
         if (parsed.GetValue(CommonOptions.Json))
         {
-            JsonOutput.Print(json =>
+            Terminal.Json(json =>
             {
                 view.WriteBound(json);
                 json.WriteObjects("tests", order, job =>

@@ -18,7 +18,13 @@ internal sealed class Workspace(ParseResult parsed)
 
     public string StorePath =>
         parsed.GetValue(CommonOptions.Store)
-        ?? (Environment.GetEnvironmentVariable("WINNOW_STORE") is { Length: > 0 } named ? named : Path.GetRelativePath(Environment.CurrentDirectory, HistoryStore.DefaultPath(Root)));
+        ?? (Environment.GetEnvironmentVariable("WINNOW_STORE") is { Length: > 0 } named ? named : Path.GetRelativePath(Environment.CurrentDirectory, Stores.DefaultPath(Root)));
+
+    /// <summary>Holds what winnow keeps on this machine, wherever the history is.</summary>
+    public string StateFolder => Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, Stores.DefaultFolder));
+
+    /// <summary>Where shards leave their results. It is apart from the state, which CI caches from build to build.</summary>
+    public string ResultsFolder => Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, Sharding.ShardResults.DefaultFolder));
 
     public static async Task<IReadOnlyList<ListedTest>> ListAsync(IRunner runner, Lab lab, CancellationToken cancel)
     {

@@ -22,7 +22,7 @@ internal sealed class MorphView(CampaignResult result, string[] names, SavedPair
     {
         if (asJson)
         {
-            JsonOutput.Print(WriteJson);
+            Terminal.Json(WriteJson);
             return;
         }
 

@@ -79,7 +79,7 @@ internal sealed class ExplainView(Plan plan, string id)
         return $"starts at {Durations.Format(_placed.Start)} on {_placed.Agent}, as {why}";
     }
 
-    private void PrintJson(List<Reason> reasons) => JsonOutput.Print(json =>
+    private void PrintJson(List<Reason> reasons) => Terminal.Json(json =>
     {
         json.WriteString("id", id);
         json.WriteNumber("chance", _test.Chance);

@@ -46,17 +46,16 @@ internal static class PlanView
     public static void Write(Utf8JsonWriter json, Plan plan)
     {
         new ScheduleView(plan.Problem, plan.Schedule).WriteBound(json);
-        json.WriteString("budget", plan.Budget?.ToString());
-        json.WriteStrings("agents", plan.Lab.Agents.Select(agent => agent.Name));
-        json.WriteObjects("tests", plan.Tests, test =>
+        SavedPlan.Of(plan).WriteWithoutBound(json);
+        if (plan.WithSharedLock is { } locked)
         {
-            json.WriteString("id"u8, test.Id);
-            json.WriteString("agent"u8, test.Agent);
-            json.WriteNumber("start"u8, test.Start.TotalSeconds);
-            json.WriteNumber("duration"u8, test.Duration.TotalSeconds);
-            json.WriteNumber("chance"u8, Math.Round(test.Chance, 6));
-        });
-        json.WriteStrings("leftOut", plan.LeftOut);
+            json.WriteObject("withSharedLock", _ =>
+            {
+                json.WriteNumber("makespan", locked.Makespan.TotalSeconds);
+                json.WriteNumber("tests", locked.Tests.Count);
+            });
+        }
+
         json.WriteStrings("warnings", plan.Warnings);
     }
 }

@@ -40,7 +40,7 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
             }));
     }
 
-    private void PrintJson() => JsonOutput.Print(json =>
+    private void PrintJson() => Terminal.Json(json =>
     {
         json.WriteNumber("cycles", _cycles);
         json.WriteNumber("failingCycles", _failing);

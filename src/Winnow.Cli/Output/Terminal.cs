@@ -1,5 +1,7 @@
 using System.Text;
+using System.Text.Json;
 using System.Text.RegularExpressions;
+using Winnow.Text;
 
 namespace Winnow.Cli.Output;
 
@@ -49,6 +51,9 @@ internal sealed partial class Terminal
     private bool Coloured { get; }
 
     public static void Warn(string message) => Error.Line(("warning: ", Tone.Notice), message);
+
+    /// <summary>Prints a command's one JSON document.</summary>
+    public static void Json(Action<Utf8JsonWriter> fields) => JsonOutput.Write(Out.Writer.BaseStream, fields);
 
     /// <summary>Shows control and direction characters as codes, and breaks the markers of CI log commands.</summary>
     public static string Safe(string text) =>

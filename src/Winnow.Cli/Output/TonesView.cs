@@ -38,7 +38,7 @@ internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? cir
         plan.Confused?.ForEach(group => screen.Line(("Cannot be told apart: ", Colour.Notice), Wording.Some([.. group.Select(fault => regions.Faults[fault])], 100)));
     }
 
-    private void PrintJson() => JsonOutput.Print(json =>
+    private void PrintJson() => Terminal.Json(json =>
     {
         json.WriteString("status", plan.Optimal ? "optimal" : "feasible");
         json.WriteNumber("lowerBound", plan.LowerBound);

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text.Json;
 using Winnow.Text;
 
 namespace Winnow.Metamorphic.Strategies;
@@ -54,24 +53,12 @@ internal sealed class Knowledge
             return;
         }
 
-        string draft = $"{_path}.{Guid.NewGuid():N}.tmp";
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(_path))!);
-        using (FileStream file = File.Create(draft))
-        using (var json = new Utf8JsonWriter(file, new JsonWriterOptions { Indented = true }))
+        JsonOutput.Save(_path, json =>
         {
-            json.WriteStartObject();
             json.WriteNumber("morphState", Version);
             json.WriteNumber("runs", Runs + 1);
-            json.WriteStartObject("arrays");
-            foreach ((string name, double[] numbers) in _arrays)
-            {
-                json.WriteBase64String(name, MemoryMarshal.AsBytes(numbers.AsSpan()));
-            }
-
-            json.WriteEndObject();
-            json.WriteEndObject();
-        }
-
-        File.Move(draft, _path, overwrite: true);
+            json.WriteObject("arrays", _ => _arrays.ToList().ForEach(array => json.WriteBase64String(array.Key, MemoryMarshal.AsBytes(array.Value.AsSpan()))));
+        });
     }
 }

@@ -49,14 +49,24 @@ internal sealed record Lab(IReadOnlyList<Agent> Agents, IReadOnlyList<Resource> 
     /// <summary>Agents that are unavailable for this cycle, and so not among <see cref="Agents"/>.</summary>
     public IReadOnlyList<Agent> Absent { get; init; } = [];
 
+    /// <summary>Whether the agents are on machines that share no lock, so that tests with a resource in common must stay on one.</summary>
+    public bool Apart { get; init; }
+
+    /// <summary>The lab as a machine with only these of its agents sees it.</summary>
+    public Lab Only(string[] names)
+    {
+        RequireKnown(names);
+        return Without(Agents.Select(agent => agent.Name).Except(names).ToHashSet());
+    }
+
     public Lab WithWorkers(int count) => this with { Agents = Workers(count), Named = false, Absent = [] };
 
     public Lab Without(IReadOnlyCollection<string> names)
     {
-        string[] known = [.. Agents.Concat(Absent).Select(agent => agent.Name)];
+        RequireKnown(names);
         ILookup<bool, Agent> away = Agents.ToLookup(agent => names.Contains(agent.Name));
-        return names.Except(known).FirstOrDefault() is { } unknown ? throw new InputException($"there is no agent {Wording.Quote(unknown)}", Wording.Suggest(unknown, known))
-            : !away[false].Any() ? throw new InputException("no agent is available", "make at least one available")
+        return !away[false].Any()
+            ? throw new InputException("no agent is available", "make at least one available")
             : this with { Agents = [.. away[false]], Absent = [.. Absent, .. away[true]] };
     }
 
@@ -64,4 +74,13 @@ internal sealed record Lab(IReadOnlyList<Agent> Agents, IReadOnlyList<Resource> 
     public static Agent[] Workers(int count) => count is >= 1 and <= MostAgents
         ? [.. Enumerable.Range(1, count).Select(number => new Agent($"agent-{number}"))]
         : throw new InputException($"there cannot be {count} agents", $"give a number from 1 to {MostAgents}");
+
+    private void RequireKnown(IEnumerable<string> names)
+    {
+        string[] known = [.. Agents.Concat(Absent).Select(agent => agent.Name)];
+        if (names.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw new InputException($"there is no agent {Wording.Quote(unknown)}", Wording.Suggest(unknown, known));
+        }
+    }
 }

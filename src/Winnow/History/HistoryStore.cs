@@ -1,68 +1,40 @@
 using Microsoft.Data.Sqlite;
+using Winnow.History.Postgres;
+using Winnow.History.Sqlite;
 using Winnow.Results;
 
 namespace Winnow.History;
 
-/// <summary>The history of results, in one SQLite file.</summary>
+/// <summary>The history of results, in a SQLite file or a PostgreSQL schema.</summary>
 internal sealed class HistoryStore : IDisposable
 {
-    public const string DefaultFolder = ".winnow";
-
     private readonly Database _database;
+    private readonly bool _wholeCyclesOnly;
 
-    private HistoryStore(string path, SqliteOpenMode mode)
-    {
-        _database = new Database(path, mode);
-        try
-        {
-            Schema.Migrate(_database, Schema.Migrations);
-            _database.Execute("PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536");
-        }
-        catch
-        {
-            _database.Dispose();
-            throw;
-        }
-    }
+    private HistoryStore(Database database, bool wholeCyclesOnly = false) => (_database, _wholeCyclesOnly) = (database, wholeCyclesOnly);
 
-    public static string DefaultPath(string root) => Path.Join(root, DefaultFolder, "history.db");
+    /// <summary>The store as messages name it.</summary>
+    public string Path => _database.Path;
 
-    /// <summary>Whether a file starts as a SQLite database does.</summary>
-    public static bool IsStore(string path)
-    {
-        ReadOnlySpan<byte> magic = "SQLite format 3"u8;
-        Span<byte> head = stackalloc byte[magic.Length];
-        using Stream? file = File.Exists(path) && new FileInfo(path).Length > 0 ? Text.TextFile.OpenBytes(path) : null;
-        return file?.ReadAtLeast(head, head.Length, throwOnEndOfStream: false) == head.Length && head.SequenceEqual(magic);
-    }
+    /// <summary>The server that machines share, if the store is on one.</summary>
+    public PostgresDatabase? Server => _database as PostgresDatabase;
 
     /// <summary>Opens a store to add to it, creating it if need be.</summary>
-    public static HistoryStore Create(string path)
-    {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(RequireFile(path)))!;
-        try
-        {
-            if (!Directory.Exists(folder) && Directory.CreateDirectory(folder).Name == DefaultFolder)
-            {
-                File.AppendAllText(Path.Join(folder, ".gitignore"), "*\n");
-            }
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            if (!Directory.Exists(folder))
-            {
-                throw new InputException(path, $"its folder cannot be made: {error.Message}", "name another file with --store");
-            }
-        }
-
-        return new HistoryStore(path, SqliteOpenMode.ReadWriteCreate);
-    }
+    public static HistoryStore Create(string path) => new(Stores.Connect(path, create: true)!);
 
     /// <summary>Opens a store. One that does not exist reads as empty, and is not created.</summary>
-    public static HistoryStore Open(string path) => Path.Exists(RequireFile(path)) ? new(path, SqliteOpenMode.ReadWrite) : Empty();
+    public static HistoryStore Open(string path) => TryOpen(path) ?? Empty();
+
+    public static HistoryStore? TryOpen(string path) => Stores.Connect(path, create: false) is { } database ? new(database) : null;
 
     /// <summary>A store that lives in memory only.</summary>
-    public static HistoryStore Empty() => new("history", SqliteOpenMode.Memory);
+    public static HistoryStore Empty() => new(SqliteDatabase.OpenStore("history", SqliteOpenMode.Memory));
+
+    /// <summary>
+    /// The same store without the cycles of which it has only some shards' results. Machines that each keep their own
+    /// results still agree on this view. Disposing the store disposes it.
+    /// </summary>
+    public HistoryStore WholeCycles() => _database["SELECT 1 FROM awaited LIMIT 1"].Scalar() is null ? this : new(_database, wholeCyclesOnly: true);
 
     /// <summary>Makes changes in one transaction: all of them, or none if the work throws.</summary>
     public T Write<T>(Func<HistoryWriter, T> work) => _database.Write(() => work(new HistoryWriter(_database)));
@@ -92,8 +64,8 @@ internal sealed class HistoryStore : IDisposable
     public IEnumerable<CycleResults> Cycles(long after = 0, long through = long.MaxValue)
     {
         var reader = new CycleReader(_database);
-        foreach ((long id, bool listed, Cycle cycle) in _database["""SELECT name, "commit", time, id, listed FROM cycle WHERE position > ? AND position <= ? ORDER BY position"""]
-            .With(after).With(through).ToList(row => (row.Long(3), row.Int(4) == 1, ReadCycle(row))))
+        foreach ((long id, bool listed, Cycle cycle) in _database["""SELECT name, "commit", time, id, listed FROM cycle WHERE position > ? AND position <= ? AND (? = 0 OR id NOT IN (SELECT cycle FROM awaited)) ORDER BY position"""]
+            .With(after).With(through).With(_wholeCyclesOnly ? 1 : 0).ToList(row => (row.Long(3), row.Int(4) == 1, ReadCycle(row))))
         {
             List<Attempt> attempts = reader.Attempts(id);
             yield return new CycleResults(cycle, attempts) { Unrun = listed ? reader.Unrun(id, attempts) : null, Changes = reader.Changes(id) };
@@ -103,7 +75,7 @@ internal sealed class HistoryStore : IDisposable
     /// <summary>The position before the latest cycles that stay within both limits. The very latest with results is always among those.</summary>
     public long PositionBefore(long results, int cycles)
     {
-        Database.Statement row = _database["SELECT position, (SELECT max(sequence) FROM attempt WHERE cycle = id) FROM cycle ORDER BY position DESC"];
+        Statement row = _database["SELECT position, (SELECT max(sequence) FROM attempt WHERE cycle = id) FROM cycle ORDER BY position DESC"];
         for (long taken = 0; row.Next(); taken += row.Long(1))
         {
             if (taken > 0 && (taken + row.Long(1) > results || --cycles <= 0))
@@ -121,17 +93,23 @@ internal sealed class HistoryStore : IDisposable
     public long Revision(long through) => _database["SELECT sum(revision) * 1000003 + count(*) FROM cycle WHERE position <= ?"].With(through).Scalar() ?? 0;
 
     /// <summary>The position up to which a checkpoint of this name and version has learned; 0 if there is none.</summary>
-    public long CheckpointPosition(string name, int version) => _database["SELECT position FROM checkpoint WHERE name = ? AND version = ?"].With(name).With(version).Scalar() ?? 0;
+    public long CheckpointPosition(string name, int version) => _database["SELECT position FROM checkpoint WHERE name = ? AND version = ?"].With(Checkpoint(name)).With(version).Scalar() ?? 0;
 
-    public byte[] CheckpointState(string name) => _database["SELECT state FROM checkpoint WHERE name = ?"].With(name).ToList(row => row.Bytes(0).ToArray())[0];
+    public byte[] CheckpointState(string name) => _database["SELECT state FROM checkpoint WHERE name = ?"].With(Checkpoint(name)).ToList(row => row.Bytes(0).ToArray())[0];
 
     /// <summary>Saves a checkpoint, unless its cycles have changed since that revision or the store cannot be written.</summary>
     public void TrySaveCheckpoint(string name, int version, long position, long revision, byte[] state)
     {
         try
         {
-            _database.Write(() => Revision(position) == revision
-                && !_database["INSERT OR REPLACE INTO checkpoint VALUES (?, ?, ?, ?)"].With(name).With(version).With(position).WithBytes(state).Next());
+            Write(_ =>
+            {
+                if (Revision(position) == revision)
+                {
+                    _database["DELETE FROM checkpoint WHERE name = ?"].With(Checkpoint(name)).Run();
+                    _database["INSERT INTO checkpoint VALUES (?, ?, ?, ?)"].With(Checkpoint(name)).With(version).With(position).WithBytes(state).Run();
+                }
+            });
         }
         catch (InputException)
         {
@@ -143,16 +121,24 @@ internal sealed class HistoryStore : IDisposable
     public List<(string Hash, string Agent, Cycle Cycle)> Reports() =>
         _database["""SELECT name, "commit", time, hash, agent FROM report JOIN cycle ON cycle.id = report.cycle"""].ToList(row => (row.Text(3), row.Text(4), ReadCycle(row)));
 
+    /// <summary>The plan of the cycle of this name, if one is kept.</summary>
+    public StoredPlan? PlanOf(string cycle) =>
+        _database["SELECT pinned, document FROM plan JOIN cycle ON cycle.id = plan.cycle WHERE name = ?"].With(cycle).ToList(row => new StoredPlan(row.Int(0) == 1, row.Bytes(1).ToArray())).SingleOrDefault();
+
+    /// <summary>For each cycle's name, the agents whose results it lacks.</summary>
+    public ILookup<string, string> Awaited() =>
+        _database["SELECT name, agent FROM awaited JOIN cycle ON cycle.id = awaited.cycle"].ToList(row => (Cycle: row.Text(0), Agent: row.Text(1))).ToLookup(row => row.Cycle, row => row.Agent);
+
+    /// <summary>The cycles that <c>run</c> filled or that have a plan, in the order of those runs.</summary>
+    public List<(Cycle Cycle, bool Ran)> Runs() =>
+        _database["""SELECT name, "commit", time, run FROM cycle WHERE run > 0 OR id IN (SELECT cycle FROM plan) ORDER BY run, position"""].ToList(row => (ReadCycle(row), row.Long(3) > 0));
+
     /// <summary>Gives the space of deleted results back to the file system.</summary>
-    public void Compact() => _database.TryExecute("VACUUM");
+    public void Compact() => _database.Compact();
 
     public void Dispose() => _database.Dispose();
 
-    private static Cycle ReadCycle(Database.Statement row) => new(row.Text(0), row.TextOrNull(1), row.Time(2));
+    private static Cycle ReadCycle(Statement row) => new(row.Text(0), row.TextOrNull(1), row.Time(2));
 
-    // The URL is not repeated, because it may hold a password.
-    private static string RequireFile(string path) =>
-        string.IsNullOrWhiteSpace(path) || path.Contains("://", StringComparison.Ordinal)
-            ? throw new InputException("the store must be a file", "give --store or WINNOW_STORE the path of one")
-            : path;
+    private string Checkpoint(string name) => _wholeCyclesOnly ? $"whole {name}" : name;
 }

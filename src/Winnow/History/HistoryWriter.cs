@@ -8,6 +8,8 @@ internal sealed class HistoryWriter(Database database)
 {
     private readonly Dictionary<string, OpenCycle> _cycles = [];
     private readonly Dictionary<string, long> _agents = [];
+    private readonly Dictionary<string, Dictionary<Attempt, int>> _unmatched = [];
+    private readonly CycleReader _reader = new(database);
     private readonly TestTable _tests = new(database);
 
     /// <summary>Adds attempts to a cycle, which is made the latest if it is new.</summary>
@@ -18,7 +20,7 @@ internal sealed class HistoryWriter(Database database)
     {
         OpenCycle open = Open(cycle);
         long before = open.Sequence;
-        Database.Statement insert = database["INSERT INTO attempt VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"];
+        Statement insert = database.Appender("attempt", 9);
         foreach (Attempt attempt in attempts)
         {
             insert.With(open.Id).With(++open.Sequence).With(_tests.RowId(attempt.Test, listed)).With((long)attempt.Outcome).With(attempt.Duration)
@@ -34,10 +36,12 @@ internal sealed class HistoryWriter(Database database)
         OpenCycle open = Open(cycle);
         database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(open.Id).Run();
         long added = database.Changes;
-        foreach (long test in tests.Select(test => _tests.RowId(test, listed: true)))
+        HashSet<long> stored = [.. database["SELECT test FROM unrun WHERE cycle = ?"].With(open.Id).ToList(row => row.Long(0))];
+        Statement insert = database.Appender("unrun", 2);
+        foreach (long test in tests.Select(test => _tests.RowId(test, listed: true)).Where(stored.Add))
         {
-            database["INSERT OR IGNORE INTO unrun VALUES (?, ?)"].With(open.Id).With(test).Run();
-            added += database.Changes;
+            insert.With(open.Id).With(test).Run();
+            added++;
         }
 
         Changed(open, added > 0);
@@ -50,7 +54,7 @@ internal sealed class HistoryWriter(Database database)
         long added = 0;
         foreach (string file in files)
         {
-            database["INSERT OR IGNORE INTO change VALUES (?, ?)"].With(open.Id).With(file).Run();
+            database["INSERT INTO change VALUES (?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(file).Run();
             added += database.Changes;
         }
 
@@ -85,41 +89,61 @@ internal sealed class HistoryWriter(Database database)
     {
         long lastPosition = database["SELECT max(position) FROM cycle"].Scalar() ?? 0;
         (long read, long added) = (0, 0);
-        var reader = new CycleReader(database);
-        var stored = new Dictionary<string, Dictionary<Attempt, int>>();
+        _unmatched.Clear();
         foreach (CycleResults piece in history)
         {
             (Cycle cycle, IReadOnlyList<Attempt> attempts) = piece;
-            OpenCycle open = Open(cycle);
-            if (!stored.TryGetValue(cycle.Name, out Dictionary<Attempt, int>? unmatched))
-            {
-                stored[cycle.Name] = unmatched = open.Sequence == 0 ? [] : reader.Attempts(open.Id).CountBy(Comparable).ToDictionary();
-            }
-
-            long before = open.Sequence;
-            Add(cycle, unmatched.Count == 0 ? attempts : attempts.Where(attempt => !Take(unmatched, Comparable(attempt))));
-            unmatched.TrimExcess();
+            (read, added) = (read + attempts.Count, added + AddNew(cycle, attempts));
             AddChanges(cycle, piece.Changes);
             if (piece.Unrun is not null)
             {
                 AddUnrun(cycle, piece.Unrun);
             }
-
-            (read, added) = (read + attempts.Count, added + open.Sequence - before);
         }
 
         SortIn(lastPosition);
         return (read, added);
     }
 
-    /// <summary>Imports another store, with what it knows of recorded reports and runners' costs.</summary>
+    /// <summary>Adds the attempts that the cycle did not have before, and returns how many those were. Each stored attempt matches one.</summary>
+    public long AddNew(Cycle cycle, IReadOnlyList<Attempt> attempts, bool listed = false)
+    {
+        OpenCycle open = Open(cycle);
+        if (!_unmatched.TryGetValue(cycle.Name, out Dictionary<Attempt, int>? unmatched))
+        {
+            _unmatched[cycle.Name] = unmatched = open.Sequence == 0 ? [] : _reader.Attempts(open.Id).CountBy(Comparable).ToDictionary();
+        }
+
+        long before = open.Sequence;
+        Add(cycle, unmatched.Count == 0 ? attempts : attempts.Where(attempt => !Take(unmatched, Comparable(attempt))), listed);
+        unmatched.TrimExcess();
+        return open.Sequence - before;
+    }
+
+    /// <summary>Imports another store, with what it knows of runs, plans, recorded reports and runners' costs.</summary>
     public (long Read, long Added) Merge(HistoryStore other) => other.Snapshot(() =>
     {
+        bool neverRan = database["SELECT max(run) FROM cycle"].Scalar() is null or 0;
         (long, long) counts = Import(other.Cycles());
+        ILookup<string, string> awaited = other.Awaited();
+        foreach ((Cycle cycle, bool ran) in other.Runs())
+        {
+            if (other.PlanOf(cycle.Name) is { } plan && !AddPlan(cycle, plan, awaited[cycle.Name]))
+            {
+                Arrived(cycle, agent => !awaited[cycle.Name].Contains(agent));
+            }
+
+            // Another store's runs must not take the place of this one's last.
+            if (ran && neverRan)
+            {
+                BeginRun(cycle);
+            }
+        }
+
         other.Reports().ForEach(report => MarkRecorded(report.Hash, report.Agent, report.Cycle));
         foreach ((string group, RunnerCost cost) in other.RunnerCosts())
         {
-            database["INSERT OR IGNORE INTO runner_cost VALUES (?, ?, ?)"].With(group).With(cost.Startup).With(cost.Pace).Run();
+            database["INSERT INTO runner_cost VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(group).With(cost.Startup).With(cost.Pace).Run();
         }
 
         return counts;
@@ -129,7 +153,7 @@ internal sealed class HistoryWriter(Database database)
     public (long Cycles, long Attempts) Prune(int keep, DateTimeOffset? before)
     {
         long attempts = 0;
-        List<long> doomed = database["SELECT id FROM (SELECT * FROM cycle ORDER BY position DESC LIMIT -1 OFFSET ?1) WHERE ?2 IS NULL OR time < ?2"]
+        List<long> doomed = database["SELECT id FROM (SELECT * FROM cycle ORDER BY position DESC LIMIT 9223372036854775807 OFFSET ?1) AS older WHERE ?2 IS NULL OR time < ?2"]
             .With(keep).With(before).ToList(row => row.Long(0));
         foreach (long cycle in doomed)
         {
@@ -138,13 +162,19 @@ internal sealed class HistoryWriter(Database database)
             database["DELETE FROM cycle WHERE id = ?"].With(cycle).Run();
         }
 
-        database.Execute(doomed.Count == 0 ? "" : """
-            DELETE FROM report WHERE cycle NOT IN (SELECT id FROM cycle);
-            DELETE FROM unrun WHERE cycle NOT IN (SELECT id FROM cycle);
-            DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
-            DELETE FROM test WHERE id NOT IN (SELECT test FROM attempt UNION SELECT test FROM unrun);
-            DELETE FROM checkpoint;
-            """);
+        if (doomed.Count > 0)
+        {
+            database.Execute("""
+                DELETE FROM report WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM unrun WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM awaited WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM test WHERE id IN (SELECT id FROM test EXCEPT SELECT test FROM attempt EXCEPT SELECT test FROM unrun);
+                DELETE FROM checkpoint;
+                """);
+        }
+
         return (doomed.Count, attempts);
     }
 
@@ -155,9 +185,44 @@ internal sealed class HistoryWriter(Database database)
         database["UPDATE cycle SET run = (SELECT max(run) + 1 FROM cycle) WHERE id = ?"].With(id).Run();
     }
 
+    /// <summary>Keeps a cycle's plan, with the agents whose results are still to come, unless it has one. Returns whether it was added.</summary>
+    public bool AddPlan(Cycle cycle, StoredPlan plan, IEnumerable<string> awaited)
+    {
+        OpenCycle open = Open(cycle);
+        database["INSERT INTO plan VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(plan.Pinned ? 1 : 0).WithBytes(plan.Packed).Run();
+        bool added = database.Changes > 0;
+        foreach (string agent in added ? awaited : [])
+        {
+            database["INSERT INTO awaited VALUES (?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(agent).Run();
+            Changed(open, true);
+        }
+
+        return added;
+    }
+
+    /// <summary>Forgets all but the latest few plans. A pinned one also stays for a month, in which a shard may be retried.</summary>
+    public void DropOldPlans() => database["""
+        DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle JOIN plan ON plan.cycle = id ORDER BY position DESC LIMIT 10)
+        AND (pinned = 0 OR cycle IN (SELECT id FROM cycle WHERE time < ?))
+        """].With(DateTimeOffset.UtcNow.AddDays(-30)).Run();
+
+    /// <summary>Says that some agents' results are here. Returns whether the cycle awaits no more.</summary>
+    public bool Arrived(Cycle cycle, Predicate<string> isHere)
+    {
+        OpenCycle open = Open(cycle);
+        List<string> awaited = database["SELECT agent FROM awaited WHERE cycle = ?"].With(open.Id).ToList(row => row.Text(0));
+        foreach (string agent in awaited.FindAll(isHere))
+        {
+            database["DELETE FROM awaited WHERE cycle = ? AND agent = ?"].With(open.Id).With(agent).Run();
+            Changed(open, true);
+        }
+
+        return awaited.TrueForAll(isHere);
+    }
+
     /// <summary>Averages a measurement into what is known. A null pace leaves the known one alone.</summary>
     public void LearnCost(string group, double startup, double? pace) =>
-        database["INSERT INTO runner_cost VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT DO UPDATE SET startup = (startup + ?2) / 2, pace = coalesce((pace + ?3) / 2, pace)"]
+        database["INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT (name) DO UPDATE SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace)"]
             .With(group).With(startup).With(pace).Run();
 
     private static Attempt Comparable(Attempt attempt) => attempt with
@@ -172,7 +237,7 @@ internal sealed class HistoryWriter(Database database)
     private void MarkRecorded(string hash, string agent, Cycle cycle)
     {
         long id = Open(cycle).Id;
-        database["INSERT OR IGNORE INTO report VALUES (?, ?, ?)"].With(hash).With(agent).With(id).Run();
+        database["INSERT INTO report VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(hash).With(agent).With(id).Run();
     }
 
     /// <summary>Merges the new cycles into the old by time. Each side keeps its own order.</summary>
@@ -210,7 +275,7 @@ internal sealed class HistoryWriter(Database database)
         ref OpenCycle? open = ref CollectionsMarshal.GetValueRefOrAddDefault(_cycles, cycle.Name, out _);
         return open ??= database["""
             INSERT INTO cycle (name, position, "commit", time) VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM cycle), ?2, ?3)
-            ON CONFLICT DO UPDATE SET "commit" = coalesce("commit", ?2), time = coalesce(time, ?3)
+            ON CONFLICT (name) DO UPDATE SET "commit" = coalesce(cycle."commit", ?2), time = coalesce(cycle.time, ?3)
             RETURNING id, position
             """].With(cycle.Name).With(cycle.Commit).With(cycle.Time)
             .ToList(row => new OpenCycle(row.Long(0), row.Long(1)) { Sequence = database["SELECT max(sequence) FROM attempt WHERE cycle = ?"].With(row.Long(0)).Scalar() ?? 0 })[0];
@@ -219,7 +284,7 @@ internal sealed class HistoryWriter(Database database)
     private long? AgentId(string? name) =>
         name is null ? null
         : _agents.TryGetValue(name, out long id) ? id
-        : _agents[name] = database["INSERT INTO agent (name) VALUES (?) ON CONFLICT DO UPDATE SET name = name RETURNING id"].With(name).ToList(row => row.Long(0))[0];
+        : _agents[name] = database["INSERT INTO agent (name) VALUES (?) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING id"].With(name).ToList(row => row.Long(0))[0];
 
     private sealed record OpenCycle(long Id, long Position)
     {

@@ -6,6 +6,7 @@ namespace Winnow.History;
 /// <summary>Gives tests their row ids during one transaction. Ids with one <see cref="PytestIds.Key">key</see> are one test.</summary>
 internal sealed class TestTable(Database database)
 {
+    private readonly Statement _append = database.Appender("test", 2);
     private long _lastId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
 
     private Dictionary<string, (long Id, string Name)> Known => field ??=
@@ -22,7 +23,7 @@ internal sealed class TestTable(Database database)
         if (!known || (listed && test.Name != name))
         {
             test = (known ? test.Id : ++_lastId, name);
-            database["INSERT OR REPLACE INTO test VALUES (?, ?)"].With(test.Id).With(name).Run();
+            (known ? database["UPDATE test SET name = ?2 WHERE id = ?1"] : _append).With(test.Id).With(name).Run();
         }
 
         return test.Id;

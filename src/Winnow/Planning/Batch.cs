@@ -16,6 +16,9 @@ internal sealed record Batch(Candidate[] Tests)
 
     public long Startup => Tests[0].Startup;
 
+    /// <summary>The least time in which it can give a result. A guess counts for nothing.</summary>
+    public long Shortest => Tests.Min(test => test.Guessed ? 0 : test.Duration);
+
     public long Duration
     {
         get

@@ -71,7 +71,29 @@ internal sealed class Demand
 
         JoinCohorts([.. known.Values], lab);
         Chain([.. known.Values]);
+        if (lab is { Apart: true, Agents.Count: > 1 })
+        {
+            KeepTiesTogether([.. known.Values], lab, warn);
+        }
+
         return demands;
+    }
+
+    private static void KeepTiesTogether(Demand[] demands, Lab lab, Action<string> warn)
+    {
+        int cohort = demands.Select(demand => demand.Cohort).DefaultIfEmpty().Max();
+        foreach (List<Demand> group in Ties.Groups(demands, lab))
+        {
+            int[] common = [.. group.Aggregate(group[0].Agents.AsEnumerable(), (agents, demand) => agents.Intersect(demand.Agents).ToArray())];
+            if (common.Length == 0)
+            {
+                warn($"no one agent suits all the tests that {Ties.Cause(group, lab)}, so separate machines need a PostgreSQL store to run them");
+                continue;
+            }
+
+            cohort++;
+            group.ForEach(demand => (demand.Agents, demand.Cohort) = (common, cohort));
+        }
     }
 
     private static void JoinCohorts(Demand[] demands, Lab lab)

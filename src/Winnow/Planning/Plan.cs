@@ -13,7 +13,7 @@ public sealed class Plan
 
     internal Plan(PlanRequest request, RankedSuite suite, Draft draft, List<Candidate> omitted)
     {
-        (Lab, Budget, Suite, Batches, Omitted) = (request.Lab, request.Budget, suite, draft.Batches, omitted);
+        (Request, Suite, Batches, Omitted) = (request, suite, draft.Batches, omitted);
         Makespan = Micros.ToTime(draft.Makespan);
         LeftOut = [.. omitted.Select(test => test.Id)];
         _tests = new(() => [.. Batches.SelectMany(Unpack).OrderBy(test => test.Start.Ticks)]);
@@ -45,9 +45,14 @@ public sealed class Plan
 
     internal Schedule Schedule => _described.Value.Schedule;
 
-    internal Lab Lab { get; }
+    internal PlanRequest Request { get; }
 
-    internal Budget? Budget { get; }
+    internal Lab Lab => Request.Lab;
+
+    internal Budget? Budget => Request.Budget;
+
+    /// <summary>The plan that machines with a shared lock would have, where the lack of one has shaped this plan.</summary>
+    internal Plan? WithSharedLock { get; init; }
 
     /// <summary>In order of their starts.</summary>
     internal List<Batch> Batches { get; }
@@ -58,12 +63,9 @@ public sealed class Plan
     /// Left-out tests to run if time remains. There are some only when a time budget left out a test on a guessed
     /// duration: on a first run, the clock knows better than the plan.
     /// </summary>
-    internal List<Batch> Spare => field ??= Enumerable.Range(0, Lab.Agents.Count).All(agent => TimeFor(agent) is not null) && Omitted.Exists(test => test.Guessed)
+    internal List<Batch> Spare => field ??= Lab.Agents.All(agent => (agent.Budget ?? Budget?.Time) is not null) && Omitted.Exists(test => test.Guessed)
         ? Batcher.Form(Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Cohort: 0 } && test.Demand.After.All(earlier => earlier.Cohort == 0)), Lab.Agents.Count)
         : [];
-
-    /// <summary>An agent's wall time, if the clock limits it.</summary>
-    internal TimeSpan? TimeFor(int agent) => Lab.Agents[agent].Budget ?? Budget?.Time;
 
     private IEnumerable<PlannedTest> Unpack(Batch batch)
     {

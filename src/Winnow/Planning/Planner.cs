@@ -49,7 +49,15 @@ public static class Planner
             warnings.Add($"the tests {(request.Cover is null ? "" : "needed for the cover or ")}marked 'always' do not fit the budget; they run all the same");
         }
 
-        return new Plan(request, suite, draft, omitted) { Warnings = warnings, Visits = visits };
+        Plan? locked = null;
+        if (request.Lab is { Apart: true, Agents.Count: > 1 } && Ties.Cause([.. suite.Candidates.Select(test => test.Demand).Distinct().Where(demand => demand.Cohort > 0)], request.Lab) is { } cause)
+        {
+            locked = Plan(request with { Lab = request.Lab with { Apart = false } }, store);
+            warnings.Add($"with no shared lock, the tests that {cause} stay on one machine: {Wording.Count(planned.Count, "test")} in {Durations.Format(Micros.ToTime(draft.Makespan))}, "
+                + $"where a PostgreSQL store would allow {locked.Tests.Count:N0} in {Durations.Format(locked.Makespan)}");
+        }
+
+        return new Plan(request, suite, draft, omitted) { Warnings = warnings, Visits = visits, WithSharedLock = locked };
     }
 
     /// <summary>The quickest tests that cover the request's items. Those that run anyway, or have run, cost nothing.</summary>

@@ -14,6 +14,8 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
     /// <summary>The cost assumed for a group that has not been measured yet.</summary>
     private static readonly RunnerCost Unmeasured = new(Startup: 0.5, Pace: 1);
 
+    public static RunnerCost CostOf(string? group, Dictionary<string, RunnerCost> known) => group is null ? NoCost : known.GetValueOrDefault(group, Unmeasured);
+
     public static RankedSuite Of(PlanRequest request, HistoryStore store, HashSet<string> forced, Action<string> warn)
     {
         Task<(Ranker, Dictionary<string, RunnerCost>)> restoring = Task.Run(() => (Checkpoints.Restore(store, request.Ranker), store.RunnerCosts()));
@@ -35,7 +37,7 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
         Assessment tests = ranker.Model.Assess([.. listed.Select(test => PytestIds.Key(test.Id))], request.Changes);
         double[] priorities = ranker.Priorities(tests);
         int[] order = ranker.Order(tests, priorities);
-        RunnerCost Cost(int test) => listed[test].Group is { } group ? costs.GetValueOrDefault(group, Unmeasured) : NoCost;
+        RunnerCost Cost(int test) => CostOf(listed[test].Group, costs);
 
         // The ranker counts test time, of which a framework that runs tests in parallel fits more into a budget.
         double total = tests.Durations.Sum();

@@ -5,14 +5,19 @@ namespace Winnow.Results;
 /// <summary>Reads the reports that a list of files, folders and globs stands for.</summary>
 internal static class ReportFinder
 {
-    public static List<Report> ReadAll(IEnumerable<string> arguments, Action<string> warn)
+    /// <param name="arguments">Files, folders and globs.</param>
+    /// <param name="warn">Hears of files that were passed over.</param>
+    /// <param name="takenByCaller">Gets first refusal of each file.</param>
+    /// <param name="mayBeEmpty">Whether a folder or glob may hold no report.</param>
+    public static List<Report> ReadAll(IEnumerable<string> arguments, Action<string> warn, Predicate<string>? takenByCaller = null, bool mayBeEmpty = false)
     {
         var reports = new List<Report>();
         foreach (string argument in arguments)
         {
             int before = reports.Count;
             List<string>? found = Expand(argument);
-            foreach (string file in found ?? [argument])
+            ILookup<bool, string> taken = (found ?? [argument]).ToLookup(file => takenByCaller?.Invoke(file) == true);
+            foreach (string file in taken[false].Where(file => found is null || !file.EndsWith(".json", StringComparison.OrdinalIgnoreCase)))
             {
                 if (Report.Read(file, warn) is { } report)
                 {
@@ -28,7 +33,7 @@ internal static class ReportFinder
                 }
             }
 
-            if (reports.Count == before)
+            if (reports.Count == before && !taken[true].Any() && !mayBeEmpty)
             {
                 throw new InputException(argument, "no test report found", $"check the path, and that the tests wrote {Report.Formats}");
             }
@@ -44,7 +49,7 @@ internal static class ReportFinder
         string folder = argument;
         if (Directory.Exists(argument))
         {
-            matcher.AddIncludePatterns(["**/*.xml", "**/*.trx"]);
+            matcher.AddIncludePatterns(["**/*.xml", "**/*.trx", "**/*.json"]);
         }
         else if (!File.Exists(argument) && argument.IndexOf('*') is >= 0 and int star)
         {

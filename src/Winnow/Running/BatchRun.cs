@@ -85,7 +85,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         {
             string test = row.Test;
             double? seconds = row.Duration is >= 0 and <= Text.Durations.MaxSeconds ? row.Duration : null;
-            row = row with { Duration = seconds, Agent = agent.Name, Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), Final = row.Final || !Wants(test) };
+            row = row with { Duration = seconds, Output = row.Output is null ? null : Text.Secrets.Hide(row.Output), Agent = agent.Name, Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), Final = row.Final || !Wants(test) };
             (_lastEvent, _lastPartial) = (Stopwatch.GetTimestamp(), row.Partial ? test : _lastPartial);
             _firstStart ??= Math.Max(_began, _lastEvent - (long)((seconds ?? 0) * Stopwatch.Frequency));
             _running.Remove(test);

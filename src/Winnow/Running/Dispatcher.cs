@@ -16,12 +16,12 @@ internal sealed class Dispatcher
     private readonly bool[] _busy;
     private readonly int[] _free;
 
-    public Dispatcher(Plan plan)
+    public Dispatcher(Agenda agenda)
     {
-        _busy = new bool[plan.Lab.Agents.Count];
-        _free = [.. plan.Lab.Resources.Select(resource => resource.Capacity)];
+        _busy = new bool[agenda.Lab.Agents.Count];
+        _free = [.. agenda.Lab.Resources.Select(resource => resource.Capacity)];
         _queues = [.. Enumerable.Range(0, _busy.Length + 1).Select(_ => new Dictionary<Demand, LinkedList<Batch>>())];
-        foreach (Batch batch in plan.Batches.Concat(plan.Spare.Select((spare, place) => spare with { Agent = _busy.Length, Start = place })))
+        foreach (Batch batch in agenda.Batches.Concat(agenda.Spare.Select((spare, place) => spare with { Agent = _busy.Length, Start = place })))
         {
             Enqueue(batch).AddLast(batch);
         }

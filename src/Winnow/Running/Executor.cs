@@ -12,8 +12,8 @@ namespace Winnow.Running;
 /// <param name="Timeout">The longest a test may run, where no rule says otherwise.</param>
 internal sealed record RunOptions(bool FailFast = false, int Retries = 0, TimeSpan? Timeout = null);
 
-/// <summary>Carries out a plan: starts batches, watches the clock, retries failures, and accounts for every test.</summary>
-internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Recorder recorder, IRunObserver observer)
+/// <summary>Carries out an agenda: starts batches, watches the clock, retries failures, and accounts for every test.</summary>
+internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options, Recorder? recorder, IRunObserver observer)
 {
     /// <summary>In a larger batch, reporting each event at once would slow quick tests noticeably.</summary>
     private const int MostTestsWatched = 500;
@@ -21,17 +21,18 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(50);
 
     /// <summary>How much longer than a test's timeout a runner may be silent with no test running.</summary>
-    private static readonly TimeSpan StartupPatience = TimeSpan.FromSeconds(30);
+    public static readonly TimeSpan StartupPatience = TimeSpan.FromSeconds(30);
 
-    private readonly Dispatcher _dispatcher = new(plan);
+    private readonly Dispatcher _dispatcher = new(agenda);
     private readonly Dictionary<Task, BatchRun> _running = [];
     private readonly Dictionary<BatchRun, List<(string Test, TimeSpan Time)>> _overdue = [];
     private readonly Dictionary<string, List<TestResult>> _attempts = [];
-    private readonly Dictionary<string, TestStatus> _unrun = plan.LeftOut.ToDictionary(test => test, _ => TestStatus.LeftOut);
+    private readonly Dictionary<string, TestStatus> _unrun = agenda.LeftOut.ToDictionary(test => test, _ => TestStatus.LeftOut);
 
     /// <summary>Demands of which some test did not run, so that none may follow them.</summary>
     private readonly HashSet<Demand> _unfinished = [];
     private readonly List<RunnerException> _problems = [];
+    private readonly List<BatchTiming> _timings = [];
     private readonly Stopwatch _clock = new();
     private readonly Lock _gate = new();
     private volatile bool _failedFast;
@@ -60,20 +61,16 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             }
         }
 
-        await Guard(() => FinishRunnerAsync(interrupt));
-        IEnumerable<string> listed = plan.Batches.SelectMany(batch => batch.Tests).Select(test => test.Id).Concat(plan.LeftOut);
-        await Guard(() => recorder.FinishAsync(listed.Where(test => !_attempts.ContainsKey(test))));
-        return new RunResult([.. _attempts.Keys.Union(listed).Select(Account)], _problems, interrupt.IsCancellationRequested, _clock.Elapsed);
+        return new RunResult([.. _attempts.Keys.Union(agenda.Planned.Concat(agenda.LeftOut)).Select(Account)], _problems, interrupt.IsCancellationRequested, _clock.Elapsed) { Timings = _timings };
     }
 
     private bool IsRetry(Batch batch) => _attempts.ContainsKey(batch.Tests[0].Id);
 
-    private bool OutOfTime(Batch batch, int agent) => _clock.Elapsed >= plan.TimeFor(agent) && !batch.Demand.Always && !IsRetry(batch);
+    private bool OutOfTime(Batch batch, int agent) => _clock.Elapsed >= agenda.TimeFor(agent) && !batch.Demand.Always && !IsRetry(batch);
 
     /// <summary>Whether the batch's shortest test would still end within an agent's budget, give or take a little.</summary>
     private bool Fits(Batch batch, int agent) =>
-        plan.TimeFor(agent) is not { } budget || batch.Demand.Always || IsRetry(batch) || !_startedAny
-        || (!OutOfTime(batch, agent) && _clock.Elapsed + Micros.ToTime(batch.Tests.Min(test => test.Guessed ? 0 : test.Duration)) <= (budget * 1.05) + TimeSpan.FromSeconds(0.5));
+        Agenda.Room(agenda.TimeFor(agent), _clock.Elapsed) is not { } room || batch.Demand.Always || IsRetry(batch) || !_startedAny || Micros.ToTime(batch.Shortest) <= room;
 
     private TimeSpan? Timeout(Batch batch) => batch.Demand.Timeout ?? options.Timeout;
 
@@ -91,7 +88,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             // The tests of a batch have all had the same number of attempts.
             int attempt = _attempts.GetValueOrDefault(batch.Tests[0].Id)?.Count ?? 0;
             bool lastChance = attempt >= options.Retries;
-            var run = new BatchRun(batch, plan.Lab.Agents[batch.Agent], result => Announce(result, attempt, lastChance))
+            var run = new BatchRun(batch, agenda.Lab.Agents[batch.Agent], result => Announce(result, attempt, lastChance))
             {
                 StopOnFailure = options.FailFast && lastChance,
                 Watched = options.FailFast || Timeout(batch) is not null || batch.Tests.Length <= MostTestsWatched,
@@ -134,7 +131,7 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             }
         }
 
-        recorder.WriteIfDue();
+        recorder?.WriteIfDue();
         lock (_gate)
         {
             observer.Tick(_clock.Elapsed, activity);
@@ -166,10 +163,10 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
             List<TestResult> attempts = _attempts.TryGetValue(result.Test, out List<TestResult>? known) ? known : _attempts[result.Test] = [];
 
             // A result that nobody asked for is no retry, and must not clear an earlier failure.
-            recorder.Add(result, attempts.Count > 0 && run.Wants(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0);
             if (attempts.Count == 0 || result.Outcome == Outcome.Failed || run.Wants(result.Test))
             {
-                attempts.Add(result);
+                attempts.Add(result with { Retry = run.Wants(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0 });
+                recorder?.Add(attempts[^1]);
             }
         }
 
@@ -193,7 +190,8 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
         Requeue(batch, [.. batch.Tests.Where(test => reported.GetValueOrDefault(test.Id) is { Outcome: Outcome.Failed, Final: false } && _attempts[test.Id].Count <= options.Retries)]);
         if (!broken && results.Count > 0 && batch.Tests[0].Group is { } group)
         {
-            recorder.Measure(group, run.Timing(), results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns)));
+            (double startup, double busy) = run.Timing();
+            _timings.Add(new BatchTiming(group, startup, busy, results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns))));
         }
     }
 
@@ -231,39 +229,9 @@ internal sealed class Executor(IRunner runner, Plan plan, RunOptions options, Re
         return new TestReport(test, status, attempts);
     }
 
-    private async Task FinishRunnerAsync(CancellationToken interrupt)
-    {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
-        patience.CancelAfter(options.Timeout is { TotalDays: < 30 } timeout ? timeout + StartupPatience : System.Threading.Timeout.InfiniteTimeSpan);
-        try
-        {
-            await runner.FinishAsync(patience.Token);
-        }
-        catch (OperationCanceledException) when (!interrupt.IsCancellationRequested)
-        {
-            throw new RunnerException("the runner did not end after its last test; a test may have left a thread running");
-        }
-    }
-
-    private async Task Guard(Func<Task> step)
-    {
-        try
-        {
-            await step();
-        }
-        catch (Exception error) when (error is RunnerException or InputException)
-        {
-            AddProblem(error);
-        }
-        catch (OperationCanceledException)
-        {
-            // The result says that the run was interrupted.
-        }
-    }
-
     private void AddProblem(Exception error)
     {
-        RunnerException problem = error as RunnerException ?? new RunnerException(error.Message);
+        RunnerException problem = RunnerException.From(error);
         _problems.Add(problem);
         lock (_gate)
         {

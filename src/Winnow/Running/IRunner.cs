@@ -17,6 +17,21 @@ internal interface IRunner : IAsyncDisposable
     /// <summary>Lets processes that outlive a batch end in good order.</summary>
     /// <exception cref="RunnerException">One of them failed as it ended.</exception>
     Task FinishAsync(CancellationToken cancel) => Task.CompletedTask;
+
+    /// <summary>Finishes, but waits no longer than a test may take.</summary>
+    sealed async Task FinishWithinAsync(TimeSpan? timeout, CancellationToken interrupt)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
+        patience.CancelAfter(timeout is { TotalDays: < 30 } limit ? limit + Executor.StartupPatience : Timeout.InfiniteTimeSpan);
+        try
+        {
+            await FinishAsync(patience.Token);
+        }
+        catch (OperationCanceledException) when (!interrupt.IsCancellationRequested)
+        {
+            throw new RunnerException("the runner did not end after its last test; a test may have left a thread running");
+        }
+    }
 }
 
 /// <summary>A runner failed in a way that no test accounts for. It fails the run, and no retry clears it.</summary>
@@ -24,5 +39,7 @@ internal interface IRunner : IAsyncDisposable
 /// <param name="output">The end of what the runner printed.</param>
 internal sealed class RunnerException(string message, string output = "") : Exception(message)
 {
-    public string Output => output;
+    public string Output => Text.Secrets.Hide(output);
+
+    public static RunnerException From(Exception error) => error as RunnerException ?? new RunnerException(error.Message);
 }

@@ -4,14 +4,13 @@ using Winnow.Results;
 
 namespace Winnow.Running;
 
-/// <summary>Stores a run's results every few seconds, off the executor's path, and at the end what batches cost.</summary>
+/// <summary>Stores a run's results every few seconds, off the executor's path.</summary>
 internal sealed class Recorder
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly HistoryStore _store;
     private readonly Cycle _cycle;
-    private readonly List<(string Group, double Startup, double Busy, double TestTime)> _batches = [];
     private List<Attempt> _waiting = [];
     private Task<List<Attempt>> _writing = Task.FromResult<List<Attempt>>([]);
     private long _lastWrite = Stopwatch.GetTimestamp();
@@ -27,18 +26,19 @@ internal sealed class Recorder
         });
     }
 
-    /// <summary>Adds a result, whose first attempt has the given number.</summary>
-    public void Add(TestResult result, int retry)
+    /// <summary>Stores what batches were measured to cost.</summary>
+    public static void LearnCosts(HistoryWriter writer, IEnumerable<BatchTiming> timings)
     {
-        for (int rerun = 0; rerun <= result.Reruns; rerun++)
+        foreach (IGrouping<string, BatchTiming> group in timings.GroupBy(batch => batch.Group))
         {
-            Outcome outcome = rerun < result.Reruns ? Outcome.Failed : result.Outcome;
-            double? seconds = result.Duration is { } exact ? Math.Round(exact, 6) : null;
-            _waiting.Add(new Attempt(result.Test, outcome, seconds) { Agent = result.Agent, Time = result.Time, Retry = retry + rerun });
+            // Under a second of tests, delays in reporting would swamp the pace.
+            double testTime = group.Sum(batch => batch.TestTime);
+            double? pace = testTime < 1 ? null : Math.Clamp(group.Sum(batch => batch.Busy) / testTime, 0.01, 10);
+            writer.LearnCost(group.Key, group.Select(batch => batch.Startup).Order().ElementAt((group.Count() - 1) / 2), pace);
         }
     }
 
-    public void Measure(string group, (double Startup, double Busy) timing, double testTime) => _batches.Add((group, timing.Startup, timing.Busy, testTime));
+    public void Add(TestResult result) => _waiting.AddRange(result.Attempts());
 
     public void WriteIfDue()
     {
@@ -62,20 +62,14 @@ internal sealed class Recorder
         }
     }
 
-    public async Task FinishAsync(IEnumerable<string> unrun)
+    /// <summary>Stores the last results, and whatever else ends the run, in one transaction.</summary>
+    public async Task FinishAsync(Action<HistoryWriter> close)
     {
         List<Attempt> attempts = [.. await _writing, .. _waiting];
         _store.Write(writer =>
         {
             writer.Add(_cycle, attempts, listed: true);
-            writer.AddUnrun(_cycle, unrun);
-            foreach (var group in _batches.GroupBy(batch => batch.Group))
-            {
-                // Under a second of tests, delays in reporting would swamp the pace.
-                double testTime = group.Sum(batch => batch.TestTime);
-                double? pace = testTime < 1 ? null : Math.Clamp(group.Sum(batch => batch.Busy) / testTime, 0.01, 10);
-                writer.LearnCost(group.Key, group.Select(batch => batch.Startup).Order().ElementAt((group.Count() - 1) / 2), pace);
-            }
+            close(writer);
         });
     }
 }

@@ -35,8 +35,42 @@ internal sealed record RunResult(IReadOnlyList<TestReport> Tests, IReadOnlyList<
     /// <summary>True where the run cannot vouch for the tests it was to run.</summary>
     public bool Incomplete => Interrupted || Problems.Count > 0 || With(TestStatus.Missing).Count > 0;
 
+    public IReadOnlyList<BatchTiming> Timings { get; init; } = [];
+
+    public IEnumerable<Results.Attempt> Attempts => Tests.SelectMany(test => test.Attempts).SelectMany(result => result.Attempts());
+
+    /// <summary>The tests with no result.</summary>
+    public IEnumerable<string> Unrun => Tests.Where(test => test.Attempts.Count == 0).Select(test => test.Id);
+
     public List<string> With(TestStatus status) => [.. Tests.Where(test => test.Status == status).Select(test => test.Id)];
+
+    /// <summary>The result after a closing step, whose failure makes it incomplete.</summary>
+    public async Task<RunResult> ThenAsync(Func<Task> step, IRunObserver observer)
+    {
+        try
+        {
+            await step();
+            return this;
+        }
+        catch (Exception error) when (error is RunnerException or InputException)
+        {
+            RunnerException problem = RunnerException.From(error);
+            observer.Problem(problem);
+            return this with { Problems = [.. Problems, problem] };
+        }
+        catch (OperationCanceledException)
+        {
+            return this with { Interrupted = true };
+        }
+    }
 }
+
+/// <summary>Where a batch's seconds went.</summary>
+/// <param name="Group">Its tests' group.</param>
+/// <param name="Startup">Before its first test and after its last.</param>
+/// <param name="Busy">From the first test's start to the last one's end.</param>
+/// <param name="TestTime">The sum of its tests' durations.</param>
+internal sealed record BatchTiming(string Group, double Startup, double Busy, double TestTime);
 
 /// <summary>Hears of a run as it goes, one call at a time.</summary>
 internal interface IRunObserver
@@ -48,6 +82,9 @@ internal interface IRunObserver
     void Ended(TestResult result, int attempt, bool willRetry);
 
     void Problem(RunnerException problem);
+
+    /// <summary>Something the user should know that does not fail the run.</summary>
+    void Note(string message);
 
     /// <summary>Comes several times a second, with what each busy agent is doing.</summary>
     void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running);

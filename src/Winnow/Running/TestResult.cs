@@ -25,4 +25,11 @@ internal sealed record TestResult(string Test, Outcome Outcome, double? Duration
 
     /// <summary>When it started, which the batch fills in.</summary>
     public DateTimeOffset Time { get; init; }
+
+    /// <summary>How many attempts at the test came before it in this run, which the executor fills in.</summary>
+    public int Retry { get; init; }
+
+    /// <summary>As the history holds it, with the runner's own reruns first.</summary>
+    public IEnumerable<Attempt> Attempts() => Enumerable.Range(0, Reruns + 1).Select(rerun =>
+        new Attempt(Test, rerun < Reruns ? Outcome.Failed : Outcome, Duration is { } exact ? Math.Round(exact, 6) : null) { Agent = Agent, Time = Time, Retry = Retry + rerun });
 }

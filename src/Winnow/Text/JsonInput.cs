@@ -24,9 +24,9 @@ internal sealed class JsonInput(string path, int line, object? value)
     public double Number => value as double? ?? throw Error("a number is needed here", "write it without quotes");
 
     /// <summary>A field; null where it is absent or null.</summary>
-    public JsonInput? this[string name] => Fields.GetValueOrDefault(name) is { IsNull: false } found ? found : null;
+    public JsonInput? this[string name] => Fields.GetValueOrDefault(name) is { Value: not null } found ? found : null;
 
-    private bool IsNull => value is null;
+    private object? Value => value;
 
     public static JsonInput Parse(string text, string path)
     {
@@ -52,6 +52,12 @@ internal sealed class JsonInput(string path, int line, object? value)
     public JsonInput Only(params string[] names) => Fields.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown
         ? throw Fields[unknown].Error($"unknown field {Wording.Quote(unknown)}", Wording.Suggest(unknown, names))
         : this;
+
+    /// <summary>A field that is true or false, and false where it is absent.</summary>
+    public bool Flag(string name) => this[name] is { } field && (field.Value as bool? ?? throw field.Error("true or false is needed here", "write it without quotes"));
+
+    /// <summary>A field in seconds; null where it is absent.</summary>
+    public double? Seconds(string name) => this[name] is not { } field ? null : field.Number is >= 0 and <= Durations.MaxSeconds ? field.Number : throw field.Error($"'{name}' is not a duration", "give seconds, from 0");
 
     public string[] Texts(string name) => [.. this[name]?.Items.Select(item => item.Text) ?? []];
 

@@ -37,6 +37,19 @@ internal static partial class TextFile
         }
     }
 
+    /// <summary>The start of a file, from which to tell its kind. Empty for a pipe or an absent file, which cannot be looked into.</summary>
+    public static string Head(string path)
+    {
+        if (!File.Exists(path) || new FileInfo(path).Length == 0 || path.StartsWith("/dev/", StringComparison.Ordinal))
+        {
+            return "";
+        }
+
+        using var reader = new StreamReader(OpenBytes(path));
+        char[] head = new char[4096];
+        return new string(head, 0, reader.ReadBlock(head));
+    }
+
     public static StreamReader Open(string path, Action<string> warn) => Decode(OpenBytes(path), path, warn);
 
     public static string ReadAll(string path, Action<string> warn)

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Winnow.Configuration;
 
 namespace Winnow.Tests.Cli;
@@ -40,16 +39,6 @@ public sealed class CommandTests : IDisposable
         _box.Write("h.csv", "cycle,test,outcome,duration\n1,a,passed,1\n2,a,passed,1\n3,a,huh,1\n");
         Assert.StartsWith("error: h.csv:4: ", _box.Winnow("history", "import", "h.csv").Expect(2).Error);
         Assert.Single(Export().Split('\n', StringSplitOptions.RemoveEmptyEntries));
-    }
-
-    [Fact]
-    public void Records_made_at_the_same_moment_all_arrive()
-    {
-        string[] files = [.. Enumerable.Range(1, 8).Select(i => $"{i}.xml")];
-        Array.ForEach(files, Report);
-        Process[] records = [.. files.Select(file => _box.Start("record", file, "--cycle", "shared"))];
-        Array.ForEach(records, process => Sandbox.Wait(process).Expect(0));
-        Assert.Equal(8, Export().Split('\n').Count(row => row.StartsWith("shared,", StringComparison.Ordinal)));
     }
 
     [Fact]

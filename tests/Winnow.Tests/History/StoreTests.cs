@@ -1,5 +1,5 @@
+using System.Diagnostics;
 using CsCheck;
-using Microsoft.Data.Sqlite;
 using Winnow.History;
 using Winnow.Ranking;
 using Winnow.Ranking.Model;
@@ -7,32 +7,38 @@ using Winnow.Results;
 
 namespace Winnow.Tests.History;
 
-public sealed class StoreTests : IDisposable
+/// <summary>What every kind of store must do.</summary>
+public abstract class StoreTests : IDisposable
 {
-    private readonly Sandbox _box = new();
+    internal Sandbox Box { get; } = new();
 
-    public void Dispose() => _box.Dispose();
+    public void Dispose()
+    {
+        Box.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public void Merging_copies_everything_once() =>
         Gen.Select(Gen.Int[1, 4], Gen.Int[0, 2], Gen.Int[0, 2], Gen.Int[0, 1], Gen.Int[1, 3]).Array[1, 25].Holds(rows =>
         {
-            using HistoryStore source = HistoryStore.Empty();
+            using HistoryStore source = New();
             foreach ((int cycle, int test, int outcome, int retry, int seconds) in rows)
             {
                 source.Write(writer => writer.Add(new Cycle($"c{cycle}"), [new Attempt($"t{test}", (Outcome)outcome, seconds) { Retry = retry }]));
             }
 
-            using HistoryStore copy = HistoryStore.Empty();
+            using HistoryStore copy = New();
             Assert.Equal((rows.Length, rows.Length), copy.Write(writer => writer.Merge(source)));
             Assert.Equal((rows.Length, 0), copy.Write(writer => writer.Merge(source)));
             Assert.Equal(source.Cycles().Select(cycle => cycle.Attempts), copy.Cycles().Select(cycle => cycle.Attempts));
-        });
+        },
+        count: 25);
 
     [Fact]
     public void A_summary_counts_cycles_and_adds_up_a_tests_rows()
     {
-        using HistoryStore store = HistoryStore.Empty();
+        using HistoryStore store = New();
         store.Write(writer =>
         {
             writer.Add(new Cycle("1"), [new("t", Outcome.Failed, 1), new("t", Outcome.Passed, 3) { Part = 1 }]);
@@ -68,7 +74,7 @@ public sealed class StoreTests : IDisposable
     [Fact]
     public void A_listed_pytest_id_replaces_the_one_guessed_from_a_report()
     {
-        using HistoryStore store = HistoryStore.Empty();
+        using HistoryStore store = New();
         store.Write(writer => writer.Add(new Cycle("1"), [new("test_a/lower.py::test", Outcome.Failed, 1)]));
         store.Write(writer => writer.Add(new Cycle("2"), [new("test_a.py::lower::test", Outcome.Passed, 1)], listed: true));
         Assert.All(store.Cycles(), cycle => Assert.Equal("test_a.py::lower::test", cycle.Attempts[0].Test));
@@ -76,42 +82,47 @@ public sealed class StoreTests : IDisposable
     }
 
     [Fact]
-    public void A_migration_keeps_the_data_and_a_failing_one_changes_nothing()
+    public void Sixteen_records_at_the_same_moment_all_arrive()
     {
-        _box.Remember("1", [("t", "failed", 1)]);
-        using var database = new Database(_box.StorePath, SqliteOpenMode.ReadWrite);
-        const string AddColumn = "ALTER TABLE test ADD COLUMN owner TEXT";
-        Assert.Throws<InputException>(() => Schema.Migrate(database, [.. Schema.Migrations, AddColumn, "nonsense"]));
-        Assert.Equal(Schema.Migrations.Count, Schema.Version(database, int.MaxValue));
-
-        Schema.Migrate(database, [.. Schema.Migrations, AddColumn]);
-        Assert.Equal(Schema.Migrations.Count + 1, Schema.Version(database, int.MaxValue));
-        Assert.Equal(1, database["SELECT outcome FROM attempt JOIN test ON id = test WHERE owner IS NULL"].Scalar());
+        Box.Variables["WINNOW_STORE"] = NewStore();
+        string[] tests = ScriptLab.Named("t", 16);
+        Process[] records = [.. tests.Select(test => Box.Start("record", Box.Write($"{test}.xml", $"<testsuite><testcase name='{test}'/><testcase name='both'/></testsuite>"), "--cycle", "shared"))];
+        Array.ForEach(records, process => Sandbox.Wait(process).Expect(0));
+        Assert.Equal([.. Enumerable.Repeat("both", 16), .. tests], Box.Recorded());
     }
 
-    [Theory]
-    [InlineData("PRAGMA user_version = 999", "from a newer winnow")]
-    [InlineData("PRAGMA application_id = 7", "not a winnow history")]
-    public void A_newer_or_foreign_store_is_refused_untouched(string change, string message)
+    [Fact]
+    public void A_write_that_fails_stores_nothing()
     {
-        _box.Remember("1", [("t", "failed", 1)]);
-        using (var database = new Database(_box.StorePath, SqliteOpenMode.ReadWrite))
-        {
-            database.Execute($"{change}; PRAGMA journal_mode = DELETE");
-        }
-
-        byte[] before = File.ReadAllBytes(_box.StorePath);
-        Assert.Contains(message, Assert.Throws<InputException>(() => HistoryStore.Create(_box.StorePath)).Message);
-        Assert.Equal(before, File.ReadAllBytes(_box.StorePath));
+        using HistoryStore store = New();
+        Assert.Throws<InputException>(() => store.Write(writer => writer.Import(HistoryCsv.Read(Box.Write("h.csv", "cycle,test,outcome,duration\n1,a,passed,1\n2,a,passed,1\n3,a,huh,1"), Assert.Fail))));
+        store.Write(writer => writer.Add(new Cycle("4"), [new Attempt("b", Outcome.Passed, 1)]));
+        Assert.Equal("b", Assert.Single(store.Cycles()).Attempts.Single().Test);
     }
+
+    [Fact]
+    public void A_checkpoint_gives_what_the_results_give_and_skips_cycles_that_await_shards()
+    {
+        using HistoryStore store = Daily([.. Enumerable.Range(1, 30).Select(day => (day, Outcome.Passed))]);
+        store.Write(writer => writer.AddPlan(new Cycle("day 2"), new StoredPlan(true, [0]), ["a", "b"]));
+        Assert.All([1, 2], _ => Assert.Equal((30, 29), (Summary(store, "t").Runs, Summary(store.WholeCycles(), "t").Runs)));
+        Assert.True(store.CheckpointPosition(new RankerSettings().StateName, Ranker.StateVersion) > 0);
+        Assert.Equal([false, true], "ab".Select(agent => store.Write(writer => writer.Arrived(new Cycle("day 2"), $"{agent}".Equals))));
+        Assert.Equal(30, Summary(store.WholeCycles(), "t").Runs);
+    }
+
+    /// <summary>The path or URL of a store that does not exist yet.</summary>
+    protected abstract string NewStore();
 
     private static TestMemory Summary(HistoryStore store, string key) => Checkpoints.Restore(store, new RankerSettings()).Model.Assess([key], []).Memories[0];
 
     private static DateTimeOffset Day(int day) => new(2026, 1, day, 0, 0, 0, TimeSpan.Zero);
 
-    private static HistoryStore Daily(params (int Day, Outcome Outcome)[] days)
+    private HistoryStore New() => HistoryStore.Create(NewStore());
+
+    private HistoryStore Daily(params (int Day, Outcome Outcome)[] days)
     {
-        HistoryStore store = HistoryStore.Empty();
+        HistoryStore store = New();
         store.Write(writer => Array.ForEach(days, day => writer.Add(new Cycle($"day {day.Day}", Time: Day(day.Day)), [new Attempt("t", day.Outcome, 1)])));
         return store;
     }

@@ -7,15 +7,13 @@ public sealed class ExecutorTests : IDisposable
 {
     private readonly Sandbox _box = new();
 
-    public ExecutorTests() => Needs.Shell();
-
     public void Dispose() => _box.Dispose();
 
     [Fact]
     public void Resources_and_tags_hold_however_wrong_the_estimates_are()
     {
         string[] tests = [.. Enumerable.Range(1, 5).SelectMany(i => new[] { $"meter{i}", $"paint{i}", $"plain{i}" })];
-        Lab(
+        _box.Lab(
             tests,
             """case $1 in meter*) mkdir held && sleep 0.05 && rmdir held;; paint*) [ "$WINNOW_AGENT:$NOZZLE" = b:wide ];; esac""",
             """
@@ -31,7 +29,7 @@ public sealed class ExecutorTests : IDisposable
     [Fact]
     public void Order_and_togetherness_hold_while_running()
     {
-        Lab(
+        _box.Lab(
             ["setup", "pair1", "pair2", "pair3", "x", "y"],
             "case $1 in setup) sleep 0.3; touch ready;; pair*) [ -e ready ] && echo $WINNOW_AGENT >> agents && sleep 0.1;; *) [ -e ready ];; esac",
             "agents = 3\nrule = [{ match = '*', after = ['setup'] }, { match = 'pair*', together = true }]");
@@ -42,7 +40,7 @@ public sealed class ExecutorTests : IDisposable
     [Fact]
     public void An_idle_agent_takes_over_from_a_stuck_one()
     {
-        Lab(["a", "b", "c", "d", "e", "f"], "if mkdir first; then until [ $(wc -l < log) -eq 6 ]; do sleep 0.02; done; fi", "agents = 2");
+        _box.Lab(["a", "b", "c", "d", "e", "f"], "if mkdir first; then until [ $(wc -l < log) -eq 6 ]; do sleep 0.02; done; fi", "agents = 2");
         Assert.Equal(6, _box.Winnow("run", "--json", "--timeout", "1m").Expect(0).Tests("passed").Length);
     }
 
@@ -50,7 +48,7 @@ public sealed class ExecutorTests : IDisposable
     public void A_failure_is_shown_and_leads_the_next_run_and_rest_runs_the_others()
     {
         string[] tests = ["a", "b", "c", "d", "e", "f"];
-        Lab(tests, "[ $1 != e ] || { echo the valve stuck >&2; exit 4; }");
+        _box.Lab(tests, "[ $1 != e ] || { echo the valve stuck >&2; exit 4; }");
         _box.Remember("1", tests.Select(test => (test, "passed", 100.0)));
         Finished first = _box.Winnow("run").Expect(1);
         Assert.Contains("  | the valve stuck\n  | exit code 4", first.Error);
@@ -67,7 +65,7 @@ public sealed class ExecutorTests : IDisposable
     [Fact]
     public void A_retry_that_passes_is_flaky_and_every_attempt_is_stored()
     {
-        Lab(["broken", "flaky", "sound"], "case $1 in broken) exit 1;; flaky) ! mkdir once;; esac");
+        _box.Lab(["broken", "flaky", "sound"], "case $1 in broken) exit 1;; flaky) ! mkdir once;; esac");
         Finished run = _box.Winnow("run", "--retries", "2", "--json", "--cycle", "c").Expect(1);
         Assert.Equal([["broken"], ["flaky"], ["sound"]], [run.Tests("failed"), run.Tests("flaky"), run.Tests("passed")]);
         Assert.Equal(
@@ -78,7 +76,7 @@ public sealed class ExecutorTests : IDisposable
     [Fact]
     public void Fail_fast_starts_nothing_after_a_failure()
     {
-        Lab(["a", "b", "c"], "exit 1");
+        _box.Lab(["a", "b", "c"], "exit 1");
         Assert.Equal(2, _box.Winnow("run", "--fail-fast", "--json").Expect(1).Tests("stopped").Length);
         Assert.Single(_box.Lines("log"));
     }
@@ -86,7 +84,7 @@ public sealed class ExecutorTests : IDisposable
     [Fact]
     public void A_timeout_kills_the_test_and_its_orphans_and_the_run_goes_on()
     {
-        Lab(["hangs", "sound"], "[ $1 = sound ] || { (sleep 300 & echo $! > pid); echo waiting for the arm; sleep 300; }", "rule = [{ match = 'hangs', timeout = '1s' }]");
+        _box.Lab(["hangs", "sound"], "[ $1 = sound ] || { (sleep 300 & echo $! > pid); echo waiting for the arm; sleep 300; }", "rule = [{ match = 'hangs', timeout = '1s' }]");
         Finished run = _box.Winnow("run", "--json").Expect(1);
         Assert.Equal([["hangs"], ["sound"]], [run.Tests("failed"), run.Tests("passed")]);
         Assert.Matches("waiting for the arm(.|\n)*timed out after 1s", run.Error);
@@ -98,7 +96,7 @@ public sealed class ExecutorTests : IDisposable
     [InlineData("HUP")]
     public void An_interrupt_stops_the_children_and_keeps_the_results_so_far(string signal)
     {
-        Lab(["a", "b", "c"], "mkdir once || [ -e again ] || { sleep 300 & echo $! > pid; wait; }");
+        _box.Lab(["a", "b", "c"], "mkdir once || [ -e again ] || { sleep 300 & echo $! > pid; wait; }");
         Process winnow = _box.Start("run", "--json");
         Sandbox.WaitUntil(() => _box.Lines("pid").Length > 0);
         _box.Program("sh", "-c", $"kill -{signal} {winnow.Id}").Expect(0);
@@ -114,10 +112,10 @@ public sealed class ExecutorTests : IDisposable
     public void With_no_history_the_clock_decides_how_many_tests_fit()
     {
         string[] tests = [.. Enumerable.Range(1, 70).Select(i => $"t{i}")];
-        Lab(tests, "true");
+        _box.Lab(tests, "true");
         Assert.Equal(70, _box.Winnow("run", "--budget", "1m", "--json").Expect(0).Tests("passed").Length);
 
-        Lab(tests, "sleep 0.2");
+        _box.Lab(tests, "sleep 0.2");
         Finished slow = _box.Winnow("run", "--budget", "1s", "--json").Expect(0);
         Assert.InRange(slow.Tests("passed").Length, 1, 5);
         Assert.Equal(70, slow.Tests("passed").Length + slow.Tests("leftOut").Length);
@@ -127,7 +125,7 @@ public sealed class ExecutorTests : IDisposable
     public void A_name_is_only_ever_data()
     {
         string[] tests = ["$(touch hacked); `touch hacked`", "{test} * --help", "a\e[2Jb", "@file \"q\" \\ é", "[red]x[/]", "##vso[task.complete]"];
-        Lab(tests, "true");
+        _box.Lab(tests, "true");
         Finished run = _box.Winnow("run").Expect(0);
         Assert.Equal(tests.Order(), _box.Lines("log").Order());
         Assert.False(File.Exists(_box["hacked"]));
@@ -138,24 +136,15 @@ public sealed class ExecutorTests : IDisposable
     [Fact]
     public void Nothing_to_run_is_never_green()
     {
-        Lab([], "true");
+        _box.Lab([], "true");
         Assert.Contains("listed no tests", _box.Winnow("run").Expect(3).Error);
         File.Delete(_box["tests.txt"]);
         Assert.Contains("the list command failed", _box.Winnow("run").Expect(3).Error);
-        Lab(["slow"], "true");
+        _box.Lab(["slow"], "true");
         _box.Remember("1", [("slow", "passed", 90)]);
         Assert.Contains("no test fits the budget of 1m", _box.Winnow("run", "--budget", "1m").Expect(2).Error);
         Assert.Empty(_box.Lines("log"));
     }
 
-    // A process that nobody has reaped yet still has an entry, in state Z.
-    private static void AssertGone(string pid) =>
-        Assert.True(!File.Exists($"/proc/{pid}/stat") || File.ReadAllText($"/proc/{pid}/stat").Contains(") Z "), $"process {pid} is still running");
-
-    private void Lab(string[] tests, string script, string settings = "")
-    {
-        _box.Write("tests.txt", string.Join('\n', tests));
-        _box.Write("test.sh", $"printf '%s\\n' \"$1\" >> log\n{script}\n");
-        _box.Write("winnow.toml", $"runner = 'command'\n{settings}\n[command]\nlist = ['cat', 'tests.txt']\nrun = ['sh', 'test.sh', '{{test}}']\n");
-    }
+    private static void AssertGone(string pid) => Assert.True(ScriptLab.IsGone(pid), $"process {pid} is still running");
 }

@@ -25,7 +25,7 @@ internal static class Needs
         return Launch.Which(python, ".") is not null && box.Program(python, "-c", $"import {module}").Code == 0;
     }
 
-    private static void Require(bool present, string what)
+    public static void Require(bool present, string what)
     {
         Assert.True(present || Environment.GetEnvironmentVariable("REQUIRE_ALL_TOOLS") is null, $"{what} is not installed");
         Assert.SkipUnless(present, $"needs {what}");

@@ -32,7 +32,7 @@ internal sealed class Sandbox : IDisposable
 
     public Dictionary<string, string> Variables { get; } = [];
 
-    public string StorePath => HistoryStore.DefaultPath(Root);
+    public string StorePath => Stores.DefaultPath(Root);
 
     public string this[string name] => Path.Join(Root, name);
 
@@ -52,7 +52,13 @@ internal sealed class Sandbox : IDisposable
         }
     }
 
-    public static void WaitUntil(Func<bool> condition) => Assert.True(SpinWait.SpinUntil(condition, Patience));
+    public static void WaitUntil(Func<bool> condition)
+    {
+        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(10))
+        {
+            Assert.True(clock.Elapsed < Patience, $"still waiting after {Patience}");
+        }
+    }
 
     public string Write(string name, string content)
     {
@@ -66,7 +72,7 @@ internal sealed class Sandbox : IDisposable
         string source = Path.Join(Repository, folder);
         foreach (string file in Directory.GetFiles(source, "*", SearchOption.AllDirectories))
         {
-            Write(Path.GetRelativePath(source, file), File.ReadAllText(file));
+            File.Copy(file, Write(Path.GetRelativePath(source, file), ""), overwrite: true);
         }
     }
 

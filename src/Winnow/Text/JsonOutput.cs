@@ -1,18 +1,26 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
-namespace Winnow.Cli.Output;
+namespace Winnow.Text;
 
 /// <summary>Writes the one JSON object that a command prints or saves.</summary>
 internal static class JsonOutput
 {
-    private static readonly JsonWriterOptions Options = new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonWriterOptions Options = new() { NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    public static void Print(Action<Utf8JsonWriter> fields) => Write(Terminal.Out.Writer.BaseStream, fields);
+    public static void Save(string path, Action<Utf8JsonWriter> fields) => OutputFile.Write(path, stream => Write(stream, fields));
 
-    public static void Write(Stream stream, Action<Utf8JsonWriter> fields)
+    /// <summary>The object as one line of text.</summary>
+    public static string Line(Action<Utf8JsonWriter> fields)
     {
-        using (var json = new Utf8JsonWriter(stream, Options))
+        using var bytes = new MemoryStream();
+        Write(bytes, fields, indented: false);
+        return System.Text.Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
+    }
+
+    public static void Write(Stream stream, Action<Utf8JsonWriter> fields, bool indented = true)
+    {
+        using (var json = new Utf8JsonWriter(stream, Options with { Indented = indented }))
         {
             json.WriteStartObject();
             fields(json);
@@ -20,6 +28,22 @@ internal static class JsonOutput
         }
 
         stream.WriteByte((byte)'\n');
+    }
+
+    public static void WriteObject(this Utf8JsonWriter json, string name, Action<Utf8JsonWriter> fields)
+    {
+        json.WriteStartObject(name);
+        fields(json);
+        json.WriteEndObject();
+    }
+
+    /// <summary>Writes a flag only where it is set.</summary>
+    public static void WriteFlag(this Utf8JsonWriter json, string name, bool value)
+    {
+        if (value)
+        {
+            json.WriteBoolean(name, true);
+        }
     }
 
     public static void WriteStrings(this Utf8JsonWriter json, string name, IEnumerable<string> values)

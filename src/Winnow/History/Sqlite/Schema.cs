@@ -1,4 +1,4 @@
-namespace Winnow.History;
+namespace Winnow.History.Sqlite;
 
 /// <summary>
 /// The store's tables. Script n takes a store from version n to n + 1, and a released script is never edited:
@@ -60,10 +60,17 @@ internal static class Schema
 
         CREATE TABLE runner_cost (name TEXT PRIMARY KEY, startup REAL NOT NULL, pace REAL NOT NULL) STRICT;
         """,
+        """
+        -- What a cycle was to run, as deflated JSON. Shards follow a pinned one.
+        CREATE TABLE plan (cycle INTEGER PRIMARY KEY REFERENCES cycle, pinned INTEGER NOT NULL, document BLOB NOT NULL) STRICT;
+
+        -- The agents of a pinned plan whose results have not come to this store.
+        CREATE TABLE awaited (cycle INTEGER NOT NULL REFERENCES cycle, agent TEXT NOT NULL, PRIMARY KEY (cycle, agent)) STRICT, WITHOUT ROWID;
+        """,
     ];
 
     /// <summary>The store's version, 0 for an empty file. Refuses a foreign or newer one without writing to it.</summary>
-    public static int Version(Database database, int newest) => database.Read(() =>
+    public static int Version(SqliteDatabase database, int newest) => database.Read(() =>
     {
         long version = database["PRAGMA user_version"].Scalar() ?? 0;
         long application = database["PRAGMA application_id"].Scalar() ?? 0;
@@ -78,7 +85,7 @@ internal static class Schema
     });
 
     /// <summary>Brings the store up to date in one transaction.</summary>
-    public static void Migrate(Database database, IReadOnlyList<string> migrations)
+    public static void Migrate(SqliteDatabase database, IReadOnlyList<string> migrations)
     {
         if (Version(database, migrations.Count) == migrations.Count)
         {

@@ -1,8 +1,9 @@
+using Winnow.Cli.Output;
 using Winnow.Results;
 using Winnow.Running;
 using Winnow.Text;
 
-namespace Winnow.Cli.Output;
+namespace Winnow.Cli.Run;
 
 /// <summary>Shows a run on standard error: lines that stay, and on a terminal a block under them that is redrawn.</summary>
 internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
@@ -45,6 +46,12 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
         Erase();
         _screen.Line(("error: ", Tone.Bad), problem.Message);
         _screen.Quote(problem.Output);
+    }
+
+    public void Note(string message)
+    {
+        Erase();
+        Terminal.Warn(message);
     }
 
     public void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running)

@@ -1,4 +1,4 @@
-namespace Winnow.Cli.Output;
+namespace Winnow.Text;
 
 /// <summary>Writes a file whole or not at all, so that a failure leaves the earlier one in place.</summary>
 internal static class OutputFile
@@ -7,7 +7,7 @@ internal static class OutputFile
     {
         // A device, pipe or link, such as /dev/stdout, must be written to and not replaced.
         bool replace = !path.StartsWith("/dev/", StringComparison.Ordinal) && (path.Length == 0 || new FileInfo(path).LinkTarget is null);
-        string draft = replace ? $"{path}.{Environment.ProcessId}.tmp" : path;
+        string draft = replace ? $"{path}.{Guid.NewGuid():N}.tmp" : path;
         try
         {
             using (FileStream file = new(draft, FileMode.Create, FileAccess.Write))
@@ -30,6 +30,15 @@ internal static class OutputFile
             {
                 File.Delete(draft);
             }
+        }
+    }
+
+    /// <summary>Makes a folder if it is not there.</summary>
+    public static void MakeFolder(string folder, bool ignoredByGit)
+    {
+        if (!Directory.Exists(folder) && Directory.CreateDirectory(folder).Exists && ignoredByGit)
+        {
+            File.AppendAllText(Path.Join(folder, ".gitignore"), "*\n");
         }
     }
 

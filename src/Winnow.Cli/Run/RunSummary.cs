@@ -1,15 +1,16 @@
 using System.Text.Json;
+using Winnow.Cli.Output;
 using Winnow.Running;
 using Winnow.Text;
 
-namespace Winnow.Cli.Output;
+namespace Winnow.Cli.Run;
 
 /// <summary>The last word on a run, for people and as JSON.</summary>
 internal static class RunSummary
 {
     private const int MostNamed = 100;
 
-    public static void Print(RunResult result)
+    public static void Print(RunResult result, bool offerRest)
     {
         Terminal screen = Terminal.Out;
         ILookup<TestStatus, string> tests = result.Tests.ToLookup(test => test.Status, test => test.Id);
@@ -41,7 +42,7 @@ internal static class RunSummary
             screen.Line(("error: ", Tone.Bad), problem);
         }
 
-        if (result.Tests.Any(test => test.Attempts.Count == 0))
+        if (offerRest && result.Unrun.Any())
         {
             screen.Line(("'winnow run --rest' runs the others.", Tone.Faint));
         }
@@ -55,7 +56,7 @@ internal static class RunSummary
         json.WriteNumber("ran", Ran(result));
         foreach (TestStatus status in Enum.GetValues<TestStatus>())
         {
-            json.WriteNumber(Name(status), result.With(status).Count);
+            json.WriteNumber(RunDocument.Name(status), result.With(status).Count);
         }
 
         json.WriteBoolean("interrupted", result.Interrupted);
@@ -63,7 +64,7 @@ internal static class RunSummary
         json.WriteObjects("tests", result.Tests, test =>
         {
             json.WriteString("id", test.Id);
-            json.WriteString("status", Name(test.Status));
+            json.WriteString("status", RunDocument.Name(test.Status));
             json.WriteNumber("attempts", test.Attempts.Sum(attempt => 1 + attempt.Reruns));
             if (test.Attempts is [.., TestResult last])
             {
@@ -79,6 +80,4 @@ internal static class RunSummary
     }
 
     private static int Ran(RunResult result) => result.Tests.Count(test => test.Attempts.Count > 0);
-
-    private static string Name(TestStatus status) => JsonNamingPolicy.CamelCase.ConvertName(status.ToString());
 }

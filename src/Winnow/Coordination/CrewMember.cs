@@ -1,0 +1,136 @@
+using System.Diagnostics;
+using NpgsqlTypes;
+using Winnow.Configuration;
+using Winnow.History.Postgres;
+using Winnow.Planning;
+using Winnow.Running;
+using Winnow.Text;
+
+namespace Winnow.Coordination;
+
+/// <summary>One agent's loop: claim a batch, run it, deliver its results.</summary>
+internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner, RunOptions options, CrewView view)
+{
+    private const int ShortestPause = 10;
+    private const int LongestPause = 500;
+
+    private readonly Lab _alone = lab with { Agents = [agent with { Budget = null }] };
+    private readonly TimeSpan? _budget = agent.Budget ?? crew.Board.Time;
+    private readonly Stopwatch _clock = new();
+
+    /// <summary>The tests that it has run.</summary>
+    public List<TestReport> Ran { get; } = [];
+
+    public void Work(CancellationToken stop)
+    {
+        if (!Enter(stop))
+        {
+            return;
+        }
+
+        _clock.Start();
+        TimeSpan? awaitedSince = null;
+        for (int pause = ShortestPause; !stop.IsCancellationRequested;)
+        {
+            (Claim? claim, bool finished, string[] awaited) = crew.Link.Call(Ask, crew.ReplyLimit);
+            if (claim is not null)
+            {
+                crew.Spool.Deliver(Run(claim, stop), crew.ReplyLimit);
+                (pause, awaitedSince) = (ShortestPause, null);
+                continue;
+            }
+
+            if (finished && (awaited.Length == 0 || _clock.Elapsed - awaitedSince > crew.Timing.Patience))
+            {
+                break;
+            }
+
+            if (finished && awaitedSince is null)
+            {
+                awaitedSince = _clock.Elapsed;
+                view.Note($"waiting up to {Durations.Format(crew.Timing.Patience)} for {Wording.Some(awaited)}, without which some tests cannot run; --wait sets the time");
+            }
+
+            view.Show(agent.Name, []);
+            stop.WaitHandle.WaitOne(pause);
+            pause = Math.Min(LongestPause, pause * 3 / 2);
+        }
+
+        // With a batch whose claim was never answered, it is left to be reaped like a dead agent.
+        crew.Link.Call(
+            database => database["UPDATE winnow.agent SET present = false, gone = true, wants = '{}', waiting = NULL WHERE cycle = ? AND name = ? AND session = ? AND batch IS NULL"].With(crew.Board.Id).With(agent.Name).With(crew.Session).Next(),
+            crew.ReplyLimit);
+    }
+
+    /// <summary>An earlier process of this name may have died so lately that its lease still runs.</summary>
+    private bool Enter(CancellationToken stop)
+    {
+        long began = Stopwatch.GetTimestamp();
+        long? Seat(PostgresDatabase database) => database["SELECT winnow.enter(?, ?, ?, ?, ?)"].WithAll(crew.Board.Id, agent.Name, crew.Session, Environment.MachineName, crew.Timing.Term).Scalar();
+        for (bool told = false; crew.Link.Call(Seat, crew.ReplyLimit) is null; told = true)
+        {
+            if (!told)
+            {
+                view.Note($"the cycle already has an agent {Wording.Quote(agent.Name)}; waiting to see whether it has died");
+            }
+
+            if (stop.WaitHandle.WaitOne(LongestPause))
+            {
+                return false;
+            }
+
+            if (Stopwatch.GetElapsedTime(began) > crew.Timing.Term * 1.5)
+            {
+                throw new RunnerException($"another process is running as {Wording.Quote(agent.Name)} in this cycle; give each its own --agent or --shard");
+            }
+        }
+
+        return true;
+    }
+
+    private (Claim?, bool Finished, string[] Awaited) Ask(PostgresDatabase database)
+    {
+        long sent = Stopwatch.GetTimestamp();
+        object room = Agenda.Room(_budget, _clock.Elapsed)?.TotalSeconds ?? (object)NpgsqlDbType.Double;
+        return database["SELECT * FROM winnow.claim(?, ?, ?, ?, ?)"].WithAll(crew.Board.Id, agent.Name, crew.Session, crew.Timing.Term, room).Rows<(Claim?, bool, string[])>(row =>
+        {
+            if (row.IsNull(0))
+            {
+                return (null, row.Long(6) == 1, row.Texts(7));
+            }
+
+            // A claim renews this agent alone, so it speaks for the process's lease only if no other agent is here.
+            string[] tests = row.Texts(2);
+            Demand demand = Demand.Of([tests[0]], _alone, row.Long(5) == 1 ? [tests[0]] : [], _ => { })[0];
+            var batch = new Batch([.. tests.Select((test, rank) => Candidate.Settled(test, row.TextOrNull(3), demand, rank))]) { Risky = row.Long(4) == 1 };
+            crew.Lease.Renewed(lab.Agents.Count == 1 ? sent : 0, revoked: false);
+            return (new Claim(row.Int(0), row.Int(1), batch, crew.Lease.Begin(demand.Resources.Length > 0)), false, []);
+        })[0];
+    }
+
+    private Delivery Run(Claim claim, CancellationToken stop)
+    {
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop, claim.Lost);
+        bool StillHeld()
+        {
+            crew.Lease.Check();
+            return !claim.Lost.IsCancellationRequested;
+        }
+
+        var agenda = new Agenda(_alone, [claim.Batch], _budget - _clock.Elapsed);
+        RunResult result = new Executor(runner, agenda, options, null, view.For(agent.Name, StillHeld)).RunAsync(ended.Token).GetAwaiter().GetResult();
+        crew.Lease.End(claim.Batch.Demand.Resources.Length > 0);
+        if (claim.Lost.IsCancellationRequested)
+        {
+            // A test that was stopped from outside may look as if it had failed.
+            view.Note($"{agent.Name} lost touch with the database for too long, and has stopped {Wording.Some([.. agenda.Planned])} and handed the work back");
+            result = new RunResult([.. agenda.Planned.Select(test => new TestReport(test, TestStatus.Stopped, []))], [], false, result.Elapsed);
+            stop.WaitHandle.WaitOne(crew.Timing.Term / 10);
+        }
+
+        Ran.AddRange(result.Tests.Where(test => test.Attempts.Count > 0));
+        return new Delivery(crew.Board.Id, agent.Name, crew.Session, claim.Id, claim.Turn, result, options.FailFast && result.With(TestStatus.Failed).Count > 0);
+    }
+
+    private sealed record Claim(int Id, int Turn, Batch Batch, CancellationToken Lost);
+}

@@ -1,0 +1,48 @@
+using Winnow.Planning;
+using Winnow.Running;
+
+namespace Winnow.Coordination;
+
+/// <summary>
+/// Makes a plan's end fine-grained, so that agents finish together however wrong the estimates were. Batches shrink as
+/// the end nears, as in guided self-scheduling, and long tests do not come last.
+/// </summary>
+internal static class Slices
+{
+    /// <summary>A slice is at least this many times as long as the start-up that it costs.</summary>
+    private const int LeastStartups = 30;
+
+    public static List<Batch> Cut(Agenda agenda)
+    {
+        long end = agenda.Batches.Select(batch => batch.Start + batch.Duration).DefaultIfEmpty().Max();
+        return agenda.Lab.Agents.Count == 1 ? agenda.Batches
+            : [.. agenda.Batches.SelectMany(batch => Split(batch, end)).GroupBy(batch => batch.Agent).SelectMany(own => LongFirst([.. own], end)).OrderBy(batch => batch.Start)];
+    }
+
+    private static IEnumerable<Batch> Split(Batch batch, long end)
+    {
+        // Neighbours by name share classes and fixtures, so they stay together.
+        Candidate[] tests = batch.Risky ? batch.Tests : [.. batch.Tests.OrderBy(test => test.Id, StringComparer.Ordinal)];
+        (long start, long left) = (batch.Start, batch.Duration);
+        for (int from = 0, to = 0; from < tests.Length; from = to)
+        {
+            long least = Math.Max(LeastStartups * batch.Startup, end / 100);
+            long length = tests[to++].Duration;
+            while (to < tests.Length && (batch.Demand.Cohort > 0 || length + (tests[to].Duration / 2) < Math.Max(least, (end - start) / 4) || left - length < least / 2))
+            {
+                length += tests[to++].Duration;
+            }
+
+            yield return batch with { Tests = [.. tests[from..to].OrderBy(test => test.Rank)], Start = start };
+            (start, left) = (start + length, left - length);
+        }
+    }
+
+    /// <summary>Reorders an agent's work after the first quarter of the run, by when the likely failures have had their turn.</summary>
+    private static IEnumerable<Batch> LongFirst(Batch[] own, long end)
+    {
+        int first = 1 + Array.FindLastIndex(own, batch => batch.Start + batch.Duration <= end / 4 || batch.Risky || batch.Demand is not { Resources: [], After: [] });
+        long start = first < own.Length ? own[first].Start : 0;
+        return own[..first].Concat(own[first..].OrderByDescending(batch => batch.Duration).Select(batch => batch with { Start = (start += batch.Duration) - batch.Duration }));
+    }
+}
