@@ -113,7 +113,8 @@ internal sealed class Session : IAsyncDisposable
     {
         using var lease = new Lease(_timing.Term, _watchdog);
         using var progress = new RunProgress(expectedTests);
-        RunResult result = await new Crew(Link!, board, Spool(), lease, _timing).RunAsync(lab, _runner, _options, _view = new CrewView(progress), _interrupt.Token);
+        var crew = new Crew(Link!, board, Spool(), lease, _timing);
+        RunResult result = crew.Close(await crew.WorkAsync(lab, _runner, _options, _view = new CrewView(progress), _interrupt.Token));
         return await result.ThenAsync(FinishRunnerAsync, progress);
     }
 

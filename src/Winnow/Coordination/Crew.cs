@@ -32,13 +32,13 @@ internal sealed class Crew(Link link, Board board, Spool spool, Lease lease, Cre
     /// <summary>A silent server is soon asked again, on a new connection, while the lease may still be saved.</summary>
     public TimeSpan ReplyLimit => TimeSpan.FromSeconds(Math.Max(5, timing.Term.TotalSeconds / 4));
 
-    /// <summary>Works until the cycle ends, and gives the result of all of it.</summary>
+    /// <summary>Works until the cycle ends, and gives the result of the tests that ran here.</summary>
     /// <param name="lab">The rules and resources, with the agents that are here.</param>
     /// <param name="runner">Runs tests.</param>
     /// <param name="options">How.</param>
     /// <param name="view">Hears of this process's tests.</param>
     /// <param name="interrupt">Makes the agents hand their work back and leave.</param>
-    public async Task<RunResult> RunAsync(Lab lab, IRunner runner, RunOptions options, CrewView view, CancellationToken interrupt)
+    public async Task<RunResult> WorkAsync(Lab lab, IRunner runner, RunOptions options, CrewView view, CancellationToken interrupt)
     {
         using var failed = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
         using var ended = new CancellationTokenSource();
@@ -67,21 +67,26 @@ internal sealed class Crew(Link link, Board board, Spool spool, Lease lease, Cre
         await ended.CancelAsync();
         await Task.WhenAll([beating, .. working]);
 
-        var result = new RunResult([.. members.SelectMany(member => member.Ran).DistinctBy(test => test.Id)], [], interrupt.IsCancellationRequested, view.Elapsed);
+        return new RunResult([.. members.SelectMany(member => member.Ran).DistinctBy(test => test.Id)], [.. problems.DistinctBy(problem => problem.Message)], interrupt.IsCancellationRequested, view.Elapsed);
+    }
+
+    /// <summary>Records the results, and gives the verdict on the whole cycle. Without the server, this process's own work is all that is known.</summary>
+    public RunResult Close(RunResult own)
+    {
         try
         {
-            if (problems.IsEmpty)
+            if (own.Problems.Count > 0)
             {
-                result = link.Call(database => Outcomes.Of(board, database, result.Interrupted)) with { Elapsed = view.Elapsed };
-                Outcomes.Record(link, board.Id);
+                return own;
             }
+
+            Outcomes.Record(link, board.Id);
+            return link.Call(database => Outcomes.Of(board, database, own.Interrupted)) with { Elapsed = own.Elapsed };
         }
         catch (InputException error)
         {
-            problems.Enqueue(new RunnerException(error.Message));
+            return own with { Problems = [RunnerException.From(error)] };
         }
-
-        return result with { Problems = [.. result.Problems, .. problems.DistinctBy(problem => problem.Message)] };
     }
 
     private static Task OnOwnThread(Action work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

@@ -38,10 +38,11 @@ internal static class Slices
         }
     }
 
-    /// <summary>Reorders an agent's work after the first quarter of the run, by when the likely failures have had their turn.</summary>
+    /// <summary>Reorders an agent's work after the first quarter of the run, by when the likely failures have had their turn, or sooner if a test is so long that it may end last.</summary>
     private static IEnumerable<Batch> LongFirst(Batch[] own, long end)
     {
-        int first = 1 + Array.FindLastIndex(own, batch => batch.Start + batch.Duration <= end / 4 || batch.Risky || batch.Demand is not { Resources: [], After: [] });
+        long lead = Math.Clamp((end / 2) - (3 * own.Max(batch => batch.Duration) / 2), end / 50, end / 4);
+        int first = 1 + Array.FindLastIndex(own, batch => batch.Start + batch.Duration <= lead || batch.Risky || batch.Demand is not { Resources: [], After: [] });
         long start = first < own.Length ? own[first].Start : 0;
         return own[..first].Concat(own[first..].OrderByDescending(batch => batch.Duration).Select(batch => batch with { Start = (start += batch.Duration) - batch.Duration }));
     }

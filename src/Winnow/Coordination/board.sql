@@ -66,10 +66,11 @@ CREATE TABLE agent (
     wants     text[] NOT NULL DEFAULT '{}',
     waiting   timestamptz,
     changed   timestamptz NOT NULL DEFAULT clock_timestamp(),
+    polling   boolean NOT NULL DEFAULT false, -- its last call found nothing to take
     idle      timestamptz,               -- when it last found nothing running and nothing to take
     PRIMARY KEY (cycle, name)
 ) WITH (fillfactor = 20);
-CREATE INDEX ON agent (session) WHERE present;
+CREATE INDEX ON agent (cycle) WHERE present;
 
 CREATE TABLE result (
     cycle    bigint,
@@ -104,7 +105,7 @@ CREATE FUNCTION unpin(board bigint, holder text) RETURNS void LANGUAGE sql AS $$
 $$;
 
 -- Frees what agents held whose leases have run out: all of them, or one.
-CREATE FUNCTION reap(board bigint, who text) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION reap(board bigint, who text) RETURNS void LANGUAGE plpgsql SET enable_seqscan = off AS $$
 DECLARE
     dead winnow.agent;
 BEGIN
@@ -166,8 +167,16 @@ BEGIN
     END IF;
 
     -- An agent that has a batch already never heard the answer to its last call.
-    chosen := me.batch;
-    quiet := NOT EXISTS (SELECT FROM winnow.agent WHERE cycle = board AND batch IS NOT NULL);
+    IF me.batch IS NOT NULL THEN
+        SELECT b.id, turn, tests, runner, ordered, d.always INTO chosen, this_turn, its_tests, its_runner, is_ordered, is_forced
+        FROM winnow.batch b JOIN winnow.demand d ON (d.cycle, d.id) = (b.cycle, b.demand) WHERE b.cycle = board AND b.id = me.batch;
+        UPDATE winnow.agent SET expires = clock_timestamp() + lease WHERE cycle = board AND name = who;
+        RETURN;
+    END IF;
+
+    IF me.polling THEN
+        quiet := NOT EXISTS (SELECT FROM winnow.agent WHERE cycle = board AND batch IS NOT NULL);
+    END IF;
     SELECT stopped INTO halted FROM winnow.cycle WHERE id = board;
 
     -- Its own work comes first, together with work for a resource that would stand idle while the planned agent is busy or away.
@@ -179,7 +188,7 @@ BEGIN
             UNION ALL
             (SELECT false, b.place, b.seat FROM winnow.batch b
              WHERE b.open AND b.cycle = board AND b.demand = d.id AND b.lives > 0 AND (d.always OR b.shortest <= coalesce(room, 'infinity')) ORDER BY b.place LIMIT 1)) head
-        WHERE chosen IS NULL AND NOT halted AND d.cycle = board AND me.seat = ANY (d.seats) AND coalesce(d.pinned, who) = who AND (d.always OR coalesce(room, 0) >= 0)
+        WHERE NOT halted AND d.cycle = board AND me.seat = ANY (d.seats) AND coalesce(d.pinned, who) = who AND (d.always OR coalesce(room, 0) >= 0)
             AND (d.follows = '{}' OR NOT (EXISTS (SELECT FROM winnow.batch b WHERE b.open AND b.cycle = board AND b.demand = ANY (d.follows))
                 OR EXISTS (SELECT FROM winnow.agent a WHERE a.cycle = board AND a.demand = ANY (d.follows))))
         ORDER BY head.own OR (d.resources <> '{}' AND d.cohort = 0 AND head.seat >= 0
@@ -207,23 +216,16 @@ BEGIN
         END IF;
         CONTINUE WHEN chosen IS NULL;
 
-        UPDATE winnow.batch SET open = false, turn = turn + 1 WHERE cycle = board AND id = chosen;
+        UPDATE winnow.batch SET open = false, turn = turn + 1 WHERE cycle = board AND id = chosen
+        RETURNING turn, tests, runner, ordered, offer.always INTO this_turn, its_tests, its_runner, is_ordered, is_forced;
         IF offer.cohort > 0 AND offer.pinned IS NULL THEN
             WITH members AS (UPDATE winnow.demand SET pinned = who WHERE cycle = board AND cohort = offer.cohort RETURNING id)
             UPDATE winnow.batch SET seat = me.seat WHERE open AND cycle = board AND demand IN (SELECT id FROM members) AND seat <> me.seat;
         END IF;
-        me.demand := offer.id;
-        me.holds := offer.resources;
-        EXIT;
-    END LOOP;
-
-    IF chosen IS NOT NULL THEN
-        UPDATE winnow.agent SET batch = chosen, demand = me.demand, holds = me.holds, wants = '{}', waiting = NULL, changed = asked, expires = clock_timestamp() + lease, present = true
+        UPDATE winnow.agent SET batch = chosen, demand = offer.id, holds = offer.resources, wants = '{}', waiting = NULL, polling = false, changed = asked, expires = clock_timestamp() + lease, present = true
         WHERE cycle = board AND name = who;
-        SELECT turn, tests, runner, ordered INTO this_turn, its_tests, its_runner, is_ordered FROM winnow.batch WHERE cycle = board AND id = chosen;
-        SELECT always INTO is_forced FROM winnow.demand WHERE cycle = board AND id = me.demand;
         RETURN;
-    END IF;
+    END LOOP;
 
     -- What its own agent has no time for is left out for the budget. What a dead agent began never is.
     IF room IS NOT NULL THEN
@@ -233,7 +235,7 @@ BEGIN
     END IF;
 
     UPDATE winnow.agent SET wants = coalesce(blocked, '{}'), waiting = CASE WHEN blocked IS NOT NULL THEN coalesce(waiting, asked) END,
-        idle = CASE WHEN quiet AND blocked IS NULL THEN asked END, expires = clock_timestamp() + lease, present = true
+        idle = CASE WHEN quiet AND blocked IS NULL THEN asked END, polling = true, expires = clock_timestamp() + lease, present = true
     WHERE cycle = board AND name = who;
 
     finished := NOT EXISTS (SELECT FROM winnow.agent WHERE cycle = board AND batch IS NOT NULL) AND (halted
