@@ -7,7 +7,7 @@ shift
 
 # With PostgreSQL, the tasks share one cycle, named after the array, and nothing needs caching.
 if [[ "${WINNOW_STORE:-}" == postgres* ]]; then
-  exec sbatch --wait --array="1-$shards" --wrap "winnow run --shard auto ${*@Q}"
+  exec sbatch --wait --array="1-$shards" --wrap "winnow run --shard auto --cycle slurm-\$SLURM_ARRAY_JOB_ID ${*@Q}"
 fi
 
 # SQLite must not be opened over a network file system, so the history is worked on in a local copy.

@@ -70,6 +70,6 @@ internal sealed record Regions(IReadOnlyList<string> Faults, IReadOnlyList<strin
     }
 
     private static double? Hertz(Table table, Column column) => table.Unambiguous(column) is not { IsEmpty: false } cell ? null
-        : Frequencies.TryParse(cell, out double hertz) ? hertz
+        : Frequencies.TryParse(table.Unit(column) is { Length: > 2 } unit && char.IsAsciiDigit(cell[^1]) ? $"{cell}{unit}" : cell, out double hertz) ? hertz
         : throw table.Error($"{Wording.Quote(cell)} is not a frequency", "give hertz from 0, such as 1500 or 1.5kHz");
 }

@@ -24,7 +24,7 @@ internal sealed class InitCommand : Command
 
         # How many batches of tests run side by side. Use 1 if the tests share files, ports or a
         # database, or tell winnow what they share with a [[resource]] and a [[rule]].
-        agents = {(kind == CommandRunner.Kind ? 1 : Math.Min(4, Environment.ProcessorCount))}
+        agents = {(kind.Parallel ? Math.Min(4, Environment.ProcessorCount) : 1)}
 
         # timeout = "10m"   # stop and fail a test that runs longer
         # retries = 1       # a failed test that then passes is flaky, and does not fail the run
@@ -60,7 +60,7 @@ internal sealed class InitCommand : Command
         RunnerKind[] found = parsed.GetValue(_runner) is { } name
             ? [RunnerKind.All.FirstOrDefault(kind => kind.Name == name)
                 ?? throw new InputException($"unknown runner {Wording.Quote(name)}", Wording.Suggest(name, [.. RunnerKind.All.Select(kind => kind.Name)]))]
-            : [.. RunnerKind.All.Where(kind => kind.Detect(root))];
+            : [.. RunnerKind.All.Where(kind => kind.Detect(root)).OrderByDescending(kind => kind.Manifests.Any(pattern => Directory.EnumerateFiles(root, pattern).Any()))];
         RunnerKind chosen = found.FirstOrDefault() ?? CommandRunner.Kind;
         OutputFile.WriteText(Config.FileName, text => text.Write(Template(chosen, root)));
         foreach (RunnerKind other in found.Skip(1))

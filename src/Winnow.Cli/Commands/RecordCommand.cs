@@ -99,14 +99,9 @@ internal sealed class RecordCommand : Command
         reports.RemoveAll(report => report.Attempts.Count == 0);
 
         string? name = parsed.GetValue(CommonOptions.Cycle);
-        if (name is not null && shards.All.Find(shard => shard.Cycle.Name != name) is { } stray)
-        {
-            Terminal.Warn($"{stray.Path} stays in its own cycle, {stray.Cycle.Name}; give the shards --cycle too");
-        }
-
         var cycle = Cycle.Begin(name ?? shards.All.FirstOrDefault()?.Cycle.Name, await commit);
         Gathering? gathering = plan is null && shards.All.Count == 0 ? null
-            : Gathering.Of(plan, shards.All, reports.SelectMany(report => report.Attempts).Select(attempt => PytestIds.Key(attempt.Test)).Concat(name is null ? [] : store.Reported(cycle)));
+            : Gathering.Of(plan, shards.All, reports.SelectMany(report => report.Attempts).Select(attempt => PytestIds.Key(attempt.Test)).Concat(name is null ? [] : store.Reported(cycle)), name, cycle.Commit);
         List<List<Attempt>> added = store.Write(writer =>
         {
             List<List<Attempt>> fresh = [.. shards.Record(writer, gathering?.Plan), .. reports.Where(report => writer.Record(report, cycle, name is not null, parsed.GetValue(_agent))).Select(report => report.Attempts)];

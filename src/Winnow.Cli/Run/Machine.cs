@@ -40,8 +40,4 @@ internal sealed record Machine(Shard? Shard, string? Agent, SavedPlan? Plan, str
             ? throw new InputException(cause, remedy)
             : new Machine(shard is null ? null : Shard.Parse(shard, Environment.GetEnvironmentVariable), agent, plan is null ? null : SavedPlan.Read(plan, Terminal.Warn), parsed.GetValue(ResultsOption), timing);
     }
-
-    /// <summary>A name for the cycle that every machine of a build arrives at, and that another suite in the same build does not.</summary>
-    public static string CycleName(string build, PlanRequest request) =>
-        $"{build}-{new Digest().Add([Inputs.OfTests(request.Suite.Select(test => test.Id).Distinct()), Inputs.OfLab(request.Lab), $"{request.Budget}"]).Add(request.Lab.Agents.Count).ToString()[..8]}";
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
+using Winnow.Coordination;
 using Winnow.History;
 using Winnow.Planning;
 using Winnow.Running;
@@ -28,6 +29,11 @@ internal sealed class RunCommand : Command
         Cycle cycle = store.FindRun(name) ?? throw new InputException(
             name is null ? "there is no earlier run to complete" : $"there is no cycle {Wording.Quote(name)} to complete",
             "run without --rest, or name the earlier run's history with --store");
+        if (store.Server is { } server && CycleStatus.Read(server, cycle.Name) is { Board.Shared: true, State: "running" or "incomplete" })
+        {
+            throw new InputException($"cycle {Wording.Quote(cycle.Name)} still has work on offer to its agents", "finish it with --cycle and --agent first");
+        }
+
         if (cycle.Commit is not null && commit is not null && cycle.Commit != commit)
         {
             Terminal.Warn($"the earlier run was at commit {cycle.Commit}; the tests it ran are not repeated at this one");

@@ -51,7 +51,7 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
     public void Note(string message)
     {
         Erase();
-        Terminal.Warn(message);
+        _screen.Line(("note: ", Tone.Notice), message);
     }
 
     public void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running)

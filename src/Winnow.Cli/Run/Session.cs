@@ -114,7 +114,15 @@ internal sealed class Session : IAsyncDisposable
         using var lease = new Lease(_timing.Term, _watchdog);
         using var progress = new RunProgress(expectedTests);
         var crew = new Crew(Link!, board, Spool(), lease, _timing);
-        RunResult result = crew.Close(await crew.WorkAsync(lab, _runner, _options, _view = new CrewView(progress), _interrupt.Token));
+        RunResult own = await crew.WorkAsync(lab, _runner, _options, _view = new CrewView(progress), _interrupt.Token);
+        RunResult result = crew.Close(own);
+        if (result.Tests.Count(test => test.Attempts.Count > 0) > own.Tests.Count)
+        {
+            progress.Note(own.Tests.Count > 0
+                ? $"{Wording.Count(own.Tests.Count, "test")} ran here; the result below is that of the whole cycle"
+                : "no test ran here, as other agents had taken them all; the result below is theirs. To run the tests again, give a new --cycle");
+        }
+
         return await result.ThenAsync(FinishRunnerAsync, progress);
     }
 

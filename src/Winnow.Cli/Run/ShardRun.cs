@@ -38,7 +38,7 @@ internal static class ShardRun
         request = request with { Suite = await session.ListAsync(request.Lab.Only(shard.Take(agents))) };
 
         string? build = Shard.Build(Environment.GetEnvironmentVariable);
-        var cycle = Cycle.Begin(session.CycleName ?? Machine.CycleName(build ?? session.Commit?[..12] ?? "shards", request), session.Commit);
+        var cycle = Cycle.Begin(session.CycleName ?? CycleName(build ?? session.Commit?[..12] ?? "shards", request), session.Commit);
         if (store.PlanOf(cycle.Name) is null)
         {
             SavedPlan made = SavedPlan.Of(Session.Plan(request, history));
@@ -64,6 +64,10 @@ internal static class ShardRun
         Portion.RequireSameSuite(plan.Suite, request.Suite.Select(test => test.Id));
         return await RunAsync(session, machine, new Portion(plan, shard.Take(agents)), request.Suite, cycle, results);
     }
+
+    /// <summary>A name that every shard of a build arrives at, and that another suite in the same build does not.</summary>
+    private static string CycleName(string build, PlanRequest request) =>
+        $"{build}-{new Digest().Add([Inputs.OfTests(request.Suite.Select(test => test.Id).Distinct()), Inputs.OfLab(request.Lab), $"{request.Budget}"]).Add(request.Lab.Agents.Count).ToString()[..8]}";
 
     /// <summary>Removes the file of an earlier try or build, which would otherwise vouch for this one if it died.</summary>
     private static string ClearResults(Session session, Machine machine, string agent)

@@ -14,14 +14,13 @@ internal static class SharedRun
 {
     public static async Task<(Cycle, RunResult)> JoinAsync(Session session, Machine machine)
     {
-        string build = session.CycleName ?? Shard.Build(Environment.GetEnvironmentVariable)
-            ?? throw new InputException("agents find each other by their cycle", "give them all the same --cycle ID, and a new one for each build");
+        // A name from the build id would also join the legs of a matrix, of which each would run only part of the suite.
+        var cycle = Cycle.Begin(session.CycleName ?? throw new InputException("agents find each other by their cycle", "give them all the same --cycle ID, and another for each build and platform"), session.Commit);
         PlanRequest request = await session.RequestAsync(session.Store);
         request = request with { Lab = machine.Shard?.Widen(request.Lab) ?? request.Lab };
         Lab here = Here(machine, request.Lab);
         request = request with { Suite = await session.ListAsync(here) };
 
-        var cycle = Cycle.Begin(session.CycleName ?? Machine.CycleName(build, request), session.Commit);
         Board board = Board.Share(session.Link!, cycle, () => Plan(request, cycle, session.Store));
         string[] listed = [.. request.Suite.Select(test => test.Id).Distinct()];
         if (board.Suite != Inputs.OfTests(listed))
@@ -37,12 +36,11 @@ internal static class SharedRun
 
         if (board.Cycle.Commit is { } commit && session.Commit is { } own && commit != own)
         {
-            Terminal.Warn($"the cycle began at commit {commit}, and this machine is at {own}");
+            throw new RunnerException($"cycle {Wording.Quote(cycle.Name)} is of commit {commit}, and this machine is at {own}; check that one out, or start another --cycle");
         }
 
         Terminal.Error.Line(($"Joining cycle {cycle.Name} as {string.Join(", ", here.Agents.Select(agent => agent.Name))}: {Wording.Count(board.Planned, "test")} planned on {Wording.Count(board.Agents.Length, "agent")}", Tone.Strong));
         RunResult result = await session.WorkAsync(board, here, board.Planned * here.Agents.Count / board.Agents.Length);
-        Terminal.Error.Line(("What follows is the result of the whole cycle.", Tone.Faint));
         return (board.Cycle, result);
     }
 

@@ -14,18 +14,19 @@ namespace Winnow.Coordination;
 /// <param name="Suite">The digest of its tests.</param>
 /// <param name="Lab">The digest of its configuration.</param>
 /// <param name="Planned">How many tests were selected.</param>
-internal sealed record Board(long Id, Cycle Cycle, string[] Agents, TimeSpan? Time, string Suite, string Lab, int Planned)
+/// <param name="Shared">Whether other processes may join it.</param>
+internal sealed record Board(long Id, Cycle Cycle, string[] Agents, TimeSpan? Time, string Suite, string Lab, int Planned, bool Shared)
 {
     public const string Schema = "winnow";
 
-    private const string Columns = "id, name, revision, (extract(epoch FROM began) * 1000)::bigint, agents, time_limit, suite, lab, cardinality(planned)";
+    private const string Columns = "id, name, revision, (extract(epoch FROM began) * 1000)::bigint, agents, time_limit, suite, lab, cardinality(planned), shared";
 
     public static IReadOnlyList<string> Migrations { get; } = [Embedded("board.sql")];
 
     /// <summary>The project's boards that meet a condition, whose parameters count from <c>?2</c>.</summary>
     public static List<Board> Find(PostgresDatabase database, string condition, params object[] values) =>
         database[$"SELECT {Columns} FROM winnow.cycle WHERE project = ?1 AND {condition}"].WithAll([database.Url.Project, .. values]).Rows(row =>
-            new Board(row.Long(0), new Cycle(row.Text(1), row.TextOrNull(2), row.Time(3)), row.Texts(4), row.Double(5) is { } limit ? TimeSpan.FromSeconds(limit) : null, row.Text(6), row.Text(7), row.Int(8)));
+            new Board(row.Long(0), new Cycle(row.Text(1), row.TextOrNull(2), row.Time(3)), row.Texts(4), row.Double(5) is { } limit ? TimeSpan.FromSeconds(limit) : null, row.Text(6), row.Text(7), row.Int(8), row.Long(9) == 1));
 
     /// <summary>The board of a cycle that several machines share. The first to ask makes the plan, while the others wait.</summary>
     public static Board Share(Link link, Cycle cycle, Func<(Agenda, Action<HistoryWriter>)> plan) => link.Call(database =>

@@ -16,7 +16,9 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
 
     private readonly Lab _alone = lab with { Agents = [agent with { Budget = null }] };
     private readonly TimeSpan? _budget = agent.Budget ?? crew.Board.Time;
-    private readonly Stopwatch _clock = new();
+
+    /// <summary>The budget runs from the first test on, except while the database or another cycle keeps the agent waiting.</summary>
+    private readonly Stopwatch _spent = new();
 
     /// <summary>The tests that it has run.</summary>
     public List<TestReport> Ran { get; } = [];
@@ -28,27 +30,38 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
             return;
         }
 
-        _clock.Start();
-        TimeSpan? awaitedSince = null;
+        long? awaitedSince = null;
+        var told = new HashSet<string>();
         for (int pause = ShortestPause; !stop.IsCancellationRequested;)
         {
-            (Claim? claim, bool finished, string[] awaited) = crew.Link.Call(Ask, crew.ReplyLimit);
-            if (claim is not null)
+            _spent.Stop();
+            Answer answer = crew.Link.Call(Ask, crew.ReplyLimit);
+            if (answer.Claim is { } claim)
             {
-                crew.Spool.Deliver(Run(claim, stop), crew.ReplyLimit);
+                _spent.Start();
+                Delivery delivery = Run(claim, stop);
+                _spent.Stop();
+                crew.Spool.Deliver(delivery, crew.ReplyLimit);
                 (pause, awaitedSince) = (ShortestPause, null);
                 continue;
             }
 
-            if (finished && (awaited.Length == 0 || _clock.Elapsed - awaitedSince > crew.Timing.Patience))
+            if (answer.Finished && (answer.Awaited.Length == 0 || Stopwatch.GetElapsedTime(awaitedSince ??= Stopwatch.GetTimestamp()) > crew.Timing.Patience))
             {
                 break;
             }
 
-            if (finished && awaitedSince is null)
+            string? reason = answer.Finished ? $"up to {Durations.Format(crew.Timing.Patience)} for {Wording.Some(answer.Awaited)}, without which some tests cannot run; --wait sets the time"
+                : answer.HeldUp is { } resource && pause == LongestPause ? $"for {resource}"
+                : null;
+            if (reason is not null && told.Add(reason))
             {
-                awaitedSince = _clock.Elapsed;
-                view.Note($"waiting up to {Durations.Format(crew.Timing.Patience)} for {Wording.Some(awaited)}, without which some tests cannot run; --wait sets the time");
+                view.Note($"{agent.Name} is waiting {reason}");
+            }
+
+            if (answer.HeldUp is null && _spent.ElapsedTicks > 0)
+            {
+                _spent.Start();
             }
 
             view.Show(agent.Name, []);
@@ -88,15 +101,15 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
         return true;
     }
 
-    private (Claim?, bool Finished, string[] Awaited) Ask(PostgresDatabase database)
+    private Answer Ask(PostgresDatabase database)
     {
         long sent = Stopwatch.GetTimestamp();
-        object room = Agenda.Room(_budget, _clock.Elapsed)?.TotalSeconds ?? (object)NpgsqlDbType.Double;
-        return database["SELECT * FROM winnow.claim(?, ?, ?, ?, ?)"].WithAll(crew.Board.Id, agent.Name, crew.Session, crew.Timing.Term, room).Rows<(Claim?, bool, string[])>(row =>
+        object room = Agenda.Room(_budget, _spent.Elapsed)?.TotalSeconds ?? (object)NpgsqlDbType.Double;
+        return database["SELECT * FROM winnow.claim(?, ?, ?, ?, ?)"].WithAll(crew.Board.Id, agent.Name, crew.Session, crew.Timing.Term, room).Rows(row =>
         {
             if (row.IsNull(0))
             {
-                return (null, row.Long(6) == 1, row.Texts(7));
+                return new Answer(null, row.Long(6) == 1, row.Texts(7), row.TextOrNull(8));
             }
 
             // A claim renews this agent alone, so it speaks for the process's lease only if no other agent is here.
@@ -104,7 +117,7 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
             Demand demand = Demand.Of([tests[0]], _alone, row.Long(5) == 1 ? [tests[0]] : [], _ => { })[0];
             var batch = new Batch([.. tests.Select((test, rank) => Candidate.Settled(test, row.TextOrNull(3), demand, rank))]) { Risky = row.Long(4) == 1 };
             crew.Lease.Renewed(lab.Agents.Count == 1 ? sent : 0, revoked: false);
-            return (new Claim(row.Int(0), row.Int(1), batch, crew.Lease.Begin(demand.Resources.Length > 0)), false, []);
+            return new Answer(new Claim(row.Int(0), row.Int(1), batch, crew.Lease.Begin(demand.Resources.Length > 0)), false, [], null);
         })[0];
     }
 
@@ -117,7 +130,7 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
             return !claim.Lost.IsCancellationRequested;
         }
 
-        var agenda = new Agenda(_alone, [claim.Batch], _budget - _clock.Elapsed);
+        var agenda = new Agenda(_alone, [claim.Batch], _budget - _spent.Elapsed);
         RunResult result = new Executor(runner, agenda, options, null, view.For(agent.Name, StillHeld)).RunAsync(ended.Token).GetAwaiter().GetResult();
         crew.Lease.End(claim.Batch.Demand.Resources.Length > 0);
         if (claim.Lost.IsCancellationRequested)
@@ -131,6 +144,8 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
         Ran.AddRange(result.Tests.Where(test => test.Attempts.Count > 0));
         return new Delivery(crew.Board.Id, agent.Name, crew.Session, claim.Id, claim.Turn, result, options.FailFast && result.With(TestStatus.Failed).Count > 0);
     }
+
+    private sealed record Answer(Claim? Claim, bool Finished, string[] Awaited, string? HeldUp);
 
     private sealed record Claim(int Id, int Turn, Batch Batch, CancellationToken Lost);
 }

@@ -46,13 +46,13 @@ internal static class Outcomes
         IEnumerable<TestReport> others = planned.Concat(leftOut).Except(ran.Select(test => test.Id))
             .Select(test => new TestReport(test, outOfTime.Contains(test) ? TestStatus.LeftOut : halted || interrupted ? TestStatus.Stopped : TestStatus.Missing, []));
         var result = new RunResult([.. ran, .. others], [.. results.SelectMany(each => each.Problems)], interrupted, TimeSpan.Zero);
-        return result.With(TestStatus.Missing).Count > 0 && Absentees(board, database) is [_, ..] absent
-            ? result with { Problems = [.. result.Problems, new RunnerException($"no agent could take the tests with no result: {string.Join(", ", absent)}; start it with the same --cycle to finish them")] }
+        return result.With(TestStatus.Missing).Count > 0 && result.Problems.Count == 0
+            ? result with { Problems = [new RunnerException($"no agent here could take the tests with no result{string.Concat(Absentees(board, database))}; start one that suits them with the same --cycle")] }
             : result;
     });
 
     private static List<RunResult> Read(PostgresStatement documents, PostgresDatabase database) => documents.Rows(row => RunDocument.Read(JsonInput.Parse(row.Text(0), database.Path)));
 
     private static string[] Absentees(Board board, PostgresDatabase database) =>
-        [.. CycleStatus.Agents(board, database).Where(agent => agent.State is AgentState.Dead or AgentState.Absent).Take(10).Select(agent => $"{agent.Name} {(agent.State == AgentState.Dead ? "died" : "never came")}")];
+        [.. CycleStatus.Agents(board, database).Where(agent => agent.State is AgentState.Dead or AgentState.Absent).Take(10).Select(agent => $", {agent.Name} {(agent.State == AgentState.Dead ? "died" : "never came")}")];
 }

@@ -149,9 +149,9 @@ END $$;
 
 -- Gives an agent its next batch with all its resources at once, which is why there can be no deadlock.
 -- 'room' is the seconds that a test may still take. With no batch, 'finished' says that nobody here can do more,
--- and 'awaited' names the agents that never came and could.
+-- and 'awaited' names the agents that never came and could. 'held_up' says what it waits for, if another cycle has that.
 CREATE FUNCTION claim(board bigint, who text, process bigint, lease interval, room double precision,
-    OUT chosen integer, OUT this_turn integer, OUT its_tests text[], OUT its_runner text, OUT is_ordered boolean, OUT is_forced boolean, OUT finished boolean, OUT awaited text[])
+    OUT chosen integer, OUT this_turn integer, OUT its_tests text[], OUT its_runner text, OUT is_ordered boolean, OUT is_forced boolean, OUT finished boolean, OUT awaited text[], OUT held_up text)
 LANGUAGE plpgsql SET enable_seqscan = off SET enable_bitmapscan = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     asked timestamptz := clock_timestamp();
@@ -237,6 +237,11 @@ BEGIN
     UPDATE winnow.agent SET wants = coalesce(blocked, '{}'), waiting = CASE WHEN blocked IS NOT NULL THEN coalesce(waiting, asked) END,
         idle = CASE WHEN quiet AND blocked IS NULL THEN asked END, polling = true, expires = clock_timestamp() + lease, present = true
     WHERE cycle = board AND name = who;
+
+    IF blocked IS NOT NULL THEN
+        SELECT format('%L, which is with %s of cycle %s in project %s', r, a.name, c.name, c.project) INTO held_up
+        FROM unnest(blocked) r JOIN winnow.agent a ON a.present AND a.cycle <> board AND r = ANY (a.holds || a.wants) JOIN winnow.cycle c ON c.id = a.cycle ORDER BY r = ANY (a.holds) DESC LIMIT 1;
+    END IF;
 
     finished := NOT EXISTS (SELECT FROM winnow.agent WHERE cycle = board AND batch IS NOT NULL) AND (halted
         OR NOT EXISTS (SELECT FROM winnow.batch WHERE open AND cycle = board)

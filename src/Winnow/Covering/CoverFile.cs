@@ -9,7 +9,7 @@ internal sealed partial class CoverFile
 {
     private static readonly Column Test = new(true, "test", "testname", "testid", "testcase", "set", "name", "id");
     private static readonly Column Item = new(false, "item", "items", "requirement", "requirements", "line", "fault", "covers");
-    private static readonly Column Cost = new(false, "cost", "duration", "durations", "seconds", "durationms", "weight");
+    private static readonly Column Cost = new(false, "cost", "duration", "durations", "seconds", "weight");
 
     private readonly OrderedDictionary<string, (HashSet<int> Items, double? Cost)> _tests = [];
     private readonly OrderedDictionary<string, int> _itemLines = [];
@@ -25,14 +25,14 @@ internal sealed partial class CoverFile
     public static CoverFile Read(string path, Action<string> warn)
     {
         var file = new CoverFile(path);
-        string text = TextFile.ReadAll(path, warn);
+        string text = TextFile.ReadAll(path, warn, Test);
         string[] lines = text.Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
         string first = Array.Find(lines, line => line.Trim() is not ("" or ['#', ..])) ?? "";
         if (TwoNumbers().IsMatch(first))
         {
             file.ReadOrLibrary(lines);
         }
-        else if (first.Contains(':') && System.IO.Path.GetExtension(path).ToLowerInvariant() is not (".csv" or ".tsv"))
+        else if (first.Contains(':') && System.IO.Path.GetExtension(path).ToLowerInvariant() is not (".csv" or ".tsv" or ".xlsx" or ".xls"))
         {
             file.ReadLines(lines);
         }
@@ -105,7 +105,7 @@ internal sealed partial class CoverFile
         };
         while (table.Next())
         {
-            double? cost = table.Heading(Cost) is "cost" or "weight" ? table.Number(Cost) : table.Seconds(Cost);
+            double? cost = table.Heading(Cost) is "cost" or "weight" && table.Unit(Cost) is null ? table.Number(Cost) : table.Seconds(Cost);
             Add(table.RequiredText(Test), table.Heading(Item) is null ? matrix.Where(Ticked).Select(column => column.Names[0]) : table.Text(Item) is { } item ? [item] : [], cost, table.Line);
         }
 

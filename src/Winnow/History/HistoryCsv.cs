@@ -10,7 +10,7 @@ internal static class HistoryCsv
     public static readonly Column CycleName = new(true, "cycle", "cycleid", "build", "buildid", "buildnumber", "run", "runid");
     private static readonly Column Test = new(true, "test", "testname", "testid", "testcase", "name");
     private static readonly Column Result = new(true, "outcome", "verdict", "result", "status");
-    private static readonly Column Duration = new(false, "duration", "durations", "durationsec", "durationseconds", "seconds", "durationms", "elapsed", "runtime");
+    private static readonly Column Duration = new(false, "duration", "durations", "durationsec", "durationseconds", "seconds", "elapsed", "runtime", "elapsedtime", "executiontime", "secs");
     private static readonly Column Agent = new(false, "agent", "machine", "host");
     private static readonly Column Time = new(false, "time", "timestamp", "lastrun", "date");
     private static readonly Column Commit = new(false, "commit", "sha", "revision");
@@ -22,20 +22,19 @@ internal static class HistoryCsv
     public static IEnumerable<CycleResults> Read(string path, Action<string> warn)
     {
         using Table table = Table.Open(path, Columns, warn);
-        if (table.Heading(Duration) is null)
-        {
-            warn($"{path} has no 'duration' column, so its tests' durations stay unknown");
-        }
-
+        bool? timeIsDuration = table.Heading(Duration) is null && table.Heading(Time) == "time" ? null : false;
         Cycle? cycle = null;
         var attempts = new List<Attempt>();
         while (table.Next())
         {
             string name = table.RequiredText(CycleName);
-            var attempt = new Attempt(table.RequiredText(Test), ReadOutcome(table), table.Seconds(Duration))
+
+            // With no other column of durations, one named "time" is that, as in JUnit XML, unless it holds dates.
+            timeIsDuration ??= table.Cell(Time) is { IsEmpty: false } cell ? Timestamps.Parse(cell) is null && !cell.ContainsAny(':', '/') : null;
+            var attempt = new Attempt(table.RequiredText(Test), ReadOutcome(table), table.Seconds(timeIsDuration == true ? Time : Duration))
             {
                 Agent = table.Text(Agent),
-                Time = ReadTime(table),
+                Time = timeIsDuration == true ? null : ReadTime(table),
                 Retry = ReadCount(table, Retry),
                 Part = ReadCount(table, Part),
             };
@@ -50,6 +49,11 @@ internal static class HistoryCsv
             }
 
             attempts.Add(attempt);
+        }
+
+        if (table.Heading(Duration) is null && timeIsDuration != true)
+        {
+            warn($"{path} has no 'duration' column, so its tests' durations stay unknown");
         }
 
         if (cycle is not null)
@@ -102,9 +106,9 @@ internal static class HistoryCsv
         bool digits = table.Heading(Result) == "verdict";
         return word switch
         {
-            "passed" or "pass" or "ok" or "success" => Outcome.Passed,
-            "failed" or "fail" or "failure" or "error" or "timeout" => Outcome.Failed,
-            "skipped" or "skip" or "ignored" => Outcome.Skipped,
+            "passed" or "pass" or "ok" or "success" or "successful" or "succeeded" => Outcome.Passed,
+            "failed" or "fail" or "failure" or "error" or "errored" or "broken" or "timeout" or "timed out" or "nok" or "not ok" => Outcome.Failed,
+            "skipped" or "skip" or "ignored" or "not run" or "notrun" or "notexecuted" or "disabled" or "pending" => Outcome.Skipped,
             "0" when digits => Outcome.Passed,
             "1" when digits => Outcome.Failed,
             _ => throw table.Error(cell.IsEmpty ? "the outcome is missing" : $"{Wording.Quote(cell)} is not an outcome", "write passed, failed or skipped"),

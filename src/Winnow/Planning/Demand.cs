@@ -41,6 +41,9 @@ internal sealed class Demand
     /// <summary>The demands all of whose tests must end first, directly or through others.</summary>
     public Demand[] After { get; private set; } = [];
 
+    /// <summary>Whether a rule keeps it, or a test that it follows, with others. A cohort may also come of a missing lock.</summary>
+    public bool Together => _rules.Any(rule => rule.Together) || After.Any(earlier => earlier.Together);
+
     /// <summary>Tests with the same number above 0 run on one agent.</summary>
     public int Cohort { get; private set; }
 

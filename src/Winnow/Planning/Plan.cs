@@ -64,7 +64,7 @@ public sealed class Plan
     /// duration: on a first run, the clock knows better than the plan.
     /// </summary>
     internal List<Batch> Spare => field ??= Lab.Agents.All(agent => (agent.Budget ?? Budget?.Time) is not null) && Omitted.Exists(test => test.Guessed)
-        ? Batcher.Form(Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Cohort: 0 } && test.Demand.After.All(earlier => earlier.Cohort == 0)), Lab.Agents.Count)
+        ? Batcher.Form(Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Together: false }), Lab.Agents.Count)
         : [];
 
     private IEnumerable<PlannedTest> Unpack(Batch batch)

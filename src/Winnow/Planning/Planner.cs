@@ -53,8 +53,9 @@ public static class Planner
         if (request.Lab is { Apart: true, Agents.Count: > 1 } && Ties.Cause([.. suite.Candidates.Select(test => test.Demand).Distinct().Where(demand => demand.Cohort > 0)], request.Lab) is { } cause)
         {
             locked = Plan(request with { Lab = request.Lab with { Apart = false } }, store);
-            warnings.Add($"with no shared lock, the tests that {cause} stay on one machine: {Wording.Count(planned.Count, "test")} in {Durations.Format(Micros.ToTime(draft.Makespan))}, "
-                + $"where a PostgreSQL store would allow {locked.Tests.Count:N0} in {Durations.Format(locked.Makespan)}");
+            warnings.Add($"with no shared lock, the tests that {cause} stay on one machine" + (locked.Tests.Count <= planned.Count && Micros.From(locked.Makespan) >= draft.Makespan
+                ? ", which costs nothing here"
+                : $": {Wording.Count(planned.Count, "test")} in {Durations.Format(Micros.ToTime(draft.Makespan))}, where a PostgreSQL store would allow {locked.Tests.Count:N0} in {Durations.Format(locked.Makespan)}"));
         }
 
         return new Plan(request, suite, draft, omitted) { Warnings = warnings, Visits = visits, WithSharedLock = locked };

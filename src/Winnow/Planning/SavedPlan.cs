@@ -124,10 +124,12 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
 
     private static SavedTest Save(Candidate test, string agent, double start, double duration) => new(test.Id, agent, start, duration, Math.Round(test.Chance, 6), test.Guessed, test.Demand.Always);
 
-    /// <summary>Machines cannot take from one pile, so spare tests are dealt out in turn.</summary>
-    private static SavedTest[] Deal(Plan plan) =>
-    [
-        .. plan.Spare.SelectMany(batch => batch.Tests).OrderBy(test => test.Rank).Select((test, turn) =>
-            Save(test, plan.Lab.Agents[test.Demand.Agents[turn % test.Demand.Agents.Length]].Name, plan.Makespan.TotalSeconds, Scheduling.Micros.ToSeconds(test.Duration))),
-    ];
+    /// <summary>Machines cannot take from one pile, so spare tests are dealt out in turn. A cohort's go where the rest of it is.</summary>
+    private static SavedTest[] Deal(Plan plan)
+    {
+        Dictionary<int, int> homes = plan.Batches.DistinctBy(batch => batch.Demand.Cohort).ToDictionary(batch => batch.Demand.Cohort, batch => batch.Agent);
+        int Agent(Demand demand, int turn) => demand.Cohort == 0 ? demand.Agents[turn % demand.Agents.Length] : homes.GetValueOrDefault(demand.Cohort, demand.Agents[demand.Cohort % demand.Agents.Length]);
+        return [.. plan.Spare.SelectMany(batch => batch.Tests).OrderBy(test => test.Rank)
+            .Select((test, turn) => Save(test, plan.Lab.Agents[Agent(test.Demand, turn)].Name, plan.Makespan.TotalSeconds, Scheduling.Micros.ToSeconds(test.Duration)))];
+    }
 }

@@ -17,7 +17,7 @@ internal static class ReportFinder
             int before = reports.Count;
             List<string>? found = Expand(argument);
             ILookup<bool, string> taken = (found ?? [argument]).ToLookup(file => takenByCaller?.Invoke(file) == true);
-            foreach (string file in taken[false].Where(file => found is null || !file.EndsWith(".json", StringComparison.OrdinalIgnoreCase)))
+            foreach (string file in taken[false].Where(file => found is null || !Path.GetExtension(file).StartsWith(".json", StringComparison.OrdinalIgnoreCase) || Report.LooksLikeJsonReport(file)))
             {
                 if (Report.Read(file, warn) is { } report)
                 {
@@ -49,7 +49,7 @@ internal static class ReportFinder
         string folder = argument;
         if (Directory.Exists(argument))
         {
-            matcher.AddIncludePatterns(["**/*.xml", "**/*.trx", "**/*.json"]);
+            matcher.AddIncludePatterns(["**/*.xml", "**/*.trx", "**/*.json", "**/*.jsonl"]);
         }
         else if (!File.Exists(argument) && argument.IndexOf('*') is >= 0 and int star)
         {

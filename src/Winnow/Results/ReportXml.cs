@@ -33,7 +33,7 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
         {
             if (_xml.NodeType == XmlNodeType.Element)
             {
-                return Depth <= MostDepth ? true : throw Error($"elements nest more than {MostDepth} deep", "check that this is a test report");
+                return Shallow();
             }
         }
 
@@ -52,7 +52,7 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
         {
             if (_xml.NodeType == XmlNodeType.Element && Depth == parentDepth + 1)
             {
-                return true;
+                return Shallow();
             }
         }
 
@@ -78,6 +78,8 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
         Error($"{attribute}={Wording.Quote(this[attribute])} is not a known outcome", Wording.Suggest(this[attribute] ?? "", choices));
 
     public void Dispose() => _xml.Dispose();
+
+    private bool Shallow() => Depth <= MostDepth ? true : throw Error($"elements nest more than {MostDepth} deep", "check that this is a test report");
 
     /// <summary>Runners copy terminal escape codes into reports, though XML forbids them.</summary>
     private sealed class ControlFilter(TextReader inner) : TextReader

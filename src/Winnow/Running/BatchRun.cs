@@ -67,6 +67,15 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         }
     }
 
+    /// <summary>Says that a test is not running, though it has no result yet.</summary>
+    public void Paused(string test)
+    {
+        lock (_gate)
+        {
+            _running.Remove(test);
+        }
+    }
+
     /// <summary>Names all the tests that are running now.</summary>
     public void Running(IEnumerable<string> tests)
     {
@@ -85,7 +94,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         {
             string test = row.Test;
             double? seconds = row.Duration is >= 0 and <= Text.Durations.MaxSeconds ? row.Duration : null;
-            row = row with { Duration = seconds, Output = row.Output is null ? null : Text.Secrets.Hide(row.Output), Agent = agent.Name, Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), Final = row.Final || !Wants(test) };
+            row = row with { Duration = seconds, Output = row.Output is null ? null : Text.Secrets.HideInOutput(row.Output), Agent = agent.Name, Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), Final = row.Final || !Wants(test) };
             (_lastEvent, _lastPartial) = (Stopwatch.GetTimestamp(), row.Partial ? test : _lastPartial);
             _firstStart ??= Math.Max(_began, _lastEvent - (long)((seconds ?? 0) * Stopwatch.Frequency));
             _running.Remove(test);

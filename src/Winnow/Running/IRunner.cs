@@ -39,7 +39,7 @@ internal interface IRunner : IAsyncDisposable
 /// <param name="output">The end of what the runner printed.</param>
 internal sealed class RunnerException(string message, string output = "") : Exception(message)
 {
-    public string Output => Text.Secrets.Hide(output);
+    public string Output => Text.Secrets.HideInOutput(output);
 
     public static RunnerException From(Exception error) => error as RunnerException ?? new RunnerException(error.Message);
 }

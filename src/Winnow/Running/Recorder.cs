@@ -34,7 +34,9 @@ internal sealed class Recorder
             // Under a second of tests, delays in reporting would swamp the pace.
             double testTime = group.Sum(batch => batch.TestTime);
             double? pace = testTime < 1 ? null : Math.Clamp(group.Sum(batch => batch.Busy) / testTime, 0.01, 10);
-            writer.LearnCost(group.Key, group.Select(batch => batch.Startup).Order().ElementAt((group.Count() - 1) / 2), pace);
+
+            // Time between tests that the pace does not explain, such as a slow fixture of quick tests, is set-up.
+            writer.LearnCost(group.Key, group.Select(batch => batch.Startup + (pace is null or 10 ? Math.Max(0, batch.Busy - (batch.TestTime * (pace ?? 1))) : 0)).Order().ElementAt((group.Count() - 1) / 2), pace);
         }
     }
 

@@ -1,6 +1,7 @@
 using Winnow.Configuration;
 using Winnow.Running.Dotnet;
 using Winnow.Running.Pytest;
+using Winnow.Running.Tools;
 
 namespace Winnow.Running;
 
@@ -12,7 +13,14 @@ namespace Winnow.Running;
 internal sealed record RunnerKind(string Name, Func<string, bool> Detect, Func<string, string> Template, Func<TomlSection, string, Func<IRunner>> Configure)
 {
     /// <summary>In the order in which <c>init</c> tries them.</summary>
-    public static IReadOnlyList<RunnerKind> All { get; } = [DotnetSettings.Kind, PytestRunner.Kind, CommandRunner.Kind];
+    public static IReadOnlyList<RunnerKind> All { get; } =
+        [DotnetSettings.Kind, PytestRunner.Kind, GoRunner.Kind, MavenRunner.Kind, VitestRunner.Kind, JestRunner.Kind, CTestRunner.Kind, GoogleTestRunner.Kind, RobotRunner.Kind, CommandRunner.Kind];
+
+    /// <summary>Whether <c>init</c> gives it several agents: not if the tool uses all cores itself, or its runs share a folder.</summary>
+    public bool Parallel { get; init; }
+
+    /// <summary>Files whose presence at the root makes this runner likelier than one whose files lie further down.</summary>
+    public string[] Manifests { get; init; } = [];
 
     /// <summary>Files in a folder or a little below it, nearest first, as relative paths. Build output and dependencies are passed over.</summary>
     public static IEnumerable<string> Files(string root, params string[] patterns)

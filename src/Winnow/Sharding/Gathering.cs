@@ -17,7 +17,9 @@ internal sealed record Gathering(SavedPlan Plan, List<SavedTest> Missing, int Le
     /// <param name="given">The plan that the user named. By default the one that most shards followed.</param>
     /// <param name="shards">The shards' results.</param>
     /// <param name="reported">The keys of tests that have results from elsewhere.</param>
-    public static Gathering Of(SavedPlan? given, List<ShardResults> shards, IEnumerable<string> reported)
+    /// <param name="cycle">The cycle that the shards must be of, if known.</param>
+    /// <param name="commit">The commit that they must be of, if known. Files left by an earlier build must not vouch for this one.</param>
+    public static Gathering Of(SavedPlan? given, List<ShardResults> shards, IEnumerable<string> reported, string? cycle = null, string? commit = null)
     {
         SavedPlan plan = given ?? shards.CountBy(shard => shard.Plan).MaxBy(votes => votes.Value).Key;
         ILookup<string?, ShardResults> byDispute = shards.GroupBy(shard => shard.Plan).SelectMany(same => Enumerable.Repeat(Dispute(plan, same.Key), int.MaxValue).Zip(same)).ToLookup(pair => pair.First, pair => pair.Second);
@@ -27,6 +29,11 @@ internal sealed record Gathering(SavedPlan Plan, List<SavedTest> Missing, int Le
             : []);
         Agree("the count", shard => shard.Shard?.Count ?? plan.Agents.Length / Math.Max(1, shard.Agents.Length));
         Agree("the cycle", shard => shard.Cycle.Name);
+        commit ??= shards.Select(shard => shard.Cycle.Commit).FirstOrDefault();
+        problems.AddRange(shards.FindAll(shard => commit is not null && shard.Cycle.Commit?.StartsWith(commit, StringComparison.Ordinal) == false) is [var stale, ..] old
+            ? [$"{Paths(old)}: of commit {stale.Cycle.Commit}, not {commit}; remove old files, or give --commit"]
+            : []);
+        problems.AddRange(shards.FindAll(shard => cycle is not null && shard.Cycle.Name != cycle) is [var first, ..] strays ? [$"{Paths(strays)}: of cycle {first.Cycle.Name}, not {cycle}; give the shards the same --cycle"] : []);
 
         ShardResults[] latest = [.. shards.GroupBy(shard => (shard.Plan, string.Join('\n', shard.Agents))).Select(tries => tries.MaxBy(shard => shard.Ended)!)];
         problems.AddRange(latest.SelectMany(shard => shard.Result.Problems.Select(problem => problem.Message).Concat(shard.Result.Interrupted ? ["it was interrupted"] : []), (shard, problem) => $"{shard.Path}: {problem}"));

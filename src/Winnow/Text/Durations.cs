@@ -27,7 +27,7 @@ internal static class Durations
 
             text = text[digits..];
             int letters = text.IndexOfAnyInRange('0', '9') is >= 0 and int next ? next : text.Length;
-            if (Unit(text[..letters].Trim().ToString().ToLowerInvariant()) is not (double times, double over))
+            if (Unit(text[..letters].Trim().ToString()) is not (double times, double over))
             {
                 return false;
             }
@@ -55,10 +55,11 @@ internal static class Durations
 
     public static string Format(TimeSpan time) => Format(time.TotalSeconds);
 
-    private static (double Times, double Over)? Unit(string name) => name switch
+    /// <summary>A unit's length in seconds, as a fraction, so that converting is exact.</summary>
+    public static (double Times, double Over)? Unit(string name) => name.ToLowerInvariant() switch
     {
         "us" or "µs" => (1, 1e6),
-        "ms" => (1, 1e3),
+        "ms" or "milliseconds" => (1, 1e3),
         "s" or "sec" or "secs" or "second" or "seconds" => (1, 1),
         "m" or "min" or "mins" or "minute" or "minutes" => (60, 1),
         "h" or "hour" or "hours" => (3600, 1),

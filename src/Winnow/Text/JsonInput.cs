@@ -14,6 +14,8 @@ internal sealed class JsonInput(string path, int line, object? value)
 
     public bool IsNumber => value is double;
 
+    public bool IsText => value is string;
+
     public IReadOnlyList<JsonInput> Items => value as List<JsonInput> ?? throw Error("a list is needed here", "write it in [brackets]");
 
     public OrderedDictionary<string, JsonInput> Fields => value as OrderedDictionary<string, JsonInput> ?? throw Error("an object is needed here", "write it in {braces}");

@@ -9,6 +9,9 @@ internal static partial class Numbers
     /// <summary>True for <c>1,078</c>, which is about one in some countries and about a thousand in others.</summary>
     public static bool IsAmbiguous(ReadOnlySpan<char> text) => text.Contains(',') && Ambiguous().IsMatch(text);
 
+    /// <summary>True for <c>1.078</c>, whose point marks thousands wherever commas mark decimals.</summary>
+    public static bool HasDoubtfulPoint(ReadOnlySpan<char> text) => text is [_, .., '.', _, _, _] && IsAmbiguous(text.ToString().Replace('.', ','));
+
     /// <summary>Reads a finite number. An <see cref="IsAmbiguous">ambiguous</see> comma is taken as the decimal mark.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {

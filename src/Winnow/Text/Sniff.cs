@@ -16,7 +16,7 @@ internal static partial class Sniff
     {
         ".json" => Syntax.Json,
         ".pl" => Syntax.Prolog,
-        ".csv" or ".tsv" => Syntax.Table,
+        ".csv" or ".tsv" or ".xlsx" or ".xls" => Syntax.Table,
         _ => text.AsSpan().TrimStart() is ['{', ..] ? Syntax.Json : StartsAsProlog().IsMatch(text) ? Syntax.Prolog : Syntax.Table,
     };
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
 namespace Winnow.Text;
@@ -10,9 +11,10 @@ internal sealed record Column(bool Required, params string[] Names);
 /// Streams the rows of a delimited file as people save it: any usual separator, headers in any order and case,
 /// a title above them, and empty rows.
 /// </summary>
-internal sealed class Table : IDisposable
+internal sealed partial class Table : IDisposable
 {
     private const int MostLinesAboveHeader = 20;
+    private const int MostCharactersInHeader = 16_000_000;
 
     private readonly string _path;
     private readonly TextReader _text;
@@ -20,6 +22,7 @@ internal sealed class Table : IDisposable
     private readonly char _separator;
     private readonly string[] _titles;
     private readonly string[] _header;
+    private readonly string?[] _units;
     private readonly int _headerLine;
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<string> _strings = [];
@@ -30,10 +33,11 @@ internal sealed class Table : IDisposable
     {
         string[] header = Array.ConvertAll(titles, Normalise);
         (_path, _text, _separator, _titles, _header, _headerLine, Line) = (path, text, separator, titles, header, headerLine, headerLine);
+        _units = Array.ConvertAll(titles, title => UnitSuffix().Match(title) is { Success: true } unit ? unit.Groups["unit"].Value : null);
         foreach (Column column in columns)
         {
             int place = _places[column] = Find(header, column);
-            if (place >= 0 && header.Count(name => name == header[place]) > 1)
+            if (place >= 0 && header.Count(name => name == header[place]) > 1 && titles.Count(title => Bare(title) == Bare(titles[place])) > 1)
             {
                 throw new InputException(path, headerLine, $"two columns are named '{header[place]}'", "remove or rename one");
             }
@@ -45,14 +49,14 @@ internal sealed class Table : IDisposable
     /// <summary>The line on which the current row starts.</summary>
     public int Line { get; private set; }
 
-    public static Table Open(string path, Column[] columns, Action<string> warn) => Open(path, TextFile.Open(path, warn), columns);
+    public static Table Open(string path, Column[] columns, Action<string> warn) => Open(path, TextFile.Open(path, warn, columns), columns);
 
     public static Table Open(string path, TextReader text, Column[] columns)
     {
         try
         {
             (int Line, Column[] Missing) nearest = (1, [.. columns.Where(column => column.Required)]);
-            for (int line = 1; line <= MostLinesAboveHeader + 1 && text.ReadLine() is { } content; line++)
+            for (int line = 1; line <= MostLinesAboveHeader + 1 && HeaderLine(text) is { } content; line++)
             {
                 foreach (char separator in ",;\t|")
                 {
@@ -80,6 +84,22 @@ internal sealed class Table : IDisposable
             throw;
         }
     }
+
+    public static bool HasHeader(string text, Column[] columns)
+    {
+        try
+        {
+            Open("", new StringReader(text), columns).Dispose();
+            return true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>The unit in a column's heading, as in <c>Low (kHz)</c> or <c>duration_ms</c>.</summary>
+    public string? Unit(Column column) => _places[column] is >= 0 and int place ? _units[place] : null;
 
     /// <summary>The name under which the file has this column, in lower case and without punctuation.</summary>
     public string? Heading(Column column) => _places[column] is >= 0 and int place ? _header[place] : null;
@@ -175,7 +195,7 @@ internal sealed class Table : IDisposable
         }
 
         _decimalComma |= cell.Contains(',');
-        _doubtfulPoint ??= cell is [_, .., '.', _, _, _] && Numbers.IsAmbiguous(cell.ToString().Replace('.', ',')) ? cell.ToString() : null;
+        _doubtfulPoint ??= Numbers.HasDoubtfulPoint(cell) ? cell.ToString() : null;
         return _decimalComma && _doubtfulPoint is not null
             ? throw Error($"the file has decimal commas, so the point in {Wording.Quote(_doubtfulPoint)} could mark thousands", "write the numbers with no separators")
             : cell;
@@ -197,7 +217,7 @@ internal sealed class Table : IDisposable
 
         if (Numbers.TryParse(cell, out double seconds))
         {
-            seconds /= Heading(column)!.EndsWith("ms", StringComparison.Ordinal) ? 1000 : 1;
+            seconds = Unit(column) is not { } unit ? seconds : Durations.Unit(unit) is (double times, double over) ? seconds * times / over : -1;
         }
         else if (cell.Count(':') == 2 && TimeSpan.TryParse(cell, CultureInfo.InvariantCulture, out TimeSpan clock))
         {
@@ -221,13 +241,32 @@ internal sealed class Table : IDisposable
         _text.Dispose();
     }
 
+    /// <summary>The next line, or null at the end or where it is too long to be a header, as in a file that is no table.</summary>
+    private static string? HeaderLine(TextReader text)
+    {
+        var line = new System.Text.StringBuilder();
+        int next;
+        while ((next = text.Read()) is not (-1 or '\n' or '\r') && line.Length < MostCharactersInHeader)
+        {
+            line.Append((char)next);
+        }
+
+        _ = next == '\r' && text.Peek() == '\n' ? text.Read() : 0;
+        return next is '\n' or '\r' || (next < 0 && line.Length > 0) ? line.ToString() : null;
+    }
+
     private static string[] Titles(string line, char separator)
     {
         bool quoted = false;
         return [.. string.Concat(line.Select(c => (quoted ^= c == '"') || c != separator ? c : '\n')).Split('\n').Select(title => title.Trim().Trim('"'))];
     }
 
-    private static string Normalise(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    private static string Normalise(string heading) => Bare(UnitSuffix().Replace(heading, ""));
+
+    private static string Bare(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    [GeneratedRegex(@"(?<=[a-z])([ _(\[/]+(in )?(?<unit>[mµu]?s|secs?|(milli)?seconds|mins?|minutes|h|hours|[kmg]?hz)[)\]]?|(?<=duration)(?<unit>ms))$", RegexOptions.IgnoreCase)]
+    private static partial Regex UnitSuffix();
 
     private static int Find(string[] header, Column column) =>
         column.Names.Select(name => Array.IndexOf(header, name)).FirstOrDefault(place => place >= 0, -1);

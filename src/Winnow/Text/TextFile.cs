@@ -8,6 +8,9 @@ namespace Winnow.Text;
 /// <summary>The one place where users' files are opened and decoded.</summary>
 internal static partial class TextFile
 {
+    /// <summary>The most that is held in memory whole: a pipe's content, or a file that is not read row by row.</summary>
+    private const int MostBytes = 1 << 29;
+
     /// <summary>Opens a file, or standard input for <c>-</c>. The stream can always seek.</summary>
     public static Stream OpenBytes(string path)
     {
@@ -16,7 +19,9 @@ internal static partial class TextFile
             Stream stream = path == "-"
                 ? Console.OpenStandardInput()
                 : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
-            if (stream.CanSeek)
+
+            // A device may claim that it can seek, and have no end.
+            if (stream.CanSeek && stream.Length > 0)
             {
                 return stream;
             }
@@ -24,7 +29,12 @@ internal static partial class TextFile
             using (stream)
             {
                 var copy = new MemoryStream();
-                stream.CopyTo(copy);
+                byte[] buffer = new byte[1 << 16];
+                for (int read; (read = stream.Read(buffer)) > 0;)
+                {
+                    copy.Write(buffer, 0, copy.Length + read <= MostBytes ? read : throw TooLarge(path));
+                }
+
                 copy.Position = 0;
                 return copy;
             }
@@ -50,13 +60,24 @@ internal static partial class TextFile
         return new string(head, 0, reader.ReadBlock(head));
     }
 
-    public static StreamReader Open(string path, Action<string> warn) => Decode(OpenBytes(path), path, warn);
-
-    public static string ReadAll(string path, Action<string> warn)
+    /// <summary>Opens text. A workbook gives its sheet with these columns, as CSV.</summary>
+    public static TextReader Open(string path, Action<string> warn, params Column[] columns)
     {
-        using StreamReader reader = Open(path, warn);
+        Stream bytes = OpenBytes(path);
+        Span<byte> head = stackalloc byte[4];
+        bool workbook = Workbook.StartsWith(head[..bytes.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)]);
+        bytes.Position = 0;
+        using Stream? done = workbook ? bytes : null;
+        return workbook ? new StringReader(Workbook.ToCsv(bytes, path, columns)) : Decode(bytes, path, warn);
+    }
+
+    public static string ReadAll(string path, Action<string> warn, params Column[] columns)
+    {
+        using TextReader reader = File.Exists(path) && new FileInfo(path).Length > MostBytes ? throw TooLarge(path) : Open(path, warn, columns);
         return reader.ReadToEnd();
     }
+
+    public static string ToEnd(StreamReader reader, string path) => reader.BaseStream.Length <= MostBytes ? reader.ReadToEnd() : throw TooLarge(path);
 
     /// <summary>The lines that hold something, trimmed and without repeats.</summary>
     public static List<string> Names(string text) =>
@@ -82,6 +103,8 @@ internal static partial class TextFile
         bytes.Position = 0;
         return new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: true, 1 << 16);
     }
+
+    private static InputException TooLarge(string path) => new(path, "this is larger than 512 MB, the most that is read whole", "split it, or give a table or XML report as a file and not through a pipe");
 
     private static Encoding Legacy(string head, string path, Action<string> warn)
     {

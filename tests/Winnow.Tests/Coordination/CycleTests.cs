@@ -16,6 +16,7 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Assert.Equal([["paint"], ["t003"]], [alone.Tests("missing"), alone.Tests("failed")]);
         Assert.Contains("b never came", alone.Out);
         Assert.Equal("incomplete", Status().GetProperty("status").GetString());
+        Assert.Contains("still has work on offer", Box.Winnow("run", "--rest").Expect(2).Error);
 
         Box.TakeLog();
         Assert.Equal(6, Sandbox.Wait(Agent("b")).Expect(1).Tests("passed").Length);
@@ -104,6 +105,33 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Signal("TERM", first);
         Assert.Equal(2, Sandbox.Wait(first).Expect(3).Tests("stopped").Length);
         Assert.Equal(2, Sandbox.Wait(Agent("second")).Expect(0).Tests("passed").Length);
+    }
+
+    [Fact]
+    public void Waiting_for_another_cycles_resource_does_not_use_up_the_budget()
+    {
+        Box.Lab(["m"], "[ $WINNOW_AGENT = second ] || { echo $$ > pid; until [ -e go ]; do sleep 0.05; done; }", $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]");
+        Process first = Agent("first", "--cycle", "other");
+        WaitFor("pid");
+        Process second = Agent("second", "--budget", "1s");
+        while (second.StandardError.ReadLine() is { } line && !line.Contains("which is with first of cycle other"))
+        {
+            Assert.DoesNotContain("PASS", line);
+        }
+
+        Box.Write("go", "");
+        Assert.All([first, second], agent => Assert.Equal(["m"], Sandbox.Wait(agent).Expect(0).Tests("passed")));
+    }
+
+    [Fact]
+    public void Another_commit_does_not_inherit_a_cycles_verdict()
+    {
+        Box.Lab(["t"], "true");
+        Box.Commit();
+        Sandbox.Wait(Agent("x")).Expect(0);
+        Assert.Contains("no test ran here", Sandbox.Wait(Agent("x")).Expect(0).Error);
+        Box.Commit();
+        Assert.Contains("is of commit", Sandbox.Wait(Agent("x")).Expect(3).Error);
     }
 
     [Fact]

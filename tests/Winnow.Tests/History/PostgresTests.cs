@@ -71,7 +71,8 @@ public sealed class PostgresTests(Postgres server) : StoreTests
         ];
         Assert.All(commands, command => Assert.DoesNotContain("s3cret", Box.Winnow([.. command, "--json"]).Expect(2) is var run ? run.Out + run.Error : ""));
 
-        Box.Lab(["t"], "echo $WINNOW_STORE; exit 1");
+        Box.Lab(["t"], "echo $WINNOW_STORE; echo ${WINNOW_STORE#*lab:} $PGPASSWORD; exit 1");
+        Box.Variables["PGPASSWORD"] = "another s3cret";
         Box.Variables["WINNOW_STORE"] = url;
         Finished failed = Box.Winnow("run", "--json").Expect(1);
         Assert.Contains("lab:***@127.0.0.1", failed.Error);

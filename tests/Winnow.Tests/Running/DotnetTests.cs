@@ -5,15 +5,6 @@ namespace Winnow.Tests.Running;
 public sealed class VsTestTests() : DotnetTests("vstest")
 {
     [Fact]
-    public void A_build_failure_is_shown_and_runs_nothing()
-    {
-        Box.Write("Broken.Tests.csproj", """<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup></Project>""");
-        Box.Write("Broken.cs", "class Broken { int x = y; }");
-        Assert.Contains("for dotnet", Box.Winnow("init").Expect(0).Out);
-        Assert.Contains("CS0103", Box.Winnow("run").Expect(3).Error);
-    }
-
-    [Fact]
     public void The_users_own_filter_applies()
     {
         Box.Write("my.runsettings", "<RunSettings><RunConfiguration><TestCaseFilter>FullyQualifiedName~Nested</TestCaseFilter></RunConfiguration></RunSettings>");

@@ -59,6 +59,17 @@ public sealed class ShardTests : IDisposable
         Assert.Equal(first, _box.Recorded());
     }
 
+    [Fact]
+    public void The_files_of_an_earlier_build_do_not_vouch_for_this_one()
+    {
+        _box.Lab(["a"], "true");
+        _box.Commit();
+        Shard("1/1", "a.db");
+        Assert.Contains("of cycle build, not next", _box.Winnow("record", "--cycle", "next").Expect(3).Out);
+        _box.Commit();
+        Assert.Contains("of commit", _box.Winnow("record").Expect(3).Out);
+    }
+
     [Theory]
     [InlineData("the count", "2/3", "", "")]
     [InlineData("the history", "2/2", "t001", "")]
@@ -109,7 +120,7 @@ public sealed class ShardTests : IDisposable
     [Fact]
     public void With_no_history_the_shards_clocks_decide_how_many_tests_fit()
     {
-        _box.Lab(ScriptLab.Named("t", 90), "true");
+        _box.Lab(ScriptLab.Named("t", 90), "true", "resource = [{ name = 'rig' }]\nrule = [{ match = 't0*', uses = ['rig'] }]");
         Assert.Equal(90, Enumerable.Range(1, 2).SelectMany(index => Shard($"{index}/2", $"{index}.db", "c", "--budget", "30s")).Distinct().Count());
         Assert.Contains("90 of 90", _box.Winnow("record").Expect(0).Out);
     }

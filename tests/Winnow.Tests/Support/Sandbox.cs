@@ -76,6 +76,14 @@ internal sealed class Sandbox : IDisposable
         }
     }
 
+    /// <summary>Makes the folder a git repository at a new commit.</summary>
+    public void Commit()
+    {
+        Needs.Program("git");
+        Program("git", "init", "--quiet").Expect(0);
+        Program("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "--quiet", "--allow-empty", "--no-gpg-sign", "--message", "next").Expect(0);
+    }
+
     public string[] Lines(string name) => File.Exists(this[name]) ? File.ReadAllLines(this[name]) : [];
 
     /// <summary>Imports one cycle in which each test has the given outcome and duration.</summary>

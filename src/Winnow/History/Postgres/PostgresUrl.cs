@@ -40,9 +40,11 @@ internal sealed partial class PostgresUrl
         IEnumerable<string[]> named = Keywords.Keys.Where(name => parts.Groups[name].Length > 0).Select(name => new[] { name, parts.Groups[name].Value });
         foreach (string[] pair in named.Concat(parts.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2))))
         {
+            Secrets.Remember(pair is ["password" or "sslpassword", string secret] ? [secret, Uri.UnescapeDataString(secret)] : []);
             Set(pair[0], Uri.UnescapeDataString(pair.ElementAtOrDefault(1) ?? ""));
         }
 
+        Secrets.Remember(Environment.GetEnvironmentVariable("PGPASSWORD"));
         Settings.Host ??= Environment.GetEnvironmentVariable("PGHOST") ?? "localhost";
         Settings.SearchPath = $"\"{Schema}\"";
         Shown = $"postgresql://{(Settings.Username is { } user ? $"{user}@" : "")}{Settings.Host}:{Settings.Port}/{Settings.Database}?project={Project}";

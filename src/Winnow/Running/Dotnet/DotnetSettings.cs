@@ -12,7 +12,7 @@ internal sealed record DotnetSettings(string Root, string Project, string[] Buil
 {
     private static readonly string[] TestPackages = ["Microsoft.NET.Test.Sdk", "xunit", "NUnit", "MSTest", "TUnit", "IsTestProject"];
 
-    public static RunnerKind Kind { get; } = new("dotnet", root => Guess(root) is not null, Template, Configure);
+    public static RunnerKind Kind { get; } = new("dotnet", root => Guess(root) is not null, Template, Configure) { Parallel = true, Manifests = ["*.sln", "*.slnx", "*.*proj"] };
 
     private static string Template(string root) => $"""
         project = {RunnerKind.Quote(Guess(root) ?? "MySolution.sln")}   # a solution or a test project

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Winnow.Running.Processes;
+using Winnow.Text;
 
 namespace Winnow.Running.Dotnet;
 

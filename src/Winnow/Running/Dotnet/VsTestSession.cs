@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Winnow.Configuration;
 using Winnow.Results;
 using Winnow.Running.Processes;
+using Winnow.Text;
 
 namespace Winnow.Running.Dotnet;
 

@@ -9,12 +9,15 @@ namespace Winnow.Running.Processes;
 /// </summary>
 internal sealed class Watchdog : IAsyncDisposable
 {
-    // Each line is the seconds to wait for the next, or empty for no limit. The input ends when winnow dies.
+    // Its command line does not say "winnow", so that it outlives pkill -f winnow. Its first line of input is the variable.
+    // Each further line is the seconds to wait for the next, or empty for no limit. The input ends when winnow dies.
     private const string Script = """
+        read -r mark
+        limit=
         stop() {
-          pids=$(grep -lszx "$1=1" /proc/[0-9]*/environ | cut -d/ -f3)
+          pids=$(grep -lszx "$mark=1" /proc/[0-9]*/environ | cut -d/ -f3)
           for pid in $pids; do kill -TERM -- "-$pid" || kill -TERM "$pid"; done
-          [ -z "$pids" ] || sleep "$2"
+          [ -z "$pids" ] || sleep "$1"
           for pid in $pids; do kill -KILL -- "-$pid" || kill -KILL "$pid"; done
         } 2> /dev/null
         while :; do
@@ -31,7 +34,8 @@ internal sealed class Watchdog : IAsyncDisposable
     private Watchdog(TimeSpan grace)
     {
         string mark = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
-        _shell = ChildProcess.Start(new Launch(["bash", "-c", $"limit=\n{Script}", "winnow-watchdog", mark, Seconds(grace)], "/") { Piped = true });
+        _shell = ChildProcess.Start(new Launch(["bash", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true });
+        Tell(mark);
         Environment.SetEnvironmentVariable(mark, "1");
     }
 

@@ -15,7 +15,7 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     private readonly ConcurrentDictionary<string, PytestWorker> _workers = [];
     private RunnerException? _failedEnd;
 
-    public static RunnerKind Kind { get; } = new("pytest", Detect, Template, Configure);
+    public static RunnerKind Kind { get; } = new("pytest", Detect, Template, Configure) { Parallel = true, Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"] };
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {

@@ -6,6 +6,12 @@ namespace Winnow.Scheduling.Files;
 /// <summary>Reads a scheduling problem from JSON, CSV or CSPLib's Prolog facts.</summary>
 internal sealed class ProblemFile
 {
+    private static readonly Column[] Columns =
+    [
+        new(true, "id", "test", "testname", "name", "testid", "testcase"), new(true, "duration", "durations", "seconds", "time", "runtime", "elapsed"), new(false, "agents", "agent", "machines", "machine"),
+        new(false, "resources", "resource", "uses"), new(false, "after", "predecessors", "dependson"), new(false, "group"), new(false, "priority", "weight"),
+    ];
+
     private readonly List<TestEntry> _tests = [];
     private readonly List<(int Line, string Name)> _agents = [];
     private readonly List<(int Line, string Name, double Capacity)> _resources = [];
@@ -17,7 +23,7 @@ internal sealed class ProblemFile
     public static NamedProblem Read(string path, string[] agents, IReadOnlyDictionary<string, int> capacities, Action<string> warn)
     {
         var file = new ProblemFile();
-        string text = TextFile.ReadAll(path, warn);
+        string text = TextFile.ReadAll(path, warn, Columns);
         switch (Sniff.Of(path, text))
         {
             case Syntax.Json:
@@ -101,20 +107,15 @@ internal sealed class ProblemFile
     /// <summary>A table declares nothing, so its agents and resources are those that its tests name.</summary>
     private void ReadTable(string path, string text)
     {
-        Column[] columns =
-        [
-            new(true, "id", "test", "testname", "name"), new(true, "duration", "durations", "seconds", "durationms", "time"), new(false, "agents", "agent", "machines", "machine"),
-            new(false, "resources", "resource", "uses"), new(false, "after", "predecessors"), new(false, "group"), new(false, "priority", "weight"),
-        ];
-        using Table table = Table.Open(path, new StringReader(text), columns);
+        using Table table = Table.Open(path, new StringReader(text), Columns);
         while (table.Next())
         {
-            double seconds = table.Seconds(columns[1]) ?? throw table.Error("the duration is missing", "give seconds, such as 1.5");
-            _tests.Add(new TestEntry(table.Line, table.RequiredText(columns[0]), seconds, table.List(columns[2]), table.List(columns[3]))
+            double seconds = table.Seconds(Columns[1]) ?? throw table.Error("the duration is missing", "give seconds, such as 1.5");
+            _tests.Add(new TestEntry(table.Line, table.RequiredText(Columns[0]), seconds, table.List(Columns[2]), table.List(Columns[3]))
             {
-                After = table.List(columns[4]),
-                Group = table.Text(columns[5]),
-                Priority = table.Number(columns[6]) ?? 0,
+                After = table.List(Columns[4]),
+                Group = table.Text(Columns[5]),
+                Priority = table.Number(Columns[6]) ?? 0,
             });
         }
 

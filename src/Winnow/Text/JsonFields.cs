@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Winnow.Running.Dotnet;
+namespace Winnow.Text;
 
 /// <summary>Reads messages in which any field may be absent or null, depending on the sender's version.</summary>
 internal static class JsonFields

@@ -1,0 +1,69 @@
+using System.Text.Json;
+using Winnow.Text;
+
+namespace Winnow.Results;
+
+/// <summary>A line of <c>go test -json</c>. One with no test is about its package.</summary>
+internal sealed record GoEvent(string Action, string Package, string? Test, double? Elapsed, string Output, DateTimeOffset? Time)
+{
+    /// <summary>The top-level test, named as gotestsum's JUnit XML names it.</summary>
+    public string? Id => Test is null ? null : $"{Package}.{Test.Split('/')[0]}";
+
+    public bool IsSubtest => Test?.Contains('/') == true;
+
+    public Outcome? Outcome => Action switch
+    {
+        "pass" => Results.Outcome.Passed,
+        "fail" => Results.Outcome.Failed,
+        "skip" => Results.Outcome.Skipped,
+        _ => null,
+    };
+
+    /// <summary>Null for a line that is no event, such as the compiler's.</summary>
+    public static GoEvent? Parse(string line)
+    {
+        try
+        {
+            return line.TrimStart() is ['{', ..] && JsonElement.Parse(line) is var json && json.Text("Action") is { } action
+                ? new GoEvent(action, json.Text("Package") ?? "", json.Text("Test"), json.Number("Elapsed") is >= 0 and <= Durations.MaxSeconds and double seconds ? seconds : null, json.Text("Output") ?? "", Timestamps.Parse(json.Text("Time")))
+                : null;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Whether one of the first lines is an event. Messages about the build may come before it.</summary>
+    public static bool IsStream(string text) => text[..Math.Min(text.Length, 1 << 16)].Split('\n', '\r').Any(line => line.Contains("\"Action\"", StringComparison.Ordinal) && Parse(line) is not null);
+
+    /// <summary>A saved stream's top-level tests, whose outcomes and times include their subtests'. One that never ended has failed.</summary>
+    public static IEnumerable<Attempt> Read(TextReader text, string path, Action<string> warn)
+    {
+        int line = 0;
+        (Dictionary<string, GoEvent> running, HashSet<string> explained) = ([], []);
+        while (text.ReadLine() is { } content)
+        {
+            line++;
+            GoEvent? said = Parse(content) ?? (content.StartsWith("{\"Time\":", StringComparison.Ordinal) ? throw new InputException(path, line, "the event is cut short or malformed", "have go test write it again") : null);
+            if (said is { Id: { } started, IsSubtest: false, Action: "run" })
+            {
+                running[started] = said;
+                explained.Add(said.Package);
+            }
+            else if (said is { Id: { } id, IsSubtest: false, Outcome: { } outcome })
+            {
+                yield return new Attempt(id, outcome, said.Elapsed) { Time = running.Remove(id, out GoEvent? start) ? start.Time : said.Time };
+            }
+            else if (said is { Id: null, Action: "fail" } && !explained.Contains(said.Package))
+            {
+                warn($"the package {said.Package} failed before any test ran, so its tests have no results");
+            }
+        }
+
+        foreach ((string id, GoEvent start) in running.Where(test => !test.Value.Test!.StartsWith("Benchmark", StringComparison.Ordinal)))
+        {
+            yield return new Attempt(id, Results.Outcome.Failed, null) { Time = start.Time };
+        }
+    }
+}
