@@ -21,15 +21,15 @@ internal static class Program
 {
     public static System.Diagnostics.Stopwatch Clock { get; } = new();
 
-    private static async Task<int> Main(string[] arguments)
+    public static Command Commands()
     {
-        Clock.Start();
-        var root = new Command("winnow", "Runs the tests most likely to fail first, within a time budget, and learns from the results.")
+        var root = new Command("winnow", CommonOptions.Describe("Runs the tests most likely to fail first, within a time budget, and learns from the results.", "init && winnow run --budget 5m"))
         {
             new InitCommand(),
             new Run.RunCommand(),
             new PlanCommand(),
             new ExplainCommand(),
+            new ReportCommand(),
             new ReplayCommand(),
             new RecordCommand(),
             new StatusCommand(),
@@ -39,10 +39,23 @@ internal static class Program
             new CoverCommand(),
             new TonesCommand(),
             new Morph.MorphCommand(),
+            new CompletionCommand(),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
         root.Options.Add(CommonOptions.Json);
+        return root;
+    }
+
+    private static async Task<int> Main(string[] arguments)
+    {
+        Clock.Start();
+        Command root = Commands();
+        if (arguments is [CompletionCommand.Request, .. var words])
+        {
+            Console.Out.Write(string.Concat(CompletionCommand.Suggest(root, words).Select(word => $"{word}\n")));
+            return ExitCode.Done;
+        }
 
         // A test or file named @smoke is not a response file.
         ParseResult parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });

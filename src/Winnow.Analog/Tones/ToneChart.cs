@@ -28,7 +28,7 @@ internal sealed class ToneChart(Regions regions, TonePlan plan, CircuitTest? cir
         double bottom = top + (rows * RowHeight);
         svg.WriteStartElement("svg", "http://www.w3.org/2000/svg");
         svg.Attributes(("viewBox", $"0 0 {Left + Width + 40} {bottom + 44}"), ("class", "tones"), ("role", "img"), ("aria-label", "Detection regions and tones"));
-        svg.Element("style", ".tones{font:11px system-ui,sans-serif}.tones text{fill:#6b7480}.tones line{stroke:#8884}.tones polyline{fill:none}.tones .tone{stroke:#e08a2e;stroke-width:1.5}");
+        svg.Element("style", ".tones{font:11px system-ui,sans-serif}.tones text{fill:var(--soft,#6b7480)}.tones line{stroke:#8884}.tones polyline{fill:none}.tones .tone{stroke:#e08a2e;stroke-width:1.5}");
         for (double decade = Math.Pow(10, Math.Ceiling(Math.Log10(_from) - 1e-9)); decade <= _to * 1.000001; decade *= 10)
         {
             svg.Element("line", null, ("x1", X(decade)), ("x2", X(decade)), ("y1", 20), ("y2", bottom + 4));
@@ -46,6 +46,7 @@ internal sealed class ToneChart(Regions regions, TonePlan plan, CircuitTest? cir
 
         for (int fault = 0; fault < rows; fault++)
         {
+            svg.Element("rect", null, ("x", Left), ("y", top + (fault * RowHeight)), ("width", Width), ("height", RowHeight), ("fill", fault % 2 == 0 ? "#88888818" : "none"));
             svg.Element("text", regions.Faults[fault], ("x", Left - 6), ("y", top + (fault * RowHeight) + 11), ("text-anchor", "end"));
         }
 

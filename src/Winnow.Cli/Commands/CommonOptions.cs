@@ -18,6 +18,16 @@ internal static class CommonOptions
 
     public static Option<string> Cycle { get; } = Text("--cycle", "ID", "The cycle that the results belong to [default: a new one]");
 
+    public static Option<string> Report { get; } = Text("--report", "FILE", "Save an HTML report");
+
+    /// <summary>An option whose values are too many for its name in the help, and which a shell can complete.</summary>
+    public static Option<string> OneOf(string name, IEnumerable<string> choices, string usual)
+    {
+        Option<string> option = Text(name, "NAME", $"One of {string.Join(", ", choices)} [default: {usual}]");
+        option.CompletionSources.Add([.. choices]);
+        return option;
+    }
+
     public static Option<string> Text(string name, string value, string description)
     {
         var option = new Option<string>(name) { Description = description, HelpName = value };
@@ -42,6 +52,22 @@ internal static class CommonOptions
 
     /// <summary>The values of an option that may be repeated, each of which may be a list with commas.</summary>
     public static string[] Values(this ParseResult parsed, Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).SelectMany(value => value.Split(',', StringSplitOptions.TrimEntries))];
+
+    /// <summary>Calls the writer with the option's path, if it was given.</summary>
+    public static void Save(this ParseResult parsed, Option<string> option, Action<string> write)
+    {
+        if (parsed.GetValue(option) is { } path)
+        {
+            write(path);
+        }
+    }
+
+    /// <summary>The values of a repeated NAME=N option, where N is above 0. Of two for one name, the last counts.</summary>
+    public static Dictionary<string, double> Amounts(this ParseResult parsed, Option<string[]> option, string example, bool whole) => (parsed.GetValue(option) ?? [])
+        .Select(text => text.LastIndexOf('=') is > 0 and int at && Numbers.TryParse(text.AsSpan(at + 1), out double amount) && amount is > 0 and <= int.MaxValue && (!whole || double.IsInteger(amount))
+            ? (Name: text[..at], Amount: amount)
+            : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", $"write it as {example}"))
+        .Reverse().DistinctBy(pair => pair.Name).ToDictionary();
 
     public static int ReadSeed(this ParseResult parsed) => parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? Draws.DefaultSeed;
 

@@ -8,7 +8,7 @@ namespace Winnow.Cli.Commands;
 
 internal sealed class InitCommand : Command
 {
-    private readonly Option<string> _runner = CommonOptions.Text("--runner", "NAME", $"One of {string.Join(", ", RunnerKind.All.Select(kind => kind.Name))} [default: detected]");
+    private readonly Option<string> _runner = CommonOptions.OneOf("--runner", RunnerKind.All.Select(kind => kind.Name), "detected");
     private readonly Option<bool> _force = new("--force") { Description = "Replace an existing winnow.toml" };
 
     public InitCommand()

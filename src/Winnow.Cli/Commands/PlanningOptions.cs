@@ -18,7 +18,7 @@ internal static class PlanningOptions
     private static readonly Option<string> Agents = CommonOptions.Text("--agents", "N", "Use this many interchangeable agents in place of those in winnow.toml");
     private static readonly Option<string[]> Without = new("--without") { HelpName = "AGENT,...", Description = "Agents that are unavailable this time" };
     private static readonly Option<string> Cover = CommonOptions.Text("--cover", "FILE", "Whatever the budget, select tests that cover every item in this file");
-    private static readonly Option<string> Ranker = CommonOptions.Text("--ranker", "NAME", $"One of {string.Join(", ", RankerSettings.Rankers)} [default: auto]");
+    private static readonly Option<string> Ranker = CommonOptions.OneOf("--ranker", RankerSettings.Rankers, RankerSettings.Auto);
 
     public static Option<string> Tests { get; } = CommonOptions.Text("--tests", "FILE", "The suite, an id a line; - is standard input");
 

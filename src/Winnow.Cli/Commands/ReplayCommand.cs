@@ -21,7 +21,7 @@ internal sealed class ReplayCommand : Command
         : base("replay", CommonOptions.Describe("Show what a budget would have caught in past cycles.", "replay --budget 10%,25%,50% --ranker auto,sorting"))
     {
         Arguments.Add(_history);
-        Array.ForEach<Option>([_rankers, _budgets, RankingOptions.ChangeTable, _feedback, _repeat, _trace, .. RankingOptions.Parameters, CommonOptions.Seed, CommonOptions.Config, CommonOptions.Store], Options.Add);
+        Array.ForEach<Option>([_rankers, _budgets, RankingOptions.ChangeTable, _feedback, _repeat, _trace, CommonOptions.Report, .. RankingOptions.Parameters, CommonOptions.Seed, CommonOptions.Config, CommonOptions.Store], Options.Add);
         SetAction(Run);
     }
 
@@ -81,6 +81,8 @@ internal sealed class ReplayCommand : Command
             OutputFile.Write(trace, file => rows.Add(new ReplayRow(rankers[0].Label, budgets[0], Score(rankers[0], budgets[0], file))));
         }
 
-        new ReplayView(rows, repeats).Show(parsed.GetValue(CommonOptions.Json));
+        var view = new ReplayView(rows, repeats);
+        parsed.Save(CommonOptions.Report, view.SavePage);
+        view.Show(parsed.GetValue(CommonOptions.Json));
     }
 }

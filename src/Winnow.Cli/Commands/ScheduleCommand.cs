@@ -19,13 +19,9 @@ internal sealed class ScheduleCommand : Command
         : base("schedule", CommonOptions.Describe("Find the shortest schedule for tests that share agents and equipment.", "schedule examples/schedule.json --svg schedule.svg"))
     {
         Arguments.Add(_problem);
-        Array.ForEach<Option>([CommonOptions.TimeLimit, _method, _agents, _capacities, ScheduleView.Svg, CommonOptions.Seed], Options.Add);
+        Array.ForEach<Option>([CommonOptions.TimeLimit, _method, _agents, _capacities, ScheduleView.Svg, CommonOptions.Report, CommonOptions.Seed], Options.Add);
         SetAction(Run);
     }
-
-    private static (string, int) Capacity(string text) => text.LastIndexOf('=') is > 0 and int at && int.TryParse(text[(at + 1)..], out int capacity) && capacity > 0
-        ? (text[..at], capacity)
-        : throw new InputException($"--capacity cannot be {Wording.Quote(text)}", "write it as meter=2");
 
     private void Run(ParseResult parsed)
     {
@@ -33,11 +29,12 @@ internal sealed class ScheduleCommand : Command
         string[] agents = parsed.GetValue(_agents) is not { } text ? []
             : int.TryParse(text, out int count) ? [.. Lab.Workers(count).Select(agent => agent.Name)]
             : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        Dictionary<string, int> capacities = (parsed.GetValue(_capacities) ?? []).Select(Capacity).Reverse().DistinctBy(pair => pair.Item1).ToDictionary();
+        Dictionary<string, int> capacities = parsed.Amounts(_capacities, "meter=2", whole: true).ToDictionary(pair => pair.Key, pair => (int)pair.Value);
         NamedProblem named = ProblemFile.Read(parsed.GetRequiredValue(_problem), agents, capacities, Terminal.Warn);
         Schedule schedule = Scheduler.Solve(named.Problem, new ScheduleOptions { Method = method, Seed = parsed.ReadSeed(), TimeLimit = parsed.TimeLeft() });
         (Timetable timetable, var view) = (schedule.Timetable, new ScheduleView(named, schedule));
         view.SaveSvg(parsed);
+        parsed.Save(CommonOptions.Report, view.SavePage);
         int[] order = Urgency.ByStart(timetable);
         if (parsed.GetValue(CommonOptions.Json))
         {
@@ -55,14 +52,11 @@ internal sealed class ScheduleCommand : Command
             return;
         }
 
-        Terminal.Out.LongTable(["start", "time", "agent", "test"], order.Length, order.Select(job => new[]
-        {
-            Durations.Format(Micros.ToTime(timetable.Starts[job])), Durations.Format(Micros.ToTime(named.Problem.Jobs[job].Duration)), named.Agents[timetable.Agents[job]], named.Tests[job],
-        }));
+        Terminal.Out.LongTable(["start", "time", "agent", "test"], order.Length, view.Rows());
         Terminal.Out.Line();
         view.PrintChart();
         Terminal.Out.Line();
-        Terminal.Out.Line($"{Wording.Count(order.Length, "test")} on {Wording.Count(named.Agents.Length, "agent")} end after {Durations.Format(Micros.ToTime(timetable.Makespan))}.");
+        Terminal.Out.Line($"{view.Headline}.");
         view.PrintBound();
     }
 }

@@ -29,7 +29,7 @@ internal sealed class TonesCommand : Command
         : base("tones", CommonOptions.Describe("Find the fewest test frequencies that detect every fault of a circuit.", "tones examples/biquad.cir --measure 'v(lpp,lpn)' --threshold 50mV"))
     {
         Arguments.Add(_input);
-        Array.ForEach<Option>([.. NetlistOptions, _save, _svg, _method, _perMeasure, _costs, _diagnose, CommonOptions.TimeLimit, CommonOptions.Seed], Options.Add);
+        Array.ForEach<Option>([.. NetlistOptions, _save, _svg, CommonOptions.Report, _method, _perMeasure, _costs, _diagnose, CommonOptions.TimeLimit, CommonOptions.Seed], Options.Add);
         SetAction(Run);
     }
 
@@ -63,8 +63,7 @@ internal sealed class TonesCommand : Command
     private void Run(ParseResult parsed)
     {
         string path = parsed.GetRequiredValue(_input);
-        Dictionary<string, double> costs = (parsed.GetValue(_costs) ?? []).Select(text => text.LastIndexOf('=') is > 0 and int at && Numbers.TryParse(text.AsSpan(at + 1), out double cost) && cost is > 0 and < 1e9
-            ? (text[..at], cost) : throw new InputException($"--cost cannot be {Wording.Quote(text)}", "write it as v(out)=3")).Reverse().DistinctBy(pair => pair.Item1).ToDictionary();
+        Dictionary<string, double> costs = parsed.Amounts(_costs, "v(out)=3", whole: false);
         ToneOptions Options(IReadOnlyCollection<string> measures) => costs.Keys.Except(measures).FirstOrDefault() is { } unknown
             ? throw new InputException($"--cost names the unknown measure {Wording.Quote(unknown)}", Wording.Suggest(unknown, measures))
             : new() { Method = parsed.Choice(_method, "interval", "network"), PerMeasure = parsed.GetValue(_perMeasure), Diagnose = parsed.GetValue(_diagnose), Costs = costs, TimeLimit = parsed.TimeLeft() * 0.9, Seed = parsed.ReadSeed() };
@@ -72,16 +71,10 @@ internal sealed class TonesCommand : Command
         CircuitTest? circuit = netlist && ReadCircuit(parsed, path) is var asked ? CircuitTest.Design(asked, Options(asked.Measures), Terminal.Warn) : null;
         Regions regions = circuit?.Regions ?? Regions.Read(path, Terminal.Warn);
         TonePlan plan = circuit?.Plan ?? ToneSolver.Solve(regions, Options(regions.Measures));
-        if (parsed.GetValue(_save) is { } table)
-        {
-            OutputFile.WriteText(table, regions.Write);
-        }
-
-        if (parsed.GetValue(_svg) is { } picture)
-        {
-            OutputFile.WriteText(picture, new ToneChart(regions, plan, circuit).WriteSvg);
-        }
-
-        new TonesView(regions, plan, circuit).Show(parsed.GetValue(CommonOptions.Json));
+        var view = new TonesView(regions, plan, circuit);
+        parsed.Save(_save, table => OutputFile.WriteText(table, regions.Write));
+        parsed.Save(_svg, picture => OutputFile.WriteText(picture, new ToneChart(regions, plan, circuit).WriteSvg));
+        parsed.Save(CommonOptions.Report, view.SavePage);
+        view.Show(parsed.GetValue(CommonOptions.Json));
     }
 }

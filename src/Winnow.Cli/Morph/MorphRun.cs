@@ -26,7 +26,7 @@ internal sealed class MorphRun(ParseResult parsed, string[] system, string state
     private static readonly Option<string> Junit = CommonOptions.Text("--junit", "FILE", "Save a JUnit report");
     private static readonly Option<string> State = CommonOptions.Text("--state", "FILE", "Where what is learned is kept [default: under .winnow/morph]");
 
-    public static Option[] Options { get; } = [Strategy, Relations, Iterations, Budget, Shrink, Gate, Out, Keep, Junit, State, CommonOptions.Seed];
+    public static Option[] Options { get; } = [Strategy, Relations, Iterations, Budget, Shrink, Gate, Out, Keep, Junit, CommonOptions.Report, State, CommonOptions.Seed];
 
     public int Run<TInput, TOutput>(Subject<TInput, TOutput> subject)
     {
@@ -56,12 +56,10 @@ internal sealed class MorphRun(ParseResult parsed, string[] system, string state
         search.Progressed = () => progress.Show(search.Ledger.Trials, search.Ledger.Violations, search.Limit);
         string? problem = Attempt(() => search.Run(cancel), () => search.Ledger.Trials > 0, progress)
             ?? (search.Ledger.Trials > 0 ? null : throw new InputException("no source could be loaded, so nothing was tested", "see the warnings above"));
-        var view = new MorphView(search.Ledger.Result(), subject.Names, pairs, skipped, gate, problem) { Model = subject.Model, SourceMap = subject.SourceMap?.Invoke() };
-        if (parsed.GetValue(Junit) is { } report)
-        {
-            OutputFile.Write(report, view.WriteJunit);
-        }
-
+        CampaignResult result = search.Ledger.Result();
+        var view = new MorphView(result, subject.Names, pairs, skipped, gate, problem) { Model = subject.Model, SourceMap = subject.SourceMap?.Invoke() };
+        parsed.Save(Junit, report => OutputFile.Write(report, view.WriteJunit));
+        parsed.Save(CommonOptions.Report, new MorphPage(result, subject.Names, pairs, problem).Save);
         view.Show(parsed.GetValue(CommonOptions.Json));
         return problem is not null ? ExitCode.Incomplete : view.OverGate ? ExitCode.TestsFailed : ExitCode.Done;
     }

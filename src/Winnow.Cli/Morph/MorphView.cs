@@ -18,6 +18,11 @@ internal sealed class MorphView(CampaignResult result, string[] names, SavedPair
 
     private double Share => (double)result.Violations / result.Iterations;
 
+    /// <summary>How often a change of each size, in either direction, was a violation.</summary>
+    public static IEnumerable<(double Size, int Trials, double Share)> Boundary(RelationResult relation) =>
+        relation.Parameters.Where(own => own.Trials > 0).GroupBy(own => Math.Abs(own.Parameter ?? 0)).OrderBy(size => size.Key)
+            .Select(size => (size.Key, size.Sum(own => own.Trials), (double)size.Sum(own => own.Violations) / size.Sum(own => own.Trials)));
+
     public void Show(bool asJson)
     {
         if (asJson)
@@ -35,9 +40,8 @@ internal sealed class MorphView(CampaignResult result, string[] names, SavedPair
         foreach (RelationResult relation in result.Relations.Where(relation => relation.Parameters.Count > 1 && relation.Trials > 0))
         {
             screen.Line();
-            screen.Table([$" {relation.Name}, either way", " trials", " violated", ""], [.. relation.Parameters.Where(own => own.Trials > 0).GroupBy(own => Math.Abs(own.Parameter ?? 0)).OrderBy(size => size.Key)
-                .Select(size => (size.Key, Trials: size.Sum(own => own.Trials), Share: (double)size.Sum(own => own.Violations) / size.Sum(own => own.Trials)))
-                .Select(size => new[] { $"{size.Key}", $"{size.Trials:N0}", Wording.Percent(size.Share), new string('■', (int)Math.Round(20 * size.Share)) })]);
+            screen.Table([$" {relation.Name}, either way", " trials", " violated", ""], [.. Boundary(relation)
+                .Select(size => new[] { $"{size.Size}", $"{size.Trials:N0}", Wording.Percent(size.Share), new string('■', (int)Math.Round(20 * size.Share)) })]);
         }
 
         screen.Line();

@@ -12,8 +12,8 @@ namespace Winnow.Cli.Morph;
 /// <summary>A campaign, and what the command needs to report on it.</summary>
 /// <param name="Campaign">The campaign, with all its relations.</param>
 /// <param name="Names">Each source's name.</param>
-/// <param name="Save">Writes a source and its follow-up into a folder, and gives the options that name the saved source.</param>
-internal sealed record Subject<TInput, TOutput>(Campaign<TInput, TOutput> Campaign, string[] Names, Func<string, Trial<TInput, TOutput>, string[]> Save)
+/// <param name="Save">Writes a source and its follow-up into a folder, and gives both paths with the option that takes the first.</param>
+internal sealed record Subject<TInput, TOutput>(Campaign<TInput, TOutput> Campaign, string[] Names, Func<string, Trial<TInput, TOutput>, (string Option, string Source, string FollowUp)> Save)
 {
     public Action<int>? Prefetch { get; init; }
 
@@ -31,7 +31,7 @@ internal static class Subject
             string source = Path.Join(place, Path.GetFileName(trial.Source.File));
             File.WriteAllBytes(source, File.ReadAllBytes(trial.Source.File));
             trial.FollowUp.SavePng($"{source}.follow-up.png");
-            return ["--images", source];
+            return ("--images", source, $"{source}.follow-up.png");
         })
         { Prefetch = folder.Prefetch };
 
@@ -54,9 +54,10 @@ internal static class Subject
         JsonNode?[] sources = lines.Length > 0 ? Array.ConvertAll(lines, Parse) : throw new InputException(path, 1, "the file holds no source", "write one on each line");
         return new(new() { Sources = sources, System = child.Run, Relations = child.Relations(), Context = (_, reply) => reply.Context }, [.. lines.Select(line => $"{path}:{line.Index + 1}")], (place, trial) =>
         {
-            File.WriteAllText(Path.Join(place, "source.jsonl"), $"{trial.Source?.ToJsonString() ?? "null"}\n");
-            File.WriteAllText(Path.Join(place, "follow-up.jsonl"), $"{trial.FollowUp?.ToJsonString() ?? "null"}\n");
-            return ["--sources", Path.Join(place, "source.jsonl")];
+            (string source, string followUp) = (Path.Join(place, "source.jsonl"), Path.Join(place, "follow-up.jsonl"));
+            File.WriteAllText(source, $"{trial.Source?.ToJsonString() ?? "null"}\n");
+            File.WriteAllText(followUp, $"{trial.FollowUp?.ToJsonString() ?? "null"}\n");
+            return ("--sources", source, followUp);
         });
     }
 }

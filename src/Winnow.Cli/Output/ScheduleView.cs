@@ -16,15 +16,31 @@ internal sealed class ScheduleView(NamedProblem named, Schedule schedule)
 
     public static Option<string> Svg { get; } = CommonOptions.Text("--svg", "FILE", "Save a Gantt chart");
 
+    public string Headline => $"{Wording.Count(named.Tests.Length, "test")} on {Wording.Count(named.Agents.Length, "agent")} end after {Durations.Format(Micros.ToTime(schedule.Timetable.Makespan))}";
+
     private Gantt Chart => field ??= Gantt.Of(named, schedule.Timetable);
 
-    public void SaveSvg(ParseResult parsed)
+    private string Verdict =>
+        (schedule.Optimal ? "No schedule is shorter" : $"No schedule is more than {Wording.Percent(1 - ((double)schedule.Bound.Time / schedule.Timetable.Makespan))} shorter") + $". The bottleneck is {named.Describe(schedule.Bound)}.";
+
+    public void SaveSvg(ParseResult parsed) => parsed.Save(Svg, path => OutputFile.WriteText(path, Chart.WriteSvg));
+
+    /// <summary>Each test's start, time, agent and name.</summary>
+    public IEnumerable<string[]> Rows() => Scheduling.Search.Urgency.ByStart(schedule.Timetable).Select(job => new[]
     {
-        if (parsed.GetValue(Svg) is { } path)
+        Durations.Format(Micros.ToTime(schedule.Timetable.Starts[job])), Durations.Format(Micros.ToTime(named.Problem.Jobs[job].Duration)), named.Agents[schedule.Timetable.Agents[job]], named.Tests[job],
+    });
+
+    public void SavePage(string path) => Page.Save(path, "schedule", Headline, page =>
+    {
+        page.Say(Verdict, "soft");
+        page.Section("Agents and resources", () =>
         {
-            OutputFile.WriteText(path, Chart.WriteSvg);
-        }
-    }
+            page.Picture(Chart.WriteSvg);
+            page.Legend([("a test", "s0"), ("one that holds a resource", "mark")]);
+        });
+        page.Section("Tests", () => page.Table(["Test ", "Agent", " Start", " Time"], named.Tests.Length, Rows().Select(row => new[] { row[3], row[2], row[0], row[1] })));
+    });
 
     public void WriteBound(Utf8JsonWriter json)
     {
@@ -38,9 +54,7 @@ internal sealed class ScheduleView(NamedProblem named, Schedule schedule)
         json.WriteEndObject();
     }
 
-    public void PrintBound() => Terminal.Out.Line(
-        schedule.Optimal ? "No schedule is shorter" : $"No schedule is more than {Wording.Percent(1 - ((double)schedule.Bound.Time / schedule.Timetable.Makespan))} shorter",
-        $". The bottleneck is {named.Describe(schedule.Bound)}.");
+    public void PrintBound() => Terminal.Out.Line(Verdict);
 
     /// <summary>A row of blocks for each agent and resource. Neighbouring tests alternate in shade.</summary>
     public void PrintChart()

@@ -83,7 +83,7 @@ internal sealed partial class Terminal
     /// <summary>Shows a program's output behind a margin, without its colours.</summary>
     public void Quote(string? output)
     {
-        foreach (string line in string.IsNullOrWhiteSpace(output) ? [] : Colours().Replace(output, "").Trim('\r', '\n').ReplaceLineEndings("\n").Split('\n'))
+        foreach (string line in string.IsNullOrWhiteSpace(output) ? [] : Reporting.Markup.Plain(output).Trim('\r', '\n').ReplaceLineEndings("\n").Split('\n'))
         {
             Line(("  | ", Tone.Faint), line);
         }
@@ -117,7 +117,4 @@ internal sealed partial class Terminal
 
     [GeneratedRegex(@"[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]|#(?=#(vso|teamcity)?\[)")]
     private static partial Regex Dangerous();
-
-    [GeneratedRegex(@"\e\[[0-9;]*m")]
-    private static partial Regex Colours();
 }

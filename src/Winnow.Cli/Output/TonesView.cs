@@ -1,5 +1,6 @@
 using Winnow.Analog;
 using Winnow.Analog.Tones;
+using Winnow.Reporting;
 using Winnow.Text;
 using Colour = Winnow.Cli.Output.Tone;
 
@@ -12,6 +13,28 @@ internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? cir
 
     private double Coverage => 1 - ((double)_undetectable.Length / regions.Faults.Count);
 
+    private string Headline =>
+        $"{Wording.Count(plan.Tones.Count, "tone")} and {Wording.Count(plan.Tones.Sum(tone => tone.Measures.Length), "measurement")} detect {regions.Faults.Count - _undetectable.Length:N0} of {Wording.Count(regions.Faults.Count, "fault")}";
+
+    private string Verdict => plan.Optimal ? "No fewer tones will do." : $"It takes at least {Wording.Count(plan.LowerBound, "tone")}.";
+
+    public void SavePage(string path) => Page.Save(path, "tones", Headline, page =>
+    {
+        page.Say(Verdict, "soft");
+        page.Section("Tones", () =>
+        {
+            page.Say("Any frequency in a tone's range will do as well.", "soft");
+            page.Table(["Tone", "From", "To", "Measures "], plan.Tones.Count, plan.Tones.Select(Cells));
+            (_undetectable.Length > 0 ? [$"Undetectable: {Wording.Some(_undetectable, 200)}"] : new List<string>())
+                .Concat(plan.Confused?.Take(200).Select(group => $"Cannot be told apart: {Wording.Some([.. group.Select(fault => regions.Faults[fault])], 100)}") ?? []).ToList().ForEach(limit => page.Say(limit, "mark"));
+        });
+        page.Section("Detection regions", () =>
+        {
+            page.Say($"{(circuit is null ? "" : "Above, each measure's fault-free response in the band that passes, and the faulty ones in grey. ")}A bar marks where a measure detects a fault, and the upright lines are the tones.", "soft");
+            page.Picture(new ToneChart(regions, plan, circuit).WriteSvg);
+        });
+    });
+
     public void Show(bool asJson)
     {
         if (asJson)
@@ -21,15 +44,9 @@ internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? cir
         }
 
         Terminal screen = Terminal.Out;
-        screen.LongTable(["tone", "from", " to", "measures"], plan.Tones.Count, plan.Tones.Select(tone => new[]
-        {
-            Frequencies.Format(tone.Frequency), Frequencies.Format(tone.Low), Frequencies.Format(tone.High), string.Join("  ", tone.Measures.Select(measure => regions.Measures[measure])),
-        }));
+        screen.LongTable(["tone", "from", " to", "measures"], plan.Tones.Count, plan.Tones.Select(Cells));
         screen.Line();
-        screen.Line(
-            $"{Wording.Count(plan.Tones.Count, "tone")} and {Wording.Count(plan.Tones.Sum(tone => tone.Measures.Length), "measurement")} detect ",
-            $"{regions.Faults.Count - _undetectable.Length:N0} of {Wording.Count(regions.Faults.Count, "fault")} ({Wording.Percent(Coverage)}). ",
-            plan.Optimal ? "No fewer tones will do." : $"It takes at least {Wording.Count(plan.LowerBound, "tone")}.");
+        screen.Line($"{Headline} ({Wording.Percent(Coverage)}). {Verdict}");
         if (_undetectable.Length > 0)
         {
             screen.Line(("Undetectable: ", Colour.Notice), Wording.Some(_undetectable, 100));
@@ -37,6 +54,9 @@ internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? cir
 
         plan.Confused?.ForEach(group => screen.Line(("Cannot be told apart: ", Colour.Notice), Wording.Some([.. group.Select(fault => regions.Faults[fault])], 100)));
     }
+
+    private string[] Cells(Analog.Tones.Tone tone) =>
+        [Frequencies.Format(tone.Frequency), Frequencies.Format(tone.Low), Frequencies.Format(tone.High), string.Join(", ", tone.Measures.Select(measure => regions.Measures[measure]))];
 
     private void PrintJson() => Terminal.Json(json =>
     {

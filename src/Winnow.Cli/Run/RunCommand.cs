@@ -20,7 +20,7 @@ internal sealed class RunCommand : Command
     public RunCommand()
         : base("run", CommonOptions.Describe("List, plan and run the tests, and record the results.", "run --budget 5m"))
     {
-        Array.ForEach([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, CommonOptions.Cycle, .. Machine.Options], Options.Add);
+        Array.ForEach([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, CommonOptions.Cycle, .. RunFiles.Options, .. Machine.Options], Options.Add);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
@@ -68,12 +68,25 @@ internal sealed class RunCommand : Command
         bool rest = parsed.GetValue(_rest);
         Machine machine = Machine.Read(parsed, workspace, rest);
 
-        await using Session session = await Session.StartAsync(parsed, workspace, options, machine.Timing, createStore: !rest);
-        (Cycle cycle, RunResult result) =
-            machine.Plan is not null ? await ShardRun.FollowAsync(session, machine)
-            : !machine.IsOneOfMany ? await RunWholeAsync(session, rest)
-            : session.Link is null ? await ShardRun.DeriveAsync(session, machine)
-            : await SharedRun.JoinAsync(session, machine);
+        RunFiles.Begin(parsed);
+        Cycle cycle;
+        RunResult result;
+        try
+        {
+            await using Session session = await Session.StartAsync(parsed, workspace, options, machine.Timing, createStore: !rest);
+            (cycle, result) =
+                machine.Plan is not null ? await ShardRun.FollowAsync(session, machine)
+                : !machine.IsOneOfMany ? await RunWholeAsync(session, rest)
+                : session.Link is null ? await ShardRun.DeriveAsync(session, machine)
+                : await SharedRun.JoinAsync(session, machine);
+        }
+        catch (Exception error) when (error is RunnerException or InputException)
+        {
+            RunFiles.Save(parsed, RunFiles.Broken(error));
+            throw;
+        }
+
+        RunFiles.Save(parsed, result);
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json => RunSummary.Write(json, result, cycle.Name));

@@ -72,9 +72,9 @@ internal static class RunSummary
                 json.WriteNumber("duration", last.Duration);
             }
 
-            if (test.Attempts.LastOrDefault(attempt => !string.IsNullOrEmpty(attempt.Output)) is { } explained)
+            if (test.Output is { } output)
             {
-                json.WriteString("output", explained.Output);
+                json.WriteString("output", output);
             }
         });
     }

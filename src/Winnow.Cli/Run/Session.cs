@@ -100,6 +100,7 @@ internal sealed class Session : IAsyncDisposable
             () => recorder.FinishAsync(writer =>
             {
                 KeepPlan(writer);
+                writer.AddOutputs(cycle, result.Outputs);
                 writer.AddUnrun(cycle, saving.Result.Plan.Suite.Except(result.Tests.Where(test => test.Attempts.Count > 0).Select(test => test.Id)));
 
                 // Costs bear on plans, so a store that lacks other shards' results must not learn them alone.

@@ -45,6 +45,17 @@ internal sealed record Picture(string File, int Width, int Height, byte[] Pixels
         System.IO.File.WriteAllBytes(path, encoded.AsSpan());
     }
 
+    /// <summary>A small WebP file, to embed in a page.</summary>
+    public byte[] Thumbnail() => WithPixmap(pixmap =>
+    {
+        double scale = Math.Min(1, 256.0 / Math.Max(Width, Height));
+        using var small = new SKBitmap(pixmap.Info.WithSize(Math.Max(1, (int)(Width * scale)), Math.Max(1, (int)(Height * scale))));
+        using SKPixmap target = small.PeekPixels();
+        pixmap.ScalePixels(target, new SKSamplingOptions(SKFilterMode.Linear, SKMipmapMode.Linear));
+        using SKData encoded = small.Encode(SKEncodedImageFormat.Webp, 90);
+        return encoded.ToArray();
+    });
+
     public T WithPixmap<T>(Func<SKPixmap, T> use)
     {
         var pin = GCHandle.Alloc(Pixels, GCHandleType.Pinned);

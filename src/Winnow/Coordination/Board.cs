@@ -21,7 +21,7 @@ internal sealed record Board(long Id, Cycle Cycle, string[] Agents, TimeSpan? Ti
 
     private const string Columns = "id, name, revision, (extract(epoch FROM began) * 1000)::bigint, agents, time_limit, suite, lab, cardinality(planned), shared";
 
-    public static IReadOnlyList<string> Migrations { get; } = [Embedded("board.sql")];
+    public static IReadOnlyList<string> Migrations { get; } = [Embedded.Text("board.sql")];
 
     /// <summary>The project's boards that meet a condition, whose parameters count from <c>?2</c>.</summary>
     public static List<Board> Find(PostgresDatabase database, string condition, params object[] values) =>
@@ -71,12 +71,6 @@ internal sealed record Board(long Id, Cycle Cycle, string[] Agents, TimeSpan? Ti
     /// <summary>The selected tests and the others.</summary>
     public (string[] Planned, string[] LeftOut) Tests(PostgresDatabase database) =>
         database["SELECT planned, left_out FROM winnow.cycle WHERE id = ?"].WithAll(Id).Rows(row => (row.Texts(0), row.Texts(1)))[0];
-
-    private static string Embedded(string name)
-    {
-        using var text = new StreamReader(typeof(Board).Assembly.GetManifestResourceStream(name)!);
-        return text.ReadToEnd();
-    }
 
     private static void Post(HistoryStore store, long id, Cycle cycle, Agenda agenda, bool shared, Action<HistoryWriter> open) => store.Write(writer =>
     {

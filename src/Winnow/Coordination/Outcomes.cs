@@ -19,6 +19,7 @@ internal static class Outcomes
                 SELECT document FROM moved JOIN winnow.result USING (cycle, batch, turn) ORDER BY arrival
                 """].WithAll(board.Id), database);
             writer.Add(board.Cycle, results.SelectMany(result => result.Attempts), listed: true);
+            writer.AddOutputs(board.Cycle, results.SelectMany(result => result.Outputs));
             Recorder.LearnCosts(writer, results.SelectMany(result => result.Timings));
             (string[] planned, string[] leftOut) = board.Tests(database);
             HashSet<string> reported = link.Store.Reported(board.Cycle);

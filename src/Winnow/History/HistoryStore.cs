@@ -72,6 +72,8 @@ internal sealed class HistoryStore : IDisposable
         }
     }
 
+    public CycleResults? Cycle(string name) => _database["SELECT position FROM cycle WHERE name = ?"].With(name).Scalar() is { } position ? Cycles(position - 1, position).First() : null;
+
     /// <summary>The position before the latest cycles that stay within both limits. The very latest with results is always among those.</summary>
     public long PositionBefore(long results, int cycles)
     {
@@ -124,6 +126,10 @@ internal sealed class HistoryStore : IDisposable
     /// <summary>The plan of the cycle of this name, if one is kept.</summary>
     public StoredPlan? PlanOf(string cycle) =>
         _database["SELECT pinned, document FROM plan JOIN cycle ON cycle.id = plan.cycle WHERE name = ?"].With(cycle).ToList(row => new StoredPlan(row.Int(0) == 1, row.Bytes(1).ToArray())).SingleOrDefault();
+
+    /// <summary>What the failed tests of a recent run printed.</summary>
+    public Dictionary<string, string> Outputs(string cycle) =>
+        _database["SELECT test, text FROM output JOIN cycle ON cycle.id = output.cycle WHERE name = ?"].With(cycle).ToList(row => (Test: row.Text(0), Text: row.Text(1))).DistinctBy(row => row.Test).ToDictionary();
 
     /// <summary>For each cycle's name, the agents whose results it lacks.</summary>
     public ILookup<string, string> Awaited() =>

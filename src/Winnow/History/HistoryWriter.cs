@@ -4,7 +4,7 @@ using Winnow.Results;
 namespace Winnow.History;
 
 /// <summary>The changes of one transaction. See <see cref="HistoryStore.Write{T}"/>.</summary>
-internal sealed class HistoryWriter(Database database)
+internal sealed partial class HistoryWriter(Database database)
 {
     private readonly Dictionary<string, OpenCycle> _cycles = [];
     private readonly Dictionary<string, long> _agents = [];
@@ -128,6 +128,7 @@ internal sealed class HistoryWriter(Database database)
         ILookup<string, string> awaited = other.Awaited();
         foreach ((Cycle cycle, bool ran) in other.Runs())
         {
+            AddOutputs(cycle, other.Outputs(cycle.Name));
             if (other.PlanOf(cycle.Name) is { } plan && !AddPlan(cycle, plan, awaited[cycle.Name]))
             {
                 Arrived(cycle, agent => !awaited[cycle.Name].Contains(agent));
@@ -169,6 +170,7 @@ internal sealed class HistoryWriter(Database database)
                 DELETE FROM unrun WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM output WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM awaited WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM test WHERE id IN (SELECT id FROM test EXCEPT SELECT test FROM attempt EXCEPT SELECT test FROM unrun);
                 DELETE FROM checkpoint;
@@ -177,53 +179,6 @@ internal sealed class HistoryWriter(Database database)
 
         return (doomed.Count, attempts);
     }
-
-    /// <summary>Marks the cycle as the one that <c>run --rest</c> completes.</summary>
-    public void BeginRun(Cycle cycle)
-    {
-        long id = Open(cycle).Id;
-        database["UPDATE cycle SET run = (SELECT max(run) + 1 FROM cycle) WHERE id = ?"].With(id).Run();
-    }
-
-    /// <summary>Keeps a cycle's plan, with the agents whose results are still to come, unless it has one. Returns whether it was added.</summary>
-    public bool AddPlan(Cycle cycle, StoredPlan plan, IEnumerable<string> awaited)
-    {
-        OpenCycle open = Open(cycle);
-        database["INSERT INTO plan VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(plan.Pinned ? 1 : 0).WithBytes(plan.Packed).Run();
-        bool added = database.Changes > 0;
-        foreach (string agent in added ? awaited : [])
-        {
-            database["INSERT INTO awaited VALUES (?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(agent).Run();
-            Changed(open, true);
-        }
-
-        return added;
-    }
-
-    /// <summary>Forgets all but the latest few plans. A pinned one also stays for a month, in which a shard may be retried.</summary>
-    public void DropOldPlans() => database["""
-        DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle JOIN plan ON plan.cycle = id ORDER BY position DESC LIMIT 10)
-        AND (pinned = 0 OR cycle IN (SELECT id FROM cycle WHERE time < ?))
-        """].With(DateTimeOffset.UtcNow.AddDays(-30)).Run();
-
-    /// <summary>Says that some agents' results are here. Returns whether the cycle awaits no more.</summary>
-    public bool Arrived(Cycle cycle, Predicate<string> isHere)
-    {
-        OpenCycle open = Open(cycle);
-        List<string> awaited = database["SELECT agent FROM awaited WHERE cycle = ?"].With(open.Id).ToList(row => row.Text(0));
-        foreach (string agent in awaited.FindAll(isHere))
-        {
-            database["DELETE FROM awaited WHERE cycle = ? AND agent = ?"].With(open.Id).With(agent).Run();
-            Changed(open, true);
-        }
-
-        return awaited.TrueForAll(isHere);
-    }
-
-    /// <summary>Averages a measurement into what is known. A null pace leaves the known one alone.</summary>
-    public void LearnCost(string group, double startup, double? pace) =>
-        database["INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT (name) DO UPDATE SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace)"]
-            .With(group).With(startup).With(pace).Run();
 
     private static Attempt Comparable(Attempt attempt) => attempt with
     {

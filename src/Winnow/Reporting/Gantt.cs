@@ -54,7 +54,7 @@ internal sealed record Gantt(List<(string Name, List<Bar> Bars)> Rows, double Le
         {
             string name = rows[row].Name;
             svg.Element("text", name.Length > 24 ? $"{name[..23]}…" : name, ("x", left - 6), ("y", (row * RowHeight) + 14), ("text-anchor", "end"));
-            foreach (Bar bar in Coarse(rows[row].Bars, Length * rows.Count / 20_000))
+            foreach (Bar bar in Coarse(rows[row].Bars, Length * rows.Count / Math.Min(10_000, rows.Count * PlotWidth)))
             {
                 svg.WriteStartElement("rect");
                 svg.Attributes(("x", left + (bar.Start * scale)), ("y", (row * RowHeight) + 2), ("width", Math.Max(0.6, ((bar.End - bar.Start) * scale) - 0.8)), ("height", RowHeight - 4), ("class", bar.Marked ? "marked" : null));

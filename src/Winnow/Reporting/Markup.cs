@@ -1,10 +1,11 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using System.Xml;
 
 namespace Winnow.Reporting;
 
 /// <summary>Writes elements through an <see cref="XmlWriter"/>, so that users' text is always escaped.</summary>
-internal static class Markup
+internal static partial class Markup
 {
     public static void Attributes(this XmlWriter writer, params ReadOnlySpan<(string Name, object? Value)> attributes)
     {
@@ -29,4 +30,10 @@ internal static class Markup
     public static string Clean(string text) => !text.AsSpan().ContainsAnyExceptInRange(' ', '\uD7FF')
         ? text
         : string.Concat(text.EnumerateRunes().Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? rune.ToString() : "\uFFFD"));
+
+    /// <summary>A program's output without its colours.</summary>
+    public static string Plain(string output) => Colours().Replace(output, "");
+
+    [GeneratedRegex(@"\e\[[0-9;]*m")]
+    private static partial Regex Colours();
 }

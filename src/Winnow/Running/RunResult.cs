@@ -23,7 +23,11 @@ internal enum TestStatus
 }
 
 /// <summary>A test's status, and its attempts in order.</summary>
-internal sealed record TestReport(string Id, TestStatus Status, IReadOnlyList<TestResult> Attempts);
+internal sealed record TestReport(string Id, TestStatus Status, IReadOnlyList<TestResult> Attempts)
+{
+    /// <summary>What explains its last failure.</summary>
+    public string? Output => Attempts.LastOrDefault(attempt => !string.IsNullOrEmpty(attempt.Output))?.Output;
+}
 
 /// <summary>The end of a run. Every listed test is in it exactly once.</summary>
 /// <param name="Tests">The tests.</param>
@@ -38,6 +42,8 @@ internal sealed record RunResult(IReadOnlyList<TestReport> Tests, IReadOnlyList<
     public IReadOnlyList<BatchTiming> Timings { get; init; } = [];
 
     public IEnumerable<Results.Attempt> Attempts => Tests.SelectMany(test => test.Attempts).SelectMany(result => result.Attempts());
+
+    public IEnumerable<KeyValuePair<string, string>> Outputs => Tests.Where(test => test.Output is not null).Select(test => KeyValuePair.Create(test.Id, test.Output!));
 
     /// <summary>The tests with no result.</summary>
     public IEnumerable<string> Unrun => Tests.Where(test => test.Attempts.Count == 0).Select(test => test.Id);

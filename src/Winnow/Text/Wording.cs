@@ -6,8 +6,9 @@ internal static class Wording
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     /// <summary>A share, never rounded to all or nothing unless it is.</summary>
-    public static string Percent(double share) => share switch
+    public static string Percent(double? share) => share switch
     {
+        null => "-",
         > 0 and < 0.0005 => "<0.1%",
         > 0.9995 and < 1 => ">99.9%",
         _ => $"{share * 100:0.0}%",

@@ -28,6 +28,9 @@ internal sealed class Sandbox : IDisposable
 
     public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);
 
+    /// <summary>The tool as it was just built, or the installed one that TESTED_TOOL names, which starts several times as fast.</summary>
+    public static string[] Tool { get; } = Environment.GetEnvironmentVariable("TESTED_TOOL") is { } installed ? [installed] : ["dotnet", Path.Join(AppContext.BaseDirectory, "Winnow.Cli.dll")];
+
     public string Root { get; } = Directory.CreateTempSubdirectory("winnow test ").FullName;
 
     public Dictionary<string, string> Variables { get; } = [];
@@ -100,8 +103,8 @@ internal sealed class Sandbox : IDisposable
     /// <summary>Signals that the tests' own parent ignores, as under nohup, reach the tool all the same.</summary>
     public Process Start(params string[] arguments)
     {
-        string[] tool = [Path.Join(AppContext.BaseDirectory, "Winnow.Cli.dll"), .. arguments];
-        return OperatingSystem.IsLinux() ? StartProgram("env", ["--default-signal=HUP,INT,QUIT", "dotnet", .. tool]) : StartProgram("dotnet", tool);
+        string[] command = [.. OperatingSystem.IsLinux() ? ["env", "--default-signal=HUP,INT,QUIT"] : Array.Empty<string>(), .. Tool, .. arguments];
+        return StartProgram(command[0], command[1..]);
     }
 
     public Finished Winnow(params string[] arguments) => Wait(Start(arguments));

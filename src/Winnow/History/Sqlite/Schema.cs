@@ -64,6 +64,9 @@ internal static class Schema
         -- What a cycle was to run, as deflated JSON. Shards follow a pinned one.
         CREATE TABLE plan (cycle INTEGER PRIMARY KEY REFERENCES cycle, pinned INTEGER NOT NULL, document BLOB NOT NULL) STRICT;
 
+        -- What failed tests printed, for the latest cycles.
+        CREATE TABLE output (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL, text TEXT NOT NULL) STRICT;
+
         -- The agents of a pinned plan whose results have not come to this store.
         CREATE TABLE awaited (cycle INTEGER NOT NULL REFERENCES cycle, agent TEXT NOT NULL, PRIMARY KEY (cycle, agent)) STRICT, WITHOUT ROWID;
         """,

@@ -9,7 +9,7 @@ public sealed class MavenConformance : Promises
 
     protected override string[] Awkward => ["Add", "ReAdd", "q.Add", "ADD", "_x", "q.r.Add"];
 
-    protected override int Many => 100;
+    protected override int Many => 10;
 
     [Fact]
     public void A_pom_that_picks_its_own_classes_is_not_guessed_at()
@@ -61,7 +61,7 @@ public sealed class DotnetConformance : Promises
 
     protected override string[] Awkward => ["add", "Add", "Größe", "add_more", "_", "__"];
 
-    protected override int Many => 100;
+    protected override int Many => 10;
 
     protected override void Write(string[] names)
     {

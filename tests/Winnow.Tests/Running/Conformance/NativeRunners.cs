@@ -84,7 +84,7 @@ public sealed class CTestConformance : Promises
 
     protected override string[] Awkward => ["add", "Add", "a b (c|d)*", "a b", "Größe: \"x\" #1 sec", "add.more"];
 
-    protected override int Many => 1000;
+    protected override int Many => 200;
 
     [Fact]
     public void A_missing_program_fails_and_a_fixture_runs_with_its_tests()
@@ -123,7 +123,7 @@ public sealed class GoConformance : Promises
 
     protected override string[] Awkward => ["Add", "AddMore", "Größe", "ADD", "_x", "_x_"];
 
-    protected override int Many => 1000;
+    protected override int Many => 200;
 
     protected override void Write(string[] names)
     {

@@ -15,7 +15,7 @@ public abstract class Promises : IDisposable
     /// <summary>Names that a filter could confuse or choke on. The even ones are selected, and each has a near twin after it.</summary>
     protected abstract string[] Awkward { get; }
 
-    /// <summary>The large suite's size where 10,000 would take minutes. FULL_CONFORMANCE=1 overrides it.</summary>
+    /// <summary>The suite's size, of which half is selected. It is less where 10,000 would slow CI; FULL_CONFORMANCE=1 overrides it.</summary>
     protected virtual int Many => 10_000;
 
     /// <summary>Where a test is a file, one that does not compile is a failed test.</summary>
@@ -30,11 +30,13 @@ public abstract class Promises : IDisposable
     [Fact]
     public void Exactly_the_selection_runs_under_the_listed_ids_and_a_broken_build_is_never_green()
     {
-        SetUp(Awkward);
-        string[] selected = Select(Awkward);
+        int size = Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? Many : 10_000;
+        string[] names = [.. Awkward, .. Enumerable.Range(Awkward.Length, size - Awkward.Length).Select(number => $"Number{number}_with_a_name_of_some_length")];
+        SetUp(names);
+        string[] selected = Select(names);
         Box.Variables["PROBE_FAIL"] = Awkward[^1];
         Finished rest = Box.Winnow("run", "--rest", "--json").Expect(1);
-        Assert.Equal(Awkward.Except(selected).Order(StringComparer.Ordinal), Box.TakeLog());
+        Assert.Equal(names.Except(selected).Order(StringComparer.Ordinal), Box.TakeLog());
         Assert.Equal([Id(Awkward[^1])], rest.Tests("failed"));
         Assert.Contains("asked to fail", rest.Error);
 
@@ -45,19 +47,11 @@ public abstract class Promises : IDisposable
         Box.Variables.Remove("PROBE_FAIL");
         if (RunBare() is { } report)
         {
-            Assert.Equal(Awkward.Select(Id).Order(), Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test).Order());
+            Assert.Equal(names.Select(Id).Order(), Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test).Order());
         }
 
         Break();
         Assert.Contains("  | ", Box.Winnow("run").Expect(ExitCodeOfBrokenBuild).Error);
-    }
-
-    [Fact]
-    public void Half_of_a_large_suite_runs_exactly()
-    {
-        string[] names = [.. Enumerable.Range(0, Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? Many : 10_000).Select(number => $"Number{number}_with_a_name_of_some_length")];
-        SetUp(names);
-        Select(names);
     }
 
     /// <summary>Writes a project with tests of these names.</summary>

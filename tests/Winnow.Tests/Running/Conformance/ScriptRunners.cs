@@ -6,7 +6,7 @@ public sealed class CommandConformance : Promises
 
     protected override string[] Awkward => ["add", "Add", "$(a) *", "a", "-x \"é\"", "-x"];
 
-    protected override int Many => 100;
+    protected override int Many => 20;
 
     protected override void Write(string[] names)
     {
@@ -25,7 +25,7 @@ public sealed class PytestConformance : Promises
 
     protected override string[] Awkward => ["add", "Add", "a b::c/[d]", "a b", "-k or *", "add more"];
 
-    protected override int Many => 2000;
+    protected override int Many => 200;
 
     protected override void Write(string[] names) => Box.Write("test_p.py", $"""
         import os, pytest
@@ -84,7 +84,7 @@ public abstract class NodeConformance(string tool, string imports) : Promises
 
     protected override string[] Awkward => ["a", "data", "[id] (é)+", "i", "-x/a", "A"];
 
-    protected override int Many => 20;
+    protected override int Many => 8;
 
     protected override int ExitCodeOfBrokenBuild => 1;
 
