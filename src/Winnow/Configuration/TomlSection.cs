@@ -29,12 +29,12 @@ internal sealed class TomlSection(Place place)
         }
         catch (TomlException error)
         {
-            throw new InputException(path, error.Line ?? 1, $"this is not valid TOML: {error.Message}", "correct the line");
+            throw new InputException(path, error.Line ?? 1, $"this is not valid TOML: {error.Message.Split(" Change Toml")[0]}", "correct the line");
         }
 
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } first)
         {
-            throw new InputException(path, first.Span.Start.Line + 1, $"this is not valid TOML: {first.Message}", "correct the line; text needs quotes, and a backslash needs 'single' ones");
+            throw new InputException(path, first.Span.Start.Line + 1, $"this is not valid TOML: {first.Message.Split(" Change Toml")[0]}", "correct the line; text needs quotes, and a backslash needs 'single' ones");
         }
 
         var root = new TomlSection(new Place(path, 1));

@@ -43,7 +43,7 @@ internal sealed record Gantt(List<(string Name, List<Bar> Bars)> Rows, double Le
         double bottom = RowHeight * rows.Count;
         svg.WriteStartElement("svg", "http://www.w3.org/2000/svg");
         svg.Attributes(("viewBox", $"0 0 {left + PlotWidth + 30} {bottom + 24}"), ("class", "gantt"), ("role", "img"), ("aria-label", "Schedule"));
-        svg.Element("style", ".gantt{font:12px system-ui,sans-serif}.gantt text{fill:var(--soft,#6b7480)}.gantt line{stroke:var(--rule,#8884)}.gantt rect{fill:var(--accent,#4c8bd9)}.gantt .marked{fill:var(--mark,#e08a2e)}");
+        svg.Element("style", ".gantt{font:12px system-ui,sans-serif}.gantt text{fill:var(--soft,#6b7480)}.gantt .name{font-size:10px;fill:var(--card,#fff);pointer-events:none}.gantt line{stroke:var(--rule,#8884)}.gantt rect{fill:var(--accent,#4c8bd9)}.gantt .marked{fill:var(--mark,#e08a2e)}");
         foreach (double tick in Axis.TimeTicks(Length))
         {
             svg.Element("line", null, ("x1", left + (tick * scale)), ("x2", left + (tick * scale)), ("y1", 0), ("y2", bottom + 4));
@@ -60,6 +60,10 @@ internal sealed record Gantt(List<(string Name, List<Bar> Bars)> Rows, double Le
                 svg.Attributes(("x", left + (bar.Start * scale)), ("y", (row * RowHeight) + 2), ("width", Math.Max(0.6, ((bar.End - bar.Start) * scale) - 0.8)), ("height", RowHeight - 4), ("class", bar.Marked ? "marked" : null));
                 svg.Element("title", $"{bar.Name}: {Durations.Format(bar.Start)} to {Durations.Format(bar.End)}");
                 svg.WriteEndElement();
+                if ((bar.End - bar.Start) * scale > 8 + (5.8 * bar.Name.Length))
+                {
+                    svg.Element("text", bar.Name, ("class", "name"), ("x", left + (bar.Start * scale) + 4), ("y", (row * RowHeight) + 13.5));
+                }
             }
         }
 

@@ -3,6 +3,9 @@ using System.Text.Json;
 using Winnow.History;
 using Winnow.Text;
 
+// Many tests mostly wait for a process or a lease.
+[assembly: CollectionBehavior(MaxParallelThreads = 4)]
+
 namespace Winnow.Tests.Support;
 
 /// <summary>What a process left behind.</summary>
