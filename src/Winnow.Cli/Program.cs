@@ -44,6 +44,7 @@ internal static class Program
             new VersionOption(),
         };
         root.Options.Add(CommonOptions.Json);
+        root.Options.Add(CommonOptions.Encoding);
         return root;
     }
 
@@ -62,6 +63,11 @@ internal static class Program
         try
         {
             RequireValid(parsed, arguments);
+            if (parsed.GetValue(CommonOptions.Encoding) is { } codePage)
+            {
+                TextFile.AssumeCodePage(codePage);
+            }
+
             return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (InputException error)
@@ -107,7 +113,7 @@ internal static class Program
         if (stray is not null && parsed.Action is not System.CommandLine.Help.HelpAction)
         {
             bool option = stray.StartsWith('-');
-            string[] choices = option ? [.. command.Options.Select(known => known.Name).Append("--json").Distinct()] : [.. command.Subcommands.Select(known => known.Name)];
+            string[] choices = option ? [.. command.Options.Select(known => known.Name).Append("--json").Append("--encoding").Distinct()] : [.. command.Subcommands.Select(known => known.Name)];
             throw choices.Length > 0
                 ? new InputException($"unknown {(option ? "option" : "command")} {Wording.Quote(stray)}", Wording.Suggest(stray, choices))
                 : new InputException($"unexpected argument {Wording.Quote(stray)}", usage);

@@ -117,16 +117,29 @@ internal sealed class Search<TInput, TOutput>
             return violated;
         }
 
+        // A smaller change may break what a larger one does not, so all are tried, from the smallest up.
+        void Shrink(Setting broken)
+        {
+            double[] sizes = Array.ConvertAll(_shapes[broken.Relation].Parameters, Math.Abs);
+            foreach (Setting smaller in Enumerable.Range(0, sizes.Length).Where(index => sizes[index] < sizes[broken.Parameter]).OrderBy(index => sizes[index]).Select(index => broken with { Parameter = index }))
+            {
+                if (!inTime() || (Ledger.Violates(source, smaller) ?? Violates(smaller)))
+                {
+                    return;
+                }
+            }
+        }
+
         foreach (Pick pick in strategy.Choose(source, opened.Context).TakeWhile(_ => Ledger.Trials < limit && inTime()))
         {
             bool violated = (_options.Strategy == Strategy.Exhaustive ? Ledger.Violates(source, pick.Setting) : null) ?? Violates(pick.Setting);
             Ledger.Count(pick.Setting, violated);
             pick.Learn(violated);
+            if (violated && _options.Shrink)
+            {
+                Shrink(pick.Setting);
+            }
 
-            // A smaller change may break what a larger one does not, so all are tried, from the smallest up.
-            double[] sizes = violated && _options.Shrink ? Array.ConvertAll(_shapes[pick.Setting.Relation].Parameters, Math.Abs) : [];
-            _ = Enumerable.Range(0, sizes.Length).Where(index => sizes[index] < sizes[pick.Setting.Parameter]).OrderBy(index => sizes[index]).TakeWhile(_ => inTime())
-                .Select(index => pick.Setting with { Parameter = index }).Any(smaller => Ledger.Violates(source, smaller) ?? Violates(smaller));
             Progressed?.Invoke();
         }
     }

@@ -8,6 +8,8 @@ internal static class CommonOptions
 {
     public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document on standard output", Recursive = true };
 
+    public static Option<string> Encoding { get; } = new("--encoding") { HelpName = "NAME", Description = "The code page of input that is not Unicode [default: windows-1252]", Recursive = true };
+
     public static Option<string> Store { get; } = Text("--store", "FILE|URL", "The history, in a file or on PostgreSQL [default: WINNOW_STORE, or .winnow/history.db beside winnow.toml]");
 
     public static Option<string> Config { get; } = Text("--config", "FILE", "The configuration [default: the nearest winnow.toml]");

@@ -49,7 +49,7 @@ internal sealed class RunCommand : Command
         Cycle cycle = rest ? Resume(store, session.CycleName, session.Commit) : Cycle.Begin(session.CycleName, session.Commit);
         PlanRequest request = await session.RequestAsync(store);
         Recorder recorder = session.Open(cycle, request.Changes);
-        request = request with { Suite = await session.ListAsync(request.Lab) };
+        request = request with { Suite = await session.ListAsync(request.Lab, request.Budget?.Time is not null) };
         Plan plan = session.Persist(() => Session.Plan(request with { Done = rest ? store.Reported(cycle) : null }, store));
         Terminal.Error.Line((Opening(plan), Tone.Strong));
         return (cycle, await session.CarryOutAsync(cycle, recorder, Agenda.Of(plan), () => SavedPlan.Of(plan)));

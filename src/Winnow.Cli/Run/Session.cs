@@ -72,7 +72,13 @@ internal sealed class Session : IAsyncDisposable
 
     public Task<PlanRequest> RequestAsync(HistoryStore history) => PlanningOptions.ReadAsync(_parsed, Workspace, history);
 
-    public Task<IReadOnlyList<ListedTest>> ListAsync(Lab lab) => Workspace.ListAsync(_runner, lab, _interrupt.Token);
+    /// <summary>Lists on the first agent. Where the clock will be watched, the others get ready meanwhile.</summary>
+    public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab lab, bool timed)
+    {
+        Task<IReadOnlyList<ListedTest>> listing = Workspace.ListAsync(_runner, lab, _interrupt.Token);
+        await Task.WhenAll([listing, .. lab.Agents.Skip(1).Where(agent => timed || agent.Budget is not null).Select(agent => _runner.WarmUpAsync(agent, _interrupt.Token))]);
+        return await listing;
+    }
 
     public Recorder Open(Cycle cycle, IReadOnlyList<string> changes) => Persist(() => new Recorder(Store, cycle, changes));
 
@@ -100,6 +106,7 @@ internal sealed class Session : IAsyncDisposable
             () => recorder.FinishAsync(writer =>
             {
                 KeepPlan(writer);
+                writer.AddOverrun(cycle, result.With(TestStatus.LeftOut).Except(agenda.LeftOut));
                 writer.AddOutputs(cycle, result.Outputs);
                 writer.AddUnrun(cycle, saving.Result.Plan.Suite.Except(result.Tests.Where(test => test.Attempts.Count > 0).Select(test => test.Id)));
 

@@ -21,7 +21,7 @@ internal static class ShardRun
 
         var portion = new Portion(plan, machine.Shard?.Take(plan.Agents) ?? [machine.Agent!]);
         string results = ClearResults(session, machine, portion.Agents[0]);
-        IReadOnlyList<ListedTest> suite = portion.IsEmpty ? [] : await session.ListAsync(portion.Here(session.Workspace.Config.Lab));
+        IReadOnlyList<ListedTest> suite = portion.IsEmpty ? [] : await session.ListAsync(portion.Here(session.Workspace.Config.Lab), plan.TimeLimit is not null);
         var cycle = Cycle.Begin(session.CycleName ?? $"{Shard.Build(Environment.GetEnvironmentVariable) ?? "plan"}-{plan.Fingerprint[..8]}", session.Commit);
         return await RunAsync(session, machine, portion, suite, cycle, results);
     }
@@ -35,7 +35,7 @@ internal static class ShardRun
         request = request with { Lab = shard.Widen(request.Lab) with { Apart = true } };
         string[] agents = [.. request.Lab.Agents.Select(agent => agent.Name)];
         string results = ClearResults(session, machine, shard.Take(agents)[0]);
-        request = request with { Suite = await session.ListAsync(request.Lab.Only(shard.Take(agents))) };
+        request = request with { Suite = await session.ListAsync(request.Lab.Only(shard.Take(agents)), request.Budget?.Time is not null) };
 
         string? build = Shard.Build(Environment.GetEnvironmentVariable);
         var cycle = Cycle.Begin(session.CycleName ?? CycleName(build ?? session.Commit?[..12] ?? "shards", request), session.Commit);

@@ -19,7 +19,7 @@ internal static class SharedRun
         PlanRequest request = await session.RequestAsync(session.Store);
         request = request with { Lab = machine.Shard?.Widen(request.Lab) ?? request.Lab };
         Lab here = Here(machine, request.Lab);
-        request = request with { Suite = await session.ListAsync(here) };
+        request = request with { Suite = await session.ListAsync(here, request.Budget?.Time is not null) };
 
         Board board = Board.Share(session.Link!, cycle, () => Plan(request, cycle, session.Store));
         string[] listed = [.. request.Suite.Select(test => test.Id).Distinct()];

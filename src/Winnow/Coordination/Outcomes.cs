@@ -23,6 +23,7 @@ internal static class Outcomes
             Recorder.LearnCosts(writer, results.SelectMany(result => result.Timings));
             (string[] planned, string[] leftOut) = board.Tests(database);
             HashSet<string> reported = link.Store.Reported(board.Cycle);
+            writer.AddOverrun(board.Cycle, Overrun(board, database).Except(leftOut));
             writer.AddUnrun(board.Cycle, planned.Concat(leftOut).Where(test => !reported.Contains(PytestIds.Key(test))));
         }
 
@@ -34,11 +35,7 @@ internal static class Outcomes
     {
         List<RunResult> results = Read(database["SELECT document FROM winnow.result WHERE cycle = ? ORDER BY arrival"].WithAll(board.Id), database);
         (string[] planned, string[] leftOut) = board.Tests(database);
-        HashSet<string> outOfTime = [.. leftOut, .. database["""
-            WITH late AS (SELECT DISTINCT demand FROM winnow.batch WHERE open AND cycle = ?1 AND optional)
-            SELECT tests FROM winnow.batch b JOIN winnow.demand d ON (d.cycle, d.id) = (b.cycle, b.demand)
-            WHERE open AND b.cycle = ?1 AND lives > 0 AND (optional OR follows && ARRAY(SELECT demand FROM late))
-            """].WithAll(board.Id).Rows(row => row.Texts(0)).SelectMany(tests => tests)];
+        HashSet<string> outOfTime = [.. leftOut, .. Overrun(board, database)];
         outOfTime.ExceptWith(database["SELECT tests FROM winnow.batch WHERE open AND cycle = ? AND lives = 0"].WithAll(board.Id).Rows(row => row.Texts(0)).SelectMany(tests => tests));
         bool halted = database["SELECT stopped FROM winnow.cycle WHERE id = ?"].With(board.Id).Scalar() == 1;
 
@@ -51,6 +48,13 @@ internal static class Outcomes
             ? result with { Problems = [new RunnerException($"no agent here could take the tests with no result{string.Concat(Absentees(board, database))}; start one that suits them with the same --cycle")] }
             : result;
     });
+
+    /// <summary>The open tests that their own agent had no time for, and those that must follow them.</summary>
+    private static IEnumerable<string> Overrun(Board board, PostgresDatabase database) => database["""
+        WITH late AS (SELECT DISTINCT demand FROM winnow.batch WHERE open AND cycle = ?1 AND optional)
+        SELECT tests FROM winnow.batch b JOIN winnow.demand d ON (d.cycle, d.id) = (b.cycle, b.demand)
+        WHERE open AND b.cycle = ?1 AND lives > 0 AND (optional OR follows && ARRAY(SELECT demand FROM late))
+        """].WithAll(board.Id).Rows(row => row.Texts(0)).SelectMany(tests => tests);
 
     private static List<RunResult> Read(PostgresStatement documents, PostgresDatabase database) => documents.Rows(row => RunDocument.Read(JsonInput.Parse(row.Text(0), database.Path)));
 

@@ -131,6 +131,9 @@ internal sealed class HistoryStore : IDisposable
     public Dictionary<string, string> Outputs(string cycle) =>
         _database["SELECT test, text FROM output JOIN cycle ON cycle.id = output.cycle WHERE name = ?"].With(cycle).ToList(row => (Test: row.Text(0), Text: row.Text(1))).DistinctBy(row => row.Test).ToDictionary();
 
+    /// <summary>The planned tests of a recent run for which the time ran out.</summary>
+    public List<string> Overrun(string cycle) => _database["SELECT test FROM overrun JOIN cycle ON cycle.id = overrun.cycle WHERE name = ?"].With(cycle).ToList(row => row.Text(0));
+
     /// <summary>For each cycle's name, the agents whose results it lacks.</summary>
     public ILookup<string, string> Awaited() =>
         _database["SELECT name, agent FROM awaited JOIN cycle ON cycle.id = awaited.cycle"].ToList(row => (Cycle: row.Text(0), Agent: row.Text(1))).ToLookup(row => row.Cycle, row => row.Agent);

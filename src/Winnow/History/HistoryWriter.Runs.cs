@@ -33,6 +33,7 @@ internal sealed partial class HistoryWriter
     {
         const string Latest = "SELECT id FROM cycle JOIN plan ON plan.cycle = id ORDER BY position DESC LIMIT 10";
         database[$"DELETE FROM output WHERE cycle NOT IN ({Latest})"].Run();
+        database[$"DELETE FROM overrun WHERE cycle NOT IN ({Latest})"].Run();
         database[$"DELETE FROM plan WHERE cycle NOT IN ({Latest}) AND (pinned = 0 OR cycle IN (SELECT id FROM cycle WHERE time < ?))"].With(DateTimeOffset.UtcNow.AddDays(-30)).Run();
     }
 
@@ -54,6 +55,15 @@ internal sealed partial class HistoryWriter
     public void LearnCost(string group, double startup, double? pace) =>
         database["INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT (name) DO UPDATE SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace)"]
             .With(group).With(startup).With(pace).Run();
+
+    /// <summary>Says that the time ran out before these planned tests, so that they were left out and not lost.</summary>
+    public void AddOverrun(Cycle cycle, IEnumerable<string> tests)
+    {
+        long id = Open(cycle).Id;
+        List<string> known = database["SELECT test FROM overrun WHERE cycle = ?"].With(id).ToList(row => row.Text(0));
+        Statement insert = database.Appender("overrun", 2);
+        tests.Except(known).ToList().ForEach(test => insert.With(id).With(test).Run());
+    }
 
     /// <summary>Keeps the end of what some failed tests printed, in place of what the cycle had for them.</summary>
     public void AddOutputs(Cycle cycle, IEnumerable<KeyValuePair<string, string>> outputs)

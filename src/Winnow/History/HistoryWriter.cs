@@ -128,6 +128,7 @@ internal sealed partial class HistoryWriter(Database database)
         ILookup<string, string> awaited = other.Awaited();
         foreach ((Cycle cycle, bool ran) in other.Runs())
         {
+            AddOverrun(cycle, other.Overrun(cycle.Name));
             AddOutputs(cycle, other.Outputs(cycle.Name));
             if (other.PlanOf(cycle.Name) is { } plan && !AddPlan(cycle, plan, awaited[cycle.Name]))
             {
@@ -171,6 +172,7 @@ internal sealed partial class HistoryWriter(Database database)
                 DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM output WHERE cycle NOT IN (SELECT id FROM cycle);
+                DELETE FROM overrun WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM awaited WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM test WHERE id IN (SELECT id FROM test EXCEPT SELECT test FROM attempt EXCEPT SELECT test FROM unrun);
                 DELETE FROM checkpoint;

@@ -39,7 +39,8 @@ internal static class JUnitWriter
         // Where a dotted name has a class, servers group by it. Joined again, the two give the id.
         int end = test.Id.IndexOfAny(['(', '[', ' ', ':']) is >= 0 and int stop ? stop : test.Id.Length;
         int dot = test.Id.Contains("::", StringComparison.Ordinal) || test.Id.EndsWith('.') ? -1 : test.Id.AsSpan(0, end).LastIndexOf('.');
-        (string className, string name) = dot > 0 && test.Id[..dot] != test.Id[(dot + 1)..] ? (test.Id[..dot], test.Id[(dot + 1)..]) : (test.Id, test.Id);
+        bool fileEnding = test.Id.Length - dot <= 4 && !test.Id.AsSpan(dot + 1).ContainsAnyExceptInRange('a', 'z');
+        (string className, string name) = dot > 0 && !fileEnding && test.Id[..dot] != test.Id[(dot + 1)..] ? (test.Id[..dot], test.Id[(dot + 1)..]) : (test.Id, test.Id);
         TestResult[] failures = [.. test.Attempts.SelectMany(attempt => Enumerable.Repeat(attempt, attempt.Reruns + (attempt.Outcome == Outcome.Failed ? 1 : 0)))];
         xml.WriteStartElement("testcase");
         xml.Attributes(("classname", className), ("name", name), ("time", Seconds(test.Attempts is [.., var last] ? last.Duration : null)));

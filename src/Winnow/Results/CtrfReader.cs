@@ -34,7 +34,7 @@ internal static class CtrfReader
             return $"{type.Text}.{method.Text}";
         }
 
-        string name = test.Required("name").Text;
+        string name = test.Required("name").Text.Trim() is { Length: > 0 } given ? given : throw test.Error("the test has no name", "give it one");
         IEnumerable<string?> places = [test["filePath"]?.Text, .. test["suite"] is { IsList: true } ? test.Texts("suite") : new[] { test["suite"]?.Text }];
         return test["testId"]?.Text ?? (name.Contains(".py::", StringComparison.Ordinal) ? name : string.Join(" > ", places.Where(place => !string.IsNullOrEmpty(place)).Distinct().Append(name)));
     }

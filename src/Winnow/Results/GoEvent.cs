@@ -1,10 +1,11 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Winnow.Text;
 
 namespace Winnow.Results;
 
 /// <summary>A line of <c>go test -json</c>. One with no test is about its package.</summary>
-internal sealed record GoEvent(string Action, string Package, string? Test, double? Elapsed, string Output, DateTimeOffset? Time)
+internal sealed partial record GoEvent(string Action, string Package, string? Test, double? Elapsed, string Output, DateTimeOffset? Time)
 {
     /// <summary>The top-level test, named as gotestsum's JUnit XML names it.</summary>
     public string? Id => Test is null ? null : $"{Package}.{Test.Split('/')[0]}";
@@ -25,7 +26,7 @@ internal sealed record GoEvent(string Action, string Package, string? Test, doub
         try
         {
             return line.TrimStart() is ['{', ..] && JsonElement.Parse(line) is var json && json.Text("Action") is { } action
-                ? new GoEvent(action, json.Text("Package") ?? "", json.Text("Test"), json.Number("Elapsed") is >= 0 and <= Durations.MaxSeconds and double seconds ? seconds : null, json.Text("Output") ?? "", Timestamps.Parse(json.Text("Time")))
+                ? new GoEvent(action, json.Text("Package") ?? "", json.Text("Test"), json.Number("Elapsed") is >= 0 and <= Durations.MaxSeconds and double seconds ? seconds : null, json.Text("Output") ?? "", Timestamps.Parse(json.Text("Time"))).Mended()
                 : null;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -45,7 +46,7 @@ internal sealed record GoEvent(string Action, string Package, string? Test, doub
         while (text.ReadLine() is { } content)
         {
             line++;
-            GoEvent? said = Parse(content) ?? (content.StartsWith("{\"Time\":", StringComparison.Ordinal) ? throw new InputException(path, line, "the event is cut short or malformed", "have go test write it again") : null);
+            GoEvent? said = Parse(content) ?? (content.StartsWith("{\"Time\":", StringComparison.Ordinal) || content.StartsWith("{\"Action\":", StringComparison.Ordinal) ? throw new InputException(path, line, "the event is cut short or malformed", "have go test write it again") : null);
             if (said is { Id: { } started, IsSubtest: false, Action: "run" })
             {
                 running[started] = said;
@@ -66,4 +67,12 @@ internal sealed record GoEvent(string Action, string Package, string? Test, doub
             yield return new Attempt(id, Results.Outcome.Failed, null) { Time = start.Time };
         }
     }
+
+    [GeneratedRegex(@"\S *--- (?<action>PASS|FAIL|SKIP): (?<test>\w+) \((?<seconds>[\d.]+)s\)$")]
+    private static partial Regex BuriedVerdict();
+
+    /// <summary>Before Go 1.20, a verdict that follows output with no line end is itself taken for output.</summary>
+    private GoEvent Mended() => Action == "output" && BuriedVerdict().Match(Output) is { Success: true } verdict && (Test is null || Test.Split('/')[0] == verdict.Groups["test"].Value)
+        ? this with { Action = verdict.Groups["action"].Value.ToLowerInvariant(), Test = verdict.Groups["test"].Value, Elapsed = Numbers.TryParse(verdict.Groups["seconds"].Value, out double seconds) && seconds <= Durations.MaxSeconds ? seconds : null }
+        : this;
 }

@@ -10,6 +10,9 @@ internal interface IRunner : IAsyncDisposable
     /// <exception cref="RunnerException">The list could not be had whole.</exception>
     Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel);
 
+    /// <summary>Does what another agent must do once before its first batch, so that its budget does not pay. It may overlap the listing.</summary>
+    Task WarmUpAsync(Agent agent, CancellationToken cancel) => Task.CompletedTask;
+
     /// <summary>Runs a batch, reporting to it as tests start and end. Different agents' batches overlap.</summary>
     /// <exception cref="RunnerException">The runner crashed, or failed for a reason other than a test.</exception>
     Task RunAsync(BatchRun batch);

@@ -33,6 +33,7 @@ internal sealed class ShardPile(Action<string> warn)
             fresh.AddRange(shards.Where(shard => writer.AddNew(cycle, [.. shard.Result.Attempts], listed: true) > 0));
             writer.AddUnrun(cycle, plan.Suite.Except(shards.SelectMany(shard => shard.Result.Attempts).Select(attempt => attempt.Test)));
             writer.AddPlan(cycle, plan.ToStore(pinned: true), []);
+            writer.AddOverrun(cycle, shards.SelectMany(shard => shard.Result.With(TestStatus.LeftOut)));
             writer.AddOutputs(cycle, shards.SelectMany(shard => shard.Result.Outputs));
             writer.Arrived(cycle, _ => true);
             writer.DropOldPlans();

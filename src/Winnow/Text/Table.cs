@@ -26,6 +26,7 @@ internal sealed partial class Table : IDisposable
     private readonly int _headerLine;
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly HashSet<string> _strings = [];
+    private int _nextRowStart = 1;
     private bool _decimalComma;
     private string? _doubtfulPoint;
 
@@ -118,7 +119,9 @@ internal sealed partial class Table : IDisposable
         while (Advance())
         {
             SepReader.Row row = _rows.Current;
-            Line = _headerLine + row.LineNumberFrom;
+
+            // Sep's own number for the start of its first row is that of the second.
+            (Line, _nextRowStart) = (_headerLine + _nextRowStart, row.LineNumberToExcl);
             if (!row.Span.ContainsAnyExcept([_separator, ' ', '"', '`', '\x1a']))
             {
                 continue;

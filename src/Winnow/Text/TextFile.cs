@@ -11,6 +11,16 @@ internal static partial class TextFile
     /// <summary>The most that is held in memory whole: a pipe's content, or a file that is not read row by row.</summary>
     private const int MostBytes = 1 << 29;
 
+    private static Encoding? _codePage;
+
+    /// <summary>Names the encoding of files that are not Unicode and do not declare one, such as <c>windows-1251</c> or <c>932</c>.</summary>
+    public static void AssumeCodePage(string name)
+    {
+        EncodingProvider known = CodePagesEncodingProvider.Instance;
+        _codePage = (ushort.TryParse(name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name, out ushort number) && number > 0 ? known.GetEncoding(number) : known.GetEncoding(name))
+            ?? (name.ToLowerInvariant() is "latin1" or "iso-8859-1" ? Encoding.Latin1 : throw new InputException($"{Wording.Quote(name)} is not a known code page", "give one such as windows-1251, shift_jis, gbk or 850"));
+    }
+
     /// <summary>Opens a file, or standard input for <c>-</c>. The stream can always seek.</summary>
     public static Stream OpenBytes(string path)
     {
@@ -122,7 +132,12 @@ internal static partial class TextFile
 
         if (!declared.Equals("iso-8859-1", StringComparison.OrdinalIgnoreCase))
         {
-            warn($"{path} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8");
+            if (_codePage is not null)
+            {
+                return _codePage;
+            }
+
+            warn($"{path} is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding or save it as UTF-8");
         }
 
         return CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;

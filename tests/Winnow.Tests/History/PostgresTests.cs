@@ -22,11 +22,12 @@ public sealed class PostgresTests(Postgres server) : StoreTests
             writer.BeginRun(late);
             writer.AddPlan(early, new StoredPlan(true, [1, 0, 2]), ["a", "b"]);
             writer.AddOutputs(late, [new(names[3], names[1])]);
+            writer.AddOverrun(late, ["slow"]);
             writer.LearnCost("group", 0.25, 0.5);
         });
         static string Dump(HistoryStore store) => System.Text.Json.JsonSerializer.Serialize(new object?[]
         {
-            store.Cycles().ToList(), store.Reports().Select(report => $"{report}"), store.RunnerCosts(), store.Runs().Select(run => $"{run} {store.PlanOf(run.Cycle.Name)?.Packed.Length}"), store.Awaited(), store.FindRun(null), store.Outputs("z"),
+            store.Cycles().ToList(), store.Reports().Select(report => $"{report}"), store.RunnerCosts(), store.Runs().Select(run => $"{run} {store.PlanOf(run.Cycle.Name)?.Packed.Length}"), store.Awaited(), store.FindRun(null), store.Outputs("z"), store.Overrun("z"),
         });
 
         using HistoryStore shared = HistoryStore.Create(NewStore());

@@ -119,6 +119,8 @@ public sealed class ExecutorTests : IDisposable
         Finished slow = _box.Winnow("run", "--budget", "1s", "--json").Expect(0);
         Assert.InRange(slow.Tests("passed").Length, 1, 5);
         Assert.Equal(70, slow.Tests("passed").Length + slow.Tests("leftOut").Length);
+        _box.Winnow("report").Expect(0);
+        Assert.Contains($"failed, {slow.Tests("leftOut").Length} left out</h1>", File.ReadAllText(_box["winnow-report.html"]));
     }
 
     [Fact]

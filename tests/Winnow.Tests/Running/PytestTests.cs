@@ -127,6 +127,14 @@ public sealed class PytestTests : IDisposable
     }
 
     [Fact]
+    public void A_slow_collection_does_not_use_up_the_second_agents_budget()
+    {
+        _box.Write("suite/test_slow.py", "import os, time\ntime.sleep(4 if os.environ['WINNOW_AGENT'] == 'agent-2' else 0)\nopen('collected', 'a').write('x')\ndef test(): assert open('collected').read() == 'xx'\n");
+        Configure("'suite/test_slow.py'");
+        _box.Winnow("run", "--budget", "1m", "--agents", "2").Expect(0);
+    }
+
+    [Fact]
     public void Xdist_maxfail_and_reruns_in_the_users_options_hide_nothing()
     {
         Needs.Pytest("xdist", "pytest_rerunfailures");

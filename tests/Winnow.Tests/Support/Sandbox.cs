@@ -27,7 +27,7 @@ internal sealed record Finished(int Code, string Out, string Error)
 /// <summary>An empty folder in which the real tool is run as a user would.</summary>
 internal sealed class Sandbox : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? 4 : 30);
 
     public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);
 

@@ -62,6 +62,15 @@ public sealed class SavedFileTests : IDisposable
         Assert.Equal(["1 t Passed 90"], History(_box.Write("h.csv", $"cycle,test,outcome,{heading}\n1,t,OK,{value}")));
 
     [Theory]
+    [InlineData("windows-1251", 1251, "Проверка")]
+    [InlineData("cp932", 932, "表示")]
+    public void A_named_code_page_is_used_and_a_total_row_is_no_test(string name, int page, string test)
+    {
+        File.WriteAllBytes(_box["p.csv"], System.Text.CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes($"id;duration\r\n{test};1,5\r\nb;1\r\nTotal;2,5\r\n"));
+        Assert.Equal(["b", test], _box.Winnow("schedule", "p.csv", "--agents", "1", "--encoding", name, "--json").Expect(0).Tests().Order(StringComparer.Ordinal));
+    }
+
+    [Theory]
     [InlineData("schedule", "p.json", "{\"tests\":", "[")]
     [InlineData("schedule", "p.pl", "test(a, ", "[")]
     [InlineData("record", "r.xml", "<robot>", "<suite>")]
@@ -75,6 +84,10 @@ public sealed class SavedFileTests : IDisposable
         _box.Write(file, start + string.Concat(Enumerable.Repeat(opening, 200_000)) + (opening == ".a" ? " = 1" : "1}"));
         Assert.StartsWith($"error: {file}:", _box.Winnow([.. command.Split(' '), file]).Expect(2).Error);
     }
+
+    [Fact]
+    public void An_error_in_the_first_row_names_its_line() =>
+        Assert.Contains("h.csv:3: ", Assert.Throws<InputException>(() => History(_box.Write("h.csv", "title\ncycle,test,outcome\n1,a,huh\n")).ToList()).Message);
 
     [Fact]
     public void A_file_too_large_to_hold_is_refused_unread()

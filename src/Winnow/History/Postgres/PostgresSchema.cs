@@ -43,6 +43,7 @@ internal static class PostgresSchema
         CREATE TABLE runner_cost (name text PRIMARY KEY, startup double precision NOT NULL, pace double precision NOT NULL);
         CREATE TABLE plan (cycle bigint PRIMARY KEY, pinned bigint NOT NULL, document bytea NOT NULL);
         CREATE TABLE output (cycle bigint NOT NULL, test text NOT NULL, text text NOT NULL);
+        CREATE TABLE overrun (cycle bigint NOT NULL, test text NOT NULL);
         CREATE TABLE awaited (cycle bigint, agent text, PRIMARY KEY (cycle, agent));
         """,
     ];

@@ -67,6 +67,9 @@ internal static class Schema
         -- What failed tests printed, for the latest cycles.
         CREATE TABLE output (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL, text TEXT NOT NULL) STRICT;
 
+        -- Planned tests for which the time ran out, for the latest cycles.
+        CREATE TABLE overrun (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL) STRICT;
+
         -- The agents of a pinned plan whose results have not come to this store.
         CREATE TABLE awaited (cycle INTEGER NOT NULL REFERENCES cycle, agent TEXT NOT NULL, PRIMARY KEY (cycle, agent)) STRICT, WITHOUT ROWID;
         """,

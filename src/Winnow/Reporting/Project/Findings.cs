@@ -50,13 +50,13 @@ internal sealed record Findings(CycleResults Cycle, SavedPlan? Plan, List<TestRo
                 ? new InputException("there are no results to report", "run or record some tests first")
                 : new InputException(store.Path, $"there is no cycle {Text.Wording.Quote(name)}", "see 'winnow history export' for their names"));
             SavedPlan? plan = SavedPlan.Kept(store, cycle.Cycle.Name);
-            return new Findings(cycle, plan, Rows(cycle, plan, ranker), store.Outputs(cycle.Cycle.Name), recent.FindAll(each => each.Attempts.Count > 0), config);
+            return new Findings(cycle, plan, Rows(cycle, plan, store.Overrun(cycle.Cycle.Name), ranker), store.Outputs(cycle.Cycle.Name), recent.FindAll(each => each.Attempts.Count > 0), config);
         });
     }
 
     public List<TestRow> With(string status) => Tests.FindAll(test => test.Status == status);
 
-    private static List<TestRow> Rows(CycleResults cycle, SavedPlan? plan, Ranker ranker)
+    private static List<TestRow> Rows(CycleResults cycle, SavedPlan? plan, List<string> overrun, Ranker ranker)
     {
         var tallies = new Dictionary<string, (Tally Tally, string? Agent)>();
         foreach (Attempt attempt in cycle.Attempts)
@@ -66,7 +66,7 @@ internal sealed record Findings(CycleResults Cycle, SavedPlan? Plan, List<TestRo
             known.Agent = attempt.Agent;
         }
 
-        HashSet<string> planned = [.. plan?.Tests.Select(test => PytestIds.Key(test.Id)) ?? []];
+        HashSet<string> planned = [.. plan?.Tests.Select(test => test.Id).Except(overrun).Select(PytestIds.Key) ?? []];
         string[] ids = [.. tallies.Keys.Concat(cycle.Unrun ?? []).Concat(plan?.Suite ?? []).DistinctBy(PytestIds.Key)];
         Assessment tests = ranker.Model.Assess(Array.ConvertAll(ids, PytestIds.Key), []);
         string Status(int test) => !tallies.TryGetValue(ids[test], out (Tally Tally, string? Agent) ran) ? planned.Contains(tests.Keys[test]) ? NoResult : LeftOut

@@ -18,7 +18,7 @@ internal static class ResultsSection
         if (findings.With(Findings.NoResult) is [_, ..] unreported)
         {
             page.Heading("Planned, with no result");
-            page.Say("The time ran out before them, the run was stopped, or their runner or machine never reported them.", "soft");
+            page.Say("The run was stopped before them, or their runner or machine never reported them.", "soft");
             page.Table(["Test ", " Time"], unreported.Count, unreported.Select(test => new[] { test.Id, test.Time() }));
         }
 
@@ -44,7 +44,7 @@ internal static class ResultsSection
                 page.Within("summary", null, () =>
                 {
                     page.Html.Element("span", test.Id, ("class", $"id {(test.Status == Findings.Failed ? "bad" : "mark")}"));
-                    page.Html.Element("span", $" {test.Status}{(test.Agent is null ? "" : $" on {test.Agent}")}, and in {test.Memory.Failures + test.Memory.Flakes:N0} of its {Wording.Count(test.Memory.Runs, "run")}", ("class", "soft"));
+                    page.Html.Element("span", $"{test.Status}{(test.Agent is null ? "" : $" on {test.Agent}")}; failures so far: {test.Memory.Failures + test.Memory.Flakes:N0} in {Wording.Count(test.Memory.Runs, "run")}", ("class", "soft"));
                 });
                 page.Html.Element("pre", Markup.Plain(output ?? "No output is kept for it.").Trim());
             });

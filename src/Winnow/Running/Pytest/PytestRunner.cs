@@ -17,10 +17,24 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
 
     public static RunnerKind Kind { get; } = new("pytest", Detect, Template, Configure) { Parallel = true, Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"] };
 
+    private string PluginFolder => field ??= Path.GetDirectoryName(_scratch.Unpack("winnow_worker.py"))!;
+
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        _scratch.Unpack("winnow_worker.py");
         return [.. (await Start(agent).ListAsync(cancel)).Select(id => new ListedTest(id, "pytest"))];
+    }
+
+    public async Task WarmUpAsync(Agent agent, CancellationToken cancel)
+    {
+        try
+        {
+            await Start(agent).ListAsync(cancel);
+        }
+        catch (RunnerException) when (_workers.TryRemove(agent.Name, out PytestWorker? broken))
+        {
+            // Its first batch tries again, and reports the fault.
+            await broken.DisposeAsync();
+        }
     }
 
     public async Task RunAsync(BatchRun batch)
@@ -102,7 +116,7 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     {
         Dictionary<string, string> variables = Launch.Variables(agent);
         string? inherited = variables.GetValueOrDefault("PYTHONPATH") ?? Environment.GetEnvironmentVariable("PYTHONPATH");
-        variables["PYTHONPATH"] = string.IsNullOrEmpty(inherited) ? _scratch.Folder : $"{inherited}{Path.PathSeparator}{_scratch.Folder}";
+        variables["PYTHONPATH"] = string.IsNullOrEmpty(inherited) ? PluginFolder : $"{inherited}{Path.PathSeparator}{PluginFolder}";
         return _workers[agent.Name] = new PytestWorker(pytest with { Environment = variables }, _scratch.NewPath(".stop"));
     }
 

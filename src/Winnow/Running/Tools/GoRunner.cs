@@ -7,13 +7,16 @@ using Winnow.Running.Processes;
 namespace Winnow.Running.Tools;
 
 /// <summary><c>go test</c>, a package at a time. An id is a top-level test with all its subtests, as <c>package.TestName</c>.</summary>
-internal sealed partial class GoRunner(Launch test, string[] packages, string[] arguments) : IRunner
+internal sealed partial class GoRunner(Launch test, string[]? modules, string[] packages, string[] arguments) : IRunner
 {
+    private readonly Dictionary<string, Launch> _homes = [];
+
     public static RunnerKind Kind { get; } = new(
         "go",
-        Detect: root => File.Exists(Path.Join(root, "go.mod")),
+        Detect: root => RunnerKind.Files(root, "go.mod").Any(),
         Template: _ => """
-            packages = ["./..."]
+            # modules = ["."]                            # by default, every module here that has tests
+            # packages = ["./..."]                       # in each module
             # args = ["-race", "-tags", "integration"]   # flags of go test
             """,
         Configure)
@@ -21,15 +24,21 @@ internal sealed partial class GoRunner(Launch test, string[] packages, string[] 
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        try
+        var tests = new List<ListedTest>();
+        foreach (Launch module in (modules ?? TestedModules(test.Folder)).Select(folder => test with { Folder = Path.Join(test.Folder, folder) }))
         {
-            string listing = await test.With(["-json", "-list", ".", .. packages, .. arguments]).ReadAsync(agent, "the build", cancel);
-            return [.. listing.Split('\n').Select(GoEvent.Parse).OfType<GoEvent>().Where(said => Runnable().IsMatch(said.Output)).Select(said => new ListedTest($"{said.Package}.{said.Output.Trim()}", said.Package))];
+            // TestMain may print too, even on the line of a name. A listing of no test shows what is only that.
+            List<GoEvent> said = await ListingAsync(module, ".", agent, cancel);
+            bool noisy = said.Exists(line => Name().Match(line.Output).Value != line.Output.TrimEnd() && !Verdict().IsMatch(line.Output));
+            IEnumerable<ListedTest> Names(List<GoEvent> lines) => lines.Where(line => Name().IsMatch(line.Output) && !Verdict().IsMatch(line.Output)).Select(line => new ListedTest($"{line.Package}.{Name().Match(line.Output).Value}", line.Package));
+            foreach (ListedTest found in Names(said).Except(noisy ? Names(await ListingAsync(module, "^$", agent, cancel)) : []))
+            {
+                tests.Add(found);
+                _homes[found.Group!] = module;
+            }
         }
-        catch (RunnerException error)
-        {
-            throw new RunnerException(error.Message, string.Concat(error.Output.Split('\n').Select(line => GoEvent.Parse(line)?.Output ?? $"{line}\n").Where(line => !Runnable().IsMatch(line))));
-        }
+
+        return tests;
     }
 
     public async Task RunAsync(BatchRun batch)
@@ -69,19 +78,44 @@ internal sealed partial class GoRunner(Launch test, string[] packages, string[] 
         {
             foreach (string[] names in ToolRun.Chunks(package))
             {
-                await run.RunAsync(test.With(["-json", "-count=1", $"-run=^({string.Join('|', names)})$", package.Key, .. arguments]), names.Select(name => $"{package.Key}.{name}"), Hear);
+                await run.RunAsync(_homes[package.Key].With(["-json", "-count=1", $"-run=^({string.Join('|', names)})$", package.Key, .. arguments]), names.Select(name => $"{package.Key}.{name}"), Hear);
             }
         }
     }
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    /// <summary>A pattern such as ./... stops at another module, so each is asked in turn. Folders that Go passes over are passed over.</summary>
+    private static IEnumerable<string> TestedModules(string root)
     {
-        (Launch test, string[] packages, string[] arguments) = (table.Only("command", "packages", "args").Command("command", root, "go", "test"), table.Strings("packages") ?? ["./..."], table.Arguments());
-        return () => new GoRunner(test, packages, arguments);
+        var options = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
+        string Home(string folder) => folder == "" || File.Exists(Path.Join(root, folder, "go.mod")) ? folder : Home(Path.GetDirectoryName(folder)!);
+        return Directory.EnumerateFiles(root, "*_test.go", options).Select(file => Path.GetDirectoryName(Path.GetRelativePath(root, file))!).Distinct()
+            .Where(folder => !folder.Split(Path.DirectorySeparatorChar).Any(part => part is "vendor" or "testdata" or "node_modules" or ['_', ..])).Select(Home).Distinct().Order(StringComparer.Ordinal);
     }
 
-    [GeneratedRegex(@"^(Test|Example|Fuzz)\w*\r?$")]
-    private static partial Regex Runnable();
+    private static Func<IRunner> Configure(TomlSection table, string root)
+    {
+        (Launch test, string[] packages, string[] arguments) = (table.Only("command", "modules", "packages", "args").Command("command", root, "go", "test"), table.Strings("packages") ?? ["./..."], table.Arguments());
+        string[]? modules = table.Strings("modules");
+        return () => new GoRunner(test, modules, packages, arguments);
+    }
+
+    [GeneratedRegex(@"(Test|Example|Fuzz)(?!\p{Ll})\w*(?=\r?$)")]
+    private static partial Regex Name();
+
+    [GeneratedRegex(@"^(ok|\?) +\t|^Benchmark\w*\r?$")]
+    private static partial Regex Verdict();
+
+    private async Task<List<GoEvent>> ListingAsync(Launch module, string pattern, Agent agent, CancellationToken cancel)
+    {
+        try
+        {
+            return [.. (await module.With(["-json", "-list", pattern, .. packages, .. arguments]).ReadAsync(agent, "the build", cancel)).Split('\n').Select(GoEvent.Parse).OfType<GoEvent>()];
+        }
+        catch (RunnerException error)
+        {
+            throw new RunnerException(error.Message, string.Concat(error.Output.Split('\n').Select(line => GoEvent.Parse(line)?.Output ?? $"{line}\n").Where(line => Name().Match(line) is not { Success: true, Index: 0 })));
+        }
+    }
 }

@@ -18,9 +18,7 @@ internal sealed partial class GoogleTestRunner(Launch? build, Launch[] programs)
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         await (build?.ReadAsync(agent, "the build", cancel) ?? Task.CompletedTask);
-        _tests = await Task.WhenAll(programs.Select(async program => Names(await program.With("--gtest_list_tests").ReadAsync(agent, $"listing {program.Arguments[0]}", cancel)) is { Count: > 0 } names
-            ? names
-            : throw new RunnerException($"{program.Arguments[0]} lists no test; check that it is a GoogleTest program")));
+        _tests = await Task.WhenAll(programs.Select(program => NamesAsync(program, agent, cancel)));
         return [.. programs.Zip(_tests).SelectMany(program => program.Second.Select(test => new ListedTest(test, program.First.Arguments[0])))];
     }
 
@@ -42,9 +40,9 @@ internal sealed partial class GoogleTestRunner(Launch? build, Launch[] programs)
                 {
                     run.Started(running = rest);
                 }
-                else if (rest.EndsWith(": SetUpTestSuite or TearDownTestSuite", StringComparison.Ordinal))
+                else if (running is null && Failure().IsMatch(line))
                 {
-                    run.Fault($"{rest} failed", run.Recent.ToString());
+                    run.Fault("a suite's or an environment's set-up or tear-down failed", line);
                 }
                 else if (running is not null && (rest.StartsWith($"{running} (", StringComparison.Ordinal) || rest.StartsWith($"{running}, where ", StringComparison.Ordinal)))
                 {
@@ -70,19 +68,6 @@ internal sealed partial class GoogleTestRunner(Launch? build, Launch[] programs)
         return ValueTask.CompletedTask;
     }
 
-    private static HashSet<string> Names(string listing)
-    {
-        var names = new HashSet<string>();
-        string? suite = null;
-        foreach (string line in listing.ReplaceLineEndings("\n").Split('\n').Select(line => line.Split("  # ")[0]))
-        {
-            suite = line.StartsWith(' ') ? suite : line.EndsWith('.') ? line : null;
-            names.UnionWith(suite is not null && line is [' ', ' ', _, ..] && !Disabled().IsMatch(suite + line[2..]) ? [suite + line[2..]] : []);
-        }
-
-        return names;
-    }
-
     private static string Template(string root) => $"""
         # Every test program. Only those named here run.
         programs = {ToolSettings.List(RunnerKind.Files(root, "*test*", "*Test*").Where(file => IsTestProgram(root, file)).DefaultIfEmpty("build/tests"))}
@@ -104,6 +89,9 @@ internal sealed partial class GoogleTestRunner(Launch? build, Launch[] programs)
     [GeneratedRegex(@"\[ +(?<word>RUN|OK|FAILED|SKIPPED) +\] (?<rest>.*)$")]
     private static partial Regex Event();
 
+    [GeneratedRegex(@"^(.+:\d+|unknown file): Failure$|^.+\(\d+\): error: ")]
+    private static partial Regex Failure();
+
     [GeneratedRegex(@"\((\d+) ms\)$")]
     private static partial Regex Time();
 
@@ -112,4 +100,20 @@ internal sealed partial class GoogleTestRunner(Launch? build, Launch[] programs)
 
     [GeneratedRegex(@"[-:*]")]
     private static partial Regex Special();
+
+    /// <summary>From the listing's XML, because a program may print anything among the lines of its text.</summary>
+    private async Task<HashSet<string>> NamesAsync(Launch program, Agent agent, CancellationToken cancel)
+    {
+        string listing = _scratch.NewPath(".xml");
+        await program.With("--gtest_list_tests", $"--gtest_output=xml:{listing}").ReadAsync(agent, $"listing {program.Arguments[0]}", cancel);
+        using var xml = new ReportXml(new StringReader(File.Exists(listing) ? await File.ReadAllTextAsync(listing, cancel) : "<none/>"), listing);
+        var names = new HashSet<string>();
+        for (string? suite = null; xml.Next();)
+        {
+            suite = xml.Name == "testsuite" ? xml["name"] : suite;
+            names.UnionWith(xml.Name == "testcase" && $"{suite}.{xml["name"]}" is var id && !Disabled().IsMatch(id) ? [id] : []);
+        }
+
+        return names.Count > 0 ? names : throw new RunnerException($"{program.Arguments[0]} lists no test; check that it is built with GoogleTest 1.8.1 or later");
+    }
 }

@@ -12,7 +12,9 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
 {
     private static readonly Wildcard[] SurefireDefaults = [new("Test*"), new("*.Test*"), new("*Test"), new("*Tests"), new("*TestCase")];
 
+    private readonly Scratch _scratch = new();
     private string[] _modules = [];
+    private bool _filtered;
     private ILookup<string, JavaClass>? _classes;
 
     public static RunnerKind Kind { get; } = new(
@@ -21,7 +23,7 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
         Template: root => $"""
             command = ["{(File.Exists(Path.Join(root, "mvnw")) ? "./mvnw" : "mvn")}"]
             # args = ["-Pci"]
-            # include = ["*Test", "*Spec"]   # class names; needed if a POM changes Surefire's includes or excludes
+            # include = ["*Test", "*Spec"]   # class names; needed if a POM has Surefire includes of its own
             # exclude = ["*SlowTest"]
             """,
         Configure)
@@ -32,9 +34,10 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
         _modules = Modules(maven.Folder);
         if (include is null && _modules.FirstOrDefault(module => OwnPatterns().IsMatch(Pom(module))) is { } custom)
         {
-            throw new InputException(Path.GetRelativePath(maven.Folder, Path.Join(custom, "pom.xml")), "this changes which classes Surefire runs, and selecting tests overrides that", "say the same with 'include' and 'exclude' under [maven] in winnow.toml");
+            throw new InputException(Path.GetRelativePath(maven.Folder, Path.Join(custom, "pom.xml")), "this changes which classes Surefire runs, which winnow cannot see", "say the same with 'include' under [maven] in winnow.toml");
         }
 
+        _filtered = _modules.Select(Pom).Concat(maven.Arguments).Any(Filter().IsMatch);
         await maven.With("-q", "test-compile").ReadAsync(agent, "the build", cancel);
         _classes = _modules.Select(module => Path.Join(module, "target", "test-classes")).Where(Directory.Exists)
             .SelectMany(folder => Directory.GetFiles(folder, "*.class", SearchOption.AllDirectories), (folder, file) => (Name: Path.GetRelativePath(folder, file)[..^6].Replace(Path.DirectorySeparatorChar, '.'), File: file))
@@ -46,57 +49,61 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
     public async Task RunAsync(BatchRun batch)
     {
         var run = new ToolRun(batch, "Maven", name => _classes![name].Count());
-        foreach (string[] classes in ToolRun.Chunks(batch.Tests))
+        (HashSet<string> started, HashSet<string> passed, HashSet<string> failed, DateTime began) = ([], [], [], DateTime.UtcNow);
+        bool Hear(string line)
         {
-            (HashSet<string> started, HashSet<string> passed, HashSet<string> failed, DateTime began) = ([], [], [], DateTime.UtcNow);
-            bool Hear(string line)
+            Match said = Event().Match(line);
+            (string name, string outer, bool bad) = (said.Groups["class"].Value, Outer(said.Groups["class"].Value), said.Groups["bad"].Success);
+            if (said.Groups["fault"].Success)
             {
-                Match said = Event().Match(line);
-                (string name, string outer, bool bad) = (said.Groups["class"].Value, Outer(said.Groups["class"].Value), said.Groups["bad"].Success);
-                if (said.Groups["fault"].Success)
+                run.Fault(said.Value, run.Recent.ToString());
+            }
+            else if (_classes!.Contains(outer) && !said.Groups["run"].Success && name == outer)
+            {
+                started.Add(name);
+                run.Started(name);
+            }
+            else if ((bad || _classes.Contains(outer)) && said.Groups["run"].Success)
+            {
+                // Nested classes' results are part of their outer class's.
+                (bad ? failed : said.Groups["run"].Value == said.Groups["skipped"].Value ? started : passed).Add(outer);
+                Outcome outcome = failed.Contains(outer) ? Outcome.Failed : passed.Contains(outer) ? Outcome.Passed : Outcome.Skipped;
+                double? seconds = Numbers.TryParse(said.Groups["time"].Value, out double time) ? time : null;
+                if (bad)
                 {
-                    run.Fault(said.Value, run.Recent.ToString());
+                    run.FailedWithOutputToCome(outer, seconds);
                 }
-                else if (_classes!.Contains(outer) && !said.Groups["run"].Success && name == outer)
+                else if (name == outer || run.HasResult(outer))
                 {
-                    started.Add(name);
-                    run.Started(name);
+                    run.Ended(outer, outcome, seconds);
                 }
-                else if (_classes.Contains(outer) && said.Groups["run"].Success)
-                {
-                    // Nested classes' results are part of their outer class's.
-                    (bad ? failed : said.Groups["run"].Value == said.Groups["skipped"].Value ? started : passed).Add(outer);
-                    Outcome outcome = failed.Contains(outer) ? Outcome.Failed : passed.Contains(outer) ? Outcome.Passed : Outcome.Skipped;
-                    double? seconds = Numbers.TryParse(said.Groups["time"].Value, out double time) ? time : null;
-                    if (bad)
-                    {
-                        run.FailedWithOutputToCome(outer, seconds);
-                    }
-                    else if (name == outer || run.HasResult(outer))
-                    {
-                        run.Ended(outer, outcome, seconds);
-                    }
-                }
-
-                return false;
             }
 
-            // Maven can be told to keep quiet, so the reports have the last word. A helper with a test's name gives none.
-            void ReadReports()
-            {
-                foreach (IGrouping<string, Attempt> rows in Reports(began).Where(rows => !run.HasResult(rows.Key) || (!failed.Contains(rows.Key) && Worst(rows) == Outcome.Failed)))
-                {
-                    run.Ended(rows.Key, Worst(rows), rows.Sum(row => row.Duration), "see target/surefire-reports");
-                }
-
-                Array.FindAll(classes, name => !run.HasResult(name) && !started.Contains(name) && !_classes![name].Any(found => found.DeclaresTests)).ToList().ForEach(helper => run.Ended(helper, Outcome.Skipped, 0));
-            }
-
-            await run.RunAsync(maven.With("test", $"-Dtest={string.Join(',', classes)}", "-DfailIfNoTests=false", "-Dsurefire.failIfNoSpecifiedTests=false", "-Dmaven.test.failure.ignore=true"), classes, Hear, ReadReports);
+            return false;
         }
+
+        // Maven can be told to keep quiet, so the reports have the last word. A helper with a test's name gives none, nor does a class that is filtered out.
+        void ReadReports()
+        {
+            foreach (IGrouping<string, Attempt> rows in Reports(began).Where(rows => !run.HasResult(rows.Key) || (!failed.Contains(rows.Key) && Worst(rows) == Outcome.Failed)))
+            {
+                run.Ended(rows.Key, Worst(rows), rows.Sum(row => row.Duration), "see target/surefire-reports");
+            }
+
+            Array.FindAll(batch.Tests, name => !run.HasResult(name) && !started.Contains(name) && (_filtered || !_classes![name].Any(found => found.DeclaresTests))).ToList().ForEach(helper => run.Ended(helper, Outcome.Skipped, 0));
+        }
+
+        // -Dtest would filter out the tests of nested classes, and a file has no limit on its length.
+        string selection = _scratch.NewPath(".txt");
+        await File.WriteAllLinesAsync(selection, batch.Tests.Select(name => $"{name.Replace('.', '/')}.java"));
+        await run.RunAsync(maven.With("test", $"-Dsurefire.includesFile={selection}", "-DfailIfNoTests=false", "-Dmaven.test.failure.ignore=true"), batch.Tests, Hear, ReadReports);
     }
 
-    public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+    public ValueTask DisposeAsync()
+    {
+        _scratch.Dispose();
+        return ValueTask.CompletedTask;
+    }
 
     private static string Outer(string name) => name.Split('$')[0];
 
@@ -125,11 +132,14 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
         return () => new MavenRunner(maven, include, exclude);
     }
 
-    [GeneratedRegex(@"^(\[INFO\] )?Running (?<class>\S+)$|Tests run: (?<run>\d+),.* Skipped: (?<skipped>\d+).* Time elapsed: (?<time>[\d.,]+) s(ec)? (?<bad><<< \w+! )?--? in (?<class>\S+)$|(?<fault>Tests are skipped|The forked VM terminated)")]
+    [GeneratedRegex(@"^(\[INFO\] )?Running (?<class>\S+)$|Tests run: (?<run>\d+),.* Skipped: (?<skipped>\d+).* Time elapsed: (?<time>[\d.,]+) s(ec)? (?<bad><<< \w+! )?--? in (?<class>\S+)$|(?<fault>Tests are skipped|The forked VM terminated|(?<=^\[ERROR\] )Failed to execute goal.*)")]
     private static partial Regex Event();
 
-    [GeneratedRegex(@"<artifactId>maven-surefire-plugin</artifactId>((?!</plugin>)[\s\S])*<((in|ex)cludes(File)?|suiteXmlFiles|testClassesDirectory|dependenciesToScan)[ >]")]
+    [GeneratedRegex(@"<artifactId>maven-surefire-plugin</artifactId>((?!</plugin>)[\s\S])*<(includes(File)?|suiteXmlFiles|testClassesDirectory|dependenciesToScan)[ >]")]
     private static partial Regex OwnPatterns();
+
+    [GeneratedRegex("<(groups|excludedGroups|excludes|excludesFile)[ >]|^-D(groups|excludedGroups)=")]
+    private static partial Regex Filter();
 
     [GeneratedRegex("<module>([^<]+)</module>")]
     private static partial Regex Module();

@@ -144,7 +144,12 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
         {
             _lastEnd = null;
             atExit?.Invoke();
-            if (code != 0 && (!_sawFailure || _awaited.Count > 0))
+            if (code != 0 && batch.RunningTests() is [(string victim, TimeSpan time)] && _awaited.Contains(victim))
+            {
+                Ended(victim, Outcome.Failed, time.TotalSeconds, OutputTail.Of(Recent.ToString(), child.Output.ToString(), $"{tool} ended in this test, with exit code {code}"));
+            }
+
+            if (code != 0 && !_halted.Task.IsCompleted && (!_sawFailure || _awaited.Count > 0))
             {
                 Fault($"it ended with exit code {code}, {(_awaited.Count > 0 ? "before it had reported every test" : "though no test failed")}", OutputTail.Of(Recent.ToString(), child.Output.ToString()));
             }

@@ -33,7 +33,7 @@ internal sealed class ProblemFile
                 PrologFacts.Read(text, path).ForEach(file.ReadFact);
                 break;
             default:
-                file.ReadTable(path, text);
+                file.ReadTable(path, text, warn);
                 break;
         }
 
@@ -105,7 +105,7 @@ internal sealed class ProblemFile
     }
 
     /// <summary>A table declares nothing, so its agents and resources are those that its tests name.</summary>
-    private void ReadTable(string path, string text)
+    private void ReadTable(string path, string text, Action<string> warn)
     {
         using Table table = Table.Open(path, new StringReader(text), Columns);
         while (table.Next())
@@ -117,6 +117,12 @@ internal sealed class ProblemFile
                 Group = table.Text(Columns[5]),
                 Priority = table.Number(Columns[6]) ?? 0,
             });
+        }
+
+        if (_tests is [_, .., var last] && last.Id.ToLowerInvariant().TrimEnd(':') is "total" or "totals" or "sum" && Math.Abs(_tests[..^1].Sum(test => test.Seconds) - last.Seconds) <= last.Seconds * 1e-3)
+        {
+            warn($"{path}:{last.Line}: this row is the sum of the others, and was passed over");
+            _tests.RemoveAt(_tests.Count - 1);
         }
 
         _agents.AddRange(_tests.SelectMany(test => test.Agents, (test, name) => (test.Line, name)).DistinctBy(agent => agent.name));

@@ -5,6 +5,8 @@ public sealed class MavenConformance : Promises
 {
     private const string Repository = "/usr/share/maven-repo";
 
+    private const string Nested = "@org.junit.jupiter.api.Nested class In { @org.junit.jupiter.api.Test void deep() throws Exception { probe(); } }";
+
     protected override string Runner => "maven";
 
     protected override string[] Awkward => ["Add", "ReAdd", "q.Add", "ADD", "_x", "q.r.Add"];
@@ -27,7 +29,7 @@ public sealed class MavenConformance : Promises
         Box.Write("pom.xml", """
             <project><modelVersion>4.0.0</modelVersion><groupId>g</groupId><artifactId>a</artifactId><version>1</version>
             <properties><maven.compiler.release>17</maven.compiler.release></properties>
-            <dependencies><dependency><groupId>junit</groupId><artifactId>junit</artifactId><version>4.x</version></dependency></dependencies>
+            <dependencies><dependency><groupId>org.junit.jupiter</groupId><artifactId>junit-jupiter-engine</artifactId><version>debian</version></dependency></dependencies>
             <build><plugins>
               <plugin><artifactId>maven-compiler-plugin</artifactId><version>3.10.1</version></plugin>
               <plugin><artifactId>maven-resources-plugin</artifactId><version>3.3.0</version></plugin>
@@ -37,14 +39,15 @@ public sealed class MavenConformance : Promises
         Box.Write("src/test/java/p/BaseTest.java", """
             package p;
             public abstract class BaseTest {
-              @org.junit.Test public void probe() throws Exception {
+              @org.junit.jupiter.api.Test void passes() {}
+              public void probe() throws Exception {
                 String name = getClass().getName().replaceAll("^p[.]|Test$", "");
                 try (var log = new java.io.FileWriter(System.getenv("PROBE_LOG"), true)) { log.write(name + "\n"); }
-                org.junit.Assert.assertFalse("asked to fail", name.equals(System.getenv("PROBE_FAIL")));
+                org.junit.jupiter.api.Assertions.assertNotEquals(name, System.getenv("PROBE_FAIL"), "asked to fail");
               }
             }
             """);
-        Array.ForEach([.. names.Select(Id)], id => Box.Write($"src/test/java/{id.Replace('.', '/')}.java", $"package {id[..id.LastIndexOf('.')]}; public class {id[(id.LastIndexOf('.') + 1)..]} extends p.BaseTest {{}}"));
+        Array.ForEach([.. names.Select(Id)], id => Box.Write($"src/test/java/{id.Replace('.', '/')}.java", $"package {id[..id.LastIndexOf('.')]}; public class {id[(id.LastIndexOf('.') + 1)..]} extends p.BaseTest {{ {Nested} }}"));
     }
 
     protected override string Id(string name) => $"p.{name}Test";

@@ -19,9 +19,12 @@ public sealed class GoogleTestConformance : Promises
             if (asked("PROBE_FAIL")) FAIL() << "asked to fail";
           }
         };
+        struct Bench : testing::Environment { void TearDown() override { EXPECT_FALSE(getenv("PROBE_TEARDOWN")); } };
         TEST(Other, DISABLED_never) { abort(); }
         int main(int count, char** arguments) {
           testing::InitGoogleTest(&count, arguments);
+          testing::AddGlobalTestEnvironment(new Bench);
+          printf("Loading...\n  defaults\nready ");
           std::ifstream names("names.txt");
           for (std::string name; std::getline(names, name);)
             testing::RegisterTest(name[0] == 'z' ? "Z" : "I/Suite", name.c_str(), nullptr, "(1, \"a\")", __FILE__, __LINE__, [=]() -> Rig* { return new Probe(name); });
@@ -41,7 +44,15 @@ public sealed class GoogleTestConformance : Promises
         SetUp(["a", "b", "c", "d"]);
         (Box.Variables["PROBE_CRASH"], Box.Variables["PROBE_HANG"]) = ("a", "c");
         Finished run = Box.Winnow("run", "--json", "--timeout", "1s").Expect(3);
-        Assert.Equal([[Id("a")], [Id("c")], [Id("b"), Id("d")]], [run.Tests("missing"), run.Tests("failed"), run.Tests("passed")]);
+        Assert.Equal([[Id("a"), Id("c")], [Id("b"), Id("d")]], [run.Tests("failed"), run.Tests("passed")]);
+    }
+
+    [Fact]
+    public void A_failed_test_does_not_explain_a_failed_tear_down()
+    {
+        SetUp(["a"]);
+        (Box.Variables["PROBE_FAIL"], Box.Variables["PROBE_TEARDOWN"]) = ("a", "1");
+        Assert.Contains("tear-down failed", Box.Winnow("run").Expect(3).Out);
     }
 
     [Fact]
@@ -130,23 +141,27 @@ public sealed class GoConformance : Promises
         Needs.Program("go");
         Box.Write("go.mod", "module example.org/m.v2\n\ngo 1.19\n");
         Box.Write("empty/empty.go", "package empty\n");
-        Box.Write("p/p_test.go", """
+        Box.Write("tools/go.mod", "module tools\n");
+        Box.Write("inner/go.mod", "module example.org/inner\n\ngo 1.19\n");
+        Box.Write("inner/p/p_test.go", """
             package p
             import ("os"; "testing")
+            func TestMain(m *testing.M) { os.Stdout.WriteString("starting TestMain\nwith no newline "); os.Exit(m.Run()) }
             func BenchmarkNot(b *testing.B) {}
             func probe(t *testing.T, name string) {
                 log, _ := os.OpenFile(os.Getenv("PROBE_LOG"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o644)
                 log.WriteString(name + "\n")
                 log.Close()
+                if name == "Add" || name == "ADD" { os.Stdout.WriteString("nor here"); return }
                 t.Run("a sub/test", func(t *testing.T) { t.Parallel(); if name == os.Getenv("PROBE_FAIL") { t.Fatal("asked to fail") } })
             }
 
             """ + string.Concat(names.Select(name => $"func Test{name}(t *testing.T) {{ probe(t, {Quoted(name)}) }}\n")));
     }
 
-    protected override string Id(string name) => $"example.org/m.v2/p.Test{name}";
+    protected override string Id(string name) => $"example.org/inner/p.Test{name}";
 
     protected override void Break() => Box.Write("q/q_test.go", "package q\nvar x int = y\n");
 
-    protected override string RunBare() => Path.GetFileName(Box.Write("r.json", Box.Program("go", "test", "-json", "./...").Expect(0).Out));
+    protected override string RunBare() => Path.GetFileName(Box.Write("r.json", Box.Program("sh", "-c", "cd inner && go test -json ./...").Expect(0).Out));
 }
