@@ -48,7 +48,10 @@ internal static class Rotation
         double weight = Math.Max(best.Value, 1e-9) / Math.Max(1, cycle.Profits.Tasks) * 100 * Math.Max(settings.Cost, 1e-5);
         double[] values = new double[profits.Length];
         (double tooLow, double tooHigh) = (0, double.PositiveInfinity);
-        for (int tries = profits.Length > 1_000_000 ? 2 : profits.Length > 2000 ? 3 : 5; tries > 0 || (tooLow == 0 && tries > -2); tries--)
+
+        // After a long step down, most of the allowed cost would go unused.
+        bool Coarse() => tooLow > 0 && double.IsFinite(tooHigh) && tooHigh > 2.5 * tooLow && profits.Length <= 1_000_000;
+        for (int tries = profits.Length > 1_000_000 ? 2 : profits.Length > 2000 ? 3 : 5; tries > 0 || (tooLow == 0 && tries > -2) || (Coarse() && tries > -4); tries--)
         {
             for (int option = 0; option < values.Length; option++)
             {
@@ -112,7 +115,8 @@ internal static class Rotation
 
     /// <summary>
     /// What an option does for rotation. Counting visits, where the paper counts time since the last, lets a pair that
-    /// fell behind catch up. Most goes to the agents that a task has visited least, and to the tasks that lag the others.
+    /// fell behind catch up. Most goes to the agents that a task has visited least, and to the tasks that lag the others:
+    /// to those by their weight, or a long task would always lose its place to several short ones.
     /// </summary>
     private static double[] Bonus(RotationCycle cycle)
     {
@@ -122,12 +126,13 @@ internal static class Rotation
         double[] fading = [.. Enumerable.Range(0, 64).Select(ahead => 1.0 / (1 + ahead) / (1 + ahead))];
         double[] lagging = [.. Enumerable.Range(0, 64).Select(ahead => 30 * Math.Exp(-ahead / 0.7))];
         double breadth = cycle.Breadths.DefaultIfEmpty(1).Average();
+        double meanWeight = Math.Max(1, cycle.Profits.Weights.DefaultIfEmpty().Average());
         for (int task = 0; task < cycle.Profits.Tasks; task++)
         {
             double share = breadth / Math.Max(1, cycle.Breadths[task]);
             for (int option = cycle.Profits.First[task]; option < cycle.Profits.First[task + 1]; option++)
             {
-                bonus[option] = (share * fading[Math.Min(63, cycle.Visits[option] - cycle.Rotations[task])]) + lagging[Math.Min(63, cycle.Visits[option] - laggard)];
+                bonus[option] = (share * fading[Math.Min(63, cycle.Visits[option] - cycle.Rotations[task])]) + (lagging[Math.Min(63, cycle.Visits[option] - laggard)] * cycle.Profits.Weights[option] / meanWeight);
             }
         }
 

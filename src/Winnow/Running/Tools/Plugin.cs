@@ -9,13 +9,15 @@ namespace Winnow.Running.Tools;
 /// A small script of winnow's inside a tool. It reads the selection from the JSON file that <c>WINNOW_SELECTION</c> names,
 /// and prints a marked line of JSON for each event: <c>started</c>; <c>ended</c> with its outcome; or <c>fault</c>.
 /// </summary>
-internal sealed class Plugin(string script) : IDisposable
+internal sealed class Plugin : IDisposable
 {
     // Tests print to the same pipe, and may themselves run winnow.
     private readonly string _mark = $"@winnow-{Guid.NewGuid():N} ";
     private readonly Scratch _scratch = new();
 
-    public string Path => field ??= _scratch.Unpack(script);
+    public Plugin(string script) => Path = _scratch.Unpack(script);
+
+    public string Path { get; }
 
     /// <summary>The launch, with what the script needs to know. With no selection it is to list the tests.</summary>
     public Launch Inform(Launch launch, IEnumerable<string>? selection)

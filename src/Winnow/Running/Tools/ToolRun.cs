@@ -37,9 +37,16 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
 
     public bool HasResult(string test) => _rows.ContainsKey(test);
 
+    /// <summary>Says that a test has begun. If the batch is to stop, this is the moment: the test before has surely ended.</summary>
     public void Started(string test)
     {
         ReportFailing();
+        if (_rows.Count > 0 && !HasResult(test) && (batch.Stop.IsCancellationRequested || (batch.StopOnFailure && _sawFailure)))
+        {
+            _halted.TrySetResult();
+            return;
+        }
+
         batch.Output = Recent = new OutputTail();
         if (batch.Wants(test))
         {
@@ -68,10 +75,6 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
         (_lastEnd, _sawFailure) = (Stopwatch.GetTimestamp(), _sawFailure || outcome == Outcome.Failed);
         batch.Report(new TestResult(test, outcome, gap - seconds > 0.02 ? gap : seconds) { Output = outcome == Outcome.Failed ? OutputTail.Of(output) : null, Reruns = reruns, Partial = partial });
         _awaited.Remove(test);
-        if (_awaited.Count > 0 && (batch.Stop.IsCancellationRequested || (batch.StopOnFailure && outcome == Outcome.Failed)))
-        {
-            _halted.TrySetResult();
-        }
     }
 
     /// <summary>Notes a failure whose explanation the tool prints after its verdict. It is reported when the next thing happens.</summary>
@@ -149,7 +152,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
                 Ended(victim, Outcome.Failed, time.TotalSeconds, OutputTail.Of(Recent.ToString(), child.Output.ToString(), $"{tool} ended in this test, with exit code {code}"));
             }
 
-            if (code != 0 && !_halted.Task.IsCompleted && (!_sawFailure || _awaited.Count > 0))
+            if (code != 0 && (!_sawFailure || _awaited.Count > 0))
             {
                 Fault($"it ended with exit code {code}, {(_awaited.Count > 0 ? "before it had reported every test" : "though no test failed")}", OutputTail.Of(Recent.ToString(), child.Output.ToString()));
             }
