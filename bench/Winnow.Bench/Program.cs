@@ -6,6 +6,7 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["plan"] = (bench, _) => PlanBench.Run(bench),
     ["record"] = (bench, _) => RecordBench.Run(bench),
     ["run"] = (bench, _) => RunBench.Run(bench),
+    ["report"] = (bench, _) => ReportBench.Run(bench),
     ["rank"] = (_, arguments) => RankBench.Run(Data(arguments)),
     ["tune"] = (_, arguments) => TuneBench.Run(Data(arguments)),
     ["replay"] = (bench, _) => RankBench.Speed(bench),

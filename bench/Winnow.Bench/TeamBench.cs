@@ -48,13 +48,15 @@ internal static class TeamBench
     public static void Coordination(string url, string? only)
     {
         Workbench.Heading("agents", "tests", "batches", "batches a second", "median", "mean", "99th percentile", "bare commit", "planning and posting", "closing");
-        foreach ((int agents, int tests, double seconds, string? group) in new (int, int, double, string?)[] { (200, 100_000, 0.1, "sleep"), (200, 100_000, 0.5, null), (200, 30_000, 0, null) }.Where((_, row) => only is null || only == $"{row + 1}"))
+        foreach ((int agents, int tests, double seconds, string? group) in new (int, int, double, string?)[] { (200, 100_000, 0.1, "sleep"), (200, 100_000, 0.1, null), (200, 30_000, 0, null) }.Where((_, row) => only is null || only == $"{row + 1}"))
         {
             Dictionary<string, double> durations = Enumerable.Range(0, tests).ToDictionary(i => $"suite/module{i / 100}/test_{i}", i => seconds * (0.5 + (i * 0.618034 % 1)));
-            Simulation run = Simulate(url, durations, durations.Select((test, i) => (test.Key, test.Value * (0.5 + (i / 100 * 0.754878 % 1)))).ToDictionary(), agents, group);
+
+            // Tests that take no time are planned as long ones, so that each is claimed on its own, as fast as the server can.
+            Simulation run = Simulate(url, durations.ToDictionary(test => test.Key, test => seconds > 0 ? test.Value : 10), durations.Select((test, i) => (test.Key, test.Value * (0.5 + (i / 100 * 0.754878 % 1)))).ToDictionary(), agents, group);
             double[] gaps = [.. run.Gaps.Order()];
             Workbench.Row(
-                agents, $"{tests:N0} of {seconds * 1000} ms", $"{gaps.Length + agents:N0}", $"{(gaps.Length + agents) / run.Makespan:N0}", $"{gaps[gaps.Length / 2]:0.0} ms", $"{gaps.Average():0.0} ms", $"{gaps[gaps.Length * 99 / 100]:0.0} ms",
+                agents, $"{tests:N0} of {seconds * 1000} ms, {(group is null ? "started one by one" : "started in batches")}", $"{gaps.Length + agents:N0}", $"{(gaps.Length + agents) / run.Makespan:N0}", $"{gaps[gaps.Length / 2]:0.0} ms", $"{gaps.Average():0.0} ms", $"{gaps[gaps.Length * 99 / 100]:0.0} ms",
                 $"{BareCommit(url):0.00} ms", $"{run.Opening:0.0} s", $"{run.Closing:0.0} s");
         }
     }
@@ -136,7 +138,9 @@ internal static class TeamBench
         public Task RunAsync(BatchRun batch)
         {
             _ = First;
-            if (Ends.TryGetValue(batch.Agent.Name, out TimeSpan last))
+
+            // Within a claim the ranks count up from 0.
+            if (batch.Batch.Tests[0].Rank == 0 && Ends.TryGetValue(batch.Agent.Name, out TimeSpan last))
             {
                 Gaps.Add((clock.Elapsed - last).TotalMilliseconds);
             }

@@ -130,7 +130,8 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
             return !claim.Lost.IsCancellationRequested;
         }
 
-        var agenda = new Agenda(_alone, [claim.Batch], _budget - _spent.Elapsed);
+        List<Batch> batches = claim.Batch.Tests[0].Group is null ? [.. claim.Batch.Tests.Select(test => new Batch([test]))] : [claim.Batch];
+        var agenda = new Agenda(_alone, batches, _budget - _spent.Elapsed);
         RunResult result = new Executor(runner, agenda, options, null, view.For(agent.Name, StillHeld)).RunAsync(ended.Token).GetAwaiter().GetResult();
         crew.Lease.End(claim.Batch.Demand.Resources.Length > 0);
         if (claim.Lost.IsCancellationRequested)

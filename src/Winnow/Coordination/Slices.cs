@@ -12,11 +12,14 @@ internal static class Slices
     /// <summary>A slice is at least this many times as long as the start-up that it costs.</summary>
     private const int LeastStartups = 30;
 
+    /// <summary>Long beside a claim, and short enough to be no loss when an agent dies.</summary>
+    private const long LongestBundle = 2 * Scheduling.Micros.PerSecond;
+
     public static List<Batch> Cut(Agenda agenda)
     {
         long end = agenda.Batches.Select(batch => batch.Start + batch.Duration).DefaultIfEmpty().Max();
         return agenda.Lab.Agents.Count == 1 ? agenda.Batches
-            : [.. agenda.Batches.SelectMany(batch => Split(batch, end)).GroupBy(batch => batch.Agent).SelectMany(own => LongFirst([.. own], end)).OrderBy(batch => batch.Start)];
+            : [.. agenda.Batches.SelectMany(batch => Split(batch, end)).GroupBy(batch => batch.Agent).SelectMany(own => Bundle(LongFirst([.. own], end), end)).OrderBy(batch => batch.Start)];
     }
 
     private static IEnumerable<Batch> Split(Batch batch, long end)
@@ -36,6 +39,26 @@ internal static class Slices
             yield return batch with { Tests = [.. tests[from..to].OrderBy(test => test.Rank)], Start = start };
             (start, left) = (start + length, left - length);
         }
+    }
+
+    /// <summary>Joins quick tests that are each started on their own, so that they share a claim.</summary>
+    private static List<Batch> Bundle(IEnumerable<Batch> own, long end)
+    {
+        static bool Loose(Batch batch) => batch.Tests[0] is { Group: null, Guessed: false, Demand.Resources: [] };
+        var bundles = new List<Batch>();
+        foreach (Batch batch in own)
+        {
+            if (bundles is [.., Batch last] && Loose(last) && Loose(batch) && last.Demand == batch.Demand && last.Duration + batch.Duration <= Math.Min(LongestBundle, (end - last.Start) / 6))
+            {
+                bundles[^1] = last with { Tests = [.. last.Tests, .. batch.Tests] };
+            }
+            else
+            {
+                bundles.Add(batch);
+            }
+        }
+
+        return bundles;
     }
 
     /// <summary>Reorders an agent's work after the first quarter of the run, by when the likely failures have had their turn, or sooner if a test is so long that it may end last.</summary>

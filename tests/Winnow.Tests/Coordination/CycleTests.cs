@@ -135,6 +135,19 @@ public sealed class CycleTests(Postgres server) : Team(server)
     }
 
     [Fact]
+    public void Quick_tests_share_claims_and_still_run_once_each()
+    {
+        string[] tests = ScriptLab.Named("t", 60);
+        Box.Lab(tests, "[ $1 != t030 ]", "agents = 2");
+        Box.Remember("0", tests.Select(test => (test, "passed", 0.05)));
+        Box.Winnow("history", "merge", Box.StorePath).Expect(0);
+        Assert.Equal(["t030"], Sandbox.Wait(Agent("x")).Expect(1).Tests("failed"));
+        Assert.Equal(tests, Box.TakeLog());
+        using var store = Winnow.History.HistoryStore.Open(Box.Variables["WINNOW_STORE"]);
+        Assert.InRange(store.Server!["SELECT count(*) FROM winnow.result r JOIN winnow.cycle c ON c.id = r.cycle WHERE project = ?"].With(store.Server.Url.Project).Scalar()!.Value, 2, 50);
+    }
+
+    [Fact]
     public void Fail_fast_stops_the_whole_cycle()
     {
         Box.Lab(["a", "b", "c"], "exit 1");
