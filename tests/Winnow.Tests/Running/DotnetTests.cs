@@ -27,6 +27,8 @@ public sealed class TestingPlatformTests() : DotnetTests("platform")
 /// <summary>Real xUnit, NUnit and MSTest projects. They are built in place, so that only the first test pays for it.</summary>
 public abstract class DotnetTests(string platform) : IDisposable
 {
+    private static readonly System.Collections.Concurrent.ConcurrentDictionary<string, bool> Restored = [];
+
     private readonly string _fixtures = Path.Join(Sandbox.Repository, "tests", "fixtures", "dotnet", platform);
 
     private protected Sandbox Box { get; } = new();
@@ -111,7 +113,13 @@ public abstract class DotnetTests(string platform) : IDisposable
 
     private protected void Configure(string project, string more = "")
     {
-        Box.Write("winnow.toml", $"runner = 'dotnet'\n[dotnet]\nproject = '{Path.Join(_fixtures, project)}'\n{more}\n");
+        // One restore serves the whole class, and one MSBuild process starts sooner than several.
+        if (Restored.TryAdd(_fixtures, true))
+        {
+            Box.Program("dotnet", "restore", Path.Join(_fixtures, "Samples.slnx")).Expect(0);
+        }
+
+        Box.Write("winnow.toml", $"runner = 'dotnet'\n[dotnet]\nproject = '{Path.Join(_fixtures, project)}'\nbuild-args = ['--no-restore', '-m:1']\n{more}\n");
         Box.Variables["PROBE_DIR"] = Directory.CreateDirectory(Box["probe"]).FullName;
     }
 
