@@ -115,7 +115,7 @@ internal static class HistoryCsv
         };
     }
 
-    private static DateTimeOffset? ReadTime(Table table) => table.Cell(Time) is { IsEmpty: false } cell
+    private static DateTimeOffset? ReadTime(Table table) => table.Unit(Time) is null && table.Cell(Time) is { IsEmpty: false } cell
         ? Timestamps.Parse(cell) ?? throw table.Error($"{Wording.Quote(cell)} is not a time with the year first", "write it as 2026-01-31T14:00:00Z")
         : null;
 

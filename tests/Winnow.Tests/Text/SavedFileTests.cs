@@ -57,6 +57,7 @@ public sealed class SavedFileTests : IDisposable
     [InlineData("DurationMs", "90000")]
     [InlineData("Elapsed [s]", "90")]
     [InlineData("Time", "90")]
+    [InlineData("Duration,Time (s)", "90,12")]
     [InlineData("Time (ms)", "1m30s")]
     public void A_heading_may_give_the_unit(string heading, string value) =>
         Assert.Equal(["1 t Passed 90"], History(_box.Write("h.csv", $"cycle,test,outcome,{heading}\n1,t,OK,{value}")));
