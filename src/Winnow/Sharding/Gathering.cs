@@ -22,7 +22,8 @@ internal sealed record Gathering(SavedPlan Plan, List<SavedTest> Missing, int Le
     public static Gathering Of(SavedPlan? given, List<ShardResults> shards, IEnumerable<string> reported, string? cycle = null, string? commit = null)
     {
         SavedPlan plan = given ?? shards.CountBy(shard => shard.Plan).MaxBy(votes => votes.Value).Key;
-        ILookup<string?, ShardResults> byDispute = shards.GroupBy(shard => shard.Plan).SelectMany(same => Enumerable.Repeat(Dispute(plan, same.Key), int.MaxValue).Zip(same)).ToLookup(pair => pair.First, pair => pair.Second);
+        Dictionary<SavedPlan, string?> disputes = shards.Select(shard => shard.Plan).Distinct().ToDictionary(other => other, other => Dispute(plan, other));
+        ILookup<string?, ShardResults> byDispute = shards.ToLookup(shard => disputes[shard.Plan]);
         List<string> problems = [.. byDispute.Where(group => group.Key is not null).Select(group => $"the shards disagree about {group.Key}, in {Paths(group)}")];
         void Agree<T>(string what, Func<ShardResults, T> value) => problems.AddRange(byDispute[null].GroupBy(value).ToArray() is [_, _, ..] sides
             ? [$"the shards disagree about {what}: {string.Join("; ", sides.Select(side => $"{side.Key} in {Paths(side)}"))}"]
