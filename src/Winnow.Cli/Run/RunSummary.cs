@@ -32,7 +32,7 @@ internal static class RunSummary
         string Also(TestStatus status, string words) => Count(status) > 0 ? $", {Count(status):N0} {words}" : "";
         screen.Line(
             result.Incomplete ? ("Incomplete", Tone.Bad) : Count(TestStatus.Failed) > 0 ? ("Failed", Tone.Bad) : ("Passed", Tone.Good),
-            $": ran {Ran(result):N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}: ",
+            $": ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}: ",
             $"{Count(TestStatus.Passed):N0} passed, {Count(TestStatus.Failed):N0} failed, {Count(TestStatus.Flaky):N0} flaky{Also(TestStatus.Skipped, "skipped")}",
             ($", {Count(TestStatus.LeftOut):N0} left out for the budget", Count(TestStatus.LeftOut) > 0 ? Tone.Notice : Tone.Plain),
             Also(TestStatus.Stopped, result.Interrupted ? "not run after the interrupt" : "not run after the first failure"),
@@ -53,7 +53,7 @@ internal static class RunSummary
         json.WriteString("status", result.Incomplete ? "incomplete" : result.With(TestStatus.Failed).Count > 0 ? "failed" : "passed");
         json.WriteString("cycle", cycle);
         json.WriteNumber("duration", Math.Round(result.Elapsed.TotalSeconds, 3));
-        json.WriteNumber("ran", Ran(result));
+        json.WriteNumber("ran", result.Ran.Count());
         foreach (TestStatus status in Enum.GetValues<TestStatus>())
         {
             json.WriteNumber(RunDocument.Name(status), result.With(status).Count);
@@ -78,6 +78,4 @@ internal static class RunSummary
             }
         });
     }
-
-    private static int Ran(RunResult result) => result.Tests.Count(test => test.Attempts.Count > 0);
 }

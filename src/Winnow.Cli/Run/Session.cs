@@ -108,7 +108,7 @@ internal sealed class Session : IAsyncDisposable
                 KeepPlan(writer);
                 writer.AddOverrun(cycle, result.With(TestStatus.LeftOut).Except(agenda.LeftOut));
                 writer.AddOutputs(cycle, result.Outputs);
-                writer.AddUnrun(cycle, saving.Result.Plan.Suite.Except(result.Tests.Where(test => test.Attempts.Count > 0).Select(test => test.Id)));
+                writer.AddUnrun(cycle, saving.Result.Plan.Suite.Except(result.Ran.Select(test => test.Id)));
 
                 // Costs bear on plans, so a store that lacks other shards' results must not learn them alone.
                 Recorder.LearnCosts(writer, writer.Arrived(cycle, agenda.Lab.Agents.Select(agent => agent.Name).ToHashSet().Contains) ? result.Timings : []);
@@ -124,7 +124,7 @@ internal sealed class Session : IAsyncDisposable
         var crew = new Crew(Link!, board, Spool(), lease, _timing);
         RunResult own = await crew.WorkAsync(lab, _runner, _options, _view = new CrewView(progress), _interrupt.Token);
         RunResult result = crew.Close(own);
-        if (result.Tests.Count(test => test.Attempts.Count > 0) > own.Tests.Count)
+        if (result.Ran.Count() > own.Tests.Count)
         {
             progress.Note(own.Tests.Count > 0
                 ? $"{Wording.Count(own.Tests.Count, "test")} ran here; the result below is that of the whole cycle"

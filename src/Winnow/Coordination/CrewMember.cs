@@ -142,7 +142,7 @@ internal sealed class CrewMember(Crew crew, Lab lab, Agent agent, IRunner runner
             stop.WaitHandle.WaitOne(crew.Timing.Term / 10);
         }
 
-        Ran.AddRange(result.Tests.Where(test => test.Attempts.Count > 0));
+        Ran.AddRange(result.Ran);
         return new Delivery(crew.Board.Id, agent.Name, crew.Session, claim.Id, claim.Turn, result, options.FailFast && result.With(TestStatus.Failed).Count > 0);
     }
 

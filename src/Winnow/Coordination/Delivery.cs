@@ -35,7 +35,7 @@ internal sealed record Delivery(long Board, string Agent, long Session, int Batc
     /// <summary>Hands it to the server, which counts it once however often it comes. False where the batch has gone to another agent.</summary>
     public bool Send(PostgresDatabase database)
     {
-        TestReport[] ran = [.. Result.Tests.Where(test => test.Attempts.Count > 0)];
+        TestReport[] ran = [.. Result.Ran];
         string document = JsonOutput.Line(json => RunDocument.Write(json, Result with { Tests = ran, Interrupted = false }));
         return database["SELECT winnow.deliver(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"]
             .WithAll(Board, Agent, Session, Batch, Turn, document, ran.Length, ran.Count(test => test.Status == TestStatus.Failed), Result.Unrun.ToArray(), Result.Tests.Any(test => test.Status == TestStatus.Missing), Halt)

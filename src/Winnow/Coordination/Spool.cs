@@ -58,7 +58,7 @@ internal sealed class Spool(Link link, string folder, Action<string> note)
 
     private void Judge(Delivery delivery, bool accepted)
     {
-        if (!accepted && delivery.Result.Tests.Where(test => test.Attempts.Count > 0).Select(test => test.Id).ToArray() is [_, ..] tests)
+        if (!accepted && delivery.Result.Ran.Select(test => test.Id).ToArray() is [_, ..] tests)
         {
             note($"the results of {Wording.Some(tests)} from {delivery.Agent} came after another agent had taken those tests over, and do not count");
         }

@@ -19,7 +19,7 @@ internal static class MarkdownSummary
         ILookup<TestStatus, TestReport> tests = result.Tests.ToLookup(test => test.Status);
         kinds = Array.FindAll(kinds, kind => tests[kind.Status].Any() || kind.Status is TestStatus.Failed or TestStatus.LeftOut or TestStatus.Passed);
         string verdict = result.Incomplete ? "Incomplete" : tests[TestStatus.Failed].Any() ? "Failed" : "Passed";
-        page.WriteLine($"## {verdict}: ran {result.Tests.Count - result.Unrun.Count():N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}\n");
+        page.WriteLine($"## {verdict}: ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}\n");
         page.WriteLine($"| {string.Join(" | ", kinds.Select(kind => kind.Label))} |\n|{string.Concat(kinds.Select(_ => " ---: |"))}\n| {string.Join(" | ", kinds.Select(kind => $"{tests[kind.Status].Count():N0}"))} |\n");
         result.Problems.Take(MostExplained).ToList().ForEach(problem => page.WriteLine(Folded($"Error: {Code(problem.Message)}", problem.Output)));
         foreach ((TestStatus status, string label) in kinds.Where(kind => kind.Status is not (TestStatus.Passed or TestStatus.Skipped) && tests[kind.Status].Any()))

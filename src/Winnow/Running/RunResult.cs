@@ -45,6 +45,9 @@ internal sealed record RunResult(IReadOnlyList<TestReport> Tests, IReadOnlyList<
 
     public IEnumerable<KeyValuePair<string, string>> Outputs => Tests.Where(test => test.Output is not null).Select(test => KeyValuePair.Create(test.Id, test.Output!));
 
+    /// <summary>The tests that have a result.</summary>
+    public IEnumerable<TestReport> Ran => Tests.Where(test => test.Attempts.Count > 0);
+
     /// <summary>The tests with no result.</summary>
     public IEnumerable<string> Unrun => Tests.Where(test => test.Attempts.Count == 0).Select(test => test.Id);
 

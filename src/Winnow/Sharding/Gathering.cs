@@ -39,7 +39,7 @@ internal sealed record Gathering(SavedPlan Plan, List<SavedTest> Missing, int Le
         ShardResults[] latest = [.. shards.GroupBy(shard => (shard.Plan, string.Join('\n', shard.Agents))).Select(tries => tries.MaxBy(shard => shard.Ended)!)];
         problems.AddRange(latest.SelectMany(shard => shard.Result.Problems.Select(problem => problem.Message).Concat(shard.Result.Interrupted ? ["it was interrupted"] : []), (shard, problem) => $"{shard.Path}: {problem}"));
 
-        HashSet<string> ran = [.. reported, .. shards.SelectMany(shard => shard.Result.Tests).Where(test => test.Attempts.Count > 0).Select(test => PytestIds.Key(test.Id))];
+        HashSet<string> ran = [.. reported, .. shards.SelectMany(shard => shard.Result.Ran).Select(test => PytestIds.Key(test.Id))];
         HashSet<string> outOfTime = [.. latest.SelectMany(shard => shard.Result.With(TestStatus.LeftOut))];
         List<SavedTest> missing = [.. plan.Tests.Where(test => !ran.Contains(PytestIds.Key(test.Id)) && !outOfTime.Contains(test.Id))];
         return new Gathering(plan, missing, plan.Suite.Count(test => !ran.Contains(PytestIds.Key(test))) - missing.Count, problems);

@@ -9,11 +9,10 @@ namespace Winnow.Running.Tools;
 internal sealed class JestRunner(Launch jest, string[] arguments) : IRunner
 {
     private readonly Plugin _reporter = new("winnow-jest.cjs");
-    private Dictionary<string, string> _files = [];
 
     public static RunnerKind Kind { get; } = new(
         "jest",
-        Detect: root => File.Exists(Path.Join(root, "package.json")) && File.ReadAllText(Path.Join(root, "package.json")).Contains("\"jest\"", StringComparison.Ordinal),
+        Detect: root => ToolSettings.UsesPackage(root, "jest"),
         Template: _ => """
             # command = ["node", "--experimental-vm-modules", "node_modules/jest/bin/jest.js"]
             # args = ["--config=jest.ci.js"]   # options, as --name=value; no paths
@@ -28,8 +27,7 @@ internal sealed class JestRunner(Launch jest, string[] arguments) : IRunner
 
         // Jest gives real paths, and the root may be reached through a link.
         string root = (await new Launch(["node", "-p", "process.cwd()"], jest.Folder).ReadAsync(agent, "node", cancel)).TrimEnd('\r', '\n');
-        _files = JsonElement.Parse(paths).EnumerateArray().Select(path => path.GetString()!).Distinct().ToDictionary(path => Path.GetRelativePath(root, path).Replace('\\', '/'));
-        return [.. _files.Keys.Select(id => new ListedTest(id, "jest"))];
+        return [.. JsonElement.Parse(paths).EnumerateArray().Select(path => path.GetString()!).Distinct().Select(path => new ListedTest(Path.GetRelativePath(root, path).Replace('\\', '/'), "jest"))];
     }
 
     public async Task RunAsync(BatchRun batch)

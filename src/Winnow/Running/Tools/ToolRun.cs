@@ -101,7 +101,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
             return;
         }
 
-        await using ChildProcess child = ChildProcess.Start(launch with { Piped = true, Environment = launch.Environment.Concat(Launch.Variables(batch.Agent)).ToDictionary() });
+        await using ChildProcess child = ChildProcess.Start(launch.On(batch.Agent) with { Piped = true });
         child.Input.Close();
         bool open = true;
         Task reading = Task.Run(async () =>

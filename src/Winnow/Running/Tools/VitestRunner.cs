@@ -11,7 +11,7 @@ internal sealed class VitestRunner(Launch node, string[] arguments) : IRunner
 
     public static RunnerKind Kind { get; } = new(
         "vitest",
-        Detect: root => File.Exists(Path.Join(root, "package.json")) && File.ReadAllText(Path.Join(root, "package.json")).Contains("\"vitest\"", StringComparison.Ordinal),
+        Detect: root => ToolSettings.UsesPackage(root, "vitest"),
         Template: _ => """
             # node = ["yarn", "node"]
             # args = ["--project=unit"]   # options and paths, as you would give them to vitest
