@@ -1,5 +1,5 @@
 using Winnow.History;
-using Winnow.Results;
+using Winnow.Model;
 
 namespace Winnow.Bench;
 

@@ -1,11 +1,11 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Winnow.Configuration;
-using Winnow.Coordination;
+using Winnow.Execution;
+using Winnow.Execution.Postgres;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Results;
-using Winnow.Running;
+using Winnow.Runners;
 
 namespace Winnow.Bench;
 

@@ -1,8 +1,7 @@
 using Winnow.Analog.Netlists;
 using Winnow.Analog.Simulation;
 using Winnow.Analog.Tones;
-using Winnow.Configuration;
-using Winnow.Running;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Analog;
@@ -95,7 +94,7 @@ internal sealed record CircuitTest(Response Sweep, Regions Regions, TonePlan Pla
     public static List<double[]> Samples(double[] tolerances, int count, int seed) =>
     [
         .. Enumerable.Range(0, tolerances.Any(share => share > 0) ? count + 1 : 1)
-            .Select(sample => tolerances.Select((share, part) => sample == 0 ? 1 : 1 + (share * ((2 * Draws.For(seed, (ulong)sample, (ulong)part).Fraction()) - 1))).ToArray()),
+            .Select(sample => tolerances.Select((share, part) => sample == 0 ? 1 : 1 + (share * ((2 * SeededRandom.For(seed, (ulong)sample, (ulong)part).Fraction()) - 1))).ToArray()),
     ];
 
     public static double[] Tolerances(Circuit circuit, CircuitOptions options)

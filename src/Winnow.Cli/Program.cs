@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
-using Winnow.Running;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Cli;

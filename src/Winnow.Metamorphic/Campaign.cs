@@ -58,7 +58,7 @@ public sealed class CampaignOptions
     public TimeSpan? Budget { get; init; }
 
     /// <summary>Seeds every random choice.</summary>
-    public int Seed { get; init; } = Draws.DefaultSeed;
+    public int Seed { get; init; } = SeededRandom.DefaultSeed;
 
     /// <summary>A file in which what is learned is kept from run to run.</summary>
     public string? StateFile { get; init; }

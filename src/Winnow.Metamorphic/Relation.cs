@@ -60,7 +60,7 @@ internal sealed record RelationShape(string Name, double[] Parameters)
     public int Settings => Math.Max(1, Parameters.Length);
 
     /// <summary>Names what is learned about it, which holds only for these parameters.</summary>
-    public string Key => $"{Name}/{Draws.Hash(string.Join(',', Parameters.Select(BitConverter.DoubleToInt64Bits))):x}";
+    public string Key => $"{Name}/{SeededRandom.Hash(string.Join(',', Parameters.Select(BitConverter.DoubleToInt64Bits))):x}";
 
     public double? Parameter(int index) => Parameters.Length > 0 ? Parameters[index] : null;
 }

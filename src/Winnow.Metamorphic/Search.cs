@@ -47,8 +47,8 @@ internal sealed class Search<TInput, TOutput>
         bool InTime() => !cancel.IsCancellationRequested && !(Ledger.Trials > 0 && Stopwatch.GetElapsedTime(began) >= _options.Budget);
         bool learns = _options.Strategy is Strategy.Adaptive or Strategy.Tetraband;
         Knowledge knowledge = Knowledge.Load(learns ? _options.StateFile : null);
-        Draws shuffles = Draws.For(_options.Seed, (ulong)knowledge.Runs);
-        Draws draws = Draws.For(_options.Seed, (ulong)knowledge.Runs, 1);
+        SeededRandom shuffles = SeededRandom.For(_options.Seed, (ulong)knowledge.Runs);
+        SeededRandom draws = SeededRandom.For(_options.Seed, (ulong)knowledge.Runs, 1);
         IStrategy strategy = _options.Strategy switch
         {
             Strategy.Adaptive => new Adaptive(_shapes, Ledger, knowledge, draws),

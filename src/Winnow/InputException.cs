@@ -4,7 +4,7 @@ namespace Winnow;
 public sealed class InputException : Exception
 {
     internal InputException(string cause, string remedy)
-        : base($"{Text.Secrets.Hide(cause).TrimEnd('.')}; {remedy}")
+        : base($"{Secrets.Hide(cause).TrimEnd('.')}; {remedy}")
     {
     }
 
@@ -19,5 +19,5 @@ public sealed class InputException : Exception
     }
 
     /// <summary>True for a fault, such as a database that is restarting, after which the same call may succeed.</summary>
-    internal bool Passing { get; init; }
+    internal bool IsTransient { get; init; }
 }

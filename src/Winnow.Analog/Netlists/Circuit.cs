@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Numerics;
-using Winnow.Configuration;
 using Winnow.Text;
 
 namespace Winnow.Analog.Netlists;

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Winnow.Configuration;
 using Winnow.Text;
 
 namespace Winnow.Analog.Netlists;

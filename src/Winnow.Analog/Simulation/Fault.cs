@@ -1,5 +1,5 @@
 using Winnow.Analog.Netlists;
-using Winnow.Configuration;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Analog.Simulation;

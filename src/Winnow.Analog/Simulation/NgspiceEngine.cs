@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Numerics;
 using Winnow.Analog.Netlists;
-using Winnow.Running;
-using Winnow.Running.Processes;
+using Winnow.Model;
+using Winnow.Processes;
 
 namespace Winnow.Analog.Simulation;
 

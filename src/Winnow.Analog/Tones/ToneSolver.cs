@@ -37,7 +37,7 @@ internal sealed record ToneOptions
 
     public TimeSpan? TimeLimit { get; init; }
 
-    public int Seed { get; init; } = Draws.DefaultSeed;
+    public int Seed { get; init; } = SeededRandom.DefaultSeed;
 }
 
 /// <summary>Chooses the fewest tones that detect every detectable fault, and then the cheapest measurements.</summary>

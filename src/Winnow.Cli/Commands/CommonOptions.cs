@@ -14,7 +14,7 @@ internal static class CommonOptions
 
     public static Option<string> Config { get; } = Text("--config", "FILE", "The configuration [default: the nearest winnow.toml]");
 
-    public static Option<string> Seed { get; } = Text("--seed", "N", $"Seeds every random choice [default: {Draws.DefaultSeed}]");
+    public static Option<string> Seed { get; } = Text("--seed", "N", $"Seeds every random choice [default: {SeededRandom.DefaultSeed}]");
 
     public static Option<string> TimeLimit { get; } = Text("--time-limit", "TIME", "Search until the answer is proven or this time is up [default: while it is likely to pay]");
 
@@ -71,7 +71,7 @@ internal static class CommonOptions
             : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", $"write it as {example}"))
         .Reverse().DistinctBy(pair => pair.Name).ToDictionary();
 
-    public static int ReadSeed(this ParseResult parsed) => parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? Draws.DefaultSeed;
+    public static int ReadSeed(this ParseResult parsed) => parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? SeededRandom.DefaultSeed;
 
     public static double? Number(this ParseResult parsed, Option<string> option, double least, double most) =>
         parsed.GetValue(option) is not { } text ? null

@@ -2,8 +2,9 @@ using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Covering;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Results;
+using Winnow.Ranking.Auto;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
@@ -24,7 +25,7 @@ internal sealed class CoverCommand : Command
     private static Dictionary<string, double> KnownDurations(ParseResult parsed, IReadOnlyList<string> tests)
     {
         using HistoryStore store = HistoryStore.Open(new Workspace(parsed).StorePath);
-        Ranking.Model.Assessment known = Checkpoints.Restore(store, new RankerSettings()).Model.Assess([.. tests.Select(PytestIds.Key)], []);
+        Assessment known = Checkpoints.Restore(store, new RankerSettings()).Model.Assess([.. tests.Select(PytestIds.Key)], []);
         if (tests.Where((_, test) => !known.IsTimed(test)).ToArray() is [_, ..] untimed)
         {
             Terminal.Warn($"never timed, and so taken to be typical: {Wording.Some(untimed)}");

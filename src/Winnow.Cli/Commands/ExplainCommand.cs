@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Results;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
-using Winnow.Running;
+using Winnow.Runners;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

@@ -1,10 +1,10 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
-using Winnow.Configuration;
+using Winnow.Execution.Shards;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Running;
-using Winnow.Sharding;
+using Winnow.Runners;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

@@ -3,6 +3,7 @@ using Winnow.Cli.Output;
 using Winnow.Configuration;
 using Winnow.Covering;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Ranking;
 using Winnow.Replaying;

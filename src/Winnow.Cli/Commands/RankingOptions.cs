@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.History;
+using Winnow.Processes;
 using Winnow.Ranking;
 using Winnow.Text;
 

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
-using Winnow.Coordination;
+using Winnow.Execution.Postgres;
+using Winnow.Execution.Shards;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Processes;
 using Winnow.Results;
-using Winnow.Sharding;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
-using Winnow.Configuration;
+using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
 using Winnow.Scheduling.Search;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using Winnow.Cli.Output;
-using Winnow.Coordination;
+using Winnow.Execution.Postgres;
 using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Text;

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
+using Winnow.Execution.Shards;
 using Winnow.History;
-using Winnow.Planning;
-using Winnow.Running;
+using Winnow.Model;
+using Winnow.Runners;
 
 namespace Winnow.Cli.Commands;
 
@@ -24,7 +25,7 @@ internal sealed class Workspace(ParseResult parsed)
     public string StateFolder => Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, Stores.DefaultFolder));
 
     /// <summary>Where shards leave their results. It is apart from the state, which CI caches from build to build.</summary>
-    public string ResultsFolder => Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, Sharding.ShardResults.DefaultFolder));
+    public string ResultsFolder => Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, ShardResults.DefaultFolder));
 
     public static async Task<IReadOnlyList<ListedTest>> ListAsync(IRunner runner, Lab lab, CancellationToken cancel)
     {

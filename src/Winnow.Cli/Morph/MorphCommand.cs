@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
 using Winnow.Metamorphic.Programs;
-using Winnow.Running.Processes;
+using Winnow.Processes;
 using Winnow.Text;
 using Winnow.Vision.Detection;
 using Winnow.Vision.Images;
@@ -48,7 +48,7 @@ internal sealed class MorphCommand : Command
 
         using var interrupt = new Interrupt();
         string[] system = [.. ModelOptions.Append(_timeout).Where(option => parsed.GetValue(option) is not null).SelectMany(option => new[] { option.Name, parsed.GetValue(option)! }), .. program.Length > 0 ? program.Prepend("--") : []];
-        var run = new MorphRun(parsed, system, model is null ? $"program-{Draws.Hash(string.Join('\n', program)):x}" : Path.GetFileNameWithoutExtension(model), interrupt.Token);
+        var run = new MorphRun(parsed, system, model is null ? $"program-{SeededRandom.Hash(string.Join('\n', program)):x}" : Path.GetFileNameWithoutExtension(model), interrupt.Token);
         ImageFolder? folder = images is null ? null : new ImageFolder(images, Terminal.Warn);
         using OnnxModel? features = parsed.GetValue(_features) is { } path ? new OnnxModel(folder is null ? throw new InputException("--features describes images", "give --images") : path, Preparation.ImageNet) : null;
         Func<Picture, T, float[]> Context<T>(Func<Picture, T, float[]> own) => features is null ? own : (picture, _) => features.Run(picture, output => output.ToArray());

@@ -33,7 +33,7 @@ internal sealed partial class SavedPairs(string folder, int keep, string[] syste
             return;
         }
 
-        string place = Path.Join(folder, $"{Special().Replace(finding.Relation, "_").Replace('/', '_')}-{Draws.Hash($"{source}\n{finding.Relation}") >> 24:x10}");
+        string place = Path.Join(folder, $"{Special().Replace(finding.Relation, "_").Replace('/', '_')}-{SeededRandom.Hash($"{source}\n{finding.Relation}") >> 24:x10}");
         Directory.CreateDirectory(place);
         string setting = finding.Parameter is null ? finding.Relation : $"{finding.Relation}={finding.Parameter}";
         (string option, string first, string second) = save(place);

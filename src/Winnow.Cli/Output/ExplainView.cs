@@ -1,7 +1,7 @@
+using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
-using Winnow.Scheduling;
+using Winnow.Ranking.Auto;
 using Winnow.Text;
 
 namespace Winnow.Cli.Output;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Winnow.Sharding;
+using Winnow.Execution.Shards;
 using Winnow.Text;
 
 namespace Winnow.Cli.Output;

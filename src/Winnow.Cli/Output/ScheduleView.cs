@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using Winnow.Cli.Commands;
+using Winnow.Model;
 using Winnow.Reporting;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;

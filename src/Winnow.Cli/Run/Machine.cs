@@ -1,10 +1,10 @@
 using System.CommandLine;
 using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
-using Winnow.Coordination;
+using Winnow.Execution.Postgres;
+using Winnow.Execution.Shards;
 using Winnow.History.Postgres;
 using Winnow.Planning;
-using Winnow.Sharding;
 
 namespace Winnow.Cli.Run;
 

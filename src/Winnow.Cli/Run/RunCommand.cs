@@ -2,10 +2,11 @@ using System.CommandLine;
 using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
-using Winnow.Coordination;
+using Winnow.Execution;
+using Winnow.Execution.Postgres;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Running;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

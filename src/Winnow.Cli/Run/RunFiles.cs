@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Winnow.Cli.Commands;
+using Winnow.Model;
 using Winnow.Reporting;
-using Winnow.Running;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

@@ -1,6 +1,6 @@
 using Winnow.Cli.Output;
-using Winnow.Results;
-using Winnow.Running;
+using Winnow.Execution;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Winnow.Cli.Output;
-using Winnow.Running;
+using Winnow.Execution;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

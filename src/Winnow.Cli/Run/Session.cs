@@ -1,12 +1,13 @@
 using System.CommandLine;
 using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
-using Winnow.Configuration;
-using Winnow.Coordination;
+using Winnow.Execution;
+using Winnow.Execution.Postgres;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Running;
-using Winnow.Running.Processes;
+using Winnow.Processes;
+using Winnow.Runners;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;
@@ -59,7 +60,7 @@ internal sealed class Session : IAsyncDisposable
         if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
         {
             throw plan.Omitted.FindAll(test => test.Demand.Agents.Length > 0) is [_, ..] possible
-                ? new InputException($"no test fits the budget{(request.Budget is null ? "" : $" of {request.Budget}")}, and the shortest takes {Durations.Format(Scheduling.Micros.ToTime(possible.Min(test => test.Startup + test.Duration)))}", "raise the budget")
+                ? new InputException($"no test fits the budget{(request.Budget is null ? "" : $" of {request.Budget}")}, and the shortest takes {Durations.Format(Micros.ToTime(possible.Min(test => test.Startup + test.Duration)))}", "raise the budget")
                 : new InputException("every agent that suits the tests is unavailable", "make one available");
         }
 

@@ -1,8 +1,9 @@
 using Winnow.Cli.Output;
+using Winnow.Execution;
+using Winnow.Execution.Shards;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Running;
-using Winnow.Sharding;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

@@ -1,10 +1,10 @@
 using Winnow.Cli.Output;
-using Winnow.Configuration;
-using Winnow.Coordination;
+using Winnow.Execution;
+using Winnow.Execution.Postgres;
+using Winnow.Execution.Shards;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Running;
-using Winnow.Sharding;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Winnow.Running;
-using Winnow.Running.Processes;
+using Winnow.Model;
+using Winnow.Processes;
 using Winnow.Text;
 
 namespace Winnow.Metamorphic.Programs;

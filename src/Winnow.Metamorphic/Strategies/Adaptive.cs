@@ -4,7 +4,7 @@ namespace Winnow.Metamorphic.Strategies;
 /// Picks the untried setting with the highest optimistic chance of a violation. On a fixed timetable it takes the
 /// relations in turn with a random parameter instead; those trials depend on nothing learned, so they are a fair sample.
 /// </summary>
-internal sealed class Adaptive(RelationShape[] relations, Ledger ledger, Knowledge knowledge, Draws draws) : IStrategy
+internal sealed class Adaptive(RelationShape[] relations, Ledger ledger, Knowledge knowledge, SeededRandom draws) : IStrategy
 {
     private const int SampleEvery = 16;
     private const int OpeningRounds = 2;

@@ -10,7 +10,7 @@ internal interface IStrategy
 }
 
 /// <summary>A relation at random, then one of its parameters.</summary>
-internal sealed class Uniform(RelationShape[] relations, Ledger ledger, Draws draws) : IStrategy
+internal sealed class Uniform(RelationShape[] relations, Ledger ledger, SeededRandom draws) : IStrategy
 {
     public IEnumerable<Pick> Choose(int source, float[] context)
     {

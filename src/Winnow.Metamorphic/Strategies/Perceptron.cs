@@ -8,7 +8,7 @@ internal sealed class Perceptron(Knowledge knowledge, string name, int inputs, i
     private const int Units = 16;
     private const double Rate = 0.05;
 
-    private readonly double[] _weights = knowledge.Numbers($"{name}/weights", (Units * inputs) + (outputs * (Units + 1)), at => Draws.For(seed, (ulong)at).Normal() * (at < Units * inputs ? 0.5 : 0.01));
+    private readonly double[] _weights = knowledge.Numbers($"{name}/weights", (Units * inputs) + (outputs * (Units + 1)), at => SeededRandom.For(seed, (ulong)at).Normal() * (at < Units * inputs ? 0.5 : 0.01));
     private readonly double[] _squares = knowledge.Numbers($"{name}/squares", (Units * inputs) + (outputs * (Units + 1)));
 
     public double[] Predict(double[] input) => Outputs(Hidden(input));

@@ -8,7 +8,7 @@ internal sealed class Scaler(Knowledge knowledge, string name, int length, int m
     private readonly double[] _means = knowledge.Numbers($"{name}/means", length);
     private readonly double[] _reaches = knowledge.Numbers($"{name}/reaches", length);
     private readonly double[] _totals = knowledge.Numbers($"{name}/totals", 2);
-    private readonly double[][] _projection = [.. Enumerable.Range(0, length > most ? most : 0).Select(row => Enumerable.Range(0, length).Select(column => Draws.For(0, (ulong)row, (ulong)column).Below(2) - 0.5).ToArray())];
+    private readonly double[][] _projection = [.. Enumerable.Range(0, length > most ? most : 0).Select(row => Enumerable.Range(0, length).Select(column => SeededRandom.For(0, (ulong)row, (ulong)column).Below(2) - 0.5).ToArray())];
 
     /// <summary>The features that <see cref="Scale"/> gives, with the constant.</summary>
     public int Width => 1 + Math.Min(length, most);

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace Winnow.Metamorphic.Strategies;
 
 /// <summary>Spieker and Gotlieb's hierarchy: a contextual bandit over the relations, and one over each relation's parameters.</summary>
-internal sealed class Tetraband(RelationShape[] relations, Knowledge knowledge, Draws draws) : IStrategy
+internal sealed class Tetraband(RelationShape[] relations, Knowledge knowledge, SeededRandom draws) : IStrategy
 {
     private (Scaler Scaler, CoverBandit Main, CoverBandit[] Parameters)? _model;
 
@@ -30,7 +30,7 @@ internal sealed class Tetraband(RelationShape[] relations, Knowledge knowledge, 
         var scaler = new Scaler(knowledge, name, length, length);
         return (
             scaler,
-            new CoverBandit(knowledge, $"{name}/{Draws.Hash(string.Join('\n', relations.Select(relation => relation.Key))):x}", scaler.Width, relations.Length),
+            new CoverBandit(knowledge, $"{name}/{SeededRandom.Hash(string.Join('\n', relations.Select(relation => relation.Key))):x}", scaler.Width, relations.Length),
             Array.ConvertAll(relations, relation => new CoverBandit(knowledge, $"{name}/{relation.Key}", scaler.Width, relation.Settings)));
     }
 }

@@ -1,5 +1,6 @@
+using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Running;
+using Winnow.Runners;
 using Winnow.Selection;
 using Winnow.Text;
 

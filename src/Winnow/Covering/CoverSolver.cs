@@ -20,7 +20,7 @@ internal static class CoverSolver
         double Left() => effort.ByClock ? effort.Left : nominalSeconds - effort.Spent;
         Reduction reduced = Reduction.Of(whole, _ => true)!;
         CoverProblem problem = reduced.Problem;
-        var first = new WeightingSearch(problem, Draws.For(seed));
+        var first = new WeightingSearch(problem, SeededRandom.For(seed));
         first.Run(Math.Min(Slice, 2000 * problem.Size), long.MaxValue, 0);
         (int[] best, long cost) = (first.Best, first.BestCost);
         Relaxation relaxation = Relaxation.Of(problem, cost, effort);
@@ -41,7 +41,7 @@ internal static class CoverSolver
             Task<(int[]? Sets, long Bound)> proof = !exact ? Task.FromResult<(int[]?, long)>((null, 0))
                 : effort.ByClock ? Task.Run(() => Exact(core.Problem, known - taken, new Effort(TimeSpan.FromSeconds(seconds)), seconds, seed))
                 : Task.FromResult(Exact(core.Problem, known - taken, effort, seconds / 2, seed));
-            var search = new WeightingSearch(core.Problem, Draws.For(seed, (ulong)round + 1));
+            var search = new WeightingSearch(core.Problem, SeededRandom.For(seed, (ulong)round + 1));
             bool Open() => Math.Min(known, search.BestCost + taken) > Math.Max(bound, proof.IsCompleted ? proof.Result.Bound + taken : 0) && core.Problem.Size > 0;
             for (double until = effort.Spent + seconds; effort.Spent < until && Left() > 0 && Open(); effort.Add(Slice))
             {

@@ -20,12 +20,12 @@ internal sealed class WeightingSearch
     private readonly double[] _perCost;
     private readonly Bag _chosen;
     private readonly Bag _bare;
-    private Draws _draws;
+    private SeededRandom _draws;
     private long _cost;
     private long _moves;
 
     /// <summary>Starts from the greedy cover.</summary>
-    public WeightingSearch(CoverProblem problem, Draws draws)
+    public WeightingSearch(CoverProblem problem, SeededRandom draws)
     {
         (_problem, _draws, _chosen, _bare) = (problem, draws, new Bag(problem.Sets.Length), new Bag(problem.ItemCount));
         (_covers, _holderSums, _changed) = (new int[problem.ItemCount], new int[problem.ItemCount], new long[problem.Sets.Length]);

@@ -1,4 +1,4 @@
-using Winnow.Results;
+using Winnow.Model;
 
 namespace Winnow.History;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Winnow.Results;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.History;

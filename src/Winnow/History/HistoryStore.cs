@@ -1,7 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Winnow.History.Postgres;
 using Winnow.History.Sqlite;
-using Winnow.Results;
+using Winnow.Model;
 
 namespace Winnow.History;
 

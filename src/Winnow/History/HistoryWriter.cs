@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Winnow.Model;
 using Winnow.Results;
 
 namespace Winnow.History;

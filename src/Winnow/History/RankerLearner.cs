@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
+using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
-using Winnow.Results;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.History;
 

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Winnow.Results;
+using Winnow.Model;
 
 namespace Winnow.History;
 

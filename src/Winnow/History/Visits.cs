@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
-using Winnow.Configuration;
+using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Results;
 
 namespace Winnow.History;
 

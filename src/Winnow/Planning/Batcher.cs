@@ -1,4 +1,4 @@
-using Winnow.Scheduling;
+using Winnow.Model;
 
 namespace Winnow.Planning;
 

@@ -1,5 +1,5 @@
 using Winnow.History;
-using Winnow.Scheduling;
+using Winnow.Model;
 
 namespace Winnow.Planning;
 

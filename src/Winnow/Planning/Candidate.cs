@@ -1,10 +1,5 @@
 namespace Winnow.Planning;
 
-/// <summary>A test as its runner lists it.</summary>
-/// <param name="Id">Its id.</param>
-/// <param name="Group">Tests of one group can share a start of the runner. Null where each test is started on its own.</param>
-internal sealed record ListedTest(string Id, string? Group = null);
-
 /// <summary>A listed test, with all that planning knows of it. Times are microseconds.</summary>
 internal sealed class Candidate
 {

@@ -1,4 +1,4 @@
-using Winnow.Configuration;
+using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Bounds;
 using Winnow.Scheduling.Files;

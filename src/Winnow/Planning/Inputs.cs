@@ -1,4 +1,4 @@
-using Winnow.Configuration;
+using Winnow.Model;
 
 namespace Winnow.Planning;
 

@@ -1,5 +1,5 @@
-using Winnow.Configuration;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
 

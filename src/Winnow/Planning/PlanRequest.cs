@@ -1,5 +1,5 @@
-using Winnow.Configuration;
 using Winnow.Covering;
+using Winnow.Model;
 using Winnow.Ranking;
 using Winnow.Selection;
 

@@ -1,6 +1,7 @@
 using Winnow.Configuration;
 using Winnow.Covering;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Text;
 

@@ -1,8 +1,7 @@
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
-using Winnow.Results;
-using Winnow.Scheduling;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Planning;
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Planning;
@@ -130,6 +131,6 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
         Dictionary<int, int> homes = plan.Batches.DistinctBy(batch => batch.Demand.Cohort).ToDictionary(batch => batch.Demand.Cohort, batch => batch.Agent);
         int Agent(Demand demand, int turn) => demand.Cohort == 0 ? demand.Agents[turn % demand.Agents.Length] : homes.GetValueOrDefault(demand.Cohort, demand.Agents[demand.Cohort % demand.Agents.Length]);
         return [.. plan.Spare.SelectMany(batch => batch.Tests).OrderBy(test => test.Rank)
-            .Select((test, turn) => Save(test, plan.Lab.Agents[Agent(test.Demand, turn)].Name, plan.Makespan.TotalSeconds, Scheduling.Micros.ToSeconds(test.Duration)))];
+            .Select((test, turn) => Save(test, plan.Lab.Agents[Agent(test.Demand, turn)].Name, plan.Makespan.TotalSeconds, Micros.ToSeconds(test.Duration)))];
     }
 }

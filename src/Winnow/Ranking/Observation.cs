@@ -1,9 +1,10 @@
-using Winnow.Results;
+using Winnow.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking;
 
 /// <summary>What a ranker is told of one test after a cycle.</summary>
-/// <param name="Test">Its index in the cycle's <see cref="Model.Assessment"/>.</param>
+/// <param name="Test">Its index in the cycle's <see cref="Assessment"/>.</param>
 /// <param name="Verdict">How it ended.</param>
 /// <param name="Duration">Seconds, if known.</param>
 /// <param name="Ran">False where a replay shows the result of a test that was not selected.</param>

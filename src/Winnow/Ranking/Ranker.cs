@@ -1,4 +1,4 @@
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 using Winnow.Ranking.Retecs;
 
 namespace Winnow.Ranking;
@@ -48,7 +48,7 @@ internal sealed class Ranker(RankerSettings settings)
 
             for (int i = from; i < to && to - from > 1; i++)
             {
-                lots[i] = Draws.For(settings.Seed, (ulong)tests.Cycle, Draws.Hash(tests.Keys[order[i]])).Bits();
+                lots[i] = SeededRandom.For(settings.Seed, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[order[i]])).Bits();
             }
 
             Array.Sort(lots, order, from, to - from);

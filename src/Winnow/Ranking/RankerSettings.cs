@@ -1,5 +1,5 @@
 using System.Globalization;
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 using Winnow.Text;
 
 namespace Winnow.Ranking;
@@ -38,7 +38,7 @@ internal sealed record RankerSettings
 
     public string Name { get; init; } = Auto;
 
-    public int Seed { get; init; } = Draws.DefaultSeed;
+    public int Seed { get; init; } = SeededRandom.DefaultSeed;
 
     /// <summary>Unset, the default ranker takes 30, and the paper's rankers have no limit, as published.</summary>
     public int? MaxIdle { get; init; }

@@ -1,5 +1,5 @@
 using System.Numerics;
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 using Winnow.Text;
 
 namespace Winnow.Ranking;

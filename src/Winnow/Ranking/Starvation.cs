@@ -1,4 +1,4 @@
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking;
 

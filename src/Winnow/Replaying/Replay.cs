@@ -1,6 +1,6 @@
 using Winnow.Planning;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Replaying;
 

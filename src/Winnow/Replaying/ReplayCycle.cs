@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using Winnow.History;
-using Winnow.Results;
+using Winnow.Model;
 
 namespace Winnow.Replaying;
 

@@ -1,4 +1,5 @@
 using System.Xml;
+using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
 using Winnow.Text;

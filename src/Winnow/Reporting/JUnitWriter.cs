@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Xml;
-using Winnow.Results;
-using Winnow.Running;
+using Winnow.Model;
 
 namespace Winnow.Reporting;
 

@@ -1,4 +1,4 @@
-using Winnow.Running;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Reporting;

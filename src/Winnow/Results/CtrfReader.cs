@@ -1,3 +1,4 @@
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Results;

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Results;
@@ -14,9 +15,9 @@ internal sealed partial record GoEvent(string Action, string Package, string? Te
 
     public Outcome? Outcome => Action switch
     {
-        "pass" => Results.Outcome.Passed,
-        "fail" => Results.Outcome.Failed,
-        "skip" => Results.Outcome.Skipped,
+        "pass" => Model.Outcome.Passed,
+        "fail" => Model.Outcome.Failed,
+        "skip" => Model.Outcome.Skipped,
         _ => null,
     };
 
@@ -64,7 +65,7 @@ internal sealed partial record GoEvent(string Action, string Package, string? Te
 
         foreach ((string id, GoEvent start) in running.Where(test => !test.Value.Test!.StartsWith("Benchmark", StringComparison.Ordinal)))
         {
-            yield return new Attempt(id, Results.Outcome.Failed, null) { Time = start.Time };
+            yield return new Attempt(id, Model.Outcome.Failed, null) { Time = start.Time };
         }
     }
 

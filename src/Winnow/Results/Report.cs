@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Xml;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Results;

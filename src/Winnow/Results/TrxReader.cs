@@ -1,4 +1,5 @@
 using System.Globalization;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Results;

@@ -33,7 +33,7 @@ internal sealed record ScheduleOptions
 {
     public ScheduleMethod Method { get; init; }
 
-    public int Seed { get; init; } = Draws.DefaultSeed;
+    public int Seed { get; init; } = SeededRandom.DefaultSeed;
 
     /// <summary>Search until the schedule is proven or this much wall time has passed. Without it, search only while that is likely to pay.</summary>
     public TimeSpan? TimeLimit { get; init; }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Winnow.Model;
 using Winnow.Scheduling.Bounds;
 using Winnow.Scheduling.Search;
 
@@ -47,7 +48,7 @@ internal static class Scheduler
             case ScheduleMethod.Greedy:
                 return new Schedule(Greedy(), bound);
             case ScheduleMethod.Random:
-                Draws draws = Draws.For(options.Seed);
+                SeededRandom draws = SeededRandom.For(options.Seed);
                 draws.Shuffle(all.AsSpan());
                 return new Schedule(placer.Place(all, job => jobs[job].Agents[draws.Below(jobs[job].Agents.Length)]), bound);
             case ScheduleMethod.Cp:

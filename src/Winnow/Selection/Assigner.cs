@@ -5,7 +5,7 @@ namespace Winnow.Selection;
 /// <param name="Seed">Seeds the annealing.</param>
 /// <param name="TimeLimit">Wall time for CP-SAT on a problem of any size. Without it, only small ones get a fixed amount of its work.</param>
 /// <param name="Exact">False to do without CP-SAT, for an answer that is only needed for comparison.</param>
-internal sealed record AssignOptions(int Seed = Draws.DefaultSeed, TimeSpan? TimeLimit = null, bool Exact = true);
+internal sealed record AssignOptions(int Seed = SeededRandom.DefaultSeed, TimeSpan? TimeLimit = null, bool Exact = true);
 
 /// <summary>Solves generalized assignment problems: prices give a bound and a first answer, annealing improves it, and CP-SAT finishes small ones.</summary>
 internal static class Assigner
@@ -33,7 +33,7 @@ internal static class Assigner
             moves: problem.Tasks == 0 ? 0 : lumpy ? Math.Min(40 * size, 100_000) : Math.Min(2 * size, 200_000),
             heat: lumpy ? 0.02 * packing.BestValue / Math.Max(1, placed) : 0,
             enough: bound * (1 - (lumpy ? 1e-12 : CloseEnough)),
-            Draws.For(options.Seed));
+            SeededRandom.For(options.Seed));
         double value = problem.ValueOf(packing.Best);
         bound = Array.TrueForAll(problem.Values, double.IsInteger) ? Math.Floor(bound + 1e-6) : bound;
         var found = new Assignment(packing.Best, value, bound <= value * (1 + 1e-12) ? value : bound);

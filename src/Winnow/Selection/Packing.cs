@@ -36,7 +36,7 @@ internal sealed class Packing
     private double Value { get; set; }
 
     /// <summary>Moves a task to a random option, pushing up to two others out to wherever they fit, until the value is enough.</summary>
-    public void Anneal(double[] prices, int moves, double heat, double enough, Draws draws)
+    public void Anneal(double[] prices, int moves, double heat, double enough, SeededRandom draws)
     {
         Span<(int Task, int Option)> undo = stackalloc (int, int)[3];
         double temperature = heat;

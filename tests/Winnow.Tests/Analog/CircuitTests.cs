@@ -4,6 +4,7 @@ using Winnow.Analog;
 using Winnow.Analog.Netlists;
 using Winnow.Analog.Simulation;
 using Winnow.Analog.Tones;
+using Winnow.Text;
 
 namespace Winnow.Tests.Analog;
 

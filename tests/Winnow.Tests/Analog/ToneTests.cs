@@ -1,6 +1,7 @@
 using CsCheck;
 using Google.OrTools.Graph;
 using Winnow.Analog.Tones;
+using Winnow.Text;
 
 namespace Winnow.Tests.Analog;
 

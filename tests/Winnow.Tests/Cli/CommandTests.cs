@@ -1,4 +1,5 @@
 using Winnow.Configuration;
+using Winnow.Text;
 
 namespace Winnow.Tests.Cli;
 

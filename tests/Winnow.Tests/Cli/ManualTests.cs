@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Winnow.Text;
 
 namespace Winnow.Tests.Cli;
 

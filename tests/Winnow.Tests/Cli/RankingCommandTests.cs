@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Winnow.Text;
 
 namespace Winnow.Tests.Cli;
 

@@ -1,5 +1,6 @@
 using CsCheck;
 using Winnow.Covering;
+using Winnow.Text;
 
 namespace Winnow.Tests.Covering;
 

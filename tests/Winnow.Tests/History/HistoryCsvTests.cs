@@ -1,7 +1,8 @@
 using System.Text;
 using CsCheck;
 using Winnow.History;
-using Winnow.Results;
+using Winnow.Model;
+using Winnow.Text;
 
 namespace Winnow.Tests.History;
 

@@ -1,5 +1,6 @@
 using Winnow.History;
 using Winnow.History.Postgres;
+using Winnow.Model;
 using Winnow.Results;
 using Winnow.Text;
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Microsoft.Data.Sqlite;
 using Winnow.History;
 using Winnow.History.Sqlite;
+using Winnow.Text;
 
 namespace Winnow.Tests.History;
 

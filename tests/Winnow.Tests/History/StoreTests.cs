@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using CsCheck;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
-using Winnow.Results;
+using Winnow.Ranking.Auto;
+using Winnow.Text;
 
 namespace Winnow.Tests.History;
 

@@ -1,5 +1,6 @@
 using Winnow.Metamorphic;
 using Winnow.Metamorphic.Strategies;
+using Winnow.Text;
 
 namespace Winnow.Tests.Metamorphic;
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Xml.Linq;
+using Winnow.Text;
 
 namespace Winnow.Tests.Metamorphic;
 

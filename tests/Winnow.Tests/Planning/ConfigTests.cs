@@ -1,5 +1,6 @@
 using Winnow.Configuration;
 using Winnow.Planning;
+using Winnow.Text;
 
 namespace Winnow.Tests.Planning;
 

@@ -1,8 +1,8 @@
 using CsCheck;
-using Winnow.Configuration;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Results;
+using Winnow.Text;
 
 namespace Winnow.Tests.Planning;
 

@@ -1,10 +1,11 @@
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 using Winnow.Ranking.Retecs;
 using Winnow.Replaying;
-using Winnow.Results;
+using Winnow.Text;
 
 namespace Winnow.Tests.Ranking;
 
@@ -38,7 +39,7 @@ public class RankerTests
     public void The_network_fits_a_function_that_no_line_can()
     {
         (float[] Input, float Target)[] xor = [([0, 0], 0), ([0, 1], 1), ([1, 0], 1), ([1, 1], 0)];
-        var network = new Network(2, 12, Draws.For(1));
+        var network = new Network(2, 12, SeededRandom.For(1));
         for (int pass = 0; pass < 4000; pass++)
         {
             network.Train(xor);
@@ -73,7 +74,7 @@ public class RankerTests
     public void Chances_come_true_about_as_often_as_they_say()
     {
         double[] rates = [0.02, 0.1, 0.4];
-        List<ReplayCycle> history = History(400, 30, (cycle, test) => Draws.For(7, (ulong)cycle, (ulong)test).Fraction() < rates[test % 3]);
+        List<ReplayCycle> history = History(400, 30, (cycle, test) => SeededRandom.For(7, (ulong)cycle, (ulong)test).Fraction() < rates[test % 3]);
         double[][] chances = [.. Replay.Steps(history, new RankerSettings(), Budget.Parse("100%")).Select(step => step.Order.Order().Select(test => step.Ranker.Model.Chance(step.Tests, test)).ToArray()).Skip(200)];
         Assert.All(Enumerable.Range(0, 3), kind => Assert.InRange(chances.SelectMany(cycle => cycle.Where((_, test) => test % 3 == kind)).Average(), rates[kind] * 0.7, rates[kind] * 1.4));
     }

@@ -1,5 +1,5 @@
 using PuppeteerSharp;
-using Winnow.Running.Processes;
+using Winnow.Processes;
 
 namespace Winnow.Tests.Reporting;
 

@@ -1,4 +1,5 @@
 using PuppeteerSharp;
+using Winnow.Text;
 
 namespace Winnow.Tests.Reporting;
 

@@ -1,5 +1,6 @@
 using System.Xml.Linq;
 using Winnow.Results;
+using Winnow.Text;
 
 namespace Winnow.Tests.Reporting;
 

@@ -1,3 +1,4 @@
+using Winnow.Model;
 using Winnow.Results;
 
 namespace Winnow.Tests.Results;

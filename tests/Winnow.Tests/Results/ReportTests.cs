@@ -1,5 +1,7 @@
 using System.Text;
+using Winnow.Model;
 using Winnow.Results;
+using Winnow.Text;
 
 namespace Winnow.Tests.Results;
 

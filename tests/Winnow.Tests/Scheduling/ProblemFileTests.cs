@@ -1,6 +1,7 @@
 using System.Xml.Linq;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
+using Winnow.Text;
 
 namespace Winnow.Tests.Scheduling;
 

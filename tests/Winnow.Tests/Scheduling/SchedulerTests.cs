@@ -1,7 +1,9 @@
 using CsCheck;
+using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Bounds;
 using Winnow.Scheduling.Files;
+using Winnow.Text;
 
 namespace Winnow.Tests.Scheduling;
 

@@ -2,6 +2,7 @@ using System.Text.Json;
 using CsCheck;
 using Winnow.Selection;
 using Winnow.Selection.Simulation;
+using Winnow.Text;
 
 namespace Winnow.Tests.Selection;
 

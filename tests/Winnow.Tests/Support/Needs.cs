@@ -1,4 +1,4 @@
-using Winnow.Running.Processes;
+using Winnow.Processes;
 
 namespace Winnow.Tests.Support;
 

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Winnow.Running.Processes;
+using Winnow.Processes;
 
 [assembly: AssemblyFixture(typeof(Postgres))]
 

@@ -2,7 +2,8 @@ using System.IO.Compression;
 using CsCheck;
 using Winnow.Analog.Tones;
 using Winnow.History;
-using Winnow.Running.Tools;
+using Winnow.Runners.Tools;
+using Winnow.Text;
 
 namespace Winnow.Tests.Text;
 

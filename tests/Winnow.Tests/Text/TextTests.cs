@@ -1,4 +1,4 @@
-using Winnow.Configuration;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Tests.Text;

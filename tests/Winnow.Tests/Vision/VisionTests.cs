@@ -1,4 +1,5 @@
 using SkiaSharp;
+using Winnow.Text;
 using Winnow.Vision.Detection;
 using Winnow.Vision.Images;
 using Winnow.Vision.Models;

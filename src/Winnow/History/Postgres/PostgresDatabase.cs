@@ -153,7 +153,7 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
         if (error is not PostgresException refusal)
         {
             bool network = error is not NpgsqlException { IsTransient: false };
-            return new(Path, $"the database cannot be reached: {error.GetBaseException().Message}", network ? "check the URL, and that the server is running" : "check the URL's password and sslmode") { Passing = network };
+            return new(Path, $"the database cannot be reached: {error.GetBaseException().Message}", network ? "check the URL, and that the server is running" : "check the URL's password and sslmode") { IsTransient = network };
         }
 
         return new(Path, $"the database refused: {refusal.MessageText}", refusal.SqlState switch
@@ -164,6 +164,6 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
             PostgresErrorCodes.TooManyConnections => "raise max_connections above the number of machines",
             _ => "see the server's log",
         })
-        { Passing = refusal.IsTransient || refusal.SqlState == PostgresErrorCodes.QueryCanceled };
+        { IsTransient = refusal.IsTransient || refusal.SqlState == PostgresErrorCodes.QueryCanceled };
     }
 }

@@ -1,4 +1,4 @@
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
@@ -6,7 +6,7 @@ namespace Winnow.Ranking.Retecs;
 internal static class Baselines
 {
     public static double[] Random(Assessment tests, RankerSettings settings) =>
-        Array.ConvertAll(tests.Keys, key => Draws.For(settings.Seed, (ulong)tests.Cycle, Draws.Hash(key)).Fraction());
+        Array.ConvertAll(tests.Keys, key => SeededRandom.For(settings.Seed, (ulong)tests.Cycle, SeededRandom.Hash(key)).Fraction());
 
     /// <summary>By the last verdicts, the latest counting most, and then by the longest idle.</summary>
     public static double[] Sorting(Assessment tests, RankerSettings settings)

@@ -14,7 +14,7 @@ internal sealed class Network
     private double[] _variance;
     private long _steps;
 
-    public Network(int inputs, int hidden, Draws draws)
+    public Network(int inputs, int hidden, SeededRandom draws)
     {
         _inputs = inputs;
         double reach = Math.Sqrt(6.0 / (inputs + hidden));

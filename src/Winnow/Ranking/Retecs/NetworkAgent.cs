@@ -1,4 +1,4 @@
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
@@ -8,7 +8,7 @@ internal sealed class NetworkAgent(RankerSettings settings) : RetecsAgent(settin
     /// <summary>The variance of the noise. The paper describes it and gives no value.</summary>
     private const double DefaultExploration = 0.01;
 
-    private readonly Network _network = new(2 + settings.HistoryLength, settings.HiddenNodes, Draws.For(settings.Seed));
+    private readonly Network _network = new(2 + settings.HistoryLength, settings.HiddenNodes, SeededRandom.For(settings.Seed));
     private readonly List<(float[] State, float Reward)> _memory = [];
 
     public override double[] Act(Assessment tests)
@@ -43,7 +43,7 @@ internal sealed class NetworkAgent(RankerSettings settings) : RetecsAgent(settin
         var states = new States(tests, Settings.HistoryLength);
         _memory.AddRange(Enumerable.Range(0, tests.Count).Select(test => (states.Continuous(test), (float)rewards[test])));
         _memory.RemoveRange(0, Math.Max(0, _memory.Count - Settings.ReplayMemory));
-        Draws draws = Draws.For(Settings.Seed, (ulong)tests.Cycle);
+        SeededRandom draws = SeededRandom.For(Settings.Seed, (ulong)tests.Cycle);
         _network.Train([.. Enumerable.Range(0, _memory.Count > 0 ? Settings.ReplayBatch : 0).Select(_ => _memory[draws.Below(_memory.Count)])]);
     }
 }

@@ -1,5 +1,5 @@
-using Winnow.Ranking.Model;
-using Winnow.Results;
+using Winnow.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
@@ -43,7 +43,7 @@ internal abstract class RetecsAgent(RankerSettings settings)
 
     protected abstract void Reinforce(Assessment tests, double[] rewards);
 
-    protected Draws DrawsFor(Assessment tests, int test) => Draws.For(settings.Seed + 1, (ulong)tests.Cycle, Draws.Hash(tests.Keys[test]));
+    protected SeededRandom DrawsFor(Assessment tests, int test) => SeededRandom.For(settings.Seed + 1, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[test]));
 
     /// <summary>The rate falls towards half its first value, as in the authors' code, and never to nothing.</summary>
     protected double ExplorationRate(Assessment tests, double standard) => (settings.Exploration ?? standard) * (1 + Math.Pow(0.99, tests.Cycle - 1)) / 2;

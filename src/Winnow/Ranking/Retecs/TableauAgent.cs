@@ -1,4 +1,4 @@
-using Winnow.Ranking.Model;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
@@ -19,7 +19,7 @@ internal sealed class TableauAgent(RankerSettings settings) : RetecsAgent(settin
         {
             ulong state = states.Discrete(test);
             int[] best = greedy.TryGetValue(state, out int[]? known) ? known : greedy[state] = BestActions(state);
-            Draws draws = DrawsFor(tests, test);
+            SeededRandom draws = DrawsFor(tests, test);
             return (double)(draws.Fraction() < epsilon ? draws.Below(Settings.Actions) : best[draws.Below(best.Length)]);
         })];
     }

@@ -1,10 +1,10 @@
 using System.Runtime.InteropServices;
 using Winnow.Configuration;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Ranking;
-using Winnow.Ranking.Model;
-using Winnow.Results;
+using Winnow.Ranking.Auto;
 
 namespace Winnow.Reporting.Project;
 

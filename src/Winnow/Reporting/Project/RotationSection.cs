@@ -1,5 +1,4 @@
-using Winnow.Configuration;
-using Winnow.Results;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Reporting.Project;

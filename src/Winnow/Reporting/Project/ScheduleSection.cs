@@ -1,5 +1,5 @@
+using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Results;
 using Winnow.Text;
 
 namespace Winnow.Reporting.Project;

@@ -64,13 +64,13 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         int holders = conflicts.Masks.Count(mask => mask != 0);
         int threads = effort.ByClock ? Math.Min(Environment.ProcessorCount, 8) : 1;
         ResourceSearch[] chains = holders is > 1 and <= MostHoldersSearched
-            ? [.. Enumerable.Range(0, threads).Select(chain => new ResourceSearch(problem, conflicts.Masks, Draws.For(options.Seed, (ulong)chain)))]
+            ? [.. Enumerable.Range(0, threads).Select(chain => new ResourceSearch(problem, conflicts.Masks, SeededRandom.For(options.Seed, (ulong)chain)))]
             : [];
-        OrderSearch[] general = [.. Enumerable.Range(0, threads).Select(chain => new OrderSearch(problem, Draws.For(options.Seed, (ulong)chain, 1)))];
+        OrderSearch[] general = [.. Enumerable.Range(0, threads).Select(chain => new OrderSearch(problem, SeededRandom.For(options.Seed, (ulong)chain, 1)))];
 
         // Even loads help only where the agents are kept nearly full.
         bool crowded = _jobs.Sum(job => (double)job.Duration) > 0.9 * _bound.Time * problem.AgentCount || _bound.Kind == BottleneckKind.Agents;
-        LoadSearch[] balancing = [.. Enumerable.Range(0, crowded ? threads : 0).Select(chain => new LoadSearch(problem, _best, Draws.For(options.Seed, (ulong)chain, 2)))];
+        LoadSearch[] balancing = [.. Enumerable.Range(0, crowded ? threads : 0).Select(chain => new LoadSearch(problem, _best, SeededRandom.For(options.Seed, (ulong)chain, 2)))];
         (long packed, double nextProof, bool relaxed) = (long.MaxValue, 0.05, false);
         for (int turn = 0; Left > 0; turn++)
         {

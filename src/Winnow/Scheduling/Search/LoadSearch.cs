@@ -15,11 +15,11 @@ internal sealed class LoadSearch
     private readonly long[] _loads;
     private readonly List<int>[] _lists;
     private readonly double _heat;
-    private Draws _draws;
+    private SeededRandom _draws;
     private long _moves;
     private long _lastFound;
 
-    public LoadSearch(ScheduleProblem problem, Timetable start, Draws draws)
+    public LoadSearch(ScheduleProblem problem, Timetable start, SeededRandom draws)
     {
         (_jobs, _placer, _draws, _agents, _loads) = (problem.Jobs, new Placer(problem), draws, [.. start.Agents], new long[problem.AgentCount]);
         _order = Urgency.ByStart(start);

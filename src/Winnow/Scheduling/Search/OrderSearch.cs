@@ -1,13 +1,13 @@
 namespace Winnow.Scheduling.Search;
 
 /// <summary>Anneals each job's agent and place in the order, with every constraint in force. It serves where agents, not resources, are short.</summary>
-internal sealed class OrderSearch(ScheduleProblem problem, Draws draws)
+internal sealed class OrderSearch(ScheduleProblem problem, SeededRandom draws)
 {
     private readonly Job[] _jobs = problem.Jobs;
     private readonly Placer _placer = new(problem);
     private readonly double _heat = 0.05 * problem.Jobs.Average(job => job.Duration);
     private readonly long[] _ends = new long[problem.AgentCount];
-    private Draws _draws = draws;
+    private SeededRandom _draws = draws;
     private int[] _order = [];
     private Timetable? _current;
     private long _knownBest = long.MaxValue;

@@ -22,12 +22,12 @@ internal sealed class ResourceSearch
     private readonly int[] _order;
     private readonly int[] _trial;
     private readonly double _heat;
-    private Draws _draws;
+    private SeededRandom _draws;
     private long _current;
     private long _moves;
     private long _round;
 
-    public ResourceSearch(ScheduleProblem problem, ulong[] masks, Draws draws)
+    public ResourceSearch(ScheduleProblem problem, ulong[] masks, SeededRandom draws)
     {
         int[] holders = [.. Enumerable.Range(0, masks.Length).Where(job => masks[job] != 0 && problem.Jobs[job].Duration > 0)];
         ILookup<bool, int> alone = holders.ToLookup(job => holders.All(other => (masks[job] & masks[other]) != 0));

@@ -17,7 +17,7 @@ internal static class Generators
 
     public static Instance Generate(string name, Shape shape, int seed)
     {
-        var random = new Source(Draws.For(seed));
+        var random = new Source(SeededRandom.For(seed));
         int[] all = [.. Enumerable.Range(0, shape.Agents)];
         long[] weights = [.. Enumerable.Range(0, shape.Tasks).Select(_ => name switch { "tests" => random.Between(60, 21 * 60), "subset-sum" => random.Between(10, 100), _ => random.Between(10, 1000) })];
         long[] capacities = name switch
@@ -47,9 +47,9 @@ internal static class Generators
             name == "tests" ? Array.ConvertAll(tasks, _ => (double)random.Between(1, 100)) : null))]);
     }
 
-    private sealed class Source(Draws draws)
+    private sealed class Source(SeededRandom draws)
     {
-        private Draws _draws = draws;
+        private SeededRandom _draws = draws;
 
         public long Between(int least, int most) => least + _draws.Below(most - least + 1);
 

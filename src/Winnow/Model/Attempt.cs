@@ -1,0 +1,26 @@
+namespace Winnow.Model;
+
+/// <summary>How one attempt ended. The numbers are stored.</summary>
+internal enum Outcome : byte
+{
+    Passed = 0,
+    Failed = 1,
+    Skipped = 2,
+}
+
+/// <summary>One execution of one test.</summary>
+/// <param name="Test">The test's id.</param>
+/// <param name="Outcome">How it ended.</param>
+/// <param name="Duration">Seconds, if known.</param>
+internal readonly record struct Attempt(string Test, Outcome Outcome, double? Duration)
+{
+    public string? Agent { get; init; }
+
+    public DateTimeOffset? Time { get; init; }
+
+    /// <summary>0 for a first attempt; n for the nth repeat of the attempt before it.</summary>
+    public int Retry { get; init; }
+
+    /// <summary>Tells apart, from 0, the different tests or data rows that one report lists under this id.</summary>
+    public int Part { get; init; }
+}

@@ -1,0 +1,7 @@
+namespace Winnow.Text;
+
+/// <summary>Where something was written, for messages.</summary>
+internal sealed record Place(string File, int Line)
+{
+    public InputException Error(string cause, string remedy) => new(File, Line, cause, remedy);
+}
