@@ -17,8 +17,17 @@ var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
     ["balance"] = (_, arguments) => TeamBench.Balance(Server(arguments)),
     ["coordination"] = (_, arguments) => TeamBench.Coordination(Server(arguments), arguments.ElementAtOrDefault(1)),
     ["tones"] = (bench, _) => TonesBench.Run(bench),
-    ["morph"] = (bench, arguments) => MorphBench.Run(bench, Path.GetFullPath(Path.Join(Data(arguments), "vision")), Path.GetFullPath(Data(arguments[1..]))),
-    ["engines"] = (_, arguments) => TonesBench.Engines(arguments.FirstOrDefault("examples/biquad.cir"), arguments.ElementAtOrDefault(1) ?? "v(lpp,lpn)"),
+    ["morph"] = (bench, arguments) =>
+        MorphBench.Run(
+            bench,
+            Path.GetFullPath(Path.Join(Data(arguments), "vision")),
+            Path.GetFullPath(Data(arguments[1..]))
+        ),
+    ["engines"] = (_, arguments) =>
+        TonesBench.Engines(
+            arguments.FirstOrDefault("examples/biquad.cir"),
+            arguments.ElementAtOrDefault(1) ?? "v(lpp,lpn)"
+        ),
 };
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))
 {
@@ -30,6 +39,12 @@ using var workbench = new Workbench(Environment.GetEnvironmentVariable("WINNOW")
 benchmark(workbench, args[1..]);
 return 0;
 
-static string Server(string[] arguments) => arguments is [string url, ..] ? url : throw new ArgumentException("give the URL of a scratch PostgreSQL database; see docs/benchmarks.md");
+static string Server(string[] arguments) =>
+    arguments is [string url, ..]
+        ? url
+        : throw new ArgumentException("give the URL of a scratch PostgreSQL database; see docs/benchmarks.md");
 
-static string Data(string[] arguments) => arguments is [string folder, ..] ? folder : throw new ArgumentException("name the folder of public data; see docs/benchmarks.md");
+static string Data(string[] arguments) =>
+    arguments is [string folder, ..]
+        ? folder
+        : throw new ArgumentException("name the folder of public data; see docs/benchmarks.md");

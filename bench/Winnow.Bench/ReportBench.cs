@@ -17,8 +17,19 @@ internal static class ReportBench
                 Checkpoints.Refresh(history);
             }
 
-            Measured[] runs = Workbench.Race(1, () => bench.Time([bench.Winnow, "report", "--out", "page.html", .. store]), () => bench.Time([bench.Winnow, "history", "export", "--out", "all.csv", .. store]));
-            Workbench.Row($"{count:N0}", cycles, $"{runs[0].Seconds:0.0} s", $"{runs[0].Megabytes:0} MB", $"{new FileInfo(bench["page.html"]).Length / 1e6:0.0} MB", $"{runs[1].Seconds:0.0} s");
+            Measured[] runs = Workbench.Race(
+                1,
+                () => bench.Time([bench.Winnow, "report", "--out", "page.html", .. store]),
+                () => bench.Time([bench.Winnow, "history", "export", "--out", "all.csv", .. store])
+            );
+            Workbench.Row(
+                $"{count:N0}",
+                cycles,
+                $"{runs[0].Seconds:0.0} s",
+                $"{runs[0].Megabytes:0} MB",
+                $"{new FileInfo(bench["page.html"]).Length / 1e6:0.0} MB",
+                $"{runs[1].Seconds:0.0} s"
+            );
         }
     }
 }

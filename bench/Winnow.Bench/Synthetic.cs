@@ -7,7 +7,11 @@ namespace Winnow.Bench;
 internal static class Synthetic
 {
     public static string[] Tests(int count) =>
-        [.. Enumerable.Range(0, count).Select(i => $"Company.Product.Area{i % 50}.Feature{i / 20}Tests.Handles_case_number_{i}")];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => $"Company.Product.Area{i % 50}.Feature{i / 20}Tests.Handles_case_number_{i}"),
+        ];
 
     /// <summary>Durations are log-uniform from 10 ms to 30 s. A tenth of the tests break now and then, and stay broken for a few cycles.</summary>
     public static IEnumerable<CycleResults> History(string[] tests, int cycles, double presence = 1)
@@ -24,7 +28,13 @@ internal static class Synthetic
                 broken[i] = random.NextDouble() < (broken[i] ? 0.55 : fragility[i]);
                 if (random.NextDouble() < presence)
                 {
-                    attempts.Add(new Attempt(tests[i], broken[i] ? Outcome.Failed : Outcome.Passed, Math.Round(seconds[i] * (0.9 + (0.2 * random.NextDouble())), 3)));
+                    attempts.Add(
+                        new Attempt(
+                            tests[i],
+                            broken[i] ? Outcome.Failed : Outcome.Passed,
+                            Math.Round(seconds[i] * (0.9 + (0.2 * random.NextDouble())), 3)
+                        )
+                    );
                 }
             }
 

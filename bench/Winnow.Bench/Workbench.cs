@@ -30,7 +30,12 @@ internal sealed class Workbench(string winnow) : IDisposable
     public static Measured[] Race(int rounds, params Func<Measured>[] rivals)
     {
         Measured[][] runs = [.. Enumerable.Range(0, rounds).Select(_ => rivals.Select(rival => rival()).ToArray())];
-        return [.. rivals.Select((_, rival) => runs.Select(round => round[rival]).OrderBy(run => run.Seconds).ElementAt(rounds / 2))];
+        return
+        [
+            .. rivals.Select(
+                (_, rival) => runs.Select(round => round[rival]).OrderBy(run => run.Seconds).ElementAt(rounds / 2)
+            ),
+        ];
     }
 
     public void Write(string name, string content)
@@ -44,14 +49,27 @@ internal sealed class Workbench(string winnow) : IDisposable
         bool memory = OperatingSystem.IsLinux() && File.Exists(GnuTime);
         string[] full = memory ? [GnuTime, "--format=%M", $"--output={this["peak"]}", .. command] : command;
         long began = Stopwatch.GetTimestamp();
-        using Process process = Process.Start(new ProcessStartInfo(full[0], full[1..]) { WorkingDirectory = Root, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(full[0], full[1..])
+            {
+                WorkingDirectory = Root,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         Task<string> error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
         return process.ExitCode == 0
-            ? new Measured(seconds, memory ? double.Parse(File.ReadAllText(this["peak"]), CultureInfo.InvariantCulture) / 1024 : double.NaN, output)
-            : throw new InvalidOperationException($"{string.Join(' ', command)} exited with {process.ExitCode}: {error.Result}");
+            ? new Measured(
+                seconds,
+                memory ? double.Parse(File.ReadAllText(this["peak"]), CultureInfo.InvariantCulture) / 1024 : double.NaN,
+                output
+            )
+            : throw new InvalidOperationException(
+                $"{string.Join(' ', command)} exited with {process.ExitCode}: {error.Result}"
+            );
     }
 
     public void Dispose() => Directory.Delete(Root, recursive: true);

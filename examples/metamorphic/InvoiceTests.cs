@@ -15,7 +15,9 @@ public sealed class InvoiceTests
             Relations =
             [
                 new("reorder", lines => [.. lines.Reverse()]),
-                new("split", [2, 4, 5, 10], (lines, parts) => [.. Enumerable.Repeat(lines[0] / (int)parts, (int)parts), .. lines[1..]]),
+                new("split", [2, 4, 5, 10], (lines, parts) =>
+                    [.. Enumerable.Repeat(lines[0] / (int)parts, (int)parts), .. lines[1..]]
+                ),
                 new("add", lines => [.. lines, 1]) { Holds = trial => trial.FollowUpOutput > trial.SourceOutput },
             ],
         }.Run(new() { Iterations = 100, Shrink = true }, TestContext.Current.CancellationToken);

@@ -23,7 +23,13 @@ internal static class Program
 
     public static Command Commands()
     {
-        var root = new Command("winnow", CommonOptions.Describe("Runs the tests most likely to fail first, within a time budget, and learns from the results.", "init && winnow run --budget 5m"))
+        var root = new Command(
+            "winnow",
+            CommonOptions.Describe(
+                "Runs the tests most likely to fail first, within a time budget, and learns from the results.",
+                "init && winnow run --budget 5m"
+            )
+        )
         {
             new InitCommand(),
             new Run.RunCommand(),
@@ -59,7 +65,10 @@ internal static class Program
         }
 
         // A test or file named @smoke is not a response file.
-        ParseResult parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        ParseResult parsed = root.Parse(
+            arguments.Length > 0 ? arguments : ["--help"],
+            new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
+        );
         try
         {
             RequireValid(parsed, arguments);
@@ -68,7 +77,9 @@ internal static class Program
                 TextFile.AssumeCodePage(codePage);
             }
 
-            return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+            );
         }
         catch (InputException error)
         {
@@ -85,16 +96,28 @@ internal static class Program
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return Fail(parsed, ExitCode.BadInput, $"{error.Message.TrimEnd('.')}; check the path, its permissions and the free space");
+            return Fail(
+                parsed,
+                ExitCode.BadInput,
+                $"{error.Message.TrimEnd('.')}; check the path, its permissions and the free space"
+            );
         }
         catch (OverflowException)
         {
-            return Fail(parsed, ExitCode.BadInput, "the durations add up to more than can be counted; check that they are in seconds");
+            return Fail(
+                parsed,
+                ExitCode.BadInput,
+                "the durations add up to more than can be counted; check that they are in seconds"
+            );
         }
         catch (Exception error)
         {
             Terminal.Error.Quote(Environment.GetEnvironmentVariable("WINNOW_DEBUG") is null ? null : error.ToString());
-            return Fail(parsed, ExitCode.Incomplete, $"internal error: {error.Message.TrimEnd('.')}; set WINNOW_DEBUG=1 for the details to report");
+            return Fail(
+                parsed,
+                ExitCode.Incomplete,
+                $"internal error: {error.Message.TrimEnd('.')}; set WINNOW_DEBUG=1 for the details to report"
+            );
         }
         finally
         {
@@ -105,17 +128,30 @@ internal static class Program
     private static void RequireValid(ParseResult parsed, string[] arguments)
     {
         Command command = parsed.CommandResult.Command;
-        string usage = $"see '{string.Join(' ', command.Parents.Prepend(command).Reverse().Select(symbol => symbol.Name))} --help'";
+        string usage =
+            $"see '{string.Join(' ', command.Parents.Prepend(command).Reverse().Select(symbol => symbol.Name))} --help'";
 
         // An argument that takes names would swallow a mistyped option.
-        string? stray = parsed.UnmatchedTokens.Concat(parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens).Select(token => token.Value)
-            .Where(value => value.StartsWith("--", StringComparison.Ordinal) && !arguments.Contains("--"))).FirstOrDefault();
+        string? stray = parsed
+            .UnmatchedTokens.Concat(
+                parsed
+                    .CommandResult.Children.OfType<ArgumentResult>()
+                    .SelectMany(result => result.Tokens)
+                    .Select(token => token.Value)
+                    .Where(value => value.StartsWith("--", StringComparison.Ordinal) && !arguments.Contains("--"))
+            )
+            .FirstOrDefault();
         if (stray is not null && parsed.Action is not System.CommandLine.Help.HelpAction)
         {
             bool option = stray.StartsWith('-');
-            string[] choices = option ? [.. command.Options.Select(known => known.Name).Append("--json").Append("--encoding").Distinct()] : [.. command.Subcommands.Select(known => known.Name)];
+            string[] choices = option
+                ? [.. command.Options.Select(known => known.Name).Append("--json").Append("--encoding").Distinct()]
+                : [.. command.Subcommands.Select(known => known.Name)];
             throw choices.Length > 0
-                ? new InputException($"unknown {(option ? "option" : "command")} {Wording.Quote(stray)}", Wording.Suggest(stray, choices))
+                ? new InputException(
+                    $"unknown {(option ? "option" : "command")} {Wording.Quote(stray)}",
+                    Wording.Suggest(stray, choices)
+                )
                 : new InputException($"unexpected argument {Wording.Quote(stray)}", usage);
         }
 

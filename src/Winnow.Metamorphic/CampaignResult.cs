@@ -3,7 +3,8 @@ namespace Winnow.Metamorphic;
 /// <summary>What a campaign found.</summary>
 public sealed class CampaignResult
 {
-    internal CampaignResult(IReadOnlyList<RelationResult> relations, IReadOnlyList<Finding> findings) => (Relations, Findings) = (relations, findings);
+    internal CampaignResult(IReadOnlyList<RelationResult> relations, IReadOnlyList<Finding> findings) =>
+        (Relations, Findings) = (relations, findings);
 
     /// <summary>How many trials the strategy made. Those spent on shrinking are not counted.</summary>
     public int Iterations => Relations.Sum(relation => relation.Trials);
@@ -21,7 +22,8 @@ public sealed class CampaignResult
 /// <summary>The counts for a relation, or for one of its parameters.</summary>
 public sealed class RelationResult
 {
-    internal RelationResult(string name, double? parameter, Tally tally, IReadOnlyList<RelationResult> parameters) => (Name, Parameter, Tally, Parameters) = (name, parameter, tally, parameters);
+    internal RelationResult(string name, double? parameter, Tally tally, IReadOnlyList<RelationResult> parameters) =>
+        (Name, Parameter, Tally, Parameters) = (name, parameter, tally, parameters);
 
     /// <summary>The relation's name.</summary>
     public string Name { get; }
@@ -53,14 +55,19 @@ public sealed class RelationResult
     {
         const double Z = 1.96;
         (double count, double hits) = (Tally.Sampled, Tally.SampledViolations);
-        return Math.Clamp((hits + (Z * Z / 2) + (side * Z * Math.Sqrt((hits * (1 - (Rate ?? 0))) + (Z * Z / 4)))) / (count + (Z * Z)), 0, 1);
+        return Math.Clamp(
+            (hits + (Z * Z / 2) + (side * Z * Math.Sqrt((hits * (1 - (Rate ?? 0))) + (Z * Z / 4)))) / (count + (Z * Z)),
+            0,
+            1
+        );
     }
 }
 
 /// <summary>A source that violates a relation.</summary>
 public sealed class Finding
 {
-    internal Finding(int source, string relation, double? parameter) => (Source, Relation, Parameter) = (source, relation, parameter);
+    internal Finding(int source, string relation, double? parameter) =>
+        (Source, Relation, Parameter) = (source, relation, parameter);
 
     /// <summary>The source's place in the campaign's list.</summary>
     public int Source { get; }

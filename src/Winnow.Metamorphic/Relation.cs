@@ -8,7 +8,8 @@ public sealed class Relation<TInput, TOutput>
     /// <summary>A relation with no parameter.</summary>
     /// <param name="name">Its name, under which what is learned is kept.</param>
     /// <param name="transform">Makes the follow-up. It must leave the source as it is.</param>
-    public Relation(string name, Func<TInput, TInput> transform) => (Shape, Transform) = (new RelationShape(name, []), (input, _) => transform(input));
+    public Relation(string name, Func<TInput, TInput> transform) =>
+        (Shape, Transform) = (new RelationShape(name, []), (input, _) => transform(input));
 
     /// <summary>A relation with a parameter, whose distance from 0 is the size of the change.</summary>
     /// <param name="name">Its name, under which what is learned is kept.</param>
@@ -17,13 +18,15 @@ public sealed class Relation<TInput, TOutput>
     public Relation(string name, IEnumerable<double> parameters, Func<TInput, double, TInput> transform)
     {
         double[] values = [.. parameters.Distinct().Order()];
-        (Shape, Transform) = values.Length > 0 && Array.TrueForAll(values, double.IsFinite)
-            ? (new RelationShape(name, values), transform)
-            : throw new ArgumentException("Give at least one value, and only finite ones.", nameof(parameters));
+        (Shape, Transform) =
+            values.Length > 0 && Array.TrueForAll(values, double.IsFinite)
+                ? (new RelationShape(name, values), transform)
+                : throw new ArgumentException("Give at least one value, and only finite ones.", nameof(parameters));
     }
 
     /// <summary>Whether a trial's outputs are as they should be. By default they must be equal.</summary>
-    public Func<Trial<TInput, TOutput>, bool> Holds { get; init; } = trial => EqualityComparer<TOutput>.Default.Equals(trial.SourceOutput, trial.FollowUpOutput);
+    public Func<Trial<TInput, TOutput>, bool> Holds { get; init; } =
+        trial => EqualityComparer<TOutput>.Default.Equals(trial.SourceOutput, trial.FollowUpOutput);
 
     internal RelationShape Shape { get; }
 
@@ -36,7 +39,13 @@ public sealed class Relation<TInput, TOutput>
 public sealed class Trial<TInput, TOutput>
 {
     internal Trial(TInput source, TOutput sourceOutput, double parameter, TInput followUp, TOutput followUpOutput) =>
-        (Source, SourceOutput, Parameter, FollowUp, FollowUpOutput) = (source, sourceOutput, parameter, followUp, followUpOutput);
+        (Source, SourceOutput, Parameter, FollowUp, FollowUpOutput) = (
+            source,
+            sourceOutput,
+            parameter,
+            followUp,
+            followUpOutput
+        );
 
     /// <summary>The unchanged input.</summary>
     public TInput Source { get; }
@@ -60,7 +69,8 @@ internal sealed record RelationShape(string Name, double[] Parameters)
     public int Settings => Math.Max(1, Parameters.Length);
 
     /// <summary>Names what is learned about it, which holds only for these parameters.</summary>
-    public string Key => $"{Name}/{SeededRandom.Hash(string.Join(',', Parameters.Select(BitConverter.DoubleToInt64Bits))):x}";
+    public string Key =>
+        $"{Name}/{SeededRandom.Hash(string.Join(',', Parameters.Select(BitConverter.DoubleToInt64Bits))):x}";
 
     public double? Parameter(int index) => Parameters.Length > 0 ? Parameters[index] : null;
 }

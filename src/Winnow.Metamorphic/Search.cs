@@ -16,20 +16,43 @@ internal sealed class Search<TInput, TOutput>
 
     public Search(Campaign<TInput, TOutput> campaign, CampaignOptions options)
     {
-        (_campaign, _options, _shapes) = (campaign, options, [.. campaign.Relations.Select(relation => relation.Shape)]);
+        (_campaign, _options, _shapes) = (
+            campaign,
+            options,
+            [.. campaign.Relations.Select(relation => relation.Shape)]
+        );
         Ledger = new Ledger(_shapes);
-        if (campaign.Sources.Count == 0 || _shapes.Length == 0 || _shapes.DistinctBy(shape => shape.Name).Count() < _shapes.Length || options.Iterations < 1 || options.Budget <= TimeSpan.Zero)
+        if (
+            campaign.Sources.Count == 0
+            || _shapes.Length == 0
+            || _shapes.DistinctBy(shape => shape.Name).Count() < _shapes.Length
+            || options.Iterations < 1
+            || options.Budget <= TimeSpan.Zero
+        )
         {
-            throw new InputException("the campaign would test nothing, or two relations share a name", "give sources, relations with names of their own, and limits above 0");
+            throw new InputException(
+                "the campaign would test nothing, or two relations share a name",
+                "give sources, relations with names of their own, and limits above 0"
+            );
         }
     }
 
     public Ledger Ledger { get; }
 
     /// <summary>The most trials that this run can make.</summary>
-    public int Limit => (int)Math.Min(
-        _options.Iterations ?? (_options.Budget is null && _options.Strategy != Strategy.Exhaustive ? DefaultIterations : int.MaxValue),
-        _options.Strategy is Strategy.Adaptive or Strategy.Exhaustive ? (long)_campaign.Sources.Count * _shapes.Sum(shape => shape.Settings) : int.MaxValue);
+    public int Limit =>
+        (int)
+            Math.Min(
+                _options.Iterations
+                    ?? (
+                        _options.Budget is null && _options.Strategy != Strategy.Exhaustive
+                            ? DefaultIterations
+                            : int.MaxValue
+                    ),
+                _options.Strategy is Strategy.Adaptive or Strategy.Exhaustive
+                    ? (long)_campaign.Sources.Count * _shapes.Sum(shape => shape.Settings)
+                    : int.MaxValue
+            );
 
     public Action<Finding, Trial<TInput, TOutput>>? Found { get; init; }
 
@@ -44,7 +67,9 @@ internal sealed class Search<TInput, TOutput>
     public void Run(CancellationToken cancel)
     {
         (long began, int limit) = (Stopwatch.GetTimestamp(), Limit);
-        bool InTime() => !cancel.IsCancellationRequested && !(Ledger.Trials > 0 && Stopwatch.GetElapsedTime(began) >= _options.Budget);
+        bool InTime() =>
+            !cancel.IsCancellationRequested
+            && !(Ledger.Trials > 0 && Stopwatch.GetElapsedTime(began) >= _options.Budget);
         bool learns = _options.Strategy is Strategy.Adaptive or Strategy.Tetraband;
         Knowledge knowledge = Knowledge.Load(learns ? _options.StateFile : null);
         SeededRandom shuffles = SeededRandom.For(_options.Seed, (ulong)knowledge.Runs);
@@ -59,7 +84,7 @@ internal sealed class Search<TInput, TOutput>
         int[] order = [.. Enumerable.Range(0, _campaign.Sources.Count)];
         try
         {
-            for (int before = -1; before < Ledger.Trials;)
+            for (int before = -1; before < Ledger.Trials; )
             {
                 before = Ledger.Trials;
                 shuffles.Shuffle<int>(order);
@@ -107,7 +132,13 @@ internal sealed class Search<TInput, TOutput>
             Relation<TInput, TOutput> relation = _campaign.Relations[setting.Relation];
             double parameter = relation.Shape.Parameter(setting.Parameter) ?? 0;
             TInput followUp = relation.Transform(input, parameter);
-            var trial = new Trial<TInput, TOutput>(input, opened.Output, parameter, followUp, _campaign.System(followUp));
+            var trial = new Trial<TInput, TOutput>(
+                input,
+                opened.Output,
+                parameter,
+                followUp,
+                _campaign.System(followUp)
+            );
             bool violated = !relation.Holds(trial);
             if (Ledger.Observe(source, setting, violated) is { } finding)
             {
@@ -121,7 +152,13 @@ internal sealed class Search<TInput, TOutput>
         void Shrink(Setting broken)
         {
             double[] sizes = Array.ConvertAll(_shapes[broken.Relation].Parameters, Math.Abs);
-            foreach (Setting smaller in Enumerable.Range(0, sizes.Length).Where(index => sizes[index] < sizes[broken.Parameter]).OrderBy(index => sizes[index]).Select(index => broken with { Parameter = index }))
+            foreach (
+                Setting smaller in Enumerable
+                    .Range(0, sizes.Length)
+                    .Where(index => sizes[index] < sizes[broken.Parameter])
+                    .OrderBy(index => sizes[index])
+                    .Select(index => broken with { Parameter = index })
+            )
             {
                 if (!inTime() || (Ledger.Violates(source, smaller) ?? Violates(smaller)))
                 {
@@ -132,7 +169,8 @@ internal sealed class Search<TInput, TOutput>
 
         foreach (Pick pick in strategy.Choose(source, opened.Context).TakeWhile(_ => Ledger.Trials < limit && inTime()))
         {
-            bool violated = (_options.Strategy == Strategy.Exhaustive ? Ledger.Violates(source, pick.Setting) : null) ?? Violates(pick.Setting);
+            bool violated = (_options.Strategy == Strategy.Exhaustive ? Ledger.Violates(source, pick.Setting) : null)
+                ?? Violates(pick.Setting);
             Ledger.Count(pick.Setting, violated);
             pick.Learn(violated);
             if (violated && _options.Shrink)

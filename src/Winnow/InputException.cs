@@ -4,19 +4,13 @@ namespace Winnow;
 public sealed class InputException : Exception
 {
     internal InputException(string cause, string remedy)
-        : base($"{Secrets.Hide(cause).TrimEnd('.')}; {remedy}")
-    {
-    }
+        : base($"{Secrets.Hide(cause).TrimEnd('.')}; {remedy}") { }
 
     internal InputException(string file, long line, string cause, string remedy)
-        : this(line > 0 ? $"{file}:{line}: {cause}" : $"{file}: {cause}", remedy)
-    {
-    }
+        : this(line > 0 ? $"{file}:{line}: {cause}" : $"{file}: {cause}", remedy) { }
 
     internal InputException(string file, string cause, string remedy)
-        : this(file, 0, cause, remedy)
-    {
-    }
+        : this(file, 0, cause, remedy) { }
 
     /// <summary>True for a fault, such as a database that is restarting, after which the same call may succeed.</summary>
     internal bool IsTransient { get; init; }

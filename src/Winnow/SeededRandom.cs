@@ -6,7 +6,8 @@ internal struct SeededRandom(ulong state)
     public const int DefaultSeed = 1;
 
     /// <summary>A stream that depends only on its arguments, and so not on what was drawn before.</summary>
-    public static SeededRandom For(int seed, ulong first = 0, ulong second = 0) => new(Mix(Mix(Mix((ulong)seed) + first) + second));
+    public static SeededRandom For(int seed, ulong first = 0, ulong second = 0) =>
+        new(Mix(Mix(Mix((ulong)seed) + first) + second));
 
     /// <summary>FNV-1a, because <see cref="string.GetHashCode()"/> changes from process to process.</summary>
     public static ulong Hash(string text)

@@ -39,7 +39,12 @@ if ((test.Split('/')[0], robot) is ("paint", "robot-3") or ("weld", "robot-1"))
 try
 {
     using FileStream? meter = test.StartsWith("paint/flow ", StringComparison.Ordinal)
-        ? new FileStream(Path.Join(AppContext.BaseDirectory, "flow-meter.lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None)
+        ? new FileStream(
+            Path.Join(AppContext.BaseDirectory, "flow-meter.lock"),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.None
+        )
         : null;
     Thread.Sleep(TimeSpan.FromSeconds(duration));
 }

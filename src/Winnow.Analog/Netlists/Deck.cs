@@ -12,10 +12,19 @@ internal sealed partial record Card(Place Place, string Text)
     public string Keyword => Words.FirstOrDefault("").ToLowerInvariant();
 
     /// <summary>The words of the form <c>name=value</c>.</summary>
-    public IEnumerable<(string Name, string Value)> Settings => Words.Select(word => word.Split('=', 2)).Where(pair => pair.Length == 2).Select(pair => (pair[0].ToLowerInvariant().Replace("params:", "", StringComparison.Ordinal), pair[1]));
+    public IEnumerable<(string Name, string Value)> Settings =>
+        Words
+            .Select(word => word.Split('=', 2))
+            .Where(pair => pair.Length == 2)
+            .Select(pair => (pair[0].ToLowerInvariant().Replace("params:", "", StringComparison.Ordinal), pair[1]));
 
     /// <summary>The words before any settings.</summary>
-    public string[] Plain => [.. Words.TakeWhile(word => !word.Contains('=') && !word.Equals("params:", StringComparison.OrdinalIgnoreCase))];
+    public string[] Plain =>
+        [
+            .. Words.TakeWhile(word =>
+                !word.Contains('=') && !word.Equals("params:", StringComparison.OrdinalIgnoreCase)
+            ),
+        ];
 
     [GeneratedRegex("""(\{[^}]*\}|'[^']*'|"[^"]*"|[^\s,])+""")]
     private static partial Regex Word();
@@ -32,7 +41,12 @@ internal sealed record Block(Card? Head, Block? Parent)
     public Dictionary<string, Block> Subcircuits { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Whether it models a device, and so is no place for faults: it has active parts of its own, or is named as an op-amp.</summary>
-    public bool IsModel => Head is not null && (Cards.Exists(card => !"rlckvix.".Contains(card.Keyword[0])) || Head.Words[1].Contains("opamp", StringComparison.OrdinalIgnoreCase));
+    public bool IsModel =>
+        Head is not null
+        && (
+            Cards.Exists(card => !"rlckvix.".Contains(card.Keyword[0]))
+            || Head.Words[1].Contains("opamp", StringComparison.OrdinalIgnoreCase)
+        );
 
     public Block? Find(string name) => Subcircuits.GetValueOrDefault(name) ?? Parent?.Find(name);
 }
@@ -50,7 +64,10 @@ internal static partial class Deck
         {
             if (card.Keyword == ".subckt")
             {
-                block = block.Subcircuits[card.Words.ElementAtOrDefault(1) ?? throw card.Place.Error("the subcircuit has no name", "write .subckt name node...")] = new Block(card, block);
+                block = block.Subcircuits[
+                    card.Words.ElementAtOrDefault(1)
+                        ?? throw card.Place.Error("the subcircuit has no name", "write .subckt name node...")
+                ] = new Block(card, block);
             }
             else if (card.Keyword == ".ends")
             {
@@ -65,7 +82,13 @@ internal static partial class Deck
         return block.Head is null ? top : throw block.Head.Place.Error("the subcircuit is never closed", "add .ends");
     }
 
-    private static IEnumerable<Card> Cards(string path, string? section, string[] including, List<string> opened, Action<string> warn)
+    private static IEnumerable<Card> Cards(
+        string path,
+        string? section,
+        string[] including,
+        List<string> opened,
+        Action<string> warn
+    )
     {
         (bool inControl, string? inSection) = (false, null);
         opened.Add(path);
@@ -77,7 +100,10 @@ internal static partial class Deck
             {
                 inControl = card.Keyword != ".endc";
             }
-            else if (card.Keyword == ".endl" || (isLibrary && words.Length == 2 && section is not null && !words[1].Contains('.')))
+            else if (
+                card.Keyword == ".endl"
+                || (isLibrary && words.Length == 2 && section is not null && !words[1].Contains('.'))
+            )
             {
                 inSection = isLibrary ? words[1] : null;
             }
@@ -92,17 +118,34 @@ internal static partial class Deck
             else if (isLibrary || card.Keyword.StartsWith(".inc", StringComparison.Ordinal))
             {
                 string? part = isLibrary && words.Length == 3 ? words[2] : null;
-                string name = (part is null ? string.Join(' ', words[1..]) : words[1]).Replace('\\', '/').Replace("\0", "", StringComparison.Ordinal);
+                string name = (part is null ? string.Join(' ', words[1..]) : words[1])
+                    .Replace('\\', '/')
+                    .Replace("\0", "", StringComparison.Ordinal);
                 string file = Path.Combine(Path.GetDirectoryName(path) ?? "", name);
                 string[] chain = [.. including, $"{Path.GetFullPath(path)}|{section}"];
-                if (!File.Exists(file) && isLibrary && Path.GetFileName(name).StartsWith("standard.", StringComparison.OrdinalIgnoreCase))
+                if (
+                    !File.Exists(file)
+                    && isLibrary
+                    && Path.GetFileName(name).StartsWith("standard.", StringComparison.OrdinalIgnoreCase)
+                )
                 {
                     // LTspice names its own device libraries whether or not they are needed.
                     continue;
                 }
 
-                IEnumerable<Card> inner = !File.Exists(file) ? throw card.Place.Error($"there is no file {Wording.Quote(name)} to include", "put it beside this one, or correct the path")
-                    : chain.Contains($"{Path.GetFullPath(file)}|{part}") || chain.Length > 50 || opened.Count > MostIncludes ? throw card.Place.Error($"{Wording.Quote(name)} includes itself", "remove the recursive include")
+                IEnumerable<Card> inner =
+                    !File.Exists(file)
+                        ? throw card.Place.Error(
+                            $"there is no file {Wording.Quote(name)} to include",
+                            "put it beside this one, or correct the path"
+                        )
+                    : chain.Contains($"{Path.GetFullPath(file)}|{part}")
+                    || chain.Length > 50
+                    || opened.Count > MostIncludes
+                        ? throw card.Place.Error(
+                            $"{Wording.Quote(name)} includes itself",
+                            "remove the recursive include"
+                        )
                     : Cards(file, part, chain, opened, warn);
                 foreach (Card included in inner)
                 {
@@ -119,7 +162,14 @@ internal static partial class Deck
     private static List<Card> Statements(string path, bool hasTitle, Action<string> warn)
     {
         var statements = new List<(int Line, string Text)>();
-        foreach ((int index, string line) in TextFile.ReadAll(path, warn).ReplaceLineEndings("\n").Split('\n').Index().Skip(hasTitle ? 1 : 0))
+        foreach (
+            (int index, string line) in TextFile
+                .ReadAll(path, warn)
+                .ReplaceLineEndings("\n")
+                .Split('\n')
+                .Index()
+                .Skip(hasTitle ? 1 : 0)
+        )
         {
             string text = Comment().Replace(line, "").Trim();
             if (text is ['+', .. var more] && statements.Count > 0)
@@ -132,7 +182,9 @@ internal static partial class Deck
             }
         }
 
-        return statements.ConvertAll(statement => new Card(new Place(path, statement.Line), statement.Text)).FindAll(card => card.Words.Length > 0);
+        return statements
+            .ConvertAll(statement => new Card(new Place(path, statement.Line), statement.Text))
+            .FindAll(card => card.Words.Length > 0);
     }
 
     [GeneratedRegex(@"(;|\s\$(\s|$)|\s//).*")]

@@ -6,7 +6,8 @@ namespace Winnow.Analog.Simulation;
 internal sealed class Detection(IEngine engine, Fault[] faults, int measures, double threshold)
 {
     /// <summary>Whether a fault fails a measurement in every sample, and the fault-free circuit in none.</summary>
-    public bool Sure(Response response, int fault, int measure, int point) => response.LeastOff[fault + 1, measure, point] > threshold && Passes(response, measure, point);
+    public bool Sure(Response response, int fault, int measure, int point) =>
+        response.LeastOff[fault + 1, measure, point] > threshold && Passes(response, measure, point);
 
     public bool Passes(Response response, int measure, int point) => response.MostOff[0, measure, point] <= threshold;
 
@@ -17,14 +18,39 @@ internal sealed class Detection(IEngine engine, Fault[] faults, int measures, do
         for (int round = 0; round < engine.Refinements; round++)
         {
             static double Between(double a, double b) => a == b ? a : Math.Sqrt(a * b);
-            double[] middles = [.. found.SelectMany(run => new[] { Between(run.Inner.Low, run.Outer.Low), Between(run.Inner.High, run.Outer.High) }).Distinct().Order()];
+            double[] middles =
+            [
+                .. found
+                    .SelectMany(run =>
+                        new[] { Between(run.Inner.Low, run.Outer.Low), Between(run.Inner.High, run.Outer.High) }
+                    )
+                    .Distinct()
+                    .Order(),
+            ];
             Response probe = middles.Length > 0 ? engine.Simulate(middles, faults, samples) : sweep;
             (double Inner, double Outer) Halve(Region region, double inner, double outer) =>
-                Between(inner, outer) is var middle && Sure(probe, region.Fault, region.Measure, Array.BinarySearch(middles, middle)) ? (middle, outer) : (inner, middle);
+                Between(inner, outer) is var middle
+                && Sure(probe, region.Fault, region.Measure, Array.BinarySearch(middles, middle))
+                    ? (middle, outer)
+                    : (inner, middle);
             found = Array.ConvertAll(found, run =>
             {
-                ((double Inner, double Outer) low, (double Inner, double Outer) high) = (Halve(run.Inner, run.Inner.Low, run.Outer.Low), Halve(run.Inner, run.Inner.High, run.Outer.High));
-                return (run.Inner with { Low = low.Inner, High = high.Inner }, run.Outer with { Low = low.Outer, High = high.Outer });
+                ((double Inner, double Outer) low, (double Inner, double Outer) high) = (
+                    Halve(run.Inner, run.Inner.Low, run.Outer.Low),
+                    Halve(run.Inner, run.Inner.High, run.Outer.High)
+                );
+                return (
+                    run.Inner with
+                    {
+                        Low = low.Inner,
+                        High = high.Inner,
+                    },
+                    run.Outer with
+                    {
+                        Low = low.Outer,
+                        High = high.Outer,
+                    }
+                );
             });
         }
 
@@ -32,13 +58,21 @@ internal sealed class Detection(IEngine engine, Fault[] faults, int measures, do
     }
 
     /// <summary>Where a fault may fail a measurement, out to the sweep points at which it was seen to pass.</summary>
-    public Region[] Possible(Response sweep) => [.. Runs(sweep, (response, fault, measure, point) => response.MostOff[fault + 1, measure, point] > threshold).Select(run => run.Outer)];
+    public Region[] Possible(Response sweep) =>
+        [
+            .. Runs(sweep, (response, fault, measure, point) => response.MostOff[fault + 1, measure, point] > threshold)
+                .Select(run => run.Outer),
+        ];
 
     /// <summary>Each run of sweep points that hold, and the same out to the points on either side.</summary>
     private IEnumerable<(Region Inner, Region Outer)> Runs(Response sweep, Func<Response, int, int, int, bool> holds)
     {
         double[] hertz = sweep.Frequencies;
-        foreach ((int fault, int measure) in Enumerable.Range(0, faults.Length * measures).Select(index => Math.DivRem(index, measures)))
+        foreach (
+            (int fault, int measure) in Enumerable
+                .Range(0, faults.Length * measures)
+                .Select(index => Math.DivRem(index, measures))
+        )
         {
             for (int first = 0, end = 0; first < hertz.Length; first = ++end)
             {
@@ -49,7 +83,15 @@ internal sealed class Detection(IEngine engine, Fault[] faults, int measures, do
 
                 if (end > first)
                 {
-                    yield return (new Region(fault, measure, hertz[first], hertz[end - 1]), new Region(fault, measure, hertz[Math.Max(0, first - 1)], hertz[Math.Min(end, hertz.Length - 1)]));
+                    yield return (
+                        new Region(fault, measure, hertz[first], hertz[end - 1]),
+                        new Region(
+                            fault,
+                            measure,
+                            hertz[Math.Max(0, first - 1)],
+                            hertz[Math.Min(end, hertz.Length - 1)]
+                        )
+                    );
                 }
             }
         }

@@ -16,9 +16,16 @@ internal sealed class Elimination
     /// <param name="size">The number of unknowns.</param>
     /// <param name="entries">The matrix. An entry's place in this list is its slot; fill-in gets further slots.</param>
     /// <param name="singular">Makes the error for an unknown that the equations do not determine.</param>
-    public Elimination(int size, IReadOnlyList<(int Row, int Column, Complex Value)> entries, Func<int, Exception> singular)
+    public Elimination(
+        int size,
+        IReadOnlyList<(int Row, int Column, Complex Value)> entries,
+        Func<int, Exception> singular
+    )
     {
-        SortedDictionary<int, int>[] rows = [.. Enumerable.Range(0, size).Select(_ => new SortedDictionary<int, int>())];
+        SortedDictionary<int, int>[] rows =
+        [
+            .. Enumerable.Range(0, size).Select(_ => new SortedDictionary<int, int>()),
+        ];
         SortedSet<int>[] columns = [.. Enumerable.Range(0, size).Select(_ => new SortedSet<int>())];
         List<Complex> values = [.. entries.Select(entry => entry.Value)];
 
@@ -32,18 +39,42 @@ internal sealed class Elimination
             scales[entries[slot].Row] = Math.Max(scales[entries[slot].Row], peaks[slot]);
         }
 
-        double Strength(int row, int column) => values[rows[row][column]].Magnitude is var magnitude && magnitude > 1e-14 * peaks[rows[row][column]] ? magnitude / scales[row] : 0;
-        for (var open = new SortedSet<int>(Enumerable.Range(0, size)); open.Count > 0;)
+        double Strength(int row, int column) =>
+            values[rows[row][column]].Magnitude is var magnitude && magnitude > 1e-14 * peaks[rows[row][column]]
+                ? magnitude / scales[row]
+                : 0;
+        for (var open = new SortedSet<int>(Enumerable.Range(0, size)); open.Count > 0; )
         {
-            (int pivotRow, int column, _) = open.OrderBy(column => columns[column].Count).Take(4).SelectMany(column =>
-            {
-                double strongest = columns[column].Select(row => Strength(row, column)).DefaultIfEmpty().Max() is > 0 and var most ? most : throw singular(column);
-                return columns[column].Where(row => Strength(row, column) >= Threshold * strongest).Select(row => (row, column, Cost: ((rows[row].Count - 1) * (columns[column].Count - 1), -Strength(row, column) / strongest)));
-            }).MinBy(choice => choice.Cost);
+            (int pivotRow, int column, _) = open.OrderBy(column => columns[column].Count)
+                .Take(4)
+                .SelectMany(column =>
+                {
+                    double strongest = columns[column].Select(row => Strength(row, column)).DefaultIfEmpty().Max()
+                        is > 0
+                            and var most
+                        ? most
+                        : throw singular(column);
+                    return columns[column]
+                        .Where(row => Strength(row, column) >= Threshold * strongest)
+                        .Select(row =>
+                            (
+                                row,
+                                column,
+                                Cost: (
+                                    (rows[row].Count - 1) * (columns[column].Count - 1),
+                                    -Strength(row, column) / strongest
+                                )
+                            )
+                        );
+                })
+                .MinBy(choice => choice.Cost);
             open.Remove(column);
             Array.ForEach([.. rows[pivotRow].Keys], other => columns[other].Remove(pivotRow));
             int pivot = rows[pivotRow][column];
-            (int Column, int Slot)[] right = [.. rows[pivotRow].Where(entry => entry.Key != column).Select(entry => (entry.Key, entry.Value))];
+            (int Column, int Slot)[] right =
+            [
+                .. rows[pivotRow].Where(entry => entry.Key != column).Select(entry => (entry.Key, entry.Value)),
+            ];
             (int Row, int Slot)[] below = [.. columns[column].Select(row => (row, rows[row][column]))];
             var targets = new List<int>();
             foreach ((int row, int lower) in below)
@@ -59,7 +90,10 @@ internal sealed class Elimination
 
                     targets.Add(rows[row][other]);
                     Complex term = values[lower] / values[pivot] * values[upper];
-                    (values[targets[^1]], peaks[targets[^1]]) = (values[targets[^1]] - term, Math.Max(peaks[targets[^1]], term.Magnitude));
+                    (values[targets[^1]], peaks[targets[^1]]) = (
+                        values[targets[^1]] - term,
+                        Math.Max(peaks[targets[^1]], term.Magnitude)
+                    );
                 }
             }
 
@@ -113,5 +147,12 @@ internal sealed class Elimination
         }
     }
 
-    private sealed record Step(int Row, int Column, int Pivot, (int Column, int Slot)[] Right, (int Row, int Slot)[] Below, int[] Targets);
+    private sealed record Step(
+        int Row,
+        int Column,
+        int Pivot,
+        (int Column, int Slot)[] Right,
+        (int Row, int Slot)[] Below,
+        int[] Targets
+    );
 }

@@ -23,7 +23,9 @@ internal sealed class LinearEngine : IEngine
     public LinearEngine(List<Element> elements, Measure[] measures)
     {
         (_elements, _measures, _equations) = (elements, measures, new Equations(elements));
-        _probes = Array.ConvertAll(measures, measure => Array.ConvertAll(measure.Terms, term => (_equations.Node(term.Node), term.Weight)));
+        _probes = Array.ConvertAll(measures, measure =>
+            Array.ConvertAll(measure.Terms, term => (_equations.Node(term.Node), term.Weight))
+        );
     }
 
     public string Name => "builtin";
@@ -36,9 +38,16 @@ internal sealed class LinearEngine : IEngine
         Element part = elements[fault.Part];
         string cut = $"{part.Name.ToLowerInvariant()}.cut";
         List<Element> faulty = [.. elements];
-        faulty[fault.Part] = part with { Value = part.Value * fault.Factor, Nodes = fault.Series > 0 ? [part.Nodes[0], cut] : part.Nodes };
-        faulty.AddRange(fault.Series > 0 ? [new Element('r', $"{part.Name}.open", [cut, part.Nodes[1]], fault.Series, part.Place)]
-            : fault.Parallel > 0 ? [new Element('r', $"{part.Name}.short", part.Nodes, 1 / fault.Parallel, part.Place)] : []);
+        faulty[fault.Part] = part with
+        {
+            Value = part.Value * fault.Factor,
+            Nodes = fault.Series > 0 ? [part.Nodes[0], cut] : part.Nodes,
+        };
+        faulty.AddRange(
+            fault.Series > 0 ? [new Element('r', $"{part.Name}.open", [cut, part.Nodes[1]], fault.Series, part.Place)]
+            : fault.Parallel > 0 ? [new Element('r', $"{part.Name}.short", part.Nodes, 1 / fault.Parallel, part.Place)]
+            : []
+        );
         return faulty;
     }
 
@@ -47,7 +56,13 @@ internal sealed class LinearEngine : IEngine
         var response = new Response(frequencies, faults.Length + 1, _measures.Length);
 
         // One order of pivots serves a quarter of a decade.
-        int[][] blocks = [.. Enumerable.Range(0, frequencies.Length).GroupBy(point => Zone(frequencies[point])).SelectMany(zone => zone.Chunk(Vector<double>.Count))];
+        int[][] blocks =
+        [
+            .. Enumerable
+                .Range(0, frequencies.Length)
+                .GroupBy(point => Zone(frequencies[point]))
+                .SelectMany(zone => zone.Chunk(Vector<double>.Count)),
+        ];
         Array.ForEach(blocks, block => Plan(frequencies[block[0]]));
         try
         {
@@ -63,18 +78,37 @@ internal sealed class LinearEngine : IEngine
 
     private static int Zone(double hertz) => (int)Math.Floor(4 * Math.Log10(hertz));
 
-    private Elimination Plan(double hertz) => _eliminations.GetOrAdd(Zone(hertz), zone => _equations.Eliminate(Math.Pow(10, (zone + 0.5) / 4)));
+    private Elimination Plan(double hertz) =>
+        _eliminations.GetOrAdd(Zone(hertz), zone => _equations.Eliminate(Math.Pow(10, (zone + 0.5) / 4)));
 
     private void SimulateBlock(int[] block, Fault[] faults, IReadOnlyList<double[]> samples, Response response)
     {
         double hertz = response.Frequencies[block[0]];
-        var omega = new Vector<double>([.. Enumerable.Range(0, Vector<double>.Count).Select(lane => 2 * Math.PI * response.Frequencies[block[Math.Min(lane, block.Length - 1)]])]);
+        var omega = new Vector<double>([
+            .. Enumerable
+                .Range(0, Vector<double>.Count)
+                .Select(lane => 2 * Math.PI * response.Frequencies[block[Math.Min(lane, block.Length - 1)]]),
+        ]);
         (Elimination plan, int size, int measures) = (Plan(hertz), _equations.Size + 1, _probes.Length);
-        (Wide[] matrix, Wide[] side, Wide[] good, Wide[] echo) = (new Wide[plan.Slots], new Wide[size], new Wide[size], new Wide[size]);
+        (Wide[] matrix, Wide[] side, Wide[] good, Wide[] echo) = (
+            new Wide[plan.Slots],
+            new Wide[size],
+            new Wide[size],
+            new Wide[size]
+        );
         (int Plus, int Minus)[] ports = Array.ConvertAll(faults, Port);
-        bool[] coupled = Array.ConvertAll(faults, fault => fault.Factor != 1 && _elements.Exists(other => other.Kind == 'k' && other.References.Contains(_elements[fault.Part].Name, StringComparer.OrdinalIgnoreCase)));
+        bool[] coupled = Array.ConvertAll(faults, fault =>
+            fault.Factor != 1
+            && _elements.Exists(other =>
+                other.Kind == 'k'
+                && other.References.Contains(_elements[fault.Part].Name, StringComparer.OrdinalIgnoreCase)
+            )
+        );
         var nominal = new Vector<double>[(faults.Length + 1) * measures];
-        (Vector<double>[] least, Vector<double>[] most) = (new Vector<double>[nominal.Length], new Vector<double>[nominal.Length]);
+        (Vector<double>[] least, Vector<double>[] most) = (
+            new Vector<double>[nominal.Length],
+            new Vector<double>[nominal.Length]
+        );
         (Wide[] readings, Wide[] echoes) = (new Wide[measures], new Wide[measures]);
         for (int sample = 0; sample < samples.Count; sample++)
         {
@@ -96,9 +130,16 @@ internal sealed class LinearEngine : IEngine
 
                     Wide change = Change(fault, omega, samples[sample][fault.Part]);
                     Wide denominator = (change * (echo[plus] - echo[minus])) + 1;
-                    (from, shift) = coupled[variant - 1] || Vector.LessThanAny(denominator.Norm, new Vector<double>(LeastDenominator * LeastDenominator))
-                        ? (_faulty.GetOrAdd(fault, _ => new LinearEngine(Inject(_elements, fault), _measures)).SolveAfresh(hertz, omega, [.. samples[sample], 1]), default)
-                        : (readings, change * (good[plus] - good[minus]) * denominator.Inverse());
+                    (from, shift) =
+                        coupled[variant - 1]
+                        || Vector.LessThanAny(denominator.Norm, new Vector<double>(LeastDenominator * LeastDenominator))
+                            ? (
+                                _faulty
+                                    .GetOrAdd(fault, _ => new LinearEngine(Inject(_elements, fault), _measures))
+                                    .SolveAfresh(hertz, omega, [.. samples[sample], 1]),
+                                default
+                            )
+                            : (readings, change * (good[plus] - good[minus]) * denominator.Inverse());
                 }
 
                 for (int measure = 0, at = variant * measures; measure < measures; measure++, at++)
@@ -116,15 +157,20 @@ internal sealed class LinearEngine : IEngine
             foreach ((int lane, int point) in block.Index())
             {
                 (int variant, int measure) = Math.DivRem(at, measures);
-                (response.Magnitudes[variant, measure, point], response.LeastOff[variant, measure, point], response.MostOff[variant, measure, point]) = (nominal[at][lane], least[at][lane], most[at][lane]);
+                (
+                    response.Magnitudes[variant, measure, point],
+                    response.LeastOff[variant, measure, point],
+                    response.MostOff[variant, measure, point]
+                ) = (nominal[at][lane], least[at][lane], most[at][lane]);
             }
         }
     }
 
     /// <summary>The pair of unknowns between which a fault acts: the part's nodes, or an inductor's own current.</summary>
-    private (int, int) Port(Fault fault) => _elements[fault.Part] is var part && part.Kind == 'l' && fault.Parallel == 0
-        ? (_equations.Branch(fault.Part), _equations.Size)
-        : (_equations.Node(part.Nodes[0]), _equations.Node(part.Nodes[1]));
+    private (int, int) Port(Fault fault) =>
+        _elements[fault.Part] is var part && part.Kind == 'l' && fault.Parallel == 0
+            ? (_equations.Branch(fault.Part), _equations.Size)
+            : (_equations.Node(part.Nodes[0]), _equations.Node(part.Nodes[1]));
 
     /// <summary>What a fault adds to the matrix at its port.</summary>
     private Wide Change(Fault fault, Vector<double> omega, double factor)
@@ -140,11 +186,27 @@ internal sealed class LinearEngine : IEngine
     private Wide[] SolveAfresh(double hertz, Vector<double> omega, double[] factors)
     {
         var readings = new Wide[_probes.Length];
-        SolveInto(Plan(hertz), omega, factors, new Wide[Plan(hertz).Slots], new Wide[_equations.Size + 1], new Wide[_equations.Size + 1], readings);
+        SolveInto(
+            Plan(hertz),
+            omega,
+            factors,
+            new Wide[Plan(hertz).Slots],
+            new Wide[_equations.Size + 1],
+            new Wide[_equations.Size + 1],
+            readings
+        );
         return readings;
     }
 
-    private void SolveInto(Elimination plan, Vector<double> omega, double[] factors, Wide[] matrix, Wide[] side, Wide[] solution, Wide[] readings)
+    private void SolveInto(
+        Elimination plan,
+        Vector<double> omega,
+        double[] factors,
+        Wide[] matrix,
+        Wide[] side,
+        Wide[] solution,
+        Wide[] readings
+    )
     {
         _equations.Fill(matrix, omega, factors);
         plan.Factor(matrix);

@@ -10,7 +10,8 @@ internal readonly record struct Wide(Vector<double> Re, Vector<double> Im)
 
     public static implicit operator Wide(double real) => new(new Vector<double>(real), default);
 
-    public static implicit operator Wide(Complex value) => new(new Vector<double>(value.Real), new Vector<double>(value.Imaginary));
+    public static implicit operator Wide(Complex value) =>
+        new(new Vector<double>(value.Real), new Vector<double>(value.Imaginary));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Wide operator +(Wide a, Wide b) => new(a.Re + b.Re, a.Im + b.Im);

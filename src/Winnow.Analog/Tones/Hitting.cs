@@ -20,20 +20,37 @@ internal static class Hitting
         long[] reach = Array.ConvertAll(faults, fault => fault.Sum(region => (long)Within(everywhere, region).Length));
         Array.Sort(reach, faults);
         long size = 0;
-        List<Region[]> active = [.. faults.TakeWhile((_, fault) => (size += reach[fault]) <= SmallMatrix || fault < 100)];
+        List<Region[]> active =
+        [
+            .. faults.TakeWhile((_, fault) => (size += reach[fault]) <= SmallMatrix || fault < 100),
+        ];
         (List<double> best, int bound) = (Complete([], faults), 1);
-        for (int round = 1; best.Count > bound && (round == 1 || (effort.ByClock ? effort.Left > 0.3 : round < 12)); round++)
+        for (
+            int round = 1;
+            best.Count > bound && (round == 1 || (effort.ByClock ? effort.Left > 0.3 : round < 12));
+            round++
+        )
         {
             double[] candidates = Candidates([.. active.SelectMany(fault => fault)]);
-            if (round > 1 && active.Sum(fault => fault.Sum(region => (long)Within(candidates, region).Length)) > LargestMatrix)
+            if (
+                round > 1
+                && active.Sum(fault => fault.Sum(region => (long)Within(candidates, region).Length)) > LargestMatrix
+            )
             {
                 break;
             }
 
             bool whole = active.Count == faults.Length;
-            Cover cover = CoverSolver.Solve(Matrix(candidates, active), timeLimit is null ? null : TimeSpan.FromSeconds(effort.Left / (whole ? 1 : 6)), seed + round, whole ? CoverSolver.DefaultSeconds : 0.3);
+            Cover cover = CoverSolver.Solve(
+                Matrix(candidates, active),
+                timeLimit is null ? null : TimeSpan.FromSeconds(effort.Left / (whole ? 1 : 6)),
+                seed + round,
+                whole ? CoverSolver.DefaultSeconds : 0.3
+            );
             double[] tones = Array.ConvertAll(cover.Sets, set => candidates[set]);
-            Region[][] missed = Array.FindAll(faults, fault => Array.TrueForAll(fault, region => Within(tones, region).Length == 0));
+            Region[][] missed = Array.FindAll(faults, fault =>
+                Array.TrueForAll(fault, region => Within(tones, region).Length == 0)
+            );
             List<double> completed = Complete(tones, missed);
             (best, bound) = (completed.Count < best.Count ? completed : best, Math.Max(bound, (int)cover.LowerBound));
             active.AddRange(missed.Take(Math.Max(100, active.Count)));
@@ -73,7 +90,8 @@ internal static class Hitting
     }
 
     /// <summary>Which of some ascending frequencies lie in a region.</summary>
-    public static (int First, int Length) Within(ReadOnlySpan<double> frequencies, Region region) => Below(frequencies, region.Low) is var first ? (first, Below(frequencies, region.High) - first) : default;
+    public static (int First, int Length) Within(ReadOnlySpan<double> frequencies, Region region) =>
+        Below(frequencies, region.Low) is var first ? (first, Below(frequencies, region.High) - first) : default;
 
     private static int Below(ReadOnlySpan<double> sorted, double limit)
     {
@@ -97,10 +115,22 @@ internal static class Hitting
             }
         }
 
-        return new CoverProblem(Array.ConvertAll(sets, _ => 1L), Array.ConvertAll(sets, set => set.ToArray()), faults.Count);
+        return new CoverProblem(
+            Array.ConvertAll(sets, _ => 1L),
+            Array.ConvertAll(sets, set => set.ToArray()),
+            faults.Count
+        );
     }
 
     /// <summary>Adds tones for the missed faults, each by its widest region.</summary>
     private static List<double> Complete(double[] tones, Region[][] missed) =>
-        [.. tones.Union(Stabbing.ByIntervals(Array.ConvertAll(missed, fault => fault.MaxBy(region => region.High - region.Low)))).Order()];
+        [
+            .. tones
+                .Union(
+                    Stabbing.ByIntervals(
+                        Array.ConvertAll(missed, fault => fault.MaxBy(region => region.High - region.Low))
+                    )
+                )
+                .Order(),
+        ];
 }

@@ -56,7 +56,11 @@ internal static class Stabbing
     /// </summary>
     public static (double[] Nodes, int[] Tails, int[] Heads) Network(Region[] regions)
     {
-        double[] edges = [.. Array.ConvertAll(regions, region => region.Low), .. Array.ConvertAll(regions, region => region.High)];
+        double[] edges =
+        [
+            .. Array.ConvertAll(regions, region => region.Low),
+            .. Array.ConvertAll(regions, region => region.High),
+        ];
         int[] owners = [.. Enumerable.Range(0, edges.Length)];
         Array.Sort(edges, owners);
         (int[] nodeOf, int count) = (new int[edges.Length], 0);
@@ -85,7 +89,7 @@ internal static class Stabbing
 
         (int Parent, int Cost)[] tree = [.. nodes.Select((_, node) => (node - 1, 0))];
         int[] potentials = new int[nodes.Length];
-        for (bool pivoted = true; pivoted;)
+        for (bool pivoted = true; pivoted; )
         {
             pivoted = false;
             for (int node = 1; node < nodes.Length; node++)

@@ -35,7 +35,13 @@ internal sealed class CompletionCommand : Command
     private readonly Argument<string> _shell = new("SHELL") { Description = string.Join(", ", Scripts.Keys) };
 
     public CompletionCommand()
-        : base("completion", CommonOptions.Describe("Print a script that completes winnow's commands in a shell.", "completion bash >> ~/.bashrc"))
+        : base(
+            "completion",
+            CommonOptions.Describe(
+                "Print a script that completes winnow's commands in a shell.",
+                "completion bash >> ~/.bashrc"
+            )
+        )
     {
         _shell.CompletionSources.Add([.. Scripts.Keys]);
         Arguments.Add(_shell);
@@ -44,13 +50,25 @@ internal sealed class CompletionCommand : Command
 
     public static IEnumerable<string> Suggest(Command root, string[] words)
     {
-        (string typed, string[] before) = words is [.. var earlier, ['=', ..] last] ? (last[1..], earlier) : ("", words);
-        Command command = before.Aggregate(root, (parent, word) => parent.Subcommands.FirstOrDefault(child => child.Name == word) ?? parent);
-        Option? pending = command.Options.FirstOrDefault(option => option.Name == before.LastOrDefault() && option.ValueType != typeof(bool));
-        IEnumerable<string> Values(Symbol symbol) => symbol.GetCompletions(CompletionContext.Empty).Select(item => item.Label);
+        (string typed, string[] before) = words is [.. var earlier, ['=', ..] last]
+            ? (last[1..], earlier)
+            : ("", words);
+        Command command = before.Aggregate(root, (parent, word) =>
+            parent.Subcommands.FirstOrDefault(child => child.Name == word) ?? parent
+        );
+        Option? pending = command.Options.FirstOrDefault(option =>
+            option.Name == before.LastOrDefault() && option.ValueType != typeof(bool)
+        );
+        IEnumerable<string> Values(Symbol symbol) =>
+            symbol.GetCompletions(CompletionContext.Empty).Select(item => item.Label);
         IEnumerable<string> choices =
-            pending is not null ? Values(pending).Concat((pending.HelpName ?? "").Split('|').Where(word => word.Length > 0 && !word.Any(char.IsUpper)))
-            : typed.StartsWith('-') ? command.Options.Concat(root.Options.Where(option => option.Recursive)).Select(option => option.Name)
+            pending is not null
+                ? Values(pending)
+                    .Concat(
+                        (pending.HelpName ?? "").Split('|').Where(word => word.Length > 0 && !word.Any(char.IsUpper))
+                    )
+            : typed.StartsWith('-')
+                ? command.Options.Concat(root.Options.Where(option => option.Recursive)).Select(option => option.Name)
             : command.Subcommands.Select(child => child.Name).Concat(command.Arguments.SelectMany(Values));
         return choices.Where(choice => choice.StartsWith(typed, StringComparison.Ordinal)).Distinct();
     }
@@ -58,7 +76,11 @@ internal sealed class CompletionCommand : Command
     private void Run(ParseResult parsed)
     {
         string shell = parsed.GetRequiredValue(_shell);
-        string script = Scripts.GetValueOrDefault(shell) ?? throw new InputException($"there is no completion for {Wording.Quote(shell)}", Wording.Suggest(shell, Scripts.Keys));
+        string script = Scripts.GetValueOrDefault(shell)
+            ?? throw new InputException(
+                $"there is no completion for {Wording.Quote(shell)}",
+                Wording.Suggest(shell, Scripts.Keys)
+            );
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json => json.WriteString("script", script));

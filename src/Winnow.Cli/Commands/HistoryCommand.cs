@@ -8,19 +8,60 @@ namespace Winnow.Cli.Commands;
 
 internal sealed class HistoryCommand : Command
 {
-    private readonly Argument<string[]> _tables = new("FILE") { Description = "History CSV files; - is standard input", Arity = ArgumentArity.OneOrMore };
-    private readonly Argument<string[]> _stores = new("STORE") { Description = "Other history files, or PostgreSQL URLs", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> _tables = new("FILE")
+    {
+        Description = "History CSV files; - is standard input",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Argument<string[]> _stores = new("STORE")
+    {
+        Description = "Other history files, or PostgreSQL URLs",
+        Arity = ArgumentArity.OneOrMore,
+    };
     private readonly Option<string> _out = CommonOptions.Text("--out", "FILE", "Write the CSV to this file");
     private readonly Option<string> _keep = CommonOptions.Text("--keep", "N", "Keep the latest N cycles");
-    private readonly Option<string> _olderThan = CommonOptions.Text("--older-than", "TIME", "Remove only cycles older than this, such as 90d");
+    private readonly Option<string> _olderThan = CommonOptions.Text(
+        "--older-than",
+        "TIME",
+        "Remove only cycles older than this, such as 90d"
+    );
 
     public HistoryCommand()
-        : base("history", CommonOptions.Describe("Import, export, merge or prune the stored results.", "history export --out history.csv"))
+        : base(
+            "history",
+            CommonOptions.Describe(
+                "Import, export, merge or prune the stored results.",
+                "history export --out history.csv"
+            )
+        )
     {
-        Add(new("import", CommonOptions.Describe("Add the results in CSV files.", "history import results.csv")) { _tables, RankingOptions.ChangeTable }, Import);
-        Add(new("export", CommonOptions.Describe("Print all results as CSV.", "history export > history.csv")) { _out }, Export);
-        Add(new("merge", CommonOptions.Describe("Add the results in other stores.", "history merge lab-2.db")) { _stores }, Merge);
-        Add(new("prune", CommonOptions.Describe("Remove old cycles.", "history prune --keep 500")) { _keep, _olderThan }, Prune);
+        Add(
+            new("import", CommonOptions.Describe("Add the results in CSV files.", "history import results.csv"))
+            {
+                _tables,
+                RankingOptions.ChangeTable,
+            },
+            Import
+        );
+        Add(
+            new("export", CommonOptions.Describe("Print all results as CSV.", "history export > history.csv")) { _out },
+            Export
+        );
+        Add(
+            new("merge", CommonOptions.Describe("Add the results in other stores.", "history merge lab-2.db"))
+            {
+                _stores,
+            },
+            Merge
+        );
+        Add(
+            new("prune", CommonOptions.Describe("Remove old cycles.", "history prune --keep 500"))
+            {
+                _keep,
+                _olderThan,
+            },
+            Prune
+        );
     }
 
     private static void ReportAdded(ParseResult parsed, HistoryStore store, List<(long Read, long Added)> counts)
@@ -37,7 +78,10 @@ internal sealed class HistoryCommand : Command
         }
         else
         {
-            Terminal.Out.Line($"Added {Wording.Count(added, "result")}", read > added ? $"; {read - added:N0} were there already." : ".");
+            Terminal.Out.Line(
+                $"Added {Wording.Count(added, "result")}",
+                read > added ? $"; {read - added:N0} were there already." : "."
+            );
         }
     }
 
@@ -52,30 +96,57 @@ internal sealed class HistoryCommand : Command
     private void Import(ParseResult parsed, string path)
     {
         using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(parsed, store, store.Write(writer =>
-        {
-            List<(long, long)> counts = [.. parsed.GetRequiredValue(_tables).Select(file => writer.Import(HistoryCsv.Read(file, Terminal.Warn)))];
-            foreach (IGrouping<string, string> files in RankingOptions.ReadChangeTable(parsed)?.Where(files => writer.Has(files.Key)) ?? [])
+        ReportAdded(
+            parsed,
+            store,
+            store.Write(writer =>
             {
-                writer.AddChanges(new Cycle(files.Key), files);
-            }
+                List<(long, long)> counts =
+                [
+                    .. parsed
+                        .GetRequiredValue(_tables)
+                        .Select(file => writer.Import(HistoryCsv.Read(file, Terminal.Warn))),
+                ];
+                foreach (
+                    IGrouping<string, string> files in RankingOptions
+                        .ReadChangeTable(parsed)
+                        ?.Where(files => writer.Has(files.Key))
+                        ?? []
+                )
+                {
+                    writer.AddChanges(new Cycle(files.Key), files);
+                }
 
-            return counts;
-        }));
+                return counts;
+            })
+        );
     }
 
     private void Merge(ParseResult parsed, string path)
     {
         string[] others = parsed.GetRequiredValue(_stores);
-        static HistoryStore Existing(string name) => HistoryStore.TryOpen(name)
-            ?? throw (PostgresUrl.Names(name) ? new InputException(new PostgresUrl(name).Shown, "this project has no history", "check its name") : new InputException(name, "no such file", "name another history.db"));
+        static HistoryStore Existing(string name) =>
+            HistoryStore.TryOpen(name)
+            ?? throw (
+                PostgresUrl.Names(name)
+                    ? new InputException(new PostgresUrl(name).Shown, "this project has no history", "check its name")
+                    : new InputException(name, "no such file", "name another history.db")
+            );
         Array.ForEach(others, name => Existing(name).Dispose());
         using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(parsed, store, store.Write(writer => others.Select(name =>
-        {
-            using HistoryStore other = Existing(name);
-            return writer.Merge(other);
-        }).ToList()));
+        ReportAdded(
+            parsed,
+            store,
+            store.Write(writer =>
+                others
+                    .Select(name =>
+                    {
+                        using HistoryStore other = Existing(name);
+                        return writer.Merge(other);
+                    })
+                    .ToList()
+            )
+        );
     }
 
     private void Export(ParseResult parsed, string path)
@@ -102,22 +173,30 @@ internal sealed class HistoryCommand : Command
             return;
         }
 
-        Terminal.Json(json => store.Snapshot(() =>
-        {
-            json.WriteObjects("results", store.Cycles().SelectMany(piece => piece.Attempts.Select(attempt => (piece.Cycle, Attempt: attempt))), row =>
+        Terminal.Json(json =>
+            store.Snapshot(() =>
             {
-                json.WriteString("cycle", row.Cycle.Name);
-                json.WriteString("test", row.Attempt.Test);
-                json.WriteString("outcome", HistoryCsv.Name(row.Attempt.Outcome));
-                json.WriteNumber("duration", row.Attempt.Duration);
-                json.WriteString("agent", row.Attempt.Agent);
-                json.WriteString("time", row.Attempt.Time is { } time ? Timestamps.Format(time) : null);
-                json.WriteString("commit", row.Cycle.Commit);
-                json.WriteNumber("retry", row.Attempt.Retry);
-                json.WriteNumber("part", row.Attempt.Part);
-            });
-            return true;
-        }));
+                json.WriteObjects(
+                    "results",
+                    store
+                        .Cycles()
+                        .SelectMany(piece => piece.Attempts.Select(attempt => (piece.Cycle, Attempt: attempt))),
+                    row =>
+                    {
+                        json.WriteString("cycle", row.Cycle.Name);
+                        json.WriteString("test", row.Attempt.Test);
+                        json.WriteString("outcome", HistoryCsv.Name(row.Attempt.Outcome));
+                        json.WriteNumber("duration", row.Attempt.Duration);
+                        json.WriteString("agent", row.Attempt.Agent);
+                        json.WriteString("time", row.Attempt.Time is { } time ? Timestamps.Format(time) : null);
+                        json.WriteString("commit", row.Cycle.Commit);
+                        json.WriteNumber("retry", row.Attempt.Retry);
+                        json.WriteNumber("part", row.Attempt.Part);
+                    }
+                );
+                return true;
+            })
+        );
     }
 
     private void Prune(ParseResult parsed, string path)

@@ -11,15 +11,36 @@ namespace Winnow.Cli.Commands;
 
 internal sealed class PlanCommand : Command
 {
-    private readonly Option<string> _out = CommonOptions.Text("--out", "FILE", "Save the plan for 'run --plan' on separate machines");
-    private readonly Option<string> _shards = CommonOptions.Text("--shards", "N", "Make the plan that 'run --shard I/N' makes with no server");
-    private readonly Option<string> _finishIn = CommonOptions.Text("--finish-in", "TIME", "Find the fewest agents that run every test in this time");
+    private readonly Option<string> _out = CommonOptions.Text(
+        "--out",
+        "FILE",
+        "Save the plan for 'run --plan' on separate machines"
+    );
+    private readonly Option<string> _shards = CommonOptions.Text(
+        "--shards",
+        "N",
+        "Make the plan that 'run --shard I/N' makes with no server"
+    );
+    private readonly Option<string> _finishIn = CommonOptions.Text(
+        "--finish-in",
+        "TIME",
+        "Find the fewest agents that run every test in this time"
+    );
     private readonly Option<bool> _gantt = new("--gantt") { Description = "Draw the schedule" };
 
     public PlanCommand()
-        : base("plan", CommonOptions.Describe("Show what would run, where and when, without running it.", "plan --budget 40% --agents 4"))
+        : base(
+            "plan",
+            CommonOptions.Describe(
+                "Show what would run, where and when, without running it.",
+                "plan --budget 40% --agents 4"
+            )
+        )
     {
-        Array.ForEach([PlanningOptions.Tests, _out, _shards, _finishIn, _gantt, ScheduleView.Svg, .. PlanningOptions.All], Options.Add);
+        Array.ForEach(
+            [PlanningOptions.Tests, _out, _shards, _finishIn, _gantt, ScheduleView.Svg, .. PlanningOptions.All],
+            Options.Add
+        );
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
@@ -43,8 +64,14 @@ internal sealed class PlanCommand : Command
 
         int? shards = parsed.Integer(_shards, 1, Lab.MostAgents);
         Lab lab = shards is { } count ? new Shard(1, count).Widen(request.Lab) : request.Lab;
-        request = request with { Lab = lab with { Apart = shards is not null || parsed.GetValue(_out) is not null }, Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab) };
-        Plan plan = deadline is { } time ? Planner.FewestAgents(request, store, time) : Planner.Plan(request, request.Lab.Apart ? store.WholeCycles() : store);
+        request = request with
+        {
+            Lab = lab with { Apart = shards is not null || parsed.GetValue(_out) is not null },
+            Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab),
+        };
+        Plan plan = deadline is { } time
+            ? Planner.FewestAgents(request, store, time)
+            : Planner.Plan(request, request.Lab.Apart ? store.WholeCycles() : store);
         new ScheduleView(plan.Problem, plan.Schedule).SaveSvg(parsed);
         plan.Warnings.ToList().ForEach(Terminal.Warn);
         if (parsed.GetValue(_out) is { } file)

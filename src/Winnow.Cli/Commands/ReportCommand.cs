@@ -9,11 +9,25 @@ internal sealed class ReportCommand : Command
 {
     private const string DefaultFile = "winnow-report.html";
 
-    private readonly Option<string> _out = CommonOptions.Text("--out", "FILE", $"Where to write it [default: {DefaultFile}]");
-    private readonly Option<string> _cycle = CommonOptions.Text("--cycle", "ID", "The cycle to report [default: the latest]");
+    private readonly Option<string> _out = CommonOptions.Text(
+        "--out",
+        "FILE",
+        $"Where to write it [default: {DefaultFile}]"
+    );
+    private readonly Option<string> _cycle = CommonOptions.Text(
+        "--cycle",
+        "ID",
+        "The cycle to report [default: the latest]"
+    );
 
     public ReportCommand()
-        : base("report", CommonOptions.Describe("Write an HTML page on the last run and on the project's history.", "report --out tests.html"))
+        : base(
+            "report",
+            CommonOptions.Describe(
+                "Write an HTML page on the last run and on the project's history.",
+                "report --out tests.html"
+            )
+        )
     {
         Array.ForEach([_out, _cycle, CommonOptions.Config, CommonOptions.Store], Options.Add);
         SetAction(Run);
@@ -23,7 +37,10 @@ internal sealed class ReportCommand : Command
     {
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
-        (Findings findings, string file) = (Findings.Read(store, parsed.GetValue(_cycle), workspace.Config), parsed.GetValue(_out) ?? DefaultFile);
+        (Findings findings, string file) = (
+            Findings.Read(store, parsed.GetValue(_cycle), workspace.Config),
+            parsed.GetValue(_out) ?? DefaultFile
+        );
         ProjectReport.Save(file, findings);
         if (parsed.GetValue(CommonOptions.Json))
         {

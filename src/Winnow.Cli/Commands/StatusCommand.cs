@@ -13,7 +13,13 @@ internal sealed class StatusCommand : Command
     private readonly Option<string> _cycle = CommonOptions.Text("--cycle", "ID", "The cycle [default: the latest]");
 
     public StatusCommand()
-        : base("status", CommonOptions.Describe("Show a cycle's progress, its agents and who holds what, on PostgreSQL.", "status --cycle night-812"))
+        : base(
+            "status",
+            CommonOptions.Describe(
+                "Show a cycle's progress, its agents and who holds what, on PostgreSQL.",
+                "status --cycle night-812"
+            )
+        )
     {
         Array.ForEach([_cycle, CommonOptions.Config, CommonOptions.Store], Options.Add);
         SetAction(Run);
@@ -25,14 +31,31 @@ internal sealed class StatusCommand : Command
     {
         Terminal screen = Terminal.Out;
         screen.Line(
-            ($"Cycle {status.Board.Cycle.Name}: {status.State}", status.State is "incomplete" or "failed" ? Tone.Bad : Tone.Strong),
-            $". {status.Ran:N0} ran, {status.Failed:N0} failed, {status.Running:N0} running, {status.Waiting:N0} to go, {status.LeftOut:N0} left out. Began {Timestamps.Format(status.Board.Cycle.Time!.Value)}.");
+            (
+                $"Cycle {status.Board.Cycle.Name}: {status.State}",
+                status.State is "incomplete" or "failed" ? Tone.Bad : Tone.Strong
+            ),
+            $". {status.Ran:N0} ran, {status.Failed:N0} failed, {status.Running:N0} running, {status.Waiting:N0} to go, {status.LeftOut:N0} left out. Began {Timestamps.Format(status.Board.Cycle.Time!.Value)}."
+        );
         screen.Line();
-        screen.Table(["agent", "state", " for", " ran", "host", "work"], [.. status.Members.Select(agent => new[]
-        {
-            agent.Name, Word(agent.State), agent.Seconds is { } seconds ? Durations.Format(Math.Floor(seconds)) : "", $"{agent.Ran:N0}", agent.Host ?? "",
-            agent.State == AgentState.Waiting ? $"waits for {Wording.Some(agent.Resources)}" : Wording.Some(agent.Tests, 1),
-        })]);
+        screen.Table(
+            ["agent", "state", " for", " ran", "host", "work"],
+            [
+                .. status.Members.Select(agent =>
+                    new[]
+                    {
+                        agent.Name,
+                        Word(agent.State),
+                        agent.Seconds is { } seconds ? Durations.Format(Math.Floor(seconds)) : "",
+                        $"{agent.Ran:N0}",
+                        agent.Host ?? "",
+                        agent.State == AgentState.Waiting
+                            ? $"waits for {Wording.Some(agent.Resources)}"
+                            : Wording.Some(agent.Tests, 1),
+                    }
+                ),
+            ]
+        );
         screen.Line();
         if (status.Holds.Count == 0)
         {
@@ -40,7 +63,22 @@ internal sealed class StatusCommand : Command
         }
         else
         {
-            screen.Table(["resource", "held by", " for", "project", "cycle", "test"], [.. status.Holds.Select(hold => new[] { hold.Resource, hold.Agent, Durations.Format(Math.Floor(hold.Seconds)), hold.Project, hold.Cycle, hold.Test })]);
+            screen.Table(
+                ["resource", "held by", " for", "project", "cycle", "test"],
+                [
+                    .. status.Holds.Select(hold =>
+                        new[]
+                        {
+                            hold.Resource,
+                            hold.Agent,
+                            Durations.Format(Math.Floor(hold.Seconds)),
+                            hold.Project,
+                            hold.Cycle,
+                            hold.Test,
+                        }
+                    ),
+                ]
+            );
         }
     }
 
@@ -77,9 +115,18 @@ internal sealed class StatusCommand : Command
     private void Run(ParseResult parsed)
     {
         (string url, string? name) = (new Workspace(parsed).StorePath, parsed.GetValue(_cycle));
-        using HistoryStore store = PostgresUrl.Names(url) ? HistoryStore.Open(url) : throw new InputException("status shows cycles that a PostgreSQL server coordinates", "name one with --store or WINNOW_STORE; for a file, see 'winnow report'");
+        using HistoryStore store = PostgresUrl.Names(url)
+            ? HistoryStore.Open(url)
+            : throw new InputException(
+                "status shows cycles that a PostgreSQL server coordinates",
+                "name one with --store or WINNOW_STORE; for a file, see 'winnow report'"
+            );
         CycleStatus status = (store.Server is { } server ? CycleStatus.Read(server, name) : null)
-            ?? throw new InputException(new PostgresUrl(url).Shown, name is null ? "no cycle has run here lately" : $"no cycle {Wording.Quote(name)} has run here lately", "check the project, or wait until the first agent has listed its tests");
+            ?? throw new InputException(
+                new PostgresUrl(url).Shown,
+                name is null ? "no cycle has run here lately" : $"no cycle {Wording.Quote(name)} has run here lately",
+                "check the project, or wait until the first agent has listed its tests"
+            );
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json => Write(json, status));

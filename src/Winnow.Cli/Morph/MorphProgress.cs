@@ -22,8 +22,13 @@ internal sealed class MorphProgress(TimeSpan? budget)
 
         _shown = _clock.Elapsed.TotalSeconds;
         int filled = (int)(Width * Math.Clamp(Math.Max((double)trials / limit, _clock.Elapsed / budget ?? 0), 0, 1));
-        string counts = $"{Wording.Count(trials, "trial")}, {Wording.Count(violations, "violation")}, {Durations.Format(Math.Floor(_shown))}";
-        _screen.Writer.Write(_screen.Interactive ? $"\r{_screen.Render((new string('━', filled), Tone.Good), (new string('─', Width - filled), Tone.Faint))} {counts}\e[K" : $"  ... {counts}\n");
+        string counts =
+            $"{Wording.Count(trials, "trial")}, {Wording.Count(violations, "violation")}, {Durations.Format(Math.Floor(_shown))}";
+        _screen.Writer.Write(
+            _screen.Interactive
+                ? $"\r{_screen.Render((new string('━', filled), Tone.Good), (new string('─', Width - filled), Tone.Faint))} {counts}\e[K"
+                : $"  ... {counts}\n"
+        );
     }
 
     public void Erase() => _screen.Writer.Write(_screen.Interactive ? "\r\e[K" : "");

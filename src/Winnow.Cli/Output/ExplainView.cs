@@ -29,21 +29,37 @@ internal sealed class ExplainView(Plan plan, string id)
 
         Terminal screen = Terminal.Out;
         screen.Line((id, Tone.Strong));
-        screen.Line($"  Chance of failing  {Wording.Percent(_test.Chance)}, where the suite's average is {Wording.Percent(plan.Suite.Candidates.Average(test => test.Chance))}");
-        screen.Line($"  Duration           {Durations.Format(Seconds)}, {(_test.Guessed ? "a guess, as it was never timed" : $"from {Wording.Count(Math.Abs(Memory.Timed), "run")}")}");
-        screen.Line($"  Rank               {_test.Rank + 1:N0} of {plan.Suite.Candidates.Length:N0}, by {(plan.Suite.Ranker.Settings.Name == RankerSettings.Auto ? "its chance against its duration" : plan.Suite.Ranker.Settings.Label)}");
+        screen.Line(
+            $"  Chance of failing  {Wording.Percent(_test.Chance)}, where the suite's average is {Wording.Percent(plan.Suite.Candidates.Average(test => test.Chance))}"
+        );
+        screen.Line(
+            $"  Duration           {Durations.Format(Seconds)}, {(_test.Guessed ? "a guess, as it was never timed" : $"from {Wording.Count(Math.Abs(Memory.Timed), "run")}")}"
+        );
+        screen.Line(
+            $"  Rank               {_test.Rank + 1:N0} of {plan.Suite.Candidates.Length:N0}, by {(plan.Suite.Ranker.Settings.Name == RankerSettings.Auto ? "its chance against its duration" : plan.Suite.Ranker.Settings.Label)}"
+        );
         screen.Line($"  Next plan          {Decision()}");
         if (Agents() is [_, ..] agents)
         {
-            screen.Line($"  Runs by agent      {string.Join(", ", agents.Select(agent => $"{agent.Name} {agent.Visits:N0}"))}");
-            screen.Line($"  Overdue on         {string.Join(", ", agents.Where(agent => agent.Overdue).Select(agent => $"{agent.Name} ({Wording.Count(agent.Idle, "cycle")})").DefaultIfEmpty("no agent"))}");
+            screen.Line(
+                $"  Runs by agent      {string.Join(", ", agents.Select(agent => $"{agent.Name} {agent.Visits:N0}"))}"
+            );
+            screen.Line(
+                $"  Overdue on         {string.Join(", ", agents.Where(agent => agent.Overdue).Select(agent => $"{agent.Name} ({Wording.Count(agent.Idle, "cycle")})").DefaultIfEmpty("no agent"))}"
+            );
         }
 
         screen.Line();
         screen.Line(("What moves its odds, against the average test:", Tone.Strong));
         foreach (Reason reason in reasons)
         {
-            screen.Line(($"  {(reason.Factor >= 1 ? $"x {reason.Factor:0.0}" : $"/ {1 / reason.Factor:0.0}"),-8}", reason.Factor > 1 ? Tone.Notice : Tone.Faint), $" {reason.Text}.");
+            screen.Line(
+                (
+                    $"  {(reason.Factor >= 1 ? $"x {reason.Factor:0.0}" : $"/ {1 / reason.Factor:0.0}"), -8}",
+                    reason.Factor > 1 ? Tone.Notice : Tone.Faint
+                ),
+                $" {reason.Text}."
+            );
         }
     }
 
@@ -53,7 +69,17 @@ internal sealed class ExplainView(Plan plan, string id)
         var past = new (int Visits, int Affinity)[plan.Lab.Agents.Count];
         plan.Visits?.Read(plan.Suite.Tests.Keys[_test.Index], past);
         int[] suited = plan.Visits is null ? [] : _test.Demand.Agents;
-        return [.. suited.Select(agent => (plan.Lab.Agents[agent].Name, past[agent].Visits, past[agent].Affinity - 1, past[agent].Affinity > suited.Length))];
+        return
+        [
+            .. suited.Select(agent =>
+                (
+                    plan.Lab.Agents[agent].Name,
+                    past[agent].Visits,
+                    past[agent].Affinity - 1,
+                    past[agent].Affinity > suited.Length
+                )
+            ),
+        ];
     }
 
     private string Decision()
@@ -68,10 +94,16 @@ internal sealed class ExplainView(Plan plan, string id)
             int limit = plan.Suite.Ranker.Settings.IdleLimit;
             return Micros.ToTime(_test.Startup + _test.Duration) > plan.Budget?.Time
                 ? $"left out: it is longer than the budget of {plan.Budget}"
-                : $"left out: other tests make better use of the budget" + (limit > PassedOver ? $"; it must run within {Wording.Count(limit - PassedOver, "more cycle")}" : "");
+                : $"left out: other tests make better use of the budget"
+                    + (
+                        limit > PassedOver
+                            ? $"; it must run within {Wording.Count(limit - PassedOver, "more cycle")}"
+                            : ""
+                    );
         }
 
-        string why = plan.Omitted.Count == 0 ? "every test runs"
+        string why =
+            plan.Omitted.Count == 0 ? "every test runs"
             : _test.Demand.Always ? "a rule says always"
             : _test.IsNew ? "it is new"
             : _test.Due is not null ? $"it has been passed over for {Wording.Count(PassedOver, "cycle")}"
@@ -79,29 +111,30 @@ internal sealed class ExplainView(Plan plan, string id)
         return $"starts at {Durations.Format(_placed.Start)} on {_placed.Agent}, as {why}";
     }
 
-    private void PrintJson(List<Reason> reasons) => Terminal.Json(json =>
-    {
-        json.WriteString("id", id);
-        json.WriteNumber("chance", _test.Chance);
-        json.WriteNumber("duration", Seconds);
-        json.WriteNumber("rank", _test.Rank + 1);
-        json.WriteNumber("runs", Memory.Runs);
-        json.WriteNumber("failures", Memory.Failures);
-        json.WriteNumber("flakes", Memory.Flakes);
-        json.WriteNumber("passedOver", PassedOver);
-        json.WriteBoolean("selected", _placed is not null);
-        json.WriteString("decision", Decision());
-        json.WriteObjects("agents", Agents(), agent =>
+    private void PrintJson(List<Reason> reasons) =>
+        Terminal.Json(json =>
         {
-            json.WriteString("name", agent.Name);
-            json.WriteNumber("runs", agent.Visits);
-            json.WriteNumber("idleCycles", agent.Idle);
-            json.WriteBoolean("overdue", agent.Overdue);
+            json.WriteString("id", id);
+            json.WriteNumber("chance", _test.Chance);
+            json.WriteNumber("duration", Seconds);
+            json.WriteNumber("rank", _test.Rank + 1);
+            json.WriteNumber("runs", Memory.Runs);
+            json.WriteNumber("failures", Memory.Failures);
+            json.WriteNumber("flakes", Memory.Flakes);
+            json.WriteNumber("passedOver", PassedOver);
+            json.WriteBoolean("selected", _placed is not null);
+            json.WriteString("decision", Decision());
+            json.WriteObjects("agents", Agents(), agent =>
+            {
+                json.WriteString("name", agent.Name);
+                json.WriteNumber("runs", agent.Visits);
+                json.WriteNumber("idleCycles", agent.Idle);
+                json.WriteBoolean("overdue", agent.Overdue);
+            });
+            json.WriteObjects("reasons", reasons, reason =>
+            {
+                json.WriteString("text", reason.Text);
+                json.WriteNumber("factor", reason.Factor);
+            });
         });
-        json.WriteObjects("reasons", reasons, reason =>
-        {
-            json.WriteString("text", reason.Text);
-            json.WriteNumber("factor", reason.Factor);
-        });
-    });
 }

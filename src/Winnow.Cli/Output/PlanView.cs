@@ -20,10 +20,20 @@ internal static class PlanView
     {
         Terminal screen = Terminal.Out;
         var schedule = new ScheduleView(plan.Problem, plan.Schedule);
-        screen.LongTable(["start", "time", " chance", "agent", "test"], plan.Tests.Count, plan.Tests.Select(test => new[]
-        {
-            Durations.Format(test.Start), Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""), Wording.Percent(test.Chance), test.Agent, test.Id,
-        }));
+        screen.LongTable(
+            ["start", "time", " chance", "agent", "test"],
+            plan.Tests.Count,
+            plan.Tests.Select(test =>
+                new[]
+                {
+                    Durations.Format(test.Start),
+                    Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""),
+                    Wording.Percent(test.Chance),
+                    test.Agent,
+                    test.Id,
+                }
+            )
+        );
         screen.Line();
         if (withChart)
         {

@@ -29,8 +29,15 @@ internal sealed partial class Terminal
 {
     private Terminal(Stream stream, bool redirected, bool flushEachLine)
     {
-        Writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 14) { AutoFlush = flushEachLine, NewLine = "\n" };
-        Interactive = !redirected && Environment.GetEnvironmentVariable("TERM") != "dumb" && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("CI"));
+        Writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 14)
+        {
+            AutoFlush = flushEachLine,
+            NewLine = "\n",
+        };
+        Interactive =
+            !redirected
+            && Environment.GetEnvironmentVariable("TERM") != "dumb"
+            && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("CI"));
         Coloured = Interactive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
         if (OperatingSystem.IsWindows() && !redirected)
         {
@@ -38,9 +45,11 @@ internal sealed partial class Terminal
         }
     }
 
-    public static Terminal Out { get; } = new(Console.OpenStandardOutput(), Console.IsOutputRedirected, flushEachLine: false);
+    public static Terminal Out { get; } =
+        new(Console.OpenStandardOutput(), Console.IsOutputRedirected, flushEachLine: false);
 
-    public static Terminal Error { get; } = new(Console.OpenStandardError(), Console.IsErrorRedirected, flushEachLine: true);
+    public static Terminal Error { get; } =
+        new(Console.OpenStandardError(), Console.IsErrorRedirected, flushEachLine: true);
 
     /// <summary>For machine-readable output, which is written as it is.</summary>
     public StreamWriter Writer { get; }
@@ -59,13 +68,14 @@ internal sealed partial class Terminal
     public static string Safe(string text) =>
         !text.AsSpan().ContainsAnyExceptInRange(' ', '~') && !text.Contains("##", StringComparison.Ordinal)
             ? text
-            : Dangerous().Replace(text, match => match.Value switch
-            {
-                "\t" => "    ",
-                "\n" => "\\n",
-                "#" => "#\\",
-                _ => $"\\u{(int)match.Value[0]:x4}",
-            });
+            : Dangerous()
+                .Replace(text, match => match.Value switch
+                    {
+                        "\t" => "    ",
+                        "\n" => "\\n",
+                        "#" => "#\\",
+                        _ => $"\\u{(int)match.Value[0]:x4}",
+                    });
 
     public string Render(params ReadOnlySpan<Piece> pieces)
     {
@@ -83,7 +93,11 @@ internal sealed partial class Terminal
     /// <summary>Shows a program's output behind a margin, without its colours.</summary>
     public void Quote(string? output)
     {
-        foreach (string line in string.IsNullOrWhiteSpace(output) ? [] : Reporting.Markup.Plain(output).Trim('\r', '\n').ReplaceLineEndings("\n").Split('\n'))
+        foreach (
+            string line in string.IsNullOrWhiteSpace(output)
+                ? []
+                : Reporting.Markup.Plain(output).Trim('\r', '\n').ReplaceLineEndings("\n").Split('\n')
+        )
         {
             Line(("  | ", Tone.Faint), line);
         }
@@ -92,9 +106,23 @@ internal sealed partial class Terminal
     /// <summary>Prints rows in aligned columns under a heading. Columns whose heading starts with a space are set right.</summary>
     public void Table(string[] headings, IReadOnlyList<string[]> rows)
     {
-        int[] widths = [.. headings.Select((heading, column) => rows.Select(row => Safe(row[column]).Length).Append(heading.Trim().Length).Max())];
+        int[] widths =
+        [
+            .. headings.Select(
+                (heading, column) => rows.Select(row => Safe(row[column]).Length).Append(heading.Trim().Length).Max()
+            ),
+        ];
         string Format(IEnumerable<string> cells) =>
-            string.Join("  ", cells.Select((cell, column) => headings[column].StartsWith(' ') ? Safe(cell).PadLeft(widths[column]) : Safe(cell).PadRight(widths[column]))).TrimEnd();
+            string.Join(
+                    "  ",
+                    cells.Select(
+                        (cell, column) =>
+                            headings[column].StartsWith(' ')
+                                ? Safe(cell).PadLeft(widths[column])
+                                : Safe(cell).PadRight(widths[column])
+                    )
+                )
+                .TrimEnd();
         Line((Format(headings.Select(heading => heading.Trim())), Tone.Strong));
         foreach (string[] row in rows)
         {
@@ -106,7 +134,10 @@ internal sealed partial class Terminal
     public void LongTable(string[] headings, int count, IEnumerable<string[]> rows)
     {
         const int MostOnScreen = 30;
-        Table([.. headings.Select((heading, column) => column < 2 ? $" {heading}" : heading)], [.. Interactive ? rows.Take(MostOnScreen) : rows]);
+        Table(
+            [.. headings.Select((heading, column) => column < 2 ? $" {heading}" : heading)],
+            [.. Interactive ? rows.Take(MostOnScreen) : rows]
+        );
         if (Interactive && count > MostOnScreen)
         {
             Line(($"and {count - MostOnScreen:N0} more; a pipe or --json shows all", Tone.Faint));

@@ -33,10 +33,21 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
 
         if (failed || flaky || planned <= MostTestsListed)
         {
-            Piece label = willRetry ? ("RETRY", Tone.Notice) : failed ? (" FAIL", Tone.Bad) : flaky ? ("FLAKY", Tone.Notice)
-                : result.Outcome == Outcome.Skipped ? (" SKIP", Tone.Faint) : (" PASS", Tone.Good);
+            Piece label =
+                willRetry ? ("RETRY", Tone.Notice)
+                : failed ? (" FAIL", Tone.Bad)
+                : flaky ? ("FLAKY", Tone.Notice)
+                : result.Outcome == Outcome.Skipped ? (" SKIP", Tone.Faint)
+                : (" PASS", Tone.Good);
             Erase();
-            _screen.Line(label, ($" {(result.Duration is { } seconds ? Durations.Format(seconds) : ""),7}  {result.Agent}  ", Tone.Faint), result.Test);
+            _screen.Line(
+                label,
+                (
+                    $" {(result.Duration is { } seconds ? Durations.Format(seconds) : ""), 7}  {result.Agent}  ",
+                    Tone.Faint
+                ),
+                result.Test
+            );
             _screen.Quote(result.Output);
         }
     }
@@ -57,14 +68,29 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
     public void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running)
     {
         int total = Math.Max(Math.Max(1, planned), _done.Count);
-        string counts = $"{_done.Count:N0} of {total:N0} done, {_failed.Count:N0} failed, {Durations.Format(Math.Floor(elapsed.TotalSeconds))}";
+        string counts =
+            $"{_done.Count:N0} of {total:N0} done, {_failed.Count:N0} failed, {Durations.Format(Math.Floor(elapsed.TotalSeconds))}";
         if (_screen.Interactive)
         {
             int filled = BarWidth * _done.Count / total;
             List<string> lines =
             [
-                _screen.Render((new string('━', filled), _failed.Count > 0 ? Tone.Bad : Tone.Good), (new string('─', BarWidth - filled), Tone.Faint), $" {counts}"),
-                .. running.Take(MostAgentsShown).Select(agent => _screen.Render(($"      {Durations.Format(Math.Floor(agent.Time.TotalSeconds)),7}  {agent.Agent}  ", Tone.Faint), agent.Test ?? "...")),
+                _screen.Render(
+                    (new string('━', filled), _failed.Count > 0 ? Tone.Bad : Tone.Good),
+                    (new string('─', BarWidth - filled), Tone.Faint),
+                    $" {counts}"
+                ),
+                .. running
+                    .Take(MostAgentsShown)
+                    .Select(agent =>
+                        _screen.Render(
+                            (
+                                $"      {Durations.Format(Math.Floor(agent.Time.TotalSeconds)), 7}  {agent.Agent}  ",
+                                Tone.Faint
+                            ),
+                            agent.Test ?? "..."
+                        )
+                    ),
             ];
 
             // With wrapping off, a long name cannot add lines that the next redraw would miss.
@@ -74,8 +100,14 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
         else if (elapsed - _lastLog >= LogInterval)
         {
             _lastLog = elapsed;
-            (string Agent, string? Test, TimeSpan Time) slowest = running.Where(agent => agent.Time >= LogInterval).DefaultIfEmpty().MaxBy(agent => agent.Time);
-            _screen.Line($"  ... {counts}", slowest.Test is null ? "" : $"; {slowest.Test} has run for {Durations.Format(slowest.Time)}");
+            (string Agent, string? Test, TimeSpan Time) slowest = running
+                .Where(agent => agent.Time >= LogInterval)
+                .DefaultIfEmpty()
+                .MaxBy(agent => agent.Time);
+            _screen.Line(
+                $"  ... {counts}",
+                slowest.Test is null ? "" : $"; {slowest.Test} has run for {Durations.Format(slowest.Time)}"
+            );
         }
     }
 

@@ -17,7 +17,14 @@ internal static class RunSummary
         ILookup<TestStatus, string> tests = result.Tests.ToLookup(test => test.Status, test => test.Id);
         int Count(TestStatus status) => tests[status].Count();
         screen.Line();
-        foreach ((TestStatus status, string label, Tone tone) in new[] { (TestStatus.Failed, "failed", Tone.Bad), (TestStatus.Flaky, "flaky", Tone.Notice), (TestStatus.Missing, "no result", Tone.Bad) })
+        foreach (
+            (TestStatus status, string label, Tone tone) in new[]
+            {
+                (TestStatus.Failed, "failed", Tone.Bad),
+                (TestStatus.Flaky, "flaky", Tone.Notice),
+                (TestStatus.Missing, "no result", Tone.Bad),
+            }
+        )
         {
             foreach (string test in tests[status].Take(MostNamed))
             {
@@ -32,12 +39,21 @@ internal static class RunSummary
 
         string Also(TestStatus status, string words) => Count(status) > 0 ? $", {Count(status):N0} {words}" : "";
         screen.Line(
-            result.Incomplete ? ("Incomplete", Tone.Bad) : Count(TestStatus.Failed) > 0 ? ("Failed", Tone.Bad) : ("Passed", Tone.Good),
+            result.Incomplete ? ("Incomplete", Tone.Bad)
+                : Count(TestStatus.Failed) > 0 ? ("Failed", Tone.Bad)
+                : ("Passed", Tone.Good),
             $": ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}: ",
             $"{Count(TestStatus.Passed):N0} passed, {Count(TestStatus.Failed):N0} failed, {Count(TestStatus.Flaky):N0} flaky{Also(TestStatus.Skipped, "skipped")}",
-            ($", {Count(TestStatus.LeftOut):N0} left out for the budget", Count(TestStatus.LeftOut) > 0 ? Tone.Notice : Tone.Plain),
-            Also(TestStatus.Stopped, result.Interrupted ? "not run after the interrupt" : "not run after the first failure"),
-            (Also(TestStatus.Missing, "with no result"), Tone.Bad));
+            (
+                $", {Count(TestStatus.LeftOut):N0} left out for the budget",
+                Count(TestStatus.LeftOut) > 0 ? Tone.Notice : Tone.Plain
+            ),
+            Also(
+                TestStatus.Stopped,
+                result.Interrupted ? "not run after the interrupt" : "not run after the first failure"
+            ),
+            (Also(TestStatus.Missing, "with no result"), Tone.Bad)
+        );
         foreach (string problem in result.Problems.Select(problem => problem.Message).Distinct().Take(MostNamed))
         {
             screen.Line(("error: ", Tone.Bad), problem);
@@ -51,7 +67,12 @@ internal static class RunSummary
 
     public static void Write(Utf8JsonWriter json, RunResult result, string cycle)
     {
-        json.WriteString("status", result.Incomplete ? "incomplete" : result.With(TestStatus.Failed).Count > 0 ? "failed" : "passed");
+        json.WriteString(
+            "status",
+            result.Incomplete ? "incomplete"
+                : result.With(TestStatus.Failed).Count > 0 ? "failed"
+                : "passed"
+        );
         json.WriteString("cycle", cycle);
         json.WriteNumber("duration", Math.Round(result.Elapsed.TotalSeconds, 3));
         json.WriteNumber("ran", result.Ran.Count());

@@ -25,7 +25,13 @@ internal sealed class Session : IAsyncDisposable
     private CrewView? _view;
 
     private Session(ParseResult parsed, Workspace workspace, RunOptions options, CrewTiming timing) =>
-        (_parsed, Workspace, _options, _timing, _runner) = (parsed, workspace, options, timing, workspace.CreateRunner());
+        (_parsed, Workspace, _options, _timing, _runner) = (
+            parsed,
+            workspace,
+            options,
+            timing,
+            workspace.CreateRunner()
+        );
 
     public Workspace Workspace { get; }
 
@@ -38,7 +44,13 @@ internal sealed class Session : IAsyncDisposable
 
     public string? Commit { get; private set; }
 
-    public static async Task<Session> StartAsync(ParseResult parsed, Workspace workspace, RunOptions options, CrewTiming timing, bool createStore)
+    public static async Task<Session> StartAsync(
+        ParseResult parsed,
+        Workspace workspace,
+        RunOptions options,
+        CrewTiming timing,
+        bool createStore
+    )
     {
         var session = new Session(parsed, workspace, options, timing);
         try
@@ -60,7 +72,10 @@ internal sealed class Session : IAsyncDisposable
         if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
         {
             throw plan.Omitted.FindAll(test => test.Demand.Agents.Length > 0) is [_, ..] possible
-                ? new InputException($"no test fits the budget{(request.Budget is null ? "" : $" of {request.Budget}")}, and the shortest takes {Durations.Format(Micros.ToTime(possible.Min(test => test.Startup + test.Duration)))}", "raise the budget")
+                ? new InputException(
+                    $"no test fits the budget{(request.Budget is null ? "" : $" of {request.Budget}")}, and the shortest takes {Durations.Format(Micros.ToTime(possible.Min(test => test.Startup + test.Duration)))}",
+                    "raise the budget"
+                )
                 : new InputException("every agent that suits the tests is unavailable", "make one available");
         }
 
@@ -71,23 +86,33 @@ internal sealed class Session : IAsyncDisposable
     /// <summary>Does work on the store that is safe to repeat, through an outage of its server.</summary>
     public T Persist<T>(Func<T> work) => Link is null ? work() : Link.Call(_ => work());
 
-    public Task<PlanRequest> RequestAsync(HistoryStore history) => PlanningOptions.ReadAsync(_parsed, Workspace, history);
+    public Task<PlanRequest> RequestAsync(HistoryStore history) =>
+        PlanningOptions.ReadAsync(_parsed, Workspace, history);
 
     /// <summary>Lists on the first agent. Where the clock will be watched, the others get ready meanwhile.</summary>
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab lab, bool timed)
     {
         Task<IReadOnlyList<ListedTest>> listing = Workspace.ListAsync(_runner, lab, _interrupt.Token);
-        await Task.WhenAll([listing, .. lab.Agents.Skip(1).Where(agent => timed || agent.Budget is not null).Select(agent => _runner.WarmUpAsync(agent, _interrupt.Token))]);
+        await Task.WhenAll([
+            listing,
+            .. lab
+                .Agents.Skip(1)
+                .Where(agent => timed || agent.Budget is not null)
+                .Select(agent => _runner.WarmUpAsync(agent, _interrupt.Token)),
+        ]);
         return await listing;
     }
 
-    public Recorder Open(Cycle cycle, IReadOnlyList<string> changes) => Persist(() => new Recorder(Store, cycle, changes));
+    public Recorder Open(Cycle cycle, IReadOnlyList<string> changes) =>
+        Persist(() => new Recorder(Store, cycle, changes));
 
     /// <summary>Runs work that is this process's alone, and records it. On a server its resources are locked there.</summary>
     public async Task<RunResult> CarryOutAsync(Cycle cycle, Recorder recorder, Agenda agenda, Func<SavedPlan> plan)
     {
         // The plan is put in order for the store while the tests run.
-        Task<(SavedPlan Plan, StoredPlan Packed)> saving = Task.Run(() => plan() is var saved ? (saved, saved.ToStore(pinned: false)) : default);
+        Task<(SavedPlan Plan, StoredPlan Packed)> saving = Task.Run(() =>
+            plan() is var saved ? (saved, saved.ToStore(pinned: false)) : default
+        );
         void KeepPlan(HistoryWriter writer)
         {
             writer.AddPlan(cycle, saving.Result.Packed, []);
@@ -104,17 +129,24 @@ internal sealed class Session : IAsyncDisposable
         RunResult result = await new Executor(_runner, agenda, _options, recorder, progress).RunAsync(_interrupt.Token);
         result = await result.ThenAsync(FinishRunnerAsync, progress);
         return await result.ThenAsync(
-            () => recorder.FinishAsync(writer =>
-            {
-                KeepPlan(writer);
-                writer.AddOverrun(cycle, result.With(TestStatus.LeftOut).Except(agenda.LeftOut));
-                writer.AddOutputs(cycle, result.Outputs);
-                writer.AddUnrun(cycle, saving.Result.Plan.Suite.Except(result.Ran.Select(test => test.Id)));
+            () =>
+                recorder.FinishAsync(writer =>
+                {
+                    KeepPlan(writer);
+                    writer.AddOverrun(cycle, result.With(TestStatus.LeftOut).Except(agenda.LeftOut));
+                    writer.AddOutputs(cycle, result.Outputs);
+                    writer.AddUnrun(cycle, saving.Result.Plan.Suite.Except(result.Ran.Select(test => test.Id)));
 
-                // Costs bear on plans, so a store that lacks other shards' results must not learn them alone.
-                Recorder.LearnCosts(writer, writer.Arrived(cycle, agenda.Lab.Agents.Select(agent => agent.Name).ToHashSet().Contains) ? result.Timings : []);
-            }),
-            progress);
+                    // Costs bear on plans, so a store that lacks other shards' results must not learn them alone.
+                    Recorder.LearnCosts(
+                        writer,
+                        writer.Arrived(cycle, agenda.Lab.Agents.Select(agent => agent.Name).ToHashSet().Contains)
+                            ? result.Timings
+                            : []
+                    );
+                }),
+            progress
+        );
     }
 
     /// <summary>Has the lab's agents take work from a board until its cycle ends.</summary>
@@ -127,9 +159,11 @@ internal sealed class Session : IAsyncDisposable
         RunResult result = crew.Close(own);
         if (result.Ran.Count() > own.Tests.Count)
         {
-            progress.Note(own.Tests.Count > 0
-                ? $"{Wording.Count(own.Tests.Count, "test")} ran here; the result below is that of the whole cycle"
-                : "no test ran here, as other agents had taken them all; the result below is theirs. To run the tests again, give a new --cycle");
+            progress.Note(
+                own.Tests.Count > 0
+                    ? $"{Wording.Count(own.Tests.Count, "test")} ran here; the result below is that of the whole cycle"
+                    : "no test ran here, as other agents had taken them all; the result below is theirs. To run the tests again, give a new --cycle"
+            );
         }
 
         return await result.ThenAsync(FinishRunnerAsync, progress);
@@ -151,7 +185,12 @@ internal sealed class Session : IAsyncDisposable
 
     private async Task ConnectAsync(bool createStore)
     {
-        _store = Link.Persist(() => createStore ? HistoryStore.Create(Workspace.StorePath) : HistoryStore.Open(Workspace.StorePath), _timing.Patience, Note, _interrupt.Token);
+        _store = Link.Persist(
+            () => createStore ? HistoryStore.Create(Workspace.StorePath) : HistoryStore.Open(Workspace.StorePath),
+            _timing.Patience,
+            Note,
+            _interrupt.Token
+        );
         Commit = await Git.HeadAsync(Workspace.Root);
         if (_store.Server is not null)
         {
@@ -159,7 +198,9 @@ internal sealed class Session : IAsyncDisposable
             _watchdog = Watchdog.Start(Lease.Grace(_timing.Term));
             if (_watchdog is null && Workspace.Config.Lab.Resources.Count > 0)
             {
-                Terminal.Warn("without Linux and bash, nothing stops a test when winnow itself is killed, and its resources may then be given to another");
+                Terminal.Warn(
+                    "without Linux and bash, nothing stops a test when winnow itself is killed, and its resources may then be given to another"
+                );
             }
 
             Spool().Flush();

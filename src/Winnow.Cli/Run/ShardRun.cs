@@ -22,8 +22,13 @@ internal static class ShardRun
 
         var portion = new Portion(plan, machine.Shard?.Take(plan.Agents) ?? [machine.Agent!]);
         string results = ClearResults(session, machine, portion.Agents[0]);
-        IReadOnlyList<ListedTest> suite = portion.IsEmpty ? [] : await session.ListAsync(portion.Here(session.Workspace.Config.Lab), plan.TimeLimit is not null);
-        var cycle = Cycle.Begin(session.CycleName ?? $"{Shard.Build(Environment.GetEnvironmentVariable) ?? "plan"}-{plan.Fingerprint[..8]}", session.Commit);
+        IReadOnlyList<ListedTest> suite = portion.IsEmpty
+            ? []
+            : await session.ListAsync(portion.Here(session.Workspace.Config.Lab), plan.TimeLimit is not null);
+        var cycle = Cycle.Begin(
+            session.CycleName ?? $"{Shard.Build(Environment.GetEnvironmentVariable) ?? "plan"}-{plan.Fingerprint[..8]}",
+            session.Commit
+        );
         return await RunAsync(session, machine, portion, suite, cycle, results);
     }
 
@@ -36,10 +41,16 @@ internal static class ShardRun
         request = request with { Lab = shard.Widen(request.Lab) with { Apart = true } };
         string[] agents = [.. request.Lab.Agents.Select(agent => agent.Name)];
         string results = ClearResults(session, machine, shard.Take(agents)[0]);
-        request = request with { Suite = await session.ListAsync(request.Lab.Only(shard.Take(agents)), request.Budget?.Time is not null) };
+        request = request with
+        {
+            Suite = await session.ListAsync(request.Lab.Only(shard.Take(agents)), request.Budget?.Time is not null),
+        };
 
         string? build = Shard.Build(Environment.GetEnvironmentVariable);
-        var cycle = Cycle.Begin(session.CycleName ?? CycleName(build ?? session.Commit?[..12] ?? "shards", request), session.Commit);
+        var cycle = Cycle.Begin(
+            session.CycleName ?? CycleName(build ?? session.Commit?[..12] ?? "shards", request),
+            session.Commit
+        );
         if (store.PlanOf(cycle.Name) is null)
         {
             SavedPlan made = SavedPlan.Of(Session.Plan(request, history));
@@ -48,18 +59,24 @@ internal static class ShardRun
         }
         else if ((session.CycleName ?? build) is null)
         {
-            Terminal.Error.Line(($"With no --cycle this counts as part of {cycle.Name}, and follows its plan.", Tone.Faint));
+            Terminal.Error.Line(
+                ($"With no --cycle this counts as part of {cycle.Name}, and follows its plan.", Tone.Faint)
+            );
         }
 
         SavedPlan plan = SavedPlan.Kept(store, cycle.Name)!;
         if (!plan.Agents.SequenceEqual(agents))
         {
-            throw new RunnerException($"the shards disagree about the count: cycle {Wording.Quote(cycle.Name)} is planned for {Wording.Count(plan.Agents.Length, "agent")}, and this shard expects {agents.Length}; give all the same N, or start another --cycle");
+            throw new RunnerException(
+                $"the shards disagree about the count: cycle {Wording.Quote(cycle.Name)} is planned for {Wording.Count(plan.Agents.Length, "agent")}, and this shard expects {agents.Length}; give all the same N, or start another --cycle"
+            );
         }
 
         if (plan.Inputs?.Settings != Inputs.OfSettings(request))
         {
-            Terminal.Warn($"cycle {Wording.Quote(cycle.Name)} was planned with other options, changed files or winnow.toml; this shard follows that plan");
+            Terminal.Warn(
+                $"cycle {Wording.Quote(cycle.Name)} was planned with other options, changed files or winnow.toml; this shard follows that plan"
+            );
         }
 
         Portion.RequireSameSuite(plan.Suite, request.Suite.Select(test => test.Id));
@@ -75,7 +92,10 @@ internal static class ShardRun
     {
         string folder = session.Workspace.ResultsFolder;
         string path = machine.Results ?? Path.Join(folder, $"{Uri.EscapeDataString(agent)}.json");
-        OutputFile.MakeFolder(machine.Results is null ? folder : Path.GetDirectoryName(Path.GetFullPath(path))!, ignoredByGit: machine.Results is null);
+        OutputFile.MakeFolder(
+            machine.Results is null ? folder : Path.GetDirectoryName(Path.GetFullPath(path))!,
+            ignoredByGit: machine.Results is null
+        );
         if (ShardResults.IsOne(path))
         {
             File.Delete(path);
@@ -84,14 +104,40 @@ internal static class ShardRun
         return path;
     }
 
-    private static async Task<(Cycle, RunResult)> RunAsync(Session session, Machine machine, Portion portion, IReadOnlyList<ListedTest> suite, Cycle cycle, string results)
+    private static async Task<(Cycle, RunResult)> RunAsync(
+        Session session,
+        Machine machine,
+        Portion portion,
+        IReadOnlyList<ListedTest> suite,
+        Cycle cycle,
+        string results
+    )
     {
-        Agenda agenda = portion.ToAgenda(suite, session.Workspace.Config.Lab, session.Persist(session.Store.RunnerCosts));
+        Agenda agenda = portion.ToAgenda(
+            suite,
+            session.Workspace.Config.Lab,
+            session.Persist(session.Store.RunnerCosts)
+        );
         string who = machine.Shard is { } shard ? $"shard {shard}" : machine.Agent!;
-        Terminal.Error.Line((portion.IsEmpty ? $"Nothing is planned for {who}" : $"Running {portion.Tests.Length:N0} of {Wording.Count(portion.Plan.Tests.Length, "planned test")} as {who}", Tone.Strong), $" (cycle {cycle.Name}, plan {portion.Plan.Fingerprint})");
-        RunResult result = await session.CarryOutAsync(cycle, session.Open(cycle, portion.Plan.Changes), agenda, () => portion.Plan);
+        Terminal.Error.Line(
+            (
+                portion.IsEmpty
+                    ? $"Nothing is planned for {who}"
+                    : $"Running {portion.Tests.Length:N0} of {Wording.Count(portion.Plan.Tests.Length, "planned test")} as {who}",
+                Tone.Strong
+            ),
+            $" (cycle {cycle.Name}, plan {portion.Plan.Fingerprint})"
+        );
+        RunResult result = await session.CarryOutAsync(cycle, session.Open(cycle, portion.Plan.Changes), agenda, () =>
+            portion.Plan
+        );
         new ShardResults(results, cycle, portion.Agents, portion.Plan, result) { Shard = machine.Shard }.Save();
-        Terminal.Error.Line(($"Results are in {results}. Give all the shards' files to 'winnow record', which checks that every test ran somewhere.", Tone.Faint));
+        Terminal.Error.Line(
+            (
+                $"Results are in {results}. Give all the shards' files to 'winnow record', which checks that every test ran somewhere.",
+                Tone.Faint
+            )
+        );
         return (cycle, result);
     }
 }

@@ -4,7 +4,8 @@ namespace Winnow.Metamorphic.Strategies;
 /// Picks the untried setting with the highest optimistic chance of a violation. On a fixed timetable it takes the
 /// relations in turn with a random parameter instead; those trials depend on nothing learned, so they are a fair sample.
 /// </summary>
-internal sealed class Adaptive(RelationShape[] relations, Ledger ledger, Knowledge knowledge, SeededRandom draws) : IStrategy
+internal sealed class Adaptive(RelationShape[] relations, Ledger ledger, Knowledge knowledge, SeededRandom draws)
+    : IStrategy
 {
     private const int SampleEvery = 16;
     private const int OpeningRounds = 2;
@@ -25,10 +26,10 @@ internal sealed class Adaptive(RelationShape[] relations, Ledger ledger, Knowled
             if (ledger.Violates(source, drawn) is not { } known)
             {
                 return [new Pick(drawn, violated =>
-                {
-                    ledger.Sample(drawn, violated);
-                    beliefs[relation].Learn(features, drawn.Parameter, violated);
-                })];
+                    {
+                        ledger.Sample(drawn, violated);
+                        beliefs[relation].Learn(features, drawn.Parameter, violated);
+                    })];
             }
 
             // Drawing again would favour what the model has avoided.
@@ -41,16 +42,29 @@ internal sealed class Adaptive(RelationShape[] relations, Ledger ledger, Knowled
             double[] scores = beliefs[relation].Optimistic(features);
             for (int parameter = 0; parameter < scores.Length; parameter++)
             {
-                (best, highest) = scores[parameter] > highest && ledger.Violates(source, new Setting(relation, parameter)) is null ? (new Setting(relation, parameter), scores[parameter]) : (best, highest);
+                (best, highest) =
+                    scores[parameter] > highest && ledger.Violates(source, new Setting(relation, parameter)) is null
+                        ? (new Setting(relation, parameter), scores[parameter])
+                        : (best, highest);
             }
         }
 
-        return best is { } chosen ? [new Pick(chosen, violated => beliefs[chosen.Relation].Learn(features, chosen.Parameter, violated))] : [];
+        return best is { } chosen
+            ? [new Pick(chosen, violated => beliefs[chosen.Relation].Learn(features, chosen.Parameter, violated))]
+            : [];
     }
 
     private (Scaler, Belief[]) Model(int length)
     {
         var scaler = new Scaler(knowledge, $"adaptive/{length}", length, MostFeatures);
-        return (scaler, Array.ConvertAll(relations, relation => new Belief(relation, scaler.Width, knowledge, $"adaptive/{length}/{relation.Key}")));
+        return (
+            scaler,
+            Array.ConvertAll(relations, relation => new Belief(
+                relation,
+                scaler.Width,
+                knowledge,
+                $"adaptive/{length}/{relation.Key}"
+            ))
+        );
     }
 }

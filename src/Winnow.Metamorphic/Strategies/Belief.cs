@@ -26,13 +26,21 @@ internal sealed class Belief
 
     public Belief(RelationShape relation, int width, Knowledge knowledge, string name)
     {
-        _bases = relation.Settings == 1 ? [[1]] : Array.ConvertAll(relation.Parameters, parameter => Basis(parameter, relation.Parameters));
+        _bases =
+            relation.Settings == 1
+                ?
+                [
+                    [1],
+                ]
+                : Array.ConvertAll(relation.Parameters, parameter => Basis(parameter, relation.Parameters));
         _terms = _bases[0].Length;
         int size = width * _terms;
 
         // Until trials say otherwise, a larger change is taken to break more.
         _mean = knowledge.Numbers($"{name}/mean", size, weight => weight == 1 && _terms > 1 ? 0.5 : 0);
-        _covariance = knowledge.Numbers($"{name}/covariance", size * size, at => at % (size + 1) == 0 ? Prior(at / size) : 0);
+        _covariance = knowledge.Numbers($"{name}/covariance", size * size, at =>
+            at % (size + 1) == 0 ? Prior(at / size) : 0
+        );
         Drift(DriftPerRun);
     }
 
@@ -40,7 +48,11 @@ internal sealed class Belief
     public double[] Optimistic(double[] context)
     {
         // The context is summed out first, which leaves a small mean and covariance over the parameter's terms.
-        (double[] mean, double[] covariance, double[] row) = (new double[_terms], new double[_terms * _terms], new double[_mean.Length]);
+        (double[] mean, double[] covariance, double[] row) = (
+            new double[_terms],
+            new double[_terms * _terms],
+            new double[_mean.Length]
+        );
         for (int term = 0; term < _terms; term++)
         {
             Array.Clear(row);
@@ -85,7 +97,12 @@ internal sealed class Belief
         TensorPrimitives.MultiplyAdd<double>(gain, sign * Slope * surprise / spread, _mean, _mean);
         for (int i = 0; i < gain.Length; i++)
         {
-            TensorPrimitives.MultiplyAdd(gain, -gain[i] * Slope * Slope * surprise * (1 - surprise) / (spread * spread), Row(i), Row(i));
+            TensorPrimitives.MultiplyAdd(
+                gain,
+                -gain[i] * Slope * Slope * surprise * (1 - surprise) / (spread * spread),
+                Row(i),
+                Row(i)
+            );
         }
 
         Drift(DriftPerTrial);
@@ -95,7 +112,12 @@ internal sealed class Belief
     private static double[] Basis(double parameter, double[] all)
     {
         double place = (Bumps - 1) * (parameter - all[0]) / (all[^1] - all[0]);
-        return [1, (2 * Math.Abs(parameter) / Math.Max(-all[0], all[^1])) - 1, .. Enumerable.Range(0, Bumps).Select(bump => 0.5 * Math.Exp(-Math.Pow(place - bump, 2)))];
+        return
+        [
+            1,
+            (2 * Math.Abs(parameter) / Math.Max(-all[0], all[^1])) - 1,
+            .. Enumerable.Range(0, Bumps).Select(bump => 0.5 * Math.Exp(-Math.Pow(place - bump, 2))),
+        ];
     }
 
     private double Prior(int weight) => weight < _terms ? 1 : ContextVariance * (weight % _terms == 1 ? 0.25 : 1);

@@ -25,7 +25,12 @@ internal sealed class Exhaustive(RelationShape[] relations, Ledger ledger) : ISt
 {
     private readonly HashSet<int> _visited = [];
 
-    public IEnumerable<Pick> Choose(int source, float[] context) => relations.Take(_visited.Add(source) ? relations.Length : 0)
-        .SelectMany((shape, relation) => Enumerable.Range(0, shape.Settings).Select(parameter => new Setting(relation, parameter)))
-        .Select(setting => new Pick(setting, violated => ledger.Sample(setting, violated)));
+    public IEnumerable<Pick> Choose(int source, float[] context) =>
+        relations
+            .Take(_visited.Add(source) ? relations.Length : 0)
+            .SelectMany(
+                (shape, relation) =>
+                    Enumerable.Range(0, shape.Settings).Select(parameter => new Setting(relation, parameter))
+            )
+            .Select(setting => new Pick(setting, violated => ledger.Sample(setting, violated)));
 }

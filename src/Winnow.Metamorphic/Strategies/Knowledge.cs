@@ -34,9 +34,12 @@ internal sealed class Knowledge
         foreach ((string name, JsonInput stored) in root.Required("arrays").Fields)
         {
             byte[] bytes = new byte[stored.Text.Length];
-            knowledge._arrays[name] = Convert.TryFromBase64String(stored.Text, bytes, out int length) && MemoryMarshal.Cast<byte, double>(bytes.AsSpan(0, length)).ToArray() is var numbers && Array.TrueForAll(numbers, double.IsFinite)
-                ? numbers
-                : throw stored.Error($"{Wording.Quote(name)} is damaged", "delete the file to learn afresh");
+            knowledge._arrays[name] =
+                Convert.TryFromBase64String(stored.Text, bytes, out int length)
+                && MemoryMarshal.Cast<byte, double>(bytes.AsSpan(0, length)).ToArray() is var numbers
+                && Array.TrueForAll(numbers, double.IsFinite)
+                    ? numbers
+                    : throw stored.Error($"{Wording.Quote(name)} is damaged", "delete the file to learn afresh");
         }
 
         return knowledge;
@@ -44,7 +47,9 @@ internal sealed class Knowledge
 
     /// <summary>The array to learn into: as the last run left it, or else new.</summary>
     public double[] Numbers(string name, int length, Func<int, double>? initial = null) =>
-        _arrays.TryGetValue(name, out double[]? known) && known.Length == length ? known : _arrays[name] = initial is null ? new double[length] : [.. Enumerable.Range(0, length).Select(initial)];
+        _arrays.TryGetValue(name, out double[]? known) && known.Length == length
+            ? known
+            : _arrays[name] = initial is null ? new double[length] : [.. Enumerable.Range(0, length).Select(initial)];
 
     public void Save()
     {
@@ -58,7 +63,11 @@ internal sealed class Knowledge
         {
             json.WriteNumber("morphState", Version);
             json.WriteNumber("runs", Runs + 1);
-            json.WriteObject("arrays", _ => _arrays.ToList().ForEach(array => json.WriteBase64String(array.Key, MemoryMarshal.AsBytes(array.Value.AsSpan()))));
+            json.WriteObject("arrays", _ =>
+                _arrays
+                    .ToList()
+                    .ForEach(array => json.WriteBase64String(array.Key, MemoryMarshal.AsBytes(array.Value.AsSpan())))
+            );
         });
     }
 }

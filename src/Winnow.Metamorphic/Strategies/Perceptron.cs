@@ -8,8 +8,15 @@ internal sealed class Perceptron(Knowledge knowledge, string name, int inputs, i
     private const int Units = 16;
     private const double Rate = 0.05;
 
-    private readonly double[] _weights = knowledge.Numbers($"{name}/weights", (Units * inputs) + (outputs * (Units + 1)), at => SeededRandom.For(seed, (ulong)at).Normal() * (at < Units * inputs ? 0.5 : 0.01));
-    private readonly double[] _squares = knowledge.Numbers($"{name}/squares", (Units * inputs) + (outputs * (Units + 1)));
+    private readonly double[] _weights = knowledge.Numbers(
+        $"{name}/weights",
+        (Units * inputs) + (outputs * (Units + 1)),
+        at => SeededRandom.For(seed, (ulong)at).Normal() * (at < Units * inputs ? 0.5 : 0.01)
+    );
+    private readonly double[] _squares = knowledge.Numbers(
+        $"{name}/squares",
+        (Units * inputs) + (outputs * (Units + 1))
+    );
 
     public double[] Predict(double[] input) => Outputs(Hidden(input));
 
@@ -32,9 +39,20 @@ internal sealed class Perceptron(Knowledge knowledge, string name, int inputs, i
 
     private int Start(int output) => (Units * inputs) + (output * (Units + 1));
 
-    private double[] Hidden(double[] input) => [.. Enumerable.Range(0, Units).Select(unit => Math.Tanh(TensorPrimitives.Dot<double>(_weights.AsSpan(unit * inputs, inputs), input))), 1];
+    private double[] Hidden(double[] input) =>
+        [
+            .. Enumerable
+                .Range(0, Units)
+                .Select(unit => Math.Tanh(TensorPrimitives.Dot<double>(_weights.AsSpan(unit * inputs, inputs), input))),
+            1,
+        ];
 
-    private double[] Outputs(double[] hidden) => [.. Enumerable.Range(0, outputs).Select(output => TensorPrimitives.Dot<double>(_weights.AsSpan(Start(output), Units + 1), hidden))];
+    private double[] Outputs(double[] hidden) =>
+        [
+            .. Enumerable
+                .Range(0, outputs)
+                .Select(output => TensorPrimitives.Dot<double>(_weights.AsSpan(Start(output), Units + 1), hidden)),
+        ];
 
     private void Step(int start, double[] signal, double error)
     {

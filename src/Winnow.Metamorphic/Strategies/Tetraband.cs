@@ -9,7 +9,13 @@ internal sealed class Tetraband(RelationShape[] relations, Knowledge knowledge, 
 
     /// <summary>The paper's 10,000 for the smallest change, halved for each step, over 10,000.</summary>
     public static double Reward(RelationShape relation, int parameter) =>
-        Math.Pow(0.5, relation.Parameters.Select(Math.Abs).Distinct().Count(size => size < Math.Abs(relation.Parameters[parameter])));
+        Math.Pow(
+            0.5,
+            relation
+                .Parameters.Select(Math.Abs)
+                .Distinct()
+                .Count(size => size < Math.Abs(relation.Parameters[parameter]))
+        );
 
     public IEnumerable<Pick> Choose(int source, float[] context)
     {
@@ -18,10 +24,11 @@ internal sealed class Tetraband(RelationShape[] relations, Knowledge knowledge, 
         (int relation, double chance) = main.Choose(features, draws.Fraction());
         (int parameter, double parameterChance) = parameters[relation].Choose(features, draws.Fraction());
         return [new Pick(new Setting(relation, parameter), violated =>
-        {
-            main.Learn(features, relation, chance, violated ? 1 : 0);
-            parameters[relation].Learn(features, parameter, parameterChance, violated ? Reward(relations[relation], parameter) : 0);
-        })];
+            {
+                main.Learn(features, relation, chance, violated ? 1 : 0);
+                parameters[relation]
+                    .Learn(features, parameter, parameterChance, violated ? Reward(relations[relation], parameter) : 0);
+            })];
     }
 
     private (Scaler, CoverBandit, CoverBandit[]) Model(int length)
@@ -30,8 +37,19 @@ internal sealed class Tetraband(RelationShape[] relations, Knowledge knowledge, 
         var scaler = new Scaler(knowledge, name, length, length);
         return (
             scaler,
-            new CoverBandit(knowledge, $"{name}/{SeededRandom.Hash(string.Join('\n', relations.Select(relation => relation.Key))):x}", scaler.Width, relations.Length),
-            Array.ConvertAll(relations, relation => new CoverBandit(knowledge, $"{name}/{relation.Key}", scaler.Width, relation.Settings)));
+            new CoverBandit(
+                knowledge,
+                $"{name}/{SeededRandom.Hash(string.Join('\n', relations.Select(relation => relation.Key))):x}",
+                scaler.Width,
+                relations.Length
+            ),
+            Array.ConvertAll(relations, relation => new CoverBandit(
+                knowledge,
+                $"{name}/{relation.Key}",
+                scaler.Width,
+                relation.Settings
+            ))
+        );
     }
 }
 
@@ -41,12 +59,19 @@ internal sealed class CoverBandit(Knowledge knowledge, string name, int width, i
     private const double Epsilon = 0.1;
 
     private readonly Perceptron _rewards = new(knowledge, $"{name}/rewards", width, arms, 0);
-    private readonly Perceptron[] _policies = [.. Enumerable.Range(1, 3).Select(policy => new Perceptron(knowledge, $"{name}/policy{policy}", width, arms, policy))];
+    private readonly Perceptron[] _policies =
+    [
+        .. Enumerable
+            .Range(1, 3)
+            .Select(policy => new Perceptron(knowledge, $"{name}/policy{policy}", width, arms, policy)),
+    ];
 
     public (int Arm, double Chance) Choose(double[] context, double draw)
     {
         double[] chances = [.. Enumerable.Repeat(Epsilon / arms, arms)];
-        Array.ForEach(_policies, policy => chances[TensorPrimitives.IndexOfMax<double>(policy.Predict(context))] += (1 - Epsilon) / _policies.Length);
+        Array.ForEach(_policies, policy =>
+            chances[TensorPrimitives.IndexOfMax<double>(policy.Predict(context))] += (1 - Epsilon) / _policies.Length
+        );
         int arm = 0;
         for (; arm < arms - 1 && draw >= chances[arm]; arm++)
         {
@@ -68,7 +93,14 @@ internal sealed class CoverBandit(Knowledge knowledge, string name, int width, i
         foreach (Perceptron policy in _policies)
         {
             double total = covered.Sum(share => Math.Max(share, least));
-            policy.Train(context, [.. robust.Zip(covered, (value, share) => value + (policy == _policies[0] ? 0 : least * total / Math.Max(share, least)))]);
+            policy.Train(
+                context,
+                [
+                    .. robust.Zip(covered, (value, share) =>
+                        value + (policy == _policies[0] ? 0 : least * total / Math.Max(share, least))
+                    ),
+                ]
+            );
             covered[TensorPrimitives.IndexOfMax<double>(policy.Predict(context))] += 1.0 / _policies.Length;
         }
     }

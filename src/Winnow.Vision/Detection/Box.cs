@@ -10,7 +10,19 @@ internal readonly record struct Box(int Class, SKRect Bounds, float Score = 1, b
 
     /// <summary>The boxes around where these have gone in a follow-up. Those that have left it are dropped.</summary>
     public static Box[] Follow(IEnumerable<Box> boxes, Picture picture) =>
-        [.. boxes.Select(box => box with { Bounds = SKRect.Intersect(picture.Moved.MapRect(box.Bounds), new SKRect(0, 0, picture.Width, picture.Height)) }).Where(box => box.Area > 0)];
+        [
+            .. boxes
+                .Select(box =>
+                    box with
+                    {
+                        Bounds = SKRect.Intersect(
+                            picture.Moved.MapRect(box.Bounds),
+                            new SKRect(0, 0, picture.Width, picture.Height)
+                        ),
+                    }
+                )
+                .Where(box => box.Area > 0),
+        ];
 
     /// <summary>Intersection over union; against a crowd, over this box's own area.</summary>
     public float Overlap(Box other)

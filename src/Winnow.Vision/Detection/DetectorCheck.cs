@@ -12,7 +12,14 @@ internal sealed record Detections(Box[] Boxes, Box[] Truth, double Map)
     {
         Box[] sure = [.. Boxes.Where(box => box.Score >= Precision.Confident)];
         float Mean(Func<Box, float> of) => sure.Select(of).DefaultIfEmpty().Average();
-        return [(float)Map, MathF.Log(1 + sure.Length), Mean(box => box.Score), Mean(box => MathF.Sqrt(box.Area / picture.Width / picture.Height)), Mean(box => box.Bounds.Width / (box.Bounds.Width + box.Bounds.Height))];
+        return
+        [
+            (float)Map,
+            MathF.Log(1 + sure.Length),
+            Mean(box => box.Score),
+            Mean(box => MathF.Sqrt(box.Area / picture.Width / picture.Height)),
+            Mean(box => box.Bounds.Width / (box.Bounds.Width + box.Bounds.Height)),
+        ];
     }
 
     public override string ToString() => $"mAP {Map:0.000}";
@@ -26,15 +33,24 @@ internal sealed class DetectorCheck(OnnxModel model, Dictionary<string, Box[]>? 
     private readonly Dictionary<string, Detections> _sources = [];
 
     /// <summary>The mAP at an overlap of 0.5 over the unchanged images seen so far; null without annotations.</summary>
-    public double? SourceMap => annotations is null ? null : Precision.Mean([.. _sources.Values.Select(source => (source.Boxes, source.Truth))], 0.5f);
+    public double? SourceMap =>
+        annotations is null
+            ? null
+            : Precision.Mean([.. _sources.Values.Select(source => (source.Boxes, source.Truth))], 0.5f);
 
-    public static bool Holds(Trial<Picture, Detections> trial) => trial.FollowUpOutput.Map >= trial.SourceOutput.Map - MostDrop;
+    public static bool Holds(Trial<Picture, Detections> trial) =>
+        trial.FollowUpOutput.Map >= trial.SourceOutput.Map - MostDrop;
 
     /// <summary>A file's first picture is its source; later ones are follow-ups.</summary>
     public Detections Run(Picture picture)
     {
         Box[] boxes = Yolox.Detect(model, picture);
-        Box[] truth = Box.Follow(_sources.GetValueOrDefault(picture.File)?.Truth ?? annotations?[Path.GetFileName(picture.File)] ?? boxes.Where(box => box.Score >= Precision.Confident), picture);
+        Box[] truth = Box.Follow(
+            _sources.GetValueOrDefault(picture.File)?.Truth
+                ?? annotations?[Path.GetFileName(picture.File)]
+                ?? boxes.Where(box => box.Score >= Precision.Confident),
+            picture
+        );
         var detections = new Detections(boxes, truth, Precision.OfImage(boxes, truth));
         _sources.TryAdd(picture.File, detections);
         return detections;

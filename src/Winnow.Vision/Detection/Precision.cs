@@ -7,15 +7,31 @@ internal static class Precision
     public const float Confident = 0.3f;
 
     /// <summary>For one image, over the overlaps 0.5, 0.55 and so on to 0.95. With nothing to find, it is 1 unless something is found.</summary>
-    public static double OfImage(Box[] found, Box[] truth) => Array.Exists(truth, box => !box.Crowd)
-        ? Enumerable.Range(0, 10).Average(step => Mean([(found, truth)], 0.5f + (0.05f * step)))
-        : Array.Exists(found, box => box.Score >= Confident) ? 0 : 1;
+    public static double OfImage(Box[] found, Box[] truth) =>
+        Array.Exists(truth, box => !box.Crowd)
+            ? Enumerable.Range(0, 10).Average(step => Mean([(found, truth)], 0.5f + (0.05f * step)))
+        : Array.Exists(found, box => box.Score >= Confident) ? 0
+        : 1;
 
     /// <summary>Over several images, whose detections are each listed best first.</summary>
     public static double Mean(IReadOnlyCollection<(Box[] Found, Box[] Truth)> images, float overlap) =>
-        images.SelectMany(image => image.Truth).Where(box => !box.Crowd).CountBy(box => box.Class)
-            .Select(kind => Average([.. images.SelectMany(image => Match(image.Found, image.Truth, kind.Key, overlap)).OrderByDescending(match => match.Score).Select(match => match.Right)], kind.Value))
-            .DefaultIfEmpty(double.NaN).Average();
+        images
+            .SelectMany(image => image.Truth)
+            .Where(box => !box.Crowd)
+            .CountBy(box => box.Class)
+            .Select(kind =>
+                Average(
+                    [
+                        .. images
+                            .SelectMany(image => Match(image.Found, image.Truth, kind.Key, overlap))
+                            .OrderByDescending(match => match.Score)
+                            .Select(match => match.Right),
+                    ],
+                    kind.Value
+                )
+            )
+            .DefaultIfEmpty(double.NaN)
+            .Average();
 
     private static IEnumerable<(float Score, bool Right)> Match(Box[] found, Box[] truth, int kind, float overlap)
     {
@@ -26,7 +42,10 @@ internal static class Precision
             for (int i = 0; i < open.Count; i++)
             {
                 float shared = box.Overlap(open[i]);
-                (best, most, inCrowd) = open[i].Crowd ? (best, most, inCrowd || shared >= overlap) : shared >= most ? (i, shared, inCrowd) : (best, most, inCrowd);
+                (best, most, inCrowd) =
+                    open[i].Crowd ? (best, most, inCrowd || shared >= overlap)
+                    : shared >= most ? (i, shared, inCrowd)
+                    : (best, most, inCrowd);
             }
 
             open.RemoveRange(Math.Max(0, best), best < 0 ? 0 : 1);
@@ -40,7 +59,10 @@ internal static class Precision
     private static double Average(bool[] ranked, int objects)
     {
         // The precision at each hit; a recall point takes the best at that recall or beyond.
-        double[] precisions = [.. ranked.Index().Where(match => match.Item).Select((match, hits) => (hits + 1.0) / (match.Index + 1))];
+        double[] precisions =
+        [
+            .. ranked.Index().Where(match => match.Item).Select((match, hits) => (hits + 1.0) / (match.Index + 1)),
+        ];
         (double sum, double best, int hit) = (0, 0, precisions.Length);
         for (int point = 100; point >= 0; point--)
         {

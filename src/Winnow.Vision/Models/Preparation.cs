@@ -28,15 +28,21 @@ internal sealed record Preparation(string Scaling, bool Bgr, bool Letterbox, int
     /// <summary>Whether the layout is NHWC; null to tell from the model.</summary>
     public bool? ChannelsLast { get; init; }
 
-    public static double Ratio(Picture picture, int width, int height) => Math.Min((double)width / picture.Width, (double)height / picture.Height);
+    public static double Ratio(Picture picture, int width, int height) =>
+        Math.Min((double)width / picture.Width, (double)height / picture.Height);
 
     /// <summary>Resizes bilinearly, a direction at a time. As in their training code, stretching is antialiased and a letterbox is not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(Picture picture, int width, int height, bool channelsLast, float[] tensor)
     {
         double ratio = Ratio(picture, width, height);
-        (int across, int down) = Letterbox ? (Math.Max(1, (int)((picture.Width * ratio) + 1e-9)), Math.Max(1, (int)((picture.Height * ratio) + 1e-9))) : (width, height);
-        ((int First, float[] Weights)[] columns, (int First, float[] Weights)[] rows) = (Taps(picture.Width, across), Taps(picture.Height, down));
+        (int across, int down) = Letterbox
+            ? (Math.Max(1, (int)((picture.Width * ratio) + 1e-9)), Math.Max(1, (int)((picture.Height * ratio) + 1e-9)))
+            : (width, height);
+        ((int First, float[] Weights)[] columns, (int First, float[] Weights)[] rows) = (
+            Taps(picture.Width, across),
+            Taps(picture.Height, down)
+        );
         ReadOnlySpan<uint> pixels = MemoryMarshal.Cast<byte, uint>(picture.Pixels);
         Vector4[] narrow = ArrayPool<Vector4>.Shared.Rent(picture.Height * across);
         for (int y = 0; y < picture.Height; y++)
@@ -46,7 +52,17 @@ internal sealed record Preparation(string Scaling, bool Bgr, bool Letterbox, int
                 (Vector4 sum, int at) = (default, (y * picture.Width) + columns[x].First);
                 foreach (float weight in columns[x].Weights)
                 {
-                    sum += weight * Vector128.ConvertToSingle(Vector128.WidenLower(Vector128.WidenLower(Vector128.CreateScalarUnsafe(pixels[at++]).AsByte())).AsInt32()).AsVector4();
+                    sum +=
+                        weight
+                        * Vector128
+                            .ConvertToSingle(
+                                Vector128
+                                    .WidenLower(
+                                        Vector128.WidenLower(Vector128.CreateScalarUnsafe(pixels[at++]).AsByte())
+                                    )
+                                    .AsInt32()
+                            )
+                            .AsVector4();
                 }
 
                 narrow[(y * across) + x] = sum;
@@ -60,7 +76,9 @@ internal sealed record Preparation(string Scaling, bool Bgr, bool Letterbox, int
             "-1..1" => (new Vector4(127.5f), new Vector4(127.5f)),
             _ => (Vector4.Zero, Vector4.One),
         };
-        (int step, int green, Vector4 gain) = channelsLast ? (3, 1, Vector4.One / deviation) : (1, width * height, Vector4.One / deviation);
+        (int step, int green, Vector4 gain) = channelsLast
+            ? (3, 1, Vector4.One / deviation)
+            : (1, width * height, Vector4.One / deviation);
         (int blue, int red) = Bgr ? (0, 2 * green) : (2 * green, 0);
         for (int y = 0, to = 0; y < height; y++)
         {

@@ -28,7 +28,11 @@ internal sealed record Config(string Root, Lab Lab)
     /// <summary>The nearest winnow.toml in this folder or above it, without leaving the git repository.</summary>
     public static string? Find(string folder)
     {
-        for (DirectoryInfo? at = new(folder); at is not null; at = Path.Exists(Path.Join(at.FullName, ".git")) ? null : at.Parent)
+        for (
+            DirectoryInfo? at = new(folder);
+            at is not null;
+            at = Path.Exists(Path.Join(at.FullName, ".git")) ? null : at.Parent
+        )
         {
             if (File.Exists(Path.Join(at.FullName, FileName)))
             {
@@ -41,8 +45,20 @@ internal sealed record Config(string Root, Lab Lab)
 
     public static Config Read(string path, Action<string> warn)
     {
-        TomlSection file = TomlSection.Parse(TextFile.ReadAll(path, warn), path)
-            .Only(["runner", "agents", "timeout", "retries", "agent", "resource", "rule", "rank", "rotate", .. RunnerKind.All.Select(kind => kind.Name)]);
+        TomlSection file = TomlSection
+            .Parse(TextFile.ReadAll(path, warn), path)
+            .Only([
+                "runner",
+                "agents",
+                "timeout",
+                "retries",
+                "agent",
+                "resource",
+                "rule",
+                "rank",
+                "rotate",
+                .. RunnerKind.All.Select(kind => kind.Name),
+            ]);
         string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
         return new Config(root, LabReader.Read(file))
         {
@@ -59,17 +75,34 @@ internal sealed record Config(string Root, Lab Lab)
         table.Only(["ranker", .. RankerSettings.Parameters.Select(parameter => parameter.Name)]);
         return RankerSettings.Parameters.Aggregate(
             new RankerSettings().Choose(table.String("ranker") ?? RankerSettings.Auto, table.Of("ranker").Error),
-            (settings, p) => (p.Whole ? table.Integer(p.Name, p.Least, p.Most) : table.Number(p.Name, p.Least, p.Most)) is { } value ? p.Set(settings, value) : settings);
+            (settings, p) =>
+                (p.Whole ? table.Integer(p.Name, p.Least, p.Most) : table.Number(p.Name, p.Least, p.Most)) is { } value
+                    ? p.Set(settings, value)
+                    : settings
+        );
     }
 
     private static RotationSettings ReadRotation(TomlSection table)
     {
         var usual = new RotationSettings();
-        string strategy = table.Only("strategy", "cost", "limited", "gamma", "alpha", "beta").String("strategy") ?? usual.Strategy;
+        string strategy = table.Only("strategy", "cost", "limited", "gamma", "alpha", "beta").String("strategy")
+            ?? usual.Strategy;
         return new RotationSettings
         {
-            Strategy = RotationSettings.Strategies.Contains(strategy) ? strategy : throw table.Of("strategy").Error($"unknown strategy {Wording.Quote(strategy)}", Wording.Suggest(strategy, RotationSettings.Strategies)),
-            Cost = table.String("cost") is not { } cost ? usual.Cost : Numbers.Share(cost) ?? throw table.Of("cost").Error($"{Wording.Quote(cost)} is not a share", "write one such as \"2%\""),
+            Strategy = RotationSettings.Strategies.Contains(strategy)
+                ? strategy
+                : throw table
+                    .Of("strategy")
+                    .Error(
+                        $"unknown strategy {Wording.Quote(strategy)}",
+                        Wording.Suggest(strategy, RotationSettings.Strategies)
+                    ),
+            Cost = table.String("cost") is not { } cost
+                ? usual.Cost
+                : Numbers.Share(cost)
+                    ?? throw table
+                        .Of("cost")
+                        .Error($"{Wording.Quote(cost)} is not a share", "write one such as \"2%\""),
             Limited = table.Flag("limited") ?? false,
             Gamma = table.Number("gamma", 0, 1e6) ?? usual.Gamma,
             Alpha = table.Number("alpha", 0, 10) ?? usual.Alpha,
@@ -82,7 +115,11 @@ internal sealed record Config(string Root, Lab Lab)
         string? name = file.String("runner");
         if (name is not null && !RunnerKind.All.Any(kind => kind.Name == name))
         {
-            throw file.Of("runner").Error($"unknown runner {Wording.Quote(name)}", Wording.Suggest(name, [.. RunnerKind.All.Select(kind => kind.Name)]));
+            throw file.Of("runner")
+                .Error(
+                    $"unknown runner {Wording.Quote(name)}",
+                    Wording.Suggest(name, [.. RunnerKind.All.Select(kind => kind.Name)])
+                );
         }
 
         // Every runner's table is checked, so that a mistake shows when it is made.

@@ -8,7 +8,16 @@ namespace Winnow.Covering;
 internal sealed partial class CoverFile
 {
     private static readonly Column Test = new(true, "test", "testname", "testid", "testcase", "set", "name", "id");
-    private static readonly Column Item = new(false, "item", "items", "requirement", "requirements", "line", "fault", "covers");
+    private static readonly Column Item = new(
+        false,
+        "item",
+        "items",
+        "requirement",
+        "requirements",
+        "line",
+        "fault",
+        "covers"
+    );
     private static readonly Column Cost = new(false, "cost", "duration", "durations", "seconds", "weight");
 
     private readonly OrderedDictionary<string, (HashSet<int> Items, double? Cost)> _tests = [];
@@ -32,7 +41,10 @@ internal sealed partial class CoverFile
         {
             file.ReadOrLibrary(lines);
         }
-        else if (first.Contains(':') && System.IO.Path.GetExtension(path).ToLowerInvariant() is not (".csv" or ".tsv" or ".xlsx" or ".xls"))
+        else if (
+            first.Contains(':')
+            && System.IO.Path.GetExtension(path).ToLowerInvariant() is not (".csv" or ".tsv" or ".xlsx" or ".xls")
+        )
         {
             file.ReadLines(lines);
         }
@@ -41,7 +53,9 @@ internal sealed partial class CoverFile
             file.ReadTable(text);
         }
 
-        return file.ItemCount > 0 ? file : throw new InputException(path, 1, "there is nothing to cover", "list the items that each test covers");
+        return file.ItemCount > 0
+            ? file
+            : throw new InputException(path, 1, "there is nothing to cover", "list the items that each test covers");
     }
 
     /// <summary>The file's own cost for a test, if it gives one.</summary>
@@ -50,13 +64,33 @@ internal sealed partial class CoverFile
     /// <summary>The problem over the tests that have a cost, which is counted in millionths or a multiple of them.</summary>
     public (CoverProblem Problem, string[] Tests, double Unit) Pose(Func<string, double?> costOf)
     {
-        (string Name, long Cost)[] tests = [.. _tests.Keys.Select(test => (test, Cost: costOf(test))).Where(test => test.Cost is not null).Select(test => (test.test, (long)Math.Round(test.Cost!.Value * 1e6)))];
-        long unit = Math.Max(1, tests.Aggregate(0L, (common, test) => (long)System.Numerics.BigInteger.GreatestCommonDivisor(common, test.Cost)));
-        var problem = new CoverProblem(Array.ConvertAll(tests, test => test.Cost / unit), Array.ConvertAll(tests, test => _tests[test.Name].Items.ToArray()), ItemCount);
+        (string Name, long Cost)[] tests =
+        [
+            .. _tests
+                .Keys.Select(test => (test, Cost: costOf(test)))
+                .Where(test => test.Cost is not null)
+                .Select(test => (test.test, (long)Math.Round(test.Cost!.Value * 1e6))),
+        ];
+        long unit = Math.Max(
+            1,
+            tests.Aggregate(0L, (common, test) =>
+                (long)System.Numerics.BigInteger.GreatestCommonDivisor(common, test.Cost)
+            )
+        );
+        var problem = new CoverProblem(
+            Array.ConvertAll(tests, test => test.Cost / unit),
+            Array.ConvertAll(tests, test => _tests[test.Name].Items.ToArray()),
+            ItemCount
+        );
         KeyValuePair<string, int>[] bare = [.. _itemLines.Where((_, item) => problem.Holders[item].Length == 0)];
         return bare.Length == 0
             ? (problem, Array.ConvertAll(tests, test => test.Name), unit / 1e6)
-            : throw new InputException(Path, bare[0].Value, $"no test that can run covers {Wording.Some([.. bare.Select(item => item.Key)])}", "add a test, or remove the item");
+            : throw new InputException(
+                Path,
+                bare[0].Value,
+                $"no test that can run covers {Wording.Some([.. bare.Select(item => item.Key)])}",
+                "add a test, or remove the item"
+            );
     }
 
     [GeneratedRegex(@"^\s*[0-9]+\s+[0-9]+\s*$")]
@@ -71,7 +105,12 @@ internal sealed partial class CoverFile
         (HashSet<int> known, double? earlier) = _tests.GetValueOrDefault(test, ([], null));
         if (cost is < 0 or > 1e9 || (earlier is not null && cost is not null && earlier != cost))
         {
-            throw new InputException(Path, line, $"{Wording.Quote(test)} cannot cost {cost}", "give each test one cost, from 0 to a billion");
+            throw new InputException(
+                Path,
+                line,
+                $"{Wording.Quote(test)} cannot cost {cost}",
+                "give each test one cost, from 0 to a billion"
+            );
         }
 
         _tests[test] = (known, cost ?? earlier);
@@ -84,11 +123,23 @@ internal sealed partial class CoverFile
 
     private void ReadLines(string[] lines)
     {
-        foreach ((int index, string line) in lines.Select(line => line.Trim()).Index().Where(line => line.Item is not ("" or ['#', ..])))
+        foreach (
+            (int index, string line) in lines
+                .Select(line => line.Trim())
+                .Index()
+                .Where(line => line.Item is not ("" or ['#', ..]))
+        )
         {
             Match label = Label().Match(line);
-            string test = label.Groups["test"].Value.Trim() is { Length: > 0 } name ? name : throw new InputException(Path, index + 1, "the line names no test", "write it as test: item item");
-            Add(test, line[label.Length..].Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries), null, index + 1);
+            string test = label.Groups["test"].Value.Trim() is { Length: > 0 } name
+                ? name
+                : throw new InputException(Path, index + 1, "the line names no test", "write it as test: item item");
+            Add(
+                test,
+                line[label.Length..].Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries),
+                null,
+                index + 1
+            );
         }
     }
 
@@ -97,19 +148,36 @@ internal sealed partial class CoverFile
         using Table table = Table.Open(Path, new StringReader(text), [Test, Item, Cost]);
         Column[] matrix = table.Heading(Item) is null ? table.OtherColumns() : [];
         Array.ForEach(matrix, column => _itemLines.TryAdd(column.Names[0], table.Line));
-        bool Ticked(Column column) => table.Cell(column).Trim().ToString().ToLowerInvariant() switch
-        {
-            "1" or "1.0" or "x" or "y" or "yes" or "true" => true,
-            "" or "0" or "0.0" or "-" or "n" or "no" or "false" => false,
-            var other => throw table.Error($"{Wording.Quote(other)} under {Wording.Quote(column.Names[0])} is neither yes nor no", "write 1 or 0, or name the column 'item' for a list of pairs"),
-        };
+        bool Ticked(Column column) =>
+            table.Cell(column).Trim().ToString().ToLowerInvariant() switch
+            {
+                "1" or "1.0" or "x" or "y" or "yes" or "true" => true,
+                "" or "0" or "0.0" or "-" or "n" or "no" or "false" => false,
+                var other => throw table.Error(
+                    $"{Wording.Quote(other)} under {Wording.Quote(column.Names[0])} is neither yes nor no",
+                    "write 1 or 0, or name the column 'item' for a list of pairs"
+                ),
+            };
         while (table.Next())
         {
-            double? cost = table.Heading(Cost) is "cost" or "weight" && table.Unit(Cost) is null ? table.Number(Cost) : table.Seconds(Cost);
-            Add(table.RequiredText(Test), table.Heading(Item) is null ? matrix.Where(Ticked).Select(column => column.Names[0]) : table.Text(Item) is { } item ? [item] : [], cost, table.Line);
+            double? cost =
+                table.Heading(Cost) is "cost" or "weight" && table.Unit(Cost) is null
+                    ? table.Number(Cost)
+                    : table.Seconds(Cost);
+            Add(
+                table.RequiredText(Test),
+                table.Heading(Item) is null ? matrix.Where(Ticked).Select(column => column.Names[0])
+                    : table.Text(Item) is { } item ? [item]
+                    : [],
+                cost,
+                table.Line
+            );
         }
 
-        if (table.Heading(Cost) is not null && _tests.FirstOrDefault(test => test.Value.Cost is null).Key is { } unpriced)
+        if (
+            table.Heading(Cost) is not null
+            && _tests.FirstOrDefault(test => test.Value.Cost is null).Key is { } unpriced
+        )
         {
             throw new InputException(Path, $"{Wording.Quote(unpriced)} has no cost", "give every test one, or none");
         }
@@ -117,10 +185,30 @@ internal sealed partial class CoverFile
 
     private void ReadOrLibrary(string[] lines)
     {
-        using IEnumerator<(string Text, int Line)> words = lines.SelectMany((line, index) => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(word => (word, index + 1))).GetEnumerator();
-        int Next(int least, int most) => !words.MoveNext() ? throw new InputException(Path, lines.Length, "the file ends early", "check its counts of rows and columns")
-            : int.TryParse(words.Current.Text, CultureInfo.InvariantCulture, out int number) && number >= least && number <= most ? number
-            : throw new InputException(Path, words.Current.Line, $"{Wording.Quote(words.Current.Text)} is out of place", $"give a whole number from {least} to {most}");
+        using IEnumerator<(string Text, int Line)> words = lines
+            .SelectMany(
+                (line, index) =>
+                    line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(word => (word, index + 1))
+            )
+            .GetEnumerator();
+        int Next(int least, int most) =>
+            !words.MoveNext()
+                ? throw new InputException(
+                    Path,
+                    lines.Length,
+                    "the file ends early",
+                    "check its counts of rows and columns"
+                )
+            : int.TryParse(words.Current.Text, CultureInfo.InvariantCulture, out int number)
+            && number >= least
+            && number <= most
+                ? number
+            : throw new InputException(
+                Path,
+                words.Current.Line,
+                $"{Wording.Quote(words.Current.Text)} is out of place",
+                $"give a whole number from {least} to {most}"
+            );
         (int rows, int columns) = (Next(0, int.MaxValue), Next(0, int.MaxValue));
         for (int column = 1; column <= columns; column++)
         {
@@ -139,7 +227,12 @@ internal sealed partial class CoverFile
 
         if (words.MoveNext())
         {
-            throw new InputException(Path, words.Current.Line, "the file goes on after its last row", "check its counts of rows and columns");
+            throw new InputException(
+                Path,
+                words.Current.Line,
+                "the file goes on after its last row",
+                "check its counts of rows and columns"
+            );
         }
     }
 }

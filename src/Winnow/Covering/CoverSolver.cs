@@ -29,7 +29,10 @@ internal static class CoverSolver
         for (int round = 0; cost > bound && Left() > 0; round++)
         {
             long known = cost;
-            if (Reduction.Of(problem, set => relaxation.Bound + relaxation.ReducedCosts[set] <= known - 1 + slack) is not { } core)
+            if (
+                Reduction.Of(problem, set => relaxation.Bound + relaxation.ReducedCosts[set] <= known - 1 + slack)
+                is not { } core
+            )
             {
                 bound = cost;
                 break;
@@ -38,11 +41,18 @@ internal static class CoverSolver
             double seconds = Math.Min(Left(), 0.15 * Math.Pow(3, round));
             long taken = problem.CostOf(core.Taken);
             bool exact = core.Problem.Size <= MostSizeExact && (round > 0 || core.Problem.Size < 2000);
-            Task<(int[]? Sets, long Bound)> proof = !exact ? Task.FromResult<(int[]?, long)>((null, 0))
-                : effort.ByClock ? Task.Run(() => Exact(core.Problem, known - taken, new Effort(TimeSpan.FromSeconds(seconds)), seconds, seed))
+            Task<(int[]? Sets, long Bound)> proof =
+                !exact ? Task.FromResult<(int[]?, long)>((null, 0))
+                : effort.ByClock
+                    ? Task.Run(() =>
+                        Exact(core.Problem, known - taken, new Effort(TimeSpan.FromSeconds(seconds)), seconds, seed)
+                    )
                 : Task.FromResult(Exact(core.Problem, known - taken, effort, seconds / 2, seed));
             var search = new WeightingSearch(core.Problem, SeededRandom.For(seed, (ulong)round + 1));
-            bool Open() => Math.Min(known, search.BestCost + taken) > Math.Max(bound, proof.IsCompleted ? proof.Result.Bound + taken : 0) && core.Problem.Size > 0;
+            bool Open() =>
+                Math.Min(known, search.BestCost + taken)
+                    > Math.Max(bound, proof.IsCompleted ? proof.Result.Bound + taken : 0)
+                && core.Problem.Size > 0;
             for (double until = effort.Spent + seconds; effort.Spent < until && Left() > 0 && Open(); effort.Add(Slice))
             {
                 search.Run(Slice, known - taken, bound - taken);
@@ -56,11 +66,21 @@ internal static class CoverSolver
         }
 
         long fixedCost = whole.CostOf(reduced.Taken);
-        return new Cover(WithoutSpares(whole, reduced.Restore(best)), cost + fixedCost, Math.Min(bound, cost) + fixedCost);
+        return new Cover(
+            WithoutSpares(whole, reduced.Restore(best)),
+            cost + fixedCost,
+            Math.Min(bound, cost) + fixedCost
+        );
     }
 
     /// <summary>A cover that costs less than the one known, if CP-SAT finds one, and a bound that is the known cost if there is none.</summary>
-    private static (int[]? Sets, long Bound) Exact(CoverProblem problem, long known, Effort effort, double seconds, int seed)
+    private static (int[]? Sets, long Bound) Exact(
+        CoverProblem problem,
+        long known,
+        Effort effort,
+        double seconds,
+        int seed
+    )
     {
         if (problem.Size == 0)
         {
@@ -74,10 +94,19 @@ internal static class CoverSolver
         model.Add(cost <= known - 1);
         model.Minimize(cost);
         using var solver = new CpSolver();
-        return solver.Solve(model, effort, seconds, seed, "num_workers:1 linearization_level:2 symmetry_level:0 cp_model_probing_level:0 search_branching:LP_SEARCH") switch
+        return solver.Solve(
+            model,
+            effort,
+            seconds,
+            seed,
+            "num_workers:1 linearization_level:2 symmetry_level:0 cp_model_probing_level:0 search_branching:LP_SEARCH"
+        ) switch
         {
             CpSolverStatus.Infeasible => (null, known),
-            CpSolverStatus.Optimal or CpSolverStatus.Feasible => ([.. Enumerable.Range(0, chosen.Length).Where(set => solver.BooleanValue(chosen[set]))], (long)Math.Floor(solver.BestObjectiveBound + 1e-6)),
+            CpSolverStatus.Optimal or CpSolverStatus.Feasible => (
+                [.. Enumerable.Range(0, chosen.Length).Where(set => solver.BooleanValue(chosen[set]))],
+                (long)Math.Floor(solver.BestObjectiveBound + 1e-6)
+            ),
             _ => (null, 0),
         };
     }

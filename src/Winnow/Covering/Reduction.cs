@@ -23,11 +23,21 @@ internal sealed record Reduction(CoverProblem Problem, int[] Originals, int[] Ta
             return null;
         }
 
-        Reduction now = new Reduction(problem, [.. Enumerable.Range(0, sets.Length)], []).Keep(sets, [.. problem.Holders.Select(_ => true)], []);
-        for (long steps = MostSteps; ;)
+        Reduction now = new Reduction(problem, [.. Enumerable.Range(0, sets.Length)], []).Keep(
+            sets,
+            [.. problem.Holders.Select(_ => true)],
+            []
+        );
+        for (long steps = MostSteps; ; )
         {
             CoverProblem p = now.Problem;
-            int[] taken = [.. p.Holders.Where(holders => holders.Length == 1).Select(holders => holders[0]).Union(Enumerable.Range(0, p.Sets.Length).Where(set => p.Costs[set] == 0))];
+            int[] taken =
+            [
+                .. p
+                    .Holders.Where(holders => holders.Length == 1)
+                    .Select(holders => holders[0])
+                    .Union(Enumerable.Range(0, p.Sets.Length).Where(set => p.Costs[set] == 0)),
+            ];
             (sets, bool[] items) = (Array.ConvertAll(p.Sets, _ => true), Array.ConvertAll(p.Holders, _ => true));
             foreach (int set in taken)
             {
@@ -38,7 +48,9 @@ internal sealed record Reduction(CoverProblem Problem, int[] Originals, int[] Ta
             if (taken.Length == 0)
             {
                 Inclusions(p.Holders, p.Sets, items, ref steps, (inner, outer) => items[outer] = false);
-                Inclusions(p.Sets, p.Holders, sets, ref steps, (inner, outer) => sets[inner] &= p.Costs[outer] > p.Costs[inner]);
+                Inclusions(p.Sets, p.Holders, sets, ref steps, (inner, outer) =>
+                    sets[inner] &= p.Costs[outer] > p.Costs[inner]
+                );
             }
 
             Reduction next = now.Keep(sets, items, taken);
@@ -53,7 +65,13 @@ internal sealed record Reduction(CoverProblem Problem, int[] Originals, int[] Ta
     }
 
     /// <summary>Reports pairs of live lists of which the first lies within the second. Any such second holds the first's rarest member.</summary>
-    private static void Inclusions(int[][] lists, int[][] containing, bool[] live, ref long steps, Action<int, int> found)
+    private static void Inclusions(
+        int[][] lists,
+        int[][] containing,
+        bool[] live,
+        ref long steps,
+        Action<int, int> found
+    )
     {
         int[] marks = new int[containing.Length];
         for (int inner = 0; inner < lists.Length && steps > 0; inner++)
@@ -66,7 +84,8 @@ internal sealed record Reduction(CoverProblem Problem, int[] Originals, int[] Ta
             Array.ForEach(lists[inner], member => marks[member] = inner + 1);
             foreach (int outer in containing[lists[inner].MinBy(member => containing[member].Length)])
             {
-                int spare = outer != inner && live[outer] && live[inner] ? lists[outer].Length - lists[inner].Length : -1;
+                int spare =
+                    outer != inner && live[outer] && live[inner] ? lists[outer].Length - lists[inner].Length : -1;
                 for (int i = 0; i < lists[outer].Length && spare >= 0; i++, steps--)
                 {
                     spare -= marks[lists[outer][i]] == inner + 1 ? 0 : 1;
@@ -85,10 +104,22 @@ internal sealed record Reduction(CoverProblem Problem, int[] Originals, int[] Ta
     {
         int count = 0;
         int[] numbers = Array.ConvertAll(items, live => live ? count++ : -1);
-        int[] kept = [.. Enumerable.Range(0, sets.Length).Where(set => sets[set] && Array.Exists(Problem.Sets[set], item => items[item]))];
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, sets.Length)
+                .Where(set => sets[set] && Array.Exists(Problem.Sets[set], item => items[item])),
+        ];
         return new Reduction(
-            new CoverProblem(Array.ConvertAll(kept, set => Problem.Costs[set]), Array.ConvertAll(kept, set => Array.ConvertAll(Array.FindAll(Problem.Sets[set], item => items[item]), item => numbers[item])), count),
+            new CoverProblem(
+                Array.ConvertAll(kept, set => Problem.Costs[set]),
+                Array.ConvertAll(kept, set =>
+                    Array.ConvertAll(Array.FindAll(Problem.Sets[set], item => items[item]), item => numbers[item])
+                ),
+                count
+            ),
             Array.ConvertAll(kept, set => Originals[set]),
-            [.. Taken, .. taken.Select(set => Originals[set])]);
+            [.. Taken, .. taken.Select(set => Originals[set])]
+        );
     }
 }

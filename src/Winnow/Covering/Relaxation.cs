@@ -8,11 +8,17 @@ internal sealed record Relaxation(double Bound, double[] ReducedCosts)
     /// <summary>Raises the bound by subgradient steps.</summary>
     public static Relaxation Of(CoverProblem problem, long knownCost, Effort effort)
     {
-        double[] prices = Array.ConvertAll(problem.Holders, holders => holders.Min(set => (double)problem.Costs[set] / problem.Sets[set].Length));
+        double[] prices = Array.ConvertAll(problem.Holders, holders =>
+            holders.Min(set => (double)problem.Costs[set] / problem.Sets[set].Length)
+        );
         (double[] reduced, int[] shortfall) = (new double[problem.Sets.Length], new int[prices.Length]);
         var best = new Relaxation(0, Array.ConvertAll(problem.Costs, cost => (double)cost));
         (double boldness, double until) = (1, effort.Spent + (effort.ByClock ? Math.Min(1.5, effort.Left / 4) : 0.5));
-        for (int round = 0, stale = 0; round == 0 || (round < 2000 && boldness > 0.002 && effort.Spent < until && best.Bound <= knownCost - 1); round++)
+        for (
+            int round = 0, stale = 0;
+            round == 0 || (round < 2000 && boldness > 0.002 && effort.Spent < until && best.Bound <= knownCost - 1);
+            round++
+        )
         {
             double bound = prices.Sum();
             Array.Fill(shortfall, 1);
@@ -34,7 +40,13 @@ internal sealed record Relaxation(double Bound, double[] ReducedCosts)
             effort.Add(2 * problem.Size);
             (best, stale) = bound > best.Bound ? (new Relaxation(bound, [.. reduced]), 0) : (best, stale + 1);
             boldness /= stale > 0 && stale % 15 == 0 ? 2 : 1;
-            double step = boldness * ((1.02 * knownCost) - bound) / Math.Max(1, shortfall.Where((lack, item) => lack > 0 || prices[item] > 0).Sum(lack => (double)lack * lack));
+            double step =
+                boldness
+                * ((1.02 * knownCost) - bound)
+                / Math.Max(
+                    1,
+                    shortfall.Where((lack, item) => lack > 0 || prices[item] > 0).Sum(lack => (double)lack * lack)
+                );
             for (int item = 0; item < prices.Length; item++)
             {
                 prices[item] = Math.Max(0, prices[item] + (step * shortfall[item]));

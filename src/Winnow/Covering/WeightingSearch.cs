@@ -28,10 +28,20 @@ internal sealed class WeightingSearch
     public WeightingSearch(CoverProblem problem, SeededRandom draws)
     {
         (_problem, _draws, _chosen, _bare) = (problem, draws, new Bag(problem.Sets.Length), new Bag(problem.ItemCount));
-        (_covers, _holderSums, _changed) = (new int[problem.ItemCount], new int[problem.ItemCount], new long[problem.Sets.Length]);
-        (_weights, _scores, _perCost) = (Array.ConvertAll(_covers, _ => 1L), Array.ConvertAll(problem.Sets, set => (long)set.Length), Array.ConvertAll(problem.Costs, cost => 1.0 / Math.Max(1, cost)));
+        (_covers, _holderSums, _changed) = (
+            new int[problem.ItemCount],
+            new int[problem.ItemCount],
+            new long[problem.Sets.Length]
+        );
+        (_weights, _scores, _perCost) = (
+            Array.ConvertAll(_covers, _ => 1L),
+            Array.ConvertAll(problem.Sets, set => (long)set.Length),
+            Array.ConvertAll(problem.Costs, cost => 1.0 / Math.Max(1, cost))
+        );
         Array.ForEach([.. Enumerable.Range(0, problem.ItemCount)], _bare.Add);
-        var queue = new PriorityQueue<int, (double, int)>(Enumerable.Range(0, _scores.Length).Select(set => (set, (-Merit(set), set))));
+        var queue = new PriorityQueue<int, (double, int)>(
+            Enumerable.Range(0, _scores.Length).Select(set => (set, (-Merit(set), set)))
+        );
         while (_bare.Count > 0 && queue.TryDequeue(out int set, out (double Merit, int) then))
         {
             if (Merit(set) < -then.Merit)
@@ -81,7 +91,15 @@ internal sealed class WeightingSearch
             long recent = _moves - 1 - _draws.Below(3);
             foreach (int set in holders)
             {
-                added = _changed[set] <= Math.Max(0, recent) && (added < 0 || Merit(set) > Merit(added) || (Merit(set) == Merit(added) && _changed[set] < _changed[added])) ? set : added;
+                added =
+                    _changed[set] <= Math.Max(0, recent)
+                    && (
+                        added < 0
+                        || Merit(set) > Merit(added)
+                        || (Merit(set) == Merit(added) && _changed[set] < _changed[added])
+                    )
+                        ? set
+                        : added;
             }
 
             Steps += 50 + (3 * holders.Length);
@@ -97,7 +115,10 @@ internal sealed class WeightingSearch
         for (int i = 0; i < Math.Min(_chosen.Count, Sample); i++)
         {
             int set = _chosen.Members[_chosen.Count <= Sample ? i : _draws.Below(_chosen.Count)];
-            (least, merit) = set != spared && (Merit(set) < merit || (Merit(set) == merit && _changed[set] < _changed[least])) ? (set, Merit(set)) : (least, merit);
+            (least, merit) =
+                set != spared && (Merit(set) < merit || (Merit(set) == merit && _changed[set] < _changed[least]))
+                    ? (set, Merit(set))
+                    : (least, merit);
         }
 
         Steps += 3 * Math.Min(_chosen.Count, Sample);
@@ -106,7 +127,12 @@ internal sealed class WeightingSearch
 
     private void Keep()
     {
-        foreach (int set in _chosen.Members.ToArray().OrderByDescending(set => _problem.Costs[set]).Where(set => _scores[set] == 0))
+        foreach (
+            int set in _chosen
+                .Members.ToArray()
+                .OrderByDescending(set => _problem.Costs[set])
+                .Where(set => _scores[set] == 0)
+        )
         {
             Flip(set, -1);
         }
@@ -134,7 +160,12 @@ internal sealed class WeightingSearch
         }
 
         _chosen.Toggle(set, sign > 0);
-        (_scores[set], _changed[set], _cost, Steps) = (score, _moves + 1, _cost + (sign * _problem.Costs[set]), Steps + (4 * _problem.Sets[set].Length));
+        (_scores[set], _changed[set], _cost, Steps) = (
+            score,
+            _moves + 1,
+            _cost + (sign * _problem.Costs[set]),
+            Steps + (4 * _problem.Sets[set].Length)
+        );
     }
 
     private void Credit(int item, long weight)

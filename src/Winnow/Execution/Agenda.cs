@@ -16,10 +16,12 @@ internal sealed record Agenda(Lab Lab, List<Batch> Batches, TimeSpan? Time)
 
     public IEnumerable<string> Planned => Batches.SelectMany(batch => batch.Tests).Select(test => test.Id);
 
-    public static Agenda Of(Plan plan) => new(plan.Lab, plan.Batches, plan.Budget?.Time) { Spare = plan.Spare, LeftOut = plan.LeftOut };
+    public static Agenda Of(Plan plan) =>
+        new(plan.Lab, plan.Batches, plan.Budget?.Time) { Spare = plan.Spare, LeftOut = plan.LeftOut };
 
     public TimeSpan? TimeFor(int agent) => Lab.Agents[agent].Budget ?? Time;
 
     /// <summary>How long a test may be that starts now: estimates are rough, so a little over the budget is allowed. Negative once it is spent.</summary>
-    public static TimeSpan? Room(TimeSpan? budget, TimeSpan elapsed) => elapsed >= budget ? TimeSpan.FromSeconds(-1) : (budget * 1.05) + TimeSpan.FromSeconds(0.5) - elapsed;
+    public static TimeSpan? Room(TimeSpan? budget, TimeSpan elapsed) =>
+        elapsed >= budget ? TimeSpan.FromSeconds(-1) : (budget * 1.05) + TimeSpan.FromSeconds(0.5) - elapsed;
 }

@@ -21,7 +21,11 @@ internal sealed class Dispatcher
         _busy = new bool[agenda.Lab.Agents.Count];
         _free = [.. agenda.Lab.Resources.Select(resource => resource.Capacity)];
         _queues = [.. Enumerable.Range(0, _busy.Length + 1).Select(_ => new Dictionary<Demand, LinkedList<Batch>>())];
-        foreach (Batch batch in agenda.Batches.Concat(agenda.Spare.Select((spare, place) => spare with { Agent = _busy.Length, Start = place })))
+        foreach (
+            Batch batch in agenda.Batches.Concat(
+                agenda.Spare.Select((spare, place) => spare with { Agent = _busy.Length, Start = place })
+            )
+        )
         {
             Enqueue(batch).AddLast(batch);
         }
@@ -33,12 +37,20 @@ internal sealed class Dispatcher
     {
         // All agents get their own work before any takes over another's. Spare work that nobody has time for is still handed out, to be turned down.
         int[] idle = [.. Enumerable.Range(0, _busy.Length).Where(agent => !_busy[agent])];
-        bool MayTake(Batch batch, int agent) => batch.Agent == agent || (batch.Demand.Cohort == 0 && hasTime(batch, agent));
-        (Batch Batch, int Agent)? next =
-            Earliest(idle, agent => [.. _queues[agent].Values, .. Waiting(queue => queue.First!.Value.Demand.Resources.Length > 0)], MayTake)
+        bool MayTake(Batch batch, int agent) =>
+            batch.Agent == agent || (batch.Demand.Cohort == 0 && hasTime(batch, agent));
+        (Batch Batch, int Agent)? next = Earliest(
+            idle,
+            agent => [.. _queues[agent].Values, .. Waiting(queue => queue.First!.Value.Demand.Resources.Length > 0)],
+            MayTake
+        )
             ?? Earliest(idle, _ => Waiting(_ => true), MayTake)
             ?? Earliest(idle, _ => _queues[^1].Values, MayTake)
-            ?? Earliest(idle, _ => _queues[^1].Values, (batch, _) => !batch.Demand.Agents.Any(agent => hasTime(batch, agent)));
+            ?? Earliest(
+                idle,
+                _ => _queues[^1].Values,
+                (batch, _) => !batch.Demand.Agents.Any(agent => hasTime(batch, agent))
+            );
         if (next is not (Batch batch, int taker))
         {
             return null;
@@ -68,16 +80,29 @@ internal sealed class Dispatcher
 
     /// <summary>The queues of busy agents. Work that holds a resource is taken from them early, so that the resource does not stand idle.</summary>
     private IEnumerable<LinkedList<Batch>> Waiting(Func<LinkedList<Batch>, bool> wanted) =>
-        Enumerable.Range(0, _busy.Length).Where(agent => _busy[agent]).SelectMany(agent => _queues[agent].Values).Where(wanted);
+        Enumerable
+            .Range(0, _busy.Length)
+            .Where(agent => _busy[agent])
+            .SelectMany(agent => _queues[agent].Values)
+            .Where(wanted);
 
-    private (Batch, int)? Earliest(int[] idle, Func<int, IEnumerable<LinkedList<Batch>>> queues, Func<Batch, int, bool> allowed)
+    private (Batch, int)? Earliest(
+        int[] idle,
+        Func<int, IEnumerable<LinkedList<Batch>>> queues,
+        Func<Batch, int, bool> allowed
+    )
     {
         (Batch Batch, int Agent)? best = null;
         foreach (int agent in idle)
         {
             foreach (Batch batch in queues(agent).Select(queue => queue.First!.Value))
             {
-                best = (best is null || batch.Start < best.Value.Batch.Start) && CanStart(batch.Demand, agent) && allowed(batch, agent) ? (batch, agent) : best;
+                best =
+                    (best is null || batch.Start < best.Value.Batch.Start)
+                    && CanStart(batch.Demand, agent)
+                    && allowed(batch, agent)
+                        ? (batch, agent)
+                        : best;
             }
         }
 
@@ -85,11 +110,15 @@ internal sealed class Dispatcher
     }
 
     private bool CanStart(Demand demand, int agent) =>
-        Array.BinarySearch(demand.Agents, agent) >= 0 && demand.Resources.All(resource => _free[resource] > 0) && demand.After.All(earlier => _open.GetValueOrDefault(earlier) == 0);
+        Array.BinarySearch(demand.Agents, agent) >= 0
+        && demand.Resources.All(resource => _free[resource] > 0)
+        && demand.After.All(earlier => _open.GetValueOrDefault(earlier) == 0);
 
     private LinkedList<Batch> Enqueue(Batch batch)
     {
         _open[batch.Demand] = _open.GetValueOrDefault(batch.Demand) + 1;
-        return _queues[batch.Agent].TryGetValue(batch.Demand, out LinkedList<Batch>? queue) ? queue : _queues[batch.Agent][batch.Demand] = [];
+        return _queues[batch.Agent].TryGetValue(batch.Demand, out LinkedList<Batch>? queue)
+            ? queue
+            : _queues[batch.Agent][batch.Demand] = [];
     }
 }

@@ -13,7 +13,13 @@ namespace Winnow.Execution;
 internal sealed record RunOptions(bool FailFast = false, int Retries = 0, TimeSpan? Timeout = null);
 
 /// <summary>Carries out an agenda: starts batches, watches the clock, retries failures, and accounts for every test.</summary>
-internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options, Recorder? recorder, IRunObserver observer)
+internal sealed class Executor(
+    IRunner runner,
+    Agenda agenda,
+    RunOptions options,
+    Recorder? recorder,
+    IRunObserver observer
+)
 {
     /// <summary>In a larger batch, reporting each event at once would slow quick tests noticeably.</summary>
     private const int MostTestsWatched = 500;
@@ -27,7 +33,10 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
     private readonly Dictionary<Task, BatchRun> _running = [];
     private readonly Dictionary<BatchRun, List<(string Test, TimeSpan Time)>> _overdue = [];
     private readonly Dictionary<string, List<TestResult>> _attempts = [];
-    private readonly Dictionary<string, TestStatus> _unrun = agenda.LeftOut.ToDictionary(test => test, _ => TestStatus.LeftOut);
+    private readonly Dictionary<string, TestStatus> _unrun = agenda.LeftOut.ToDictionary(
+        test => test,
+        _ => TestStatus.LeftOut
+    );
 
     /// <summary>Demands of which some test did not run, so that none may follow them.</summary>
     private readonly HashSet<Demand> _unfinished = [];
@@ -61,16 +70,29 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
             }
         }
 
-        return new RunResult([.. _attempts.Keys.Union(agenda.Planned.Concat(agenda.LeftOut)).Select(Account)], _problems, interrupt.IsCancellationRequested, _clock.Elapsed) { Timings = _timings };
+        return new RunResult(
+            [.. _attempts.Keys.Union(agenda.Planned.Concat(agenda.LeftOut)).Select(Account)],
+            _problems,
+            interrupt.IsCancellationRequested,
+            _clock.Elapsed
+        )
+        {
+            Timings = _timings,
+        };
     }
 
     private bool IsRetry(Batch batch) => _attempts.ContainsKey(batch.Tests[0].Id);
 
-    private bool OutOfTime(Batch batch, int agent) => _clock.Elapsed >= agenda.TimeFor(agent) && !batch.Demand.Always && !IsRetry(batch);
+    private bool OutOfTime(Batch batch, int agent) =>
+        _clock.Elapsed >= agenda.TimeFor(agent) && !batch.Demand.Always && !IsRetry(batch);
 
     /// <summary>Whether the batch's shortest test would still end within an agent's budget, give or take a little.</summary>
     private bool Fits(Batch batch, int agent) =>
-        Agenda.Room(agenda.TimeFor(agent), _clock.Elapsed) is not { } room || batch.Demand.Always || IsRetry(batch) || !_startedAny || Micros.ToTime(batch.Shortest) <= room;
+        Agenda.Room(agenda.TimeFor(agent), _clock.Elapsed) is not { } room
+        || batch.Demand.Always
+        || IsRetry(batch)
+        || !_startedAny
+        || Micros.ToTime(batch.Shortest) <= room;
 
     private TimeSpan? Timeout(Batch batch) => batch.Demand.Timeout ?? options.Timeout;
 
@@ -88,7 +110,9 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
             // The tests of a batch have all had the same number of attempts.
             int attempt = _attempts.GetValueOrDefault(batch.Tests[0].Id)?.Count ?? 0;
             bool lastChance = attempt >= options.Retries;
-            var run = new BatchRun(batch, agenda.Lab.Agents[batch.Agent], result => Announce(result, attempt, lastChance))
+            var run = new BatchRun(batch, agenda.Lab.Agents[batch.Agent], result =>
+                Announce(result, attempt, lastChance)
+            )
             {
                 StopOnFailure = options.FailFast && lastChance,
                 Watched = options.FailFast || Timeout(batch) is not null || batch.Tests.Length <= MostTestsWatched,
@@ -114,13 +138,17 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
         foreach (BatchRun run in _running.Values)
         {
             List<(string Test, TimeSpan Time)> tests = run.RunningTests();
-            activity.Add(tests.Count > 0 ? (run.Agent.Name, tests[0].Test, tests[0].Time) : (run.Agent.Name, null, run.Silence));
+            activity.Add(
+                tests.Count > 0 ? (run.Agent.Name, tests[0].Test, tests[0].Time) : (run.Agent.Name, null, run.Silence)
+            );
             TimeSpan? timeout = Timeout(run.Batch);
             if (interrupted)
             {
                 run.RequestKill();
             }
-            else if (tests.Count > 0 ? tests.Exists(test => test.Time > timeout) : run.Silence > timeout + StartupPatience)
+            else if (
+                tests.Count > 0 ? tests.Exists(test => test.Time > timeout) : run.Silence > timeout + StartupPatience
+            )
             {
                 _overdue.TryAdd(run, tests.FindAll(test => test.Time > timeout));
                 run.RequestKill();
@@ -145,11 +173,20 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
         _dispatcher.Release(batch);
         if (_overdue.Remove(run, out List<(string Test, TimeSpan Time)>? overdue))
         {
-            string output = OutputTail.Of(run.Output?.ToString(), $"timed out after {Durations.Format(Timeout(batch)!.Value)}");
-            overdue.ForEach(late => run.Report(new TestResult(late.Test, Outcome.Failed, late.Time.TotalSeconds) { Output = output }));
+            string output = OutputTail.Of(
+                run.Output?.ToString(),
+                $"timed out after {Durations.Format(Timeout(batch)!.Value)}"
+            );
+            overdue.ForEach(late =>
+                run.Report(new TestResult(late.Test, Outcome.Failed, late.Time.TotalSeconds) { Output = output })
+            );
             if (overdue.Count == 0)
             {
-                AddProblem(new RunnerException($"the runner on {run.Agent.Name} was stopped after {Durations.Format(run.Silence)} of silence"));
+                AddProblem(
+                    new RunnerException(
+                        $"the runner on {run.Agent.Name} was stopped after {Durations.Format(run.Silence)} of silence"
+                    )
+                );
             }
         }
         else if (task.Exception?.InnerException is { } error && !interrupted)
@@ -160,12 +197,19 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
         List<TestResult> results = run.Results();
         foreach (TestResult result in results)
         {
-            List<TestResult> attempts = _attempts.TryGetValue(result.Test, out List<TestResult>? known) ? known : _attempts[result.Test] = [];
+            List<TestResult> attempts = _attempts.TryGetValue(result.Test, out List<TestResult>? known)
+                ? known
+                : _attempts[result.Test] = [];
 
             // A result that nobody asked for is no retry, and must not clear an earlier failure.
             if (attempts.Count == 0 || result.Outcome == Outcome.Failed || run.Wants(result.Test))
             {
-                attempts.Add(result with { Retry = run.Wants(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0 });
+                attempts.Add(
+                    result with
+                    {
+                        Retry = run.Wants(result.Test) ? attempts.Sum(attempt => 1 + attempt.Reruns) : 0,
+                    }
+                );
                 recorder?.Add(attempts[^1]);
             }
         }
@@ -181,17 +225,34 @@ internal sealed class Executor(IRunner runner, Agenda agenda, RunOptions options
         {
             // After a crash the others get another chance, as long as each round gets further. What was running does not.
             HashSet<string> suspects = overdue is null ? [.. run.RunningTests().Select(test => test.Test)] : [];
-            bool advanced = broken && (unreported.Length < batch.Tests.Length || unreported.Any(test => suspects.Contains(test.Id)));
+            bool advanced =
+                broken
+                && (unreported.Length < batch.Tests.Length || unreported.Any(test => suspects.Contains(test.Id)));
             ILookup<bool, Candidate> again = unreported.ToLookup(test => advanced && !suspects.Contains(test.Id));
             Mark(again[false], TestStatus.Missing);
             Requeue(batch, [.. again[true]]);
         }
 
-        Requeue(batch, [.. batch.Tests.Where(test => reported.GetValueOrDefault(test.Id) is { Outcome: Outcome.Failed, Final: false } && _attempts[test.Id].Count <= options.Retries)]);
+        Requeue(
+            batch,
+            [
+                .. batch.Tests.Where(test =>
+                    reported.GetValueOrDefault(test.Id) is { Outcome: Outcome.Failed, Final: false }
+                    && _attempts[test.Id].Count <= options.Retries
+                ),
+            ]
+        );
         if (!broken && results.Count > 0 && batch.Tests[0].Group is { } group)
         {
             (double startup, double busy) = run.Timing();
-            _timings.Add(new BatchTiming(group, startup, busy, results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns))));
+            _timings.Add(
+                new BatchTiming(
+                    group,
+                    startup,
+                    busy,
+                    results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns))
+                )
+            );
         }
     }
 

@@ -36,7 +36,17 @@ internal sealed class Recorder
             double? pace = testTime < 1 ? null : Math.Clamp(group.Sum(batch => batch.Busy) / testTime, 0.01, 10);
 
             // Time between tests that the pace does not explain, such as a slow fixture of quick tests, is set-up.
-            writer.LearnCost(group.Key, group.Select(batch => batch.Startup + (pace is null or 10 ? Math.Max(0, batch.Busy - (batch.TestTime * (pace ?? 1))) : 0)).Order().ElementAt((group.Count() - 1) / 2), pace);
+            writer.LearnCost(
+                group.Key,
+                group
+                    .Select(batch =>
+                        batch.Startup
+                        + (pace is null or 10 ? Math.Max(0, batch.Busy - (batch.TestTime * (pace ?? 1))) : 0)
+                    )
+                    .Order()
+                    .ElementAt((group.Count() - 1) / 2),
+                pace
+            );
         }
     }
 

@@ -20,5 +20,6 @@ internal static class ChangesCsv
     }
 
     /// <summary>A path as git prints it.</summary>
-    public static string Normalise(string file) => file.Replace('\\', '/') is var path && path.StartsWith("./", StringComparison.Ordinal) ? path[2..] : path;
+    public static string Normalise(string file) =>
+        file.Replace('\\', '/') is var path && path.StartsWith("./", StringComparison.Ordinal) ? path[2..] : path;
 }

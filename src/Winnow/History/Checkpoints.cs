@@ -29,7 +29,8 @@ internal static class Checkpoints
     private const int MostOpenCycles = 20;
 
     /// <summary>The ranker after the whole history.</summary>
-    public static Ranker Restore(HistoryStore store, RankerSettings settings) => Restore(store, new RankerLearner(settings)).Ranker;
+    public static Ranker Restore(HistoryStore store, RankerSettings settings) =>
+        Restore(store, new RankerLearner(settings)).Ranker;
 
     /// <summary>Takes a new learner through the whole history.</summary>
     public static T Restore<T>(HistoryStore store, T learner)
@@ -40,7 +41,8 @@ internal static class Checkpoints
     }
 
     /// <summary>Brings a checkpoint up to date, by default the default ranker's, so that the next plan is quick.</summary>
-    public static void Refresh(HistoryStore store, ILearner? learner = null) => Advance(store, learner ?? new RankerLearner(new RankerSettings()), toEnd: false);
+    public static void Refresh(HistoryStore store, ILearner? learner = null) =>
+        Advance(store, learner ?? new RankerLearner(new RankerSettings()), toEnd: false);
 
     private static void Advance(HistoryStore store, ILearner learner, bool toEnd)
     {

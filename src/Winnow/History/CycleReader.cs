@@ -10,8 +10,11 @@ internal sealed class CycleReader(Database database)
 
     /// <summary>A cycle's attempts in the order they were stored.</summary>
     public List<Attempt> Attempts(long cycle) =>
-        database["SELECT test, outcome, duration, agent, time, retry, part FROM attempt WHERE cycle = ? ORDER BY sequence"].With(cycle).ToList(row =>
-            new Attempt(Name(ref _tests, "test", row.Long(0)), (Outcome)row.Int(1), row.Double(2))
+        database[
+            "SELECT test, outcome, duration, agent, time, retry, part FROM attempt WHERE cycle = ? ORDER BY sequence"
+        ]
+            .With(cycle)
+            .ToList(row => new Attempt(Name(ref _tests, "test", row.Long(0)), (Outcome)row.Int(1), row.Double(2))
             {
                 Agent = row.Long(3) is > 0 and long agent ? Name(ref _agents, "agent", agent) : null,
                 Time = row.Time(4),
@@ -22,12 +25,23 @@ internal sealed class CycleReader(Database database)
     /// <summary>The listed tests that have none of these attempts, in a fixed order.</summary>
     public List<string> Unrun(long cycle, List<Attempt> attempts)
     {
-        List<string> unrun = database["SELECT test FROM unrun WHERE cycle = ?"].With(cycle).ToList(row => Name(ref _tests, "test", row.Long(0)));
-        return unrun.Count == 0 ? unrun : [.. unrun.Except(attempts.Select(attempt => attempt.Test)).Order(StringComparer.Ordinal)];
+        List<string> unrun = database["SELECT test FROM unrun WHERE cycle = ?"]
+            .With(cycle)
+            .ToList(row => Name(ref _tests, "test", row.Long(0)));
+        return unrun.Count == 0
+            ? unrun
+            : [.. unrun.Except(attempts.Select(attempt => attempt.Test)).Order(StringComparer.Ordinal)];
     }
 
-    public List<string> Changes(long cycle) => database["SELECT file FROM change WHERE cycle = ? ORDER BY file"].With(cycle).ToList(row => row.Text(0));
+    public List<string> Changes(long cycle) =>
+        database["SELECT file FROM change WHERE cycle = ? ORDER BY file"].With(cycle).ToList(row => row.Text(0));
 
     private string Name(ref Dictionary<long, string> known, string table, long id) =>
-        known.TryGetValue(id, out string? name) ? name : (known = database[$"SELECT id, name FROM {table}"].ToList(row => (row.Long(0), row.Text(1))).ToDictionary())[id];
+        known.TryGetValue(id, out string? name)
+            ? name
+            : (
+                known = database[$"SELECT id, name FROM {table}"]
+                    .ToList(row => (row.Long(0), row.Text(1)))
+                    .ToDictionary()
+            )[id];
 }

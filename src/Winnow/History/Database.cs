@@ -26,9 +26,7 @@ internal abstract class Database : IDisposable
     public abstract T Read<T>(Func<T> work);
 
     /// <summary>Gives the space of deleted rows back, where the database does not do so itself.</summary>
-    public virtual void Compact()
-    {
-    }
+    public virtual void Compact() { }
 
     public abstract void Dispose();
 }
@@ -91,5 +89,6 @@ internal abstract class Statement
 
     public string? TextOrNull(int column) => IsNull(column) ? null : Text(column);
 
-    public DateTimeOffset? Time(int column) => IsNull(column) ? null : DateTimeOffset.FromUnixTimeMilliseconds(Long(column));
+    public DateTimeOffset? Time(int column) =>
+        IsNull(column) ? null : DateTimeOffset.FromUnixTimeMilliseconds(Long(column));
 }

@@ -7,10 +7,31 @@ namespace Winnow.History;
 /// <summary>The history as a table with a row an attempt. The layout of the RETECS data sets is read too.</summary>
 internal static class HistoryCsv
 {
-    public static readonly Column CycleName = new(true, "cycle", "cycleid", "build", "buildid", "buildnumber", "run", "runid");
+    public static readonly Column CycleName = new(
+        true,
+        "cycle",
+        "cycleid",
+        "build",
+        "buildid",
+        "buildnumber",
+        "run",
+        "runid"
+    );
     private static readonly Column Test = new(true, "test", "testname", "testid", "testcase", "name");
     private static readonly Column Result = new(true, "outcome", "verdict", "result", "status");
-    private static readonly Column Duration = new(false, "duration", "durations", "durationsec", "durationseconds", "seconds", "elapsed", "runtime", "elapsedtime", "executiontime", "secs");
+    private static readonly Column Duration = new(
+        false,
+        "duration",
+        "durations",
+        "durationsec",
+        "durationseconds",
+        "seconds",
+        "elapsed",
+        "runtime",
+        "elapsedtime",
+        "executiontime",
+        "secs"
+    );
     private static readonly Column Agent = new(false, "agent", "machine", "host");
     private static readonly Column Time = new(false, "time", "timestamp", "lastrun", "date");
     private static readonly Column Commit = new(false, "commit", "sha", "revision");
@@ -30,8 +51,14 @@ internal static class HistoryCsv
             string name = table.RequiredText(CycleName);
 
             // With no other column of durations, one named "time" is that, as in JUnit XML, unless it holds dates.
-            timeIsDuration ??= table.Cell(Time) is { IsEmpty: false } cell ? Timestamps.Parse(cell) is null && !cell.ContainsAny(':', '/') : null;
-            var attempt = new Attempt(table.RequiredText(Test), ReadOutcome(table), table.Seconds(timeIsDuration == true ? Time : Duration))
+            timeIsDuration ??= table.Cell(Time) is { IsEmpty: false } cell
+                ? Timestamps.Parse(cell) is null && !cell.ContainsAny(':', '/')
+                : null;
+            var attempt = new Attempt(
+                table.RequiredText(Test),
+                ReadOutcome(table),
+                table.Seconds(timeIsDuration == true ? Time : Duration)
+            )
             {
                 Agent = table.Text(Agent),
                 Time = timeIsDuration == true ? null : ReadTime(table),
@@ -81,7 +108,8 @@ internal static class HistoryCsv
                     attempt.Time is { } time ? Timestamps.Format(time) : null,
                     cycle.Commit,
                     attempt.Retry.ToString(CultureInfo.InvariantCulture),
-                    attempt.Part.ToString(CultureInfo.InvariantCulture));
+                    attempt.Part.ToString(CultureInfo.InvariantCulture)
+                );
                 rows++;
             }
         }
@@ -89,12 +117,13 @@ internal static class HistoryCsv
         return rows;
     }
 
-    public static string Name(Outcome outcome) => outcome switch
-    {
-        Outcome.Passed => "passed",
-        Outcome.Failed => "failed",
-        _ => "skipped",
-    };
+    public static string Name(Outcome outcome) =>
+        outcome switch
+        {
+            Outcome.Passed => "passed",
+            Outcome.Failed => "failed",
+            _ => "skipped",
+        };
 
     private static Outcome ReadOutcome(Table table)
     {
@@ -107,17 +136,35 @@ internal static class HistoryCsv
         return word switch
         {
             "passed" or "pass" or "ok" or "success" or "successful" or "succeeded" => Outcome.Passed,
-            "failed" or "fail" or "failure" or "error" or "errored" or "broken" or "timeout" or "timed out" or "nok" or "not ok" => Outcome.Failed,
-            "skipped" or "skip" or "ignored" or "not run" or "notrun" or "notexecuted" or "disabled" or "pending" => Outcome.Skipped,
+            "failed"
+            or "fail"
+            or "failure"
+            or "error"
+            or "errored"
+            or "broken"
+            or "timeout"
+            or "timed out"
+            or "nok"
+            or "not ok" => Outcome.Failed,
+            "skipped" or "skip" or "ignored" or "not run" or "notrun" or "notexecuted" or "disabled" or "pending" =>
+                Outcome.Skipped,
             "0" when digits => Outcome.Passed,
             "1" when digits => Outcome.Failed,
-            _ => throw table.Error(cell.IsEmpty ? "the outcome is missing" : $"{Wording.Quote(cell)} is not an outcome", "write passed, failed or skipped"),
+            _ => throw table.Error(
+                cell.IsEmpty ? "the outcome is missing" : $"{Wording.Quote(cell)} is not an outcome",
+                "write passed, failed or skipped"
+            ),
         };
     }
 
-    private static DateTimeOffset? ReadTime(Table table) => table.Unit(Time) is null && table.Cell(Time) is { IsEmpty: false } cell
-        ? Timestamps.Parse(cell) ?? throw table.Error($"{Wording.Quote(cell)} is not a time with the year first", "write it as 2026-01-31T14:00:00Z")
-        : null;
+    private static DateTimeOffset? ReadTime(Table table) =>
+        table.Unit(Time) is null && table.Cell(Time) is { IsEmpty: false } cell
+            ? Timestamps.Parse(cell)
+                ?? throw table.Error(
+                    $"{Wording.Quote(cell)} is not a time with the year first",
+                    "write it as 2026-01-31T14:00:00Z"
+                )
+            : null;
 
     private static int ReadCount(Table table, Column column) =>
         table.Cell(column) is not { IsEmpty: false } cell ? 0

@@ -17,7 +17,11 @@ internal sealed partial class HistoryWriter
     public bool AddPlan(Cycle cycle, StoredPlan plan, IEnumerable<string> awaited)
     {
         OpenCycle open = Open(cycle);
-        database["INSERT INTO plan VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(plan.Pinned ? 1 : 0).WithBytes(plan.Packed).Run();
+        database["INSERT INTO plan VALUES (?, ?, ?) ON CONFLICT DO NOTHING"]
+            .With(open.Id)
+            .With(plan.Pinned ? 1 : 0)
+            .WithBytes(plan.Packed)
+            .Run();
         bool added = database.Changes > 0;
         foreach (string agent in added ? awaited : [])
         {
@@ -34,14 +38,20 @@ internal sealed partial class HistoryWriter
         const string Latest = "SELECT id FROM cycle JOIN plan ON plan.cycle = id ORDER BY position DESC LIMIT 10";
         database[$"DELETE FROM output WHERE cycle NOT IN ({Latest})"].Run();
         database[$"DELETE FROM overrun WHERE cycle NOT IN ({Latest})"].Run();
-        database[$"DELETE FROM plan WHERE cycle NOT IN ({Latest}) AND (pinned = 0 OR cycle IN (SELECT id FROM cycle WHERE time < ?))"].With(DateTimeOffset.UtcNow.AddDays(-30)).Run();
+        database[
+            $"DELETE FROM plan WHERE cycle NOT IN ({Latest}) AND (pinned = 0 OR cycle IN (SELECT id FROM cycle WHERE time < ?))"
+        ]
+            .With(DateTimeOffset.UtcNow.AddDays(-30))
+            .Run();
     }
 
     /// <summary>Says that some agents' results are here. Returns whether the cycle awaits no more.</summary>
     public bool Arrived(Cycle cycle, Predicate<string> isHere)
     {
         OpenCycle open = Open(cycle);
-        List<string> awaited = database["SELECT agent FROM awaited WHERE cycle = ?"].With(open.Id).ToList(row => row.Text(0));
+        List<string> awaited = database["SELECT agent FROM awaited WHERE cycle = ?"]
+            .With(open.Id)
+            .ToList(row => row.Text(0));
         foreach (string agent in awaited.FindAll(isHere))
         {
             database["DELETE FROM awaited WHERE cycle = ? AND agent = ?"].With(open.Id).With(agent).Run();
@@ -53,8 +63,13 @@ internal sealed partial class HistoryWriter
 
     /// <summary>Averages a measurement into what is known. A null pace leaves the known one alone.</summary>
     public void LearnCost(string group, double startup, double? pace) =>
-        database["INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT (name) DO UPDATE SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace)"]
-            .With(group).With(startup).With(pace).Run();
+        database[
+            "INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1)) ON CONFLICT (name) DO UPDATE SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace)"
+        ]
+            .With(group)
+            .With(startup)
+            .With(pace)
+            .Run();
 
     /// <summary>Says that the time ran out before these planned tests, so that they were left out and not lost.</summary>
     public void AddOverrun(Cycle cycle, IEnumerable<string> tests)
@@ -72,7 +87,11 @@ internal sealed partial class HistoryWriter
         {
             long id = Open(cycle).Id;
             database["DELETE FROM output WHERE cycle = ? AND test = ?"].With(id).With(test).Run();
-            database["INSERT INTO output VALUES (?, ?, ?)"].With(id).With(test).With(text[Math.Max(0, text.Length - MostCharactersOfOutput)..]).Run();
+            database["INSERT INTO output VALUES (?, ?, ?)"]
+                .With(id)
+                .With(test)
+                .With(text[Math.Max(0, text.Length - MostCharactersOfOutput)..])
+                .Run();
         }
     }
 }

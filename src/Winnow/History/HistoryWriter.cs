@@ -24,8 +24,17 @@ internal sealed partial class HistoryWriter(Database database)
         Statement insert = database.Appender("attempt", 9);
         foreach (Attempt attempt in attempts)
         {
-            insert.With(open.Id).With(++open.Sequence).With(_tests.RowId(attempt.Test, listed)).With((long)attempt.Outcome).With(attempt.Duration)
-                .With(AgentId(attempt.Agent)).With(attempt.Time).With(attempt.Retry).With(attempt.Part).Run();
+            insert
+                .With(open.Id)
+                .With(++open.Sequence)
+                .With(_tests.RowId(attempt.Test, listed))
+                .With((long)attempt.Outcome)
+                .With(attempt.Duration)
+                .With(AgentId(attempt.Agent))
+                .With(attempt.Time)
+                .With(attempt.Retry)
+                .With(attempt.Part)
+                .Run();
         }
 
         Changed(open, open.Sequence > before);
@@ -37,7 +46,10 @@ internal sealed partial class HistoryWriter(Database database)
         OpenCycle open = Open(cycle);
         database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(open.Id).Run();
         long added = database.Changes;
-        HashSet<long> stored = [.. database["SELECT test FROM unrun WHERE cycle = ?"].With(open.Id).ToList(row => row.Long(0))];
+        HashSet<long> stored =
+        [
+            .. database["SELECT test FROM unrun WHERE cycle = ?"].With(open.Id).ToList(row => row.Long(0)),
+        ];
         Statement insert = database.Appender("unrun", 2);
         foreach (long test in tests.Select(test => _tests.RowId(test, listed: true)).Where(stored.Add))
         {
@@ -70,14 +82,31 @@ internal sealed partial class HistoryWriter(Database database)
     /// </summary>
     public bool Record(Report report, Cycle cycle, bool cycleWasNamed, string? agent)
     {
-        if (database["SELECT 1 FROM report JOIN cycle ON cycle.id = report.cycle WHERE hash = ?1 AND agent = ?2 AND (?3 IS NULL OR name = ?3)"]
-            .With(report.Hash).With(agent ?? "").With(cycleWasNamed ? cycle.Name : null).Scalar() is not null)
+        if (
+            database[
+                "SELECT 1 FROM report JOIN cycle ON cycle.id = report.cycle WHERE hash = ?1 AND agent = ?2 AND (?3 IS NULL OR name = ?3)"
+            ]
+                .With(report.Hash)
+                .With(agent ?? "")
+                .With(cycleWasNamed ? cycle.Name : null)
+                .Scalar()
+            is not null
+        )
         {
             return false;
         }
 
         _tests.Expect(report.Attempts.Count);
-        Add(cycle, report.Attempts.Select(attempt => attempt with { Agent = agent ?? attempt.Agent, Time = attempt.Time ?? cycle.Time }));
+        Add(
+            cycle,
+            report.Attempts.Select(attempt =>
+                attempt with
+                {
+                    Agent = agent ?? attempt.Agent,
+                    Time = attempt.Time ?? cycle.Time,
+                }
+            )
+        );
         MarkRecorded(report.Hash, agent ?? "", cycle);
         return true;
     }
@@ -112,52 +141,66 @@ internal sealed partial class HistoryWriter(Database database)
         OpenCycle open = Open(cycle);
         if (!_unmatched.TryGetValue(cycle.Name, out Dictionary<Attempt, int>? unmatched))
         {
-            _unmatched[cycle.Name] = unmatched = open.Sequence == 0 ? [] : _reader.Attempts(open.Id).CountBy(Comparable).ToDictionary();
+            _unmatched[cycle.Name] = unmatched =
+                open.Sequence == 0 ? [] : _reader.Attempts(open.Id).CountBy(Comparable).ToDictionary();
         }
 
         long before = open.Sequence;
-        Add(cycle, unmatched.Count == 0 ? attempts : attempts.Where(attempt => !Take(unmatched, Comparable(attempt))), listed);
+        Add(
+            cycle,
+            unmatched.Count == 0 ? attempts : attempts.Where(attempt => !Take(unmatched, Comparable(attempt))),
+            listed
+        );
         unmatched.TrimExcess();
         return open.Sequence - before;
     }
 
     /// <summary>Imports another store, with what it knows of runs, plans, recorded reports and runners' costs.</summary>
-    public (long Read, long Added) Merge(HistoryStore other) => other.Snapshot(() =>
-    {
-        bool neverRan = database["SELECT max(run) FROM cycle"].Scalar() is null or 0;
-        (long, long) counts = Import(other.Cycles());
-        ILookup<string, string> awaited = other.Awaited();
-        foreach ((Cycle cycle, bool ran) in other.Runs())
+    public (long Read, long Added) Merge(HistoryStore other) =>
+        other.Snapshot(() =>
         {
-            AddOverrun(cycle, other.Overrun(cycle.Name));
-            AddOutputs(cycle, other.Outputs(cycle.Name));
-            if (other.PlanOf(cycle.Name) is { } plan && !AddPlan(cycle, plan, awaited[cycle.Name]))
+            bool neverRan = database["SELECT max(run) FROM cycle"].Scalar() is null or 0;
+            (long, long) counts = Import(other.Cycles());
+            ILookup<string, string> awaited = other.Awaited();
+            foreach ((Cycle cycle, bool ran) in other.Runs())
             {
-                Arrived(cycle, agent => !awaited[cycle.Name].Contains(agent));
+                AddOverrun(cycle, other.Overrun(cycle.Name));
+                AddOutputs(cycle, other.Outputs(cycle.Name));
+                if (other.PlanOf(cycle.Name) is { } plan && !AddPlan(cycle, plan, awaited[cycle.Name]))
+                {
+                    Arrived(cycle, agent => !awaited[cycle.Name].Contains(agent));
+                }
+
+                // Another store's runs must not take the place of this one's last.
+                if (ran && neverRan)
+                {
+                    BeginRun(cycle);
+                }
             }
 
-            // Another store's runs must not take the place of this one's last.
-            if (ran && neverRan)
+            other.Reports().ForEach(report => MarkRecorded(report.Hash, report.Agent, report.Cycle));
+            foreach ((string group, RunnerCost cost) in other.RunnerCosts())
             {
-                BeginRun(cycle);
+                database["INSERT INTO runner_cost VALUES (?, ?, ?) ON CONFLICT DO NOTHING"]
+                    .With(group)
+                    .With(cost.Startup)
+                    .With(cost.Pace)
+                    .Run();
             }
-        }
 
-        other.Reports().ForEach(report => MarkRecorded(report.Hash, report.Agent, report.Cycle));
-        foreach ((string group, RunnerCost cost) in other.RunnerCosts())
-        {
-            database["INSERT INTO runner_cost VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(group).With(cost.Startup).With(cost.Pace).Run();
-        }
-
-        return counts;
-    });
+            return counts;
+        });
 
     /// <summary>Removes the cycles that are neither among the latest nor recent enough. One without a time counts as recent.</summary>
     public (long Cycles, long Attempts) Prune(int keep, DateTimeOffset? before)
     {
         long attempts = 0;
-        List<long> doomed = database["SELECT id FROM (SELECT * FROM cycle ORDER BY position DESC LIMIT 9223372036854775807 OFFSET ?1) AS older WHERE ?2 IS NULL OR time < ?2"]
-            .With(keep).With(before).ToList(row => row.Long(0));
+        List<long> doomed = database[
+            "SELECT id FROM (SELECT * FROM cycle ORDER BY position DESC LIMIT 9223372036854775807 OFFSET ?1) AS older WHERE ?2 IS NULL OR time < ?2"
+        ]
+            .With(keep)
+            .With(before)
+            .ToList(row => row.Long(0));
         foreach (long cycle in doomed)
         {
             database["DELETE FROM attempt WHERE cycle = ?"].With(cycle).Run();
@@ -167,7 +210,8 @@ internal sealed partial class HistoryWriter(Database database)
 
         if (doomed.Count > 0)
         {
-            database.Execute("""
+            database.Execute(
+                """
                 DELETE FROM report WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM unrun WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
@@ -177,17 +221,21 @@ internal sealed partial class HistoryWriter(Database database)
                 DELETE FROM awaited WHERE cycle NOT IN (SELECT id FROM cycle);
                 DELETE FROM test WHERE id IN (SELECT id FROM test EXCEPT SELECT test FROM attempt EXCEPT SELECT test FROM unrun);
                 DELETE FROM checkpoint;
-                """);
+                """
+            );
         }
 
         return (doomed.Count, attempts);
     }
 
-    private static Attempt Comparable(Attempt attempt) => attempt with
-    {
-        Test = PytestIds.Key(attempt.Test),
-        Time = attempt.Time is { } time ? DateTimeOffset.FromUnixTimeMilliseconds(time.ToUnixTimeMilliseconds()) : null,
-    };
+    private static Attempt Comparable(Attempt attempt) =>
+        attempt with
+        {
+            Test = PytestIds.Key(attempt.Test),
+            Time = attempt.Time is { } time
+                ? DateTimeOffset.FromUnixTimeMilliseconds(time.ToUnixTimeMilliseconds())
+                : null,
+        };
 
     private static bool Take(Dictionary<Attempt, int> counts, Attempt attempt) =>
         counts.Remove(attempt, out int count) && (count == 1 || counts.TryAdd(attempt, count - 1));
@@ -201,7 +249,8 @@ internal sealed partial class HistoryWriter(Database database)
     /// <summary>Merges the new cycles into the old by time. Each side keeps its own order.</summary>
     private void SortIn(long lastOldPosition)
     {
-        var cycles = database["SELECT id, position, time FROM cycle ORDER BY position"].ToList(row => (Id: row.Long(0), Position: row.Long(1), Time: row.Time(2)));
+        var cycles = database["SELECT id, position, time FROM cycle ORDER BY position"]
+            .ToList(row => (Id: row.Long(0), Position: row.Long(1), Time: row.Time(2)));
         int firstNew = cycles.Count(cycle => cycle.Position <= lastOldPosition);
         for (int place = 0, older = 0, newer = firstNew; place < cycles.Count; place++)
         {
@@ -209,7 +258,10 @@ internal sealed partial class HistoryWriter(Database database)
             int taken = takeNew ? newer++ : older++;
             if (taken != place)
             {
-                database["UPDATE cycle SET position = ? WHERE id = ?"].With(cycles[place].Position).With(cycles[taken].Id).Run();
+                database["UPDATE cycle SET position = ? WHERE id = ?"]
+                    .With(cycles[place].Position)
+                    .With(cycles[taken].Id)
+                    .Run();
                 Changed(new OpenCycle(cycles[taken].Id, cycles[place].Position), true);
             }
         }
@@ -231,18 +283,31 @@ internal sealed partial class HistoryWriter(Database database)
     private OpenCycle Open(Cycle cycle)
     {
         ref OpenCycle? open = ref CollectionsMarshal.GetValueRefOrAddDefault(_cycles, cycle.Name, out _);
-        return open ??= database["""
+        return open ??= database[
+            """
             INSERT INTO cycle (name, position, "commit", time) VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM cycle), ?2, ?3)
             ON CONFLICT (name) DO UPDATE SET "commit" = coalesce(cycle."commit", ?2), time = coalesce(cycle.time, ?3)
             RETURNING id, position
-            """].With(cycle.Name).With(cycle.Commit).With(cycle.Time)
-            .ToList(row => new OpenCycle(row.Long(0), row.Long(1)) { Sequence = database["SELECT max(sequence) FROM attempt WHERE cycle = ?"].With(row.Long(0)).Scalar() ?? 0 })[0];
+            """
+        ]
+            .With(cycle.Name)
+            .With(cycle.Commit)
+            .With(cycle.Time)
+            .ToList(row => new OpenCycle(row.Long(0), row.Long(1))
+            {
+                Sequence = database["SELECT max(sequence) FROM attempt WHERE cycle = ?"].With(row.Long(0)).Scalar()
+                    ?? 0,
+            })[0];
     }
 
     private long? AgentId(string? name) =>
         name is null ? null
         : _agents.TryGetValue(name, out long id) ? id
-        : _agents[name] = database["INSERT INTO agent (name) VALUES (?) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING id"].With(name).ToList(row => row.Long(0))[0];
+        : _agents[name] = database[
+            "INSERT INTO agent (name) VALUES (?) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING id"
+        ]
+            .With(name)
+            .ToList(row => row.Long(0))[0];
 
     private sealed record OpenCycle(long Id, long Position)
     {

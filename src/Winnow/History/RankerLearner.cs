@@ -30,8 +30,15 @@ internal sealed class RankerLearner(RankerSettings settings) : ILearner
             CollectionsMarshal.AsSpan(tallies)[place].Add(attempt);
         }
 
-        Assessment tests = Ranker.Model.Assess([.. places.Keys.Concat(cycle.Unrun ?? []).Select(PytestIds.Key)], cycle.Changes);
-        Ranker.Learn(tests, [.. tallies.Select((tally, test) => new Observation(test, tally.Verdict, tally.Duration))], listed: cycle.Unrun is not null);
+        Assessment tests = Ranker.Model.Assess(
+            [.. places.Keys.Concat(cycle.Unrun ?? []).Select(PytestIds.Key)],
+            cycle.Changes
+        );
+        Ranker.Learn(
+            tests,
+            [.. tallies.Select((tally, test) => new Observation(test, tally.Verdict, tally.Duration))],
+            listed: cycle.Unrun is not null
+        );
     }
 
     public void Save(BinaryWriter writer) => Ranker.Save(writer);

@@ -18,7 +18,11 @@ internal static class Stores
         ReadOnlySpan<byte> magic = "SQLite format 3"u8;
         Span<byte> head = stackalloc byte[magic.Length];
         using Stream? file = File.Exists(path) && new FileInfo(path).Length > 0 ? TextFile.OpenBytes(path) : null;
-        return PostgresUrl.Names(path) || (file?.ReadAtLeast(head, head.Length, throwOnEndOfStream: false) == head.Length && head.SequenceEqual(magic));
+        return PostgresUrl.Names(path)
+            || (
+                file?.ReadAtLeast(head, head.Length, throwOnEndOfStream: false) == head.Length
+                && head.SequenceEqual(magic)
+            );
     }
 
     /// <summary>The store's database. Null where it does not exist and is not to be created.</summary>
@@ -30,9 +34,16 @@ internal static class Stores
         }
 
         // The text is not repeated, because it may hold a password.
-        if (string.IsNullOrWhiteSpace(store) || store.Contains("://", StringComparison.Ordinal) || store.Contains("password=", StringComparison.OrdinalIgnoreCase))
+        if (
+            string.IsNullOrWhiteSpace(store)
+            || store.Contains("://", StringComparison.Ordinal)
+            || store.Contains("password=", StringComparison.OrdinalIgnoreCase)
+        )
         {
-            throw new InputException("the store must be a file or a PostgreSQL URL", "give --store or WINNOW_STORE a path, or postgresql://USER@HOST/DATABASE");
+            throw new InputException(
+                "the store must be a file or a PostgreSQL URL",
+                "give --store or WINNOW_STORE a path, or postgresql://USER@HOST/DATABASE"
+            );
         }
 
         if (create)
@@ -40,7 +51,9 @@ internal static class Stores
             MakeFolder(store);
         }
 
-        return create ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWriteCreate) : Path.Exists(store) ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWrite) : null;
+        return create ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWriteCreate)
+            : Path.Exists(store) ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWrite)
+            : null;
     }
 
     private static Database? ConnectToServer(string url, bool create)
@@ -74,7 +87,11 @@ internal static class Stores
         {
             if (!Directory.Exists(folder))
             {
-                throw new InputException(path, $"its folder cannot be made: {error.Message}", "name another file with --store");
+                throw new InputException(
+                    path,
+                    $"its folder cannot be made: {error.Message}",
+                    "name another file with --store"
+                );
             }
         }
     }

@@ -9,8 +9,10 @@ internal sealed class TestTable(Database database)
     private readonly Statement _append = database.Appender("test", 2);
     private long _lastId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
 
-    private Dictionary<string, (long Id, string Name)> Known => field ??=
-        database["SELECT name, id FROM test"].ToList(row => (Id: row.Long(1), Name: row.Text(0))).ToDictionary(test => PytestIds.Key(test.Name));
+    private Dictionary<string, (long Id, string Name)> Known =>
+        field ??= database["SELECT name, id FROM test"]
+            .ToList(row => (Id: row.Long(1), Name: row.Text(0)))
+            .ToDictionary(test => PytestIds.Key(test.Name));
 
     /// <summary>Makes room for this many tests at once.</summary>
     public void Expect(int tests) => Known.EnsureCapacity(tests);
@@ -19,7 +21,11 @@ internal sealed class TestTable(Database database)
     /// <param name="listed">Whether it came from the runner's own listing, and so replaces one guessed from a report.</param>
     public long RowId(string name, bool listed)
     {
-        ref (long Id, string Name) test = ref CollectionsMarshal.GetValueRefOrAddDefault(Known, PytestIds.Key(name), out bool known);
+        ref (long Id, string Name) test = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            Known,
+            PytestIds.Key(name),
+            out bool known
+        );
         if (!known || (listed && test.Name != name))
         {
             test = (known ? test.Id : ++_lastId, name);

@@ -19,7 +19,12 @@ internal sealed class Visits : ILearner
 
     public Visits(Lab lab)
     {
-        _columns = lab.Agents.Concat(lab.Absent).Select(agent => agent.Name).Order(StringComparer.Ordinal).Select((name, column) => (name, column)).ToDictionary();
+        _columns = lab
+            .Agents.Concat(lab.Absent)
+            .Select(agent => agent.Name)
+            .Order(StringComparer.Ordinal)
+            .Select((name, column) => (name, column))
+            .ToDictionary();
         _available = [.. lab.Agents.Select(agent => _columns[agent.Name])];
         _cycles = new ushort[_columns.Count];
     }
@@ -31,18 +36,33 @@ internal sealed class Visits : ILearner
     /// <summary>For each available agent: the test's runs there, and 1 more than the agent's cycles since the last of them.</summary>
     public void Read(string key, Span<(int Visits, int Affinity)> into)
     {
-        ReadOnlySpan<Cell> row = _rows.TryGetValue(key, out int start) ? CollectionsMarshal.AsSpan(_cells).Slice(start, _columns.Count) : [];
+        ReadOnlySpan<Cell> row = _rows.TryGetValue(key, out int start)
+            ? CollectionsMarshal.AsSpan(_cells).Slice(start, _columns.Count)
+            : [];
         for (int agent = 0; agent < _available.Length; agent++)
         {
             // The counters wrap round, which their difference survives.
-            into[agent] = row.IsEmpty ? (0, 1) : (row[_available[agent]].Visits, 1 + (ushort)(_cycles[_available[agent]] - row[_available[agent]].Since));
+            into[agent] = row.IsEmpty
+                ? (0, 1)
+                : (
+                    row[_available[agent]].Visits,
+                    1 + (ushort)(_cycles[_available[agent]] - row[_available[agent]].Since)
+                );
         }
     }
 
     public void Learn(CycleResults cycle)
     {
-        (string Test, int Column)[] pairs = [.. cycle.Attempts.Where(attempt => attempt.Outcome != Outcome.Skipped && attempt.Agent is not null && _columns.ContainsKey(attempt.Agent))
-            .Select(attempt => (attempt.Test, _columns[attempt.Agent!]))];
+        (string Test, int Column)[] pairs =
+        [
+            .. cycle
+                .Attempts.Where(attempt =>
+                    attempt.Outcome != Outcome.Skipped
+                    && attempt.Agent is not null
+                    && _columns.ContainsKey(attempt.Agent)
+                )
+                .Select(attempt => (attempt.Test, _columns[attempt.Agent!])),
+        ];
         Cell[] fresh = Array.ConvertAll(_cycles, since => new Cell(0, since));
         foreach (int column in pairs.Select(pair => pair.Column).Distinct())
         {
@@ -59,7 +79,10 @@ internal sealed class Visits : ILearner
             }
 
             Cell cell = _cells[start + column];
-            _cells[start + column] = cell.Since == _cycles[column] ? cell : new Cell((ushort)Math.Min(ushort.MaxValue, cell.Visits + 1), _cycles[column]);
+            _cells[start + column] =
+                cell.Since == _cycles[column]
+                    ? cell
+                    : new Cell((ushort)Math.Min(ushort.MaxValue, cell.Visits + 1), _cycles[column]);
         }
     }
 

@@ -67,13 +67,18 @@ internal sealed record Lab(IReadOnlyList<Agent> Agents, IReadOnlyList<Resource> 
         ILookup<bool, Agent> away = Agents.ToLookup(agent => names.Contains(agent.Name));
         return !away[false].Any()
             ? throw new InputException("no agent is available", "make at least one available")
-            : this with { Agents = [.. away[false]], Absent = [.. Absent, .. away[true]] };
+            : this with
+            {
+                Agents = [.. away[false]],
+                Absent = [.. Absent, .. away[true]],
+            };
     }
 
     /// <summary>Agents that differ in name only.</summary>
-    public static Agent[] Workers(int count) => count is >= 1 and <= MostAgents
-        ? [.. Enumerable.Range(1, count).Select(number => new Agent($"agent-{number}"))]
-        : throw new InputException($"there cannot be {count} agents", $"give a number from 1 to {MostAgents}");
+    public static Agent[] Workers(int count) =>
+        count is >= 1 and <= MostAgents
+            ? [.. Enumerable.Range(1, count).Select(number => new Agent($"agent-{number}"))]
+            : throw new InputException($"there cannot be {count} agents", $"give a number from 1 to {MostAgents}");
 
     private void RequireKnown(IEnumerable<string> names)
     {

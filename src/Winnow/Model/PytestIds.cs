@@ -10,7 +10,10 @@ internal static class PytestIds
     public static string Key(string id)
     {
         int file = id.IndexOf(".py::", StringComparison.Ordinal);
-        int parameters = file < 0 ? -1 : id.IndexOf('[') is >= 0 and int bracket ? bracket : id.Length;
+        int parameters =
+            file < 0 ? -1
+            : id.IndexOf('[') is >= 0 and int bracket ? bracket
+            : id.Length;
         if (parameters <= file)
         {
             return id;

@@ -34,16 +34,23 @@ internal sealed record TestReport(string Id, TestStatus Status, IReadOnlyList<Te
 /// <param name="Problems">Failures of the runner or the store.</param>
 /// <param name="Interrupted">Whether the user stopped it.</param>
 /// <param name="Elapsed">Wall time since the first batch started.</param>
-internal sealed record RunResult(IReadOnlyList<TestReport> Tests, IReadOnlyList<RunnerException> Problems, bool Interrupted, TimeSpan Elapsed)
+internal sealed record RunResult(
+    IReadOnlyList<TestReport> Tests,
+    IReadOnlyList<RunnerException> Problems,
+    bool Interrupted,
+    TimeSpan Elapsed
+)
 {
     /// <summary>True where the run cannot vouch for the tests it was to run.</summary>
     public bool Incomplete => Interrupted || Problems.Count > 0 || With(TestStatus.Missing).Count > 0;
 
     public IReadOnlyList<BatchTiming> Timings { get; init; } = [];
 
-    public IEnumerable<Attempt> Attempts => Tests.SelectMany(test => test.Attempts).SelectMany(result => result.Attempts());
+    public IEnumerable<Attempt> Attempts =>
+        Tests.SelectMany(test => test.Attempts).SelectMany(result => result.Attempts());
 
-    public IEnumerable<KeyValuePair<string, string>> Outputs => Tests.Where(test => test.Output is not null).Select(test => KeyValuePair.Create(test.Id, test.Output!));
+    public IEnumerable<KeyValuePair<string, string>> Outputs =>
+        Tests.Where(test => test.Output is not null).Select(test => KeyValuePair.Create(test.Id, test.Output!));
 
     /// <summary>The tests that have a result.</summary>
     public IEnumerable<TestReport> Ran => Tests.Where(test => test.Attempts.Count > 0);
@@ -51,7 +58,8 @@ internal sealed record RunResult(IReadOnlyList<TestReport> Tests, IReadOnlyList<
     /// <summary>The tests with no result.</summary>
     public IEnumerable<string> Unrun => Tests.Where(test => test.Attempts.Count == 0).Select(test => test.Id);
 
-    public List<string> With(TestStatus status) => [.. Tests.Where(test => test.Status == status).Select(test => test.Id)];
+    public List<string> With(TestStatus status) =>
+        [.. Tests.Where(test => test.Status == status).Select(test => test.Id)];
 }
 
 /// <summary>Where a batch's seconds went.</summary>

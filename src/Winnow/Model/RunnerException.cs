@@ -7,5 +7,6 @@ internal sealed class RunnerException(string message, string output = "") : Exce
 {
     public string Output => Secrets.HideInOutput(output);
 
-    public static RunnerException From(Exception error) => error as RunnerException ?? new RunnerException(error.Message);
+    public static RunnerException From(Exception error) =>
+        error as RunnerException ?? new RunnerException(error.Message);
 }

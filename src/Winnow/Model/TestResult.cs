@@ -28,6 +28,17 @@ internal sealed record TestResult(string Test, Outcome Outcome, double? Duration
     public int Retry { get; init; }
 
     /// <summary>As the history holds it, with the runner's own reruns first.</summary>
-    public IEnumerable<Attempt> Attempts() => Enumerable.Range(0, Reruns + 1).Select(rerun =>
-        new Attempt(Test, rerun < Reruns ? Outcome.Failed : Outcome, Duration is { } exact ? Math.Round(exact, 6) : null) { Agent = Agent, Time = Time, Retry = Retry + rerun });
+    public IEnumerable<Attempt> Attempts() =>
+        Enumerable
+            .Range(0, Reruns + 1)
+            .Select(rerun => new Attempt(
+                Test,
+                rerun < Reruns ? Outcome.Failed : Outcome,
+                Duration is { } exact ? Math.Round(exact, 6) : null
+            )
+            {
+                Agent = Agent,
+                Time = Time,
+                Retry = Retry + rerun,
+            });
 }

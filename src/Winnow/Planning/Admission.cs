@@ -29,7 +29,15 @@ internal sealed class Admission
         (_limits, _countStartup, _room) = (limits, countStartup, limits.Sum(limit => (double)limit));
         _resourceRoom = [.. lab.Resources.Select(resource => resourceShare * resource.Capacity * limits.Max())];
         _byDemand = ranked.Where(_ => lab.Rules.Any(rule => rule.After.Length > 0)).ToLookup(test => test.Demand);
-        foreach (Candidate test in ranked.Where(test => test.Demand.Always || test.IsNew || test.Due is not null).OrderBy(test => test.Demand.Always ? 0 : test.IsNew ? 1 : 2L + test.Due))
+        foreach (
+            Candidate test in ranked
+                .Where(test => test.Demand.Always || test.IsNew || test.Due is not null)
+                .OrderBy(test =>
+                    test.Demand.Always ? 0
+                    : test.IsNew ? 1
+                    : 2L + test.Due
+                )
+        )
         {
             Consider(test, required: true);
         }
@@ -47,7 +55,8 @@ internal sealed class Admission
     public long Startups { get; private set; }
 
     /// <summary>What a test takes of an agent's time. One that holds a resource pays for a batch of its own.</summary>
-    public long Weight(Candidate test) => test.Duration + (_countStartup && test.Demand.Resources.Length > 0 ? test.Startup : 0);
+    public long Weight(Candidate test) =>
+        test.Duration + (_countStartup && test.Demand.Resources.Length > 0 ? test.Startup : 0);
 
     private void Consider(Candidate test, bool required)
     {
@@ -57,12 +66,27 @@ internal sealed class Admission
         }
 
         Demand demand = test.Demand;
-        Candidate[] earlier = demand.After.Length == 0 ? [] : [.. demand.After.OrderBy(before => before.After.Length).SelectMany(before => _byDemand[before]).Where(other => !_requiredSet.Contains(other))];
-        long reach = _reach.TryGetValue(demand, out long known) ? known : _reach[demand] = demand.Agents.Max(agent => _limits[agent]);
+        Candidate[] earlier =
+            demand.After.Length == 0
+                ? []
+                :
+                [
+                    .. demand
+                        .After.OrderBy(before => before.After.Length)
+                        .SelectMany(before => _byDemand[before])
+                        .Where(other => !_requiredSet.Contains(other)),
+                ];
+        long reach = _reach.TryGetValue(demand, out long known)
+            ? known
+            : _reach[demand] = demand.Agents.Max(agent => _limits[agent]);
         long weight = Weight(test);
-        long startup = _countStartup && test.Group is not null && demand.Resources.Length == 0 && !_groups.Contains(test.Group) ? test.Startup : 0;
+        long startup =
+            _countStartup && test.Group is not null && demand.Resources.Length == 0 && !_groups.Contains(test.Group)
+                ? test.Startup
+                : 0;
         bool fitsPool = weight + startup + earlier.Sum(Weight) <= _room;
-        bool allowed = weight + (_countStartup && demand.Resources.Length == 0 ? test.Startup : 0) <= reach
+        bool allowed =
+            weight + (_countStartup && demand.Resources.Length == 0 ? test.Startup : 0) <= reach
             && Array.TrueForAll(demand.Resources, resource => weight <= _resourceRoom[resource])
             && (demand.Cohort == 0 || _cohortWork.GetValueOrDefault(demand.Cohort) + weight <= reach);
         if (!demand.Always && !(allowed && (fitsPool || (!required && startup == 0 && earlier.Length == 0))))
@@ -93,9 +117,13 @@ internal sealed class Admission
         }
 
         long weight = Weight(test);
-        long startup = _countStartup && test.Group is not null && test.Demand.Resources.Length == 0 && _groups.Add(test.Group) ? test.Startup : 0;
+        long startup =
+            _countStartup && test.Group is not null && test.Demand.Resources.Length == 0 && _groups.Add(test.Group)
+                ? test.Startup
+                : 0;
         (Startups, _room) = (Startups + startup, _room - (fitsPool || required ? weight + startup : 0));
         Array.ForEach(test.Demand.Resources, resource => _resourceRoom[resource] -= weight);
-        _cohortWork[test.Demand.Cohort] = test.Demand.Cohort == 0 ? 0 : _cohortWork.GetValueOrDefault(test.Demand.Cohort) + weight;
+        _cohortWork[test.Demand.Cohort] =
+            test.Demand.Cohort == 0 ? 0 : _cohortWork.GetValueOrDefault(test.Demand.Cohort) + weight;
     }
 }

@@ -29,20 +29,35 @@ internal static class Batcher
 
         // Start-ups spent on nothing but order stay under a second, or 3% of the run.
         long allowance = Math.Max(Micros.PerSecond * 9 / 10, share * 3 / 100) * agents;
-        foreach (IGrouping<(string? Group, Demand Demand, int Agent), Candidate> kind in alone[false].GroupBy(test => (test.Group, test.Demand, Agent(test))))
+        foreach (
+            IGrouping<(string? Group, Demand Demand, int Agent), Candidate> kind in alone[false]
+                .GroupBy(test => (test.Group, test.Demand, Agent(test)))
+        )
         {
             Candidate[] rest = [.. kind];
             int room = kind.Key.Demand.Cohort > 0 || kind.Key.Agent >= 0 ? 1 : kind.Key.Demand.Agents.Length;
-            for (int cuts = 0; cuts < 3 && BestCut(rest) is (int count, double gain) && (gain > rest[0].Startup || allowance >= rest[0].Startup); cuts++)
+            for (
+                int cuts = 0;
+                cuts < 3
+                    && BestCut(rest) is (int count, double gain)
+                    && (gain > rest[0].Startup || allowance >= rest[0].Startup);
+                cuts++
+            )
             {
                 allowance -= rest[0].Startup;
-                batches.AddRange(Spread(rest[..count], share, room).Select(lead => new Batch(lead) { Risky = true, Agent = kind.Key.Agent }));
+                batches.AddRange(
+                    Spread(rest[..count], share, room)
+                        .Select(lead => new Batch(lead) { Risky = true, Agent = kind.Key.Agent })
+                );
                 rest = rest[count..];
             }
 
             // Neighbours by name share classes and fixtures, so they stay together.
             Array.Sort(rest, (a, b) => string.CompareOrdinal(a.Id, b.Id));
-            batches.AddRange(Spread(rest, share, room).Select(piece => new Batch([.. piece.OrderBy(test => test.Rank)]) { Agent = kind.Key.Agent }));
+            batches.AddRange(
+                Spread(rest, share, room)
+                    .Select(piece => new Batch([.. piece.OrderBy(test => test.Rank)]) { Agent = kind.Key.Agent })
+            );
         }
 
         batches.Sort((a, b) => a.Tests[0].Rank - b.Tests[0].Rank);
@@ -62,7 +77,10 @@ internal static class Batcher
         {
             (leadChance, leadTime) = (leadChance + tests[count - 1].Urgency, leadTime + tests[count - 1].Duration);
             double gain = ((leadChance * (time - leadTime)) - ((chance - leadChance) * leadTime)) / (2 * chance);
-            if (leadChance / count >= Contrast * (chance - leadChance) / (tests.Length - count) && (best is null || gain > best.Value.Gain))
+            if (
+                leadChance / count >= Contrast * (chance - leadChance) / (tests.Length - count)
+                && (best is null || gain > best.Value.Gain)
+            )
             {
                 best = (count, gain);
             }

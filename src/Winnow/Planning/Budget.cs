@@ -18,12 +18,17 @@ public sealed record Budget
     {
         ArgumentNullException.ThrowIfNull(text);
         return Numbers.Share(text) is > 0 and double share ? OfShare(share)
-            : Durations.TryParse(text, out double seconds) && seconds > 0 ? new Budget(TimeSpan.FromSeconds(seconds), null)
-            : throw new InputException($"{Wording.Quote(text)} is not a budget", "give a time such as 90s, 10m or 1h30m, or a share up to 100% such as 40%");
+            : Durations.TryParse(text, out double seconds) && seconds > 0
+                ? new Budget(TimeSpan.FromSeconds(seconds), null)
+            : throw new InputException(
+                $"{Wording.Quote(text)} is not a budget",
+                "give a time such as 90s, 10m or 1h30m, or a share up to 100% such as 40%"
+            );
     }
 
     /// <inheritdoc/>
-    public override string ToString() => Time is { } time ? Durations.Format(time) : string.Create(CultureInfo.InvariantCulture, $"{Share * 100:0.##}%");
+    public override string ToString() =>
+        Time is { } time ? Durations.Format(time) : string.Create(CultureInfo.InvariantCulture, $"{Share * 100:0.##}%");
 
     internal static Budget OfShare(double share) => new(null, share);
 }

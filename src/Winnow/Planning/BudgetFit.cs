@@ -18,16 +18,28 @@ internal sealed class BudgetFit(PlanRequest request, RankedSuite suite, Visits? 
     private readonly bool _timed = request.Budget?.Share is null;
 
     /// <summary>Each agent's time in microseconds: its own budget, or else the general one.</summary>
-    public long[] Limits => field ??= [.. request.Lab.Agents.Select(agent => (agent.Budget ?? request.Budget?.Time) is { } time ? Micros.From(time)
-        : request.Budget?.Share is < 1 and double share ? (long)Math.Ceiling(share * _tests.Sum(test => test.Duration) / request.Lab.Agents.Count)
-        : Unlimited)];
+    public long[] Limits =>
+        field ??= [
+            .. request.Lab.Agents.Select(agent =>
+                (agent.Budget ?? request.Budget?.Time) is { } time ? Micros.From(time)
+                : request.Budget?.Share is < 1 and double share
+                    ? (long)Math.Ceiling(share * _tests.Sum(test => test.Duration) / request.Lab.Agents.Count)
+                : Unlimited
+            ),
+        ];
 
-    public Draft Solve() => _tests.Length == 0 || Array.TrueForAll(Limits, limit => limit == Unlimited) ? Everything() : WithinLimits();
+    public Draft Solve() =>
+        _tests.Length == 0 || Array.TrueForAll(Limits, limit => limit == Unlimited) ? Everything() : WithinLimits();
 
     private Draft Everything()
     {
         Draft shortest = Draft.Of(_tests, null, request, request.ShortEnough);
-        if (visits is null || request.Lab.Agents.Count == 1 || _tests.Length == 0 || request.Rotation.Strategy == "profit")
+        if (
+            visits is null
+            || request.Lab.Agents.Count == 1
+            || _tests.Length == 0
+            || request.Rotation.Strategy == "profit"
+        )
         {
             return shortest;
         }
@@ -35,7 +47,10 @@ internal sealed class BudgetFit(PlanRequest request, RankedSuite suite, Visits? 
         long limit = (long)(shortest.Makespan * (1 + RotationSlack));
         long[] limits = [.. request.Lab.Agents.Select(_ => limit)];
         var admitted = new Admission(_tests, request.Lab, limits, 1, countStartup: true);
-        Dictionary<Candidate, int> selected = _selector.Select(admitted, Array.ConvertAll(limits, time => time - admitted.Startups));
+        Dictionary<Candidate, int> selected = _selector.Select(
+            admitted,
+            Array.ConvertAll(limits, time => time - admitted.Startups)
+        );
         Draft rotated = Draft.Of(_tests, test => selected.GetValueOrDefault(test, -1), request, limit);
         return rotated.Makespan <= limit ? rotated : shortest;
     }
@@ -55,17 +70,31 @@ internal sealed class BudgetFit(PlanRequest request, RankedSuite suite, Visits? 
             Draft draft = Schedule(selected, limits);
             Draft trimmed = draft.Trim(limits, _timed, _tests);
             HashSet<Candidate> required = [.. admitted.Required];
-            (int, double) worth = (trimmed.Batches.Sum(batch => batch.Tests.Count(required.Contains)), trimmed.Batches.Sum(batch => batch.Tests.Sum(test => test.Worth)));
+            (int, double) worth = (
+                trimmed.Batches.Sum(batch => batch.Tests.Count(required.Contains)),
+                trimmed.Batches.Sum(batch => batch.Tests.Sum(test => test.Worth))
+            );
             best = best is null || worth.CompareTo(best.Value.Worth) > 0 ? (trimmed, worth) : best;
             long[] ends = draft.Ends(_timed);
-            if (trimmed.Batches.Sum(batch => batch.Duration) >= 0.99 * draft.Batches.Sum(batch => batch.Duration) && worth.Item1 == selected.Keys.Count(required.Contains)
-                && !draft.Batches.Exists(batch => batch.Demand.Always && batch.Start + batch.Duration > limits[batch.Agent] && selected.Count > admitted.Required.Count))
+            if (
+                trimmed.Batches.Sum(batch => batch.Duration) >= 0.99 * draft.Batches.Sum(batch => batch.Duration)
+                && worth.Item1 == selected.Keys.Count(required.Contains)
+                && !draft.Batches.Exists(batch =>
+                    batch.Demand.Always
+                    && batch.Start + batch.Duration > limits[batch.Agent]
+                    && selected.Count > admitted.Required.Count
+                )
+            )
             {
                 return worth.CompareTo(best.Value.Worth) >= 0 ? trimmed : best.Value.Draft;
             }
 
             // Book less where it overran: on the resources if one of their tests was late, and else on the agents.
-            double late = draft.Batches.Where(batch => batch.Demand.Resources.Length > 0).Select(batch => (double)(batch.Start + batch.Duration) / limits[batch.Agent]).Append(1).Max();
+            double late = draft
+                .Batches.Where(batch => batch.Demand.Resources.Length > 0)
+                .Select(batch => (double)(batch.Start + batch.Duration) / limits[batch.Agent])
+                .Append(1)
+                .Max();
             resourceShare *= late > 1 ? Math.Clamp(1 / late, 0.5, 0.97) : 1;
             for (int agent = 0; agent < limits.Length; agent++)
             {
@@ -82,13 +111,25 @@ internal sealed class BudgetFit(PlanRequest request, RankedSuite suite, Visits? 
         Candidate[] tests = Array.FindAll(_tests, selected.ContainsKey);
         long limit = limits.Max() + (_timed ? 0 : 4 * tests.Select(test => test.Startup).DefaultIfEmpty().Max());
         bool Fits(Draft draft) => draft.Ends(_timed).Zip(limits).All(agent => agent.First <= agent.Second);
-        Draft first = Draft.Of(tests, visits is null ? null : test => selected[test], request, limits.Min() == limits.Max() ? limit : limits.Min());
+        Draft first = Draft.Of(
+            tests,
+            visits is null ? null : test => selected[test],
+            request,
+            limits.Min() == limits.Max() ? limit : limits.Min()
+        );
         if (Fits(first) || _selector.Pooled || tests.Length > 20_000)
         {
             return first;
         }
 
-        Draft second = Draft.Of(tests, visits is null ? test => selected[test] : limits.Min() == limits.Max() ? null : test => selected[test], request, limit);
+        Draft second = Draft.Of(
+            tests,
+            visits is null ? test => selected[test]
+                : limits.Min() == limits.Max() ? null
+                : test => selected[test],
+            request,
+            limit
+        );
         return Fits(second) || second.Makespan < first.Makespan ? second : first;
     }
 }

@@ -38,20 +38,30 @@ internal sealed class Candidate
     public required int Index { get; init; }
 
     /// <summary>A test that another process has ranked and selected, with what it takes to batch and run it.</summary>
-    public static Candidate Settled(string id, string? group, Demand demand, int rank, long duration = 1, bool guessed = true, double chance = 0, long startup = 0) => new()
-    {
-        Id = id,
-        Group = group,
-        Demand = demand,
-        Duration = Math.Max(1, duration),
-        Startup = startup,
-        Guessed = guessed,
-        IsNew = false,
-        Due = null,
-        Chance = chance,
-        Worth = chance,
-        Urgency = Math.Max(chance, 1e-9),
-        Rank = rank,
-        Index = -1,
-    };
+    public static Candidate Settled(
+        string id,
+        string? group,
+        Demand demand,
+        int rank,
+        long duration = 1,
+        bool guessed = true,
+        double chance = 0,
+        long startup = 0
+    ) =>
+        new()
+        {
+            Id = id,
+            Group = group,
+            Demand = demand,
+            Duration = Math.Max(1, duration),
+            Startup = startup,
+            Guessed = guessed,
+            IsNew = false,
+            Due = null,
+            Chance = chance,
+            Worth = chance,
+            Urgency = Math.Max(chance, 1e-9),
+            Rank = rank,
+            Index = -1,
+        };
 }

@@ -17,12 +17,20 @@ internal sealed class Demand
         Agents = [.. Enumerable.Range(0, lab.Agents.Count).Where(agent => needs.All(lab.Agents[agent].Tags.Contains))];
         if (Agents.Length == 0 && !lab.Absent.Any(agent => needs.All(agent.Tags.Contains)))
         {
-            throw rules.Last(rule => rule.Needs.Length > 0).Place.Error(
-                $"{Wording.Quote(example)} needs {Wording.Some(needs, 9)}, and no agent has {(needs.Length == 1 ? "that tag" : "all those tags")}",
-                "correct the rules that match it, or run with an [[agent]] that suits it");
+            throw rules
+                .Last(rule => rule.Needs.Length > 0)
+                .Place.Error(
+                    $"{Wording.Quote(example)} needs {Wording.Some(needs, 9)}, and no agent has {(needs.Length == 1 ? "that tag" : "all those tags")}",
+                    "correct the rules that match it, or run with an [[agent]] that suits it"
+                );
         }
 
-        Resources = [.. Enumerable.Range(0, lab.Resources.Count).Where(resource => rules.Any(rule => rule.Uses.Contains(lab.Resources[resource].Name)))];
+        Resources =
+        [
+            .. Enumerable
+                .Range(0, lab.Resources.Count)
+                .Where(resource => rules.Any(rule => rule.Uses.Contains(lab.Resources[resource].Name))),
+        ];
         Always = forced || rules.Any(rule => rule.Always);
         Timeout = rules.LastOrDefault(rule => rule.Timeout is not null)?.Timeout;
     }
@@ -50,7 +58,10 @@ internal sealed class Demand
     /// <summary>Each test's demand, in which a forced test counts as <c>always</c>. Warns of patterns that match nothing, which are most likely mistyped.</summary>
     public static Demand[] Of(IReadOnlyList<string> tests, Lab lab, HashSet<string> forced, Action<string> warn)
     {
-        (Rule Rule, Wildcard Pattern)[] patterns = [.. lab.Rules.SelectMany(rule => rule.After.Prepend(rule.Match), (rule, pattern) => (rule, pattern))];
+        (Rule Rule, Wildcard Pattern)[] patterns =
+        [
+            .. lab.Rules.SelectMany(rule => rule.After.Prepend(rule.Match), (rule, pattern) => (rule, pattern)),
+        ];
         var known = new Dictionary<string, Demand>();
         var byMatches = known.GetAlternateLookup<ReadOnlySpan<char>>();
         var demands = new Demand[tests.Count];
@@ -64,10 +75,19 @@ internal sealed class Demand
 
             string test = tests[i];
             matched[^1] = forced.Contains(test) ? 'y' : 'n';
-            demands[i] = byMatches.TryGetValue(matched, out Demand? demand) ? demand : byMatches[matched] = new Demand(test, [.. lab.Rules.Where(rule => rule.Match.Matches(test))], lab, forced.Contains(test));
+            demands[i] = byMatches.TryGetValue(matched, out Demand? demand)
+                ? demand
+                : byMatches[matched] = new Demand(
+                    test,
+                    [.. lab.Rules.Where(rule => rule.Match.Matches(test))],
+                    lab,
+                    forced.Contains(test)
+                );
         }
 
-        foreach ((Rule rule, Wildcard pattern) in patterns.Where((_, p) => known.Keys.All(matches => matches[p] == 'n')))
+        foreach (
+            (Rule rule, Wildcard pattern) in patterns.Where((_, p) => known.Keys.All(matches => matches[p] == 'n'))
+        )
         {
             warn($"{rule.Place.File}:{rule.Place.Line}: no test matches {Wording.Quote(pattern.ToString())}");
         }
@@ -87,10 +107,17 @@ internal sealed class Demand
         int cohort = demands.Select(demand => demand.Cohort).DefaultIfEmpty().Max();
         foreach (List<Demand> group in Ties.Groups(demands, lab))
         {
-            int[] common = [.. group.Aggregate(group[0].Agents.AsEnumerable(), (agents, demand) => agents.Intersect(demand.Agents).ToArray())];
+            int[] common =
+            [
+                .. group.Aggregate(group[0].Agents.AsEnumerable(), (agents, demand) =>
+                    agents.Intersect(demand.Agents).ToArray()
+                ),
+            ];
             if (common.Length == 0)
             {
-                warn($"no one agent suits all the tests that {Ties.Cause(group, lab)}, so separate machines need a PostgreSQL store to run them");
+                warn(
+                    $"no one agent suits all the tests that {Ties.Cause(group, lab)}, so separate machines need a PostgreSQL store to run them"
+                );
                 continue;
             }
 
@@ -104,15 +131,28 @@ internal sealed class Demand
         int cohort = 0;
         foreach (Rule rule in lab.Rules.Where(rule => rule.Together))
         {
-            HashSet<int> overlapping = [.. demands.Where(demand => demand.Cohort > 0 && demand._rules.Contains(rule)).Select(demand => demand.Cohort)];
-            Demand[] members = Array.FindAll(demands, demand => demand._rules.Contains(rule) || overlapping.Contains(demand.Cohort));
+            HashSet<int> overlapping =
+            [
+                .. demands
+                    .Where(demand => demand.Cohort > 0 && demand._rules.Contains(rule))
+                    .Select(demand => demand.Cohort),
+            ];
+            Demand[] members = Array.FindAll(demands, demand =>
+                demand._rules.Contains(rule) || overlapping.Contains(demand.Cohort)
+            );
             string[] needs = [.. members.SelectMany(demand => demand._rules).SelectMany(each => each.Needs).Distinct()];
             if (!lab.Agents.Concat(lab.Absent).Any(agent => needs.All(agent.Tags.Contains)))
             {
-                throw rule.Place.Error($"{Wording.Quote(members[0]._example)} and the tests that must stay with it need {Wording.Some(needs, 9)}, and no agent has all those tags", "split the group, or add an agent");
+                throw rule.Place.Error(
+                    $"{Wording.Quote(members[0]._example)} and the tests that must stay with it need {Wording.Some(needs, 9)}, and no agent has all those tags",
+                    "split the group, or add an agent"
+                );
             }
 
-            int[] common = [.. Enumerable.Range(0, lab.Agents.Count).Where(agent => needs.All(lab.Agents[agent].Tags.Contains))];
+            int[] common =
+            [
+                .. Enumerable.Range(0, lab.Agents.Count).Where(agent => needs.All(lab.Agents[agent].Tags.Contains)),
+            ];
             cohort++;
             Array.ForEach(members, demand => (demand.Agents, demand.Cohort) = (common, cohort));
         }
@@ -122,19 +162,31 @@ internal sealed class Demand
     private static void Chain(Demand[] demands)
     {
         static bool Names(Rule rule, Demand demand) => rule.After.Any(pattern => pattern.Matches(demand._example));
-        int[][] direct = Array.ConvertAll(demands, demand => demand._rules.Where(rule => rule.After.Length > 0 && !Names(rule, demand))
-            .SelectMany(rule => Enumerable.Range(0, demands.Length).Where(other => Names(rule, demands[other]))).Distinct().ToArray());
+        int[][] direct = Array.ConvertAll(demands, demand =>
+            demand
+                ._rules.Where(rule => rule.After.Length > 0 && !Names(rule, demand))
+                .SelectMany(rule => Enumerable.Range(0, demands.Length).Where(other => Names(rule, demands[other])))
+                .Distinct()
+                .ToArray()
+        );
         (List<int> order, int[]? cycle) = Precedence.Sort(direct);
         if (cycle is not null)
         {
-            throw demands[cycle[0]]._rules.First(rule => Names(rule, demands[cycle[1 % cycle.Length]])).Place.Error(
-                $"the tests wait for each other: {string.Join(" after ", cycle.Append(cycle[0]).Select(index => Wording.Quote(demands[index]._example)))}", "remove one 'after'");
+            throw demands[cycle[0]]
+                ._rules.First(rule => Names(rule, demands[cycle[1 % cycle.Length]]))
+                .Place.Error(
+                    $"the tests wait for each other: {string.Join(" after ", cycle.Append(cycle[0]).Select(index => Wording.Quote(demands[index]._example)))}",
+                    "remove one 'after'"
+                );
         }
 
         foreach (int index in order)
         {
             Demand demand = demands[index];
-            demand.After = [.. direct[index].SelectMany(earlier => demands[earlier].After.Append(demands[earlier])).Distinct()];
+            demand.After =
+            [
+                .. direct[index].SelectMany(earlier => demands[earlier].After.Append(demands[earlier])).Distinct(),
+            ];
             demand.Agents = demand.After.Any(earlier => earlier.Agents.Length == 0) ? [] : demand.Agents;
             Array.ForEach(demand.After, earlier => earlier.Always |= demand.Always);
         }

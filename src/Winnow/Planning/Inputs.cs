@@ -13,7 +13,12 @@ internal sealed record Inputs(string Tests, string Settings, string History)
         long sum = 0;
         foreach (Candidate test in suite.Candidates)
         {
-            history.Add(test.Id).Add(test.Duration).Add(test.Startup).Add((long)Math.Round(test.Chance * 1e6)).Add(test.Due ?? -1);
+            history
+                .Add(test.Id)
+                .Add(test.Duration)
+                .Add(test.Startup)
+                .Add((long)Math.Round(test.Chance * 1e6))
+                .Add(test.Due ?? -1);
             visits?.Read(suite.Tests.Keys[test.Index], past);
             foreach ((int count, int affinity) in past)
             {
@@ -21,7 +26,11 @@ internal sealed record Inputs(string Tests, string Settings, string History)
             }
         }
 
-        return new Inputs(OfTests(suite.Candidates.Select(test => test.Id)), OfSettings(request), history.Add(sum).ToString());
+        return new Inputs(
+            OfTests(suite.Candidates.Select(test => test.Id)),
+            OfSettings(request),
+            history.Add(sum).ToString()
+        );
     }
 
     /// <summary>The same for any order of distinct ids.</summary>
@@ -37,13 +46,33 @@ internal sealed record Inputs(string Tests, string Settings, string History)
     }
 
     /// <summary>Leaves out the number of interchangeable agents, and agents' variables, which may differ between machines.</summary>
-    public static string OfLab(Lab lab) => new Digest()
-        .Add(lab.Named ? lab.Agents.Select(agent => $"{agent.Name} {agent.Budget} {string.Join(' ', agent.Tags)}") : [])
-        .Add(lab.Resources.Select(resource => $"{resource.Name} {resource.Capacity}"))
-        .Add(lab.Rules.Select(rule => $"{rule.Match} {rule.Always} {rule.Together} {string.Join(' ', rule.Needs)}; {string.Join(' ', rule.Uses)}; {string.Join(' ', rule.After.AsEnumerable())}"))
-        .ToString();
+    public static string OfLab(Lab lab) =>
+        new Digest()
+            .Add(
+                lab.Named
+                    ? lab.Agents.Select(agent => $"{agent.Name} {agent.Budget} {string.Join(' ', agent.Tags)}")
+                    : []
+            )
+            .Add(lab.Resources.Select(resource => $"{resource.Name} {resource.Capacity}"))
+            .Add(
+                lab.Rules.Select(rule =>
+                    $"{rule.Match} {rule.Always} {rule.Together} {string.Join(' ', rule.Needs)}; {string.Join(' ', rule.Uses)}; {string.Join(' ', rule.After.AsEnumerable())}"
+                )
+            )
+            .ToString();
 
-    public static string OfSettings(PlanRequest request) => new Digest()
-        .Add([OfLab(request.Lab), request.Budget?.ToString() ?? "", request.Ranker.StateName, request.Ranker.Label, request.Rotation.Strategy]).Add(request.Ranker.Seed).Add(request.Ranker.IdleLimit)
-        .Add(request.Changes).Add(request.Cover?.Tests ?? []).ToString();
+    public static string OfSettings(PlanRequest request) =>
+        new Digest()
+            .Add([
+                OfLab(request.Lab),
+                request.Budget?.ToString() ?? "",
+                request.Ranker.StateName,
+                request.Ranker.Label,
+                request.Rotation.Strategy,
+            ])
+            .Add(request.Ranker.Seed)
+            .Add(request.Ranker.IdleLimit)
+            .Add(request.Changes)
+            .Add(request.Cover?.Tests ?? [])
+            .ToString();
 }

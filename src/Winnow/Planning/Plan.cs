@@ -63,9 +63,14 @@ public sealed class Plan
     /// Left-out tests to run if time remains. There are some only when a time budget left out a test on a guessed
     /// duration: on a first run, the clock knows better than the plan.
     /// </summary>
-    internal List<Batch> Spare => field ??= Lab.Agents.All(agent => (agent.Budget ?? Budget?.Time) is not null) && Omitted.Exists(test => test.Guessed)
-        ? Batcher.Form(Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Together: false }), Lab.Agents.Count)
-        : [];
+    internal List<Batch> Spare =>
+        field ??=
+            Lab.Agents.All(agent => (agent.Budget ?? Budget?.Time) is not null) && Omitted.Exists(test => test.Guessed)
+                ? Batcher.Form(
+                    Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Together: false }),
+                    Lab.Agents.Count
+                )
+                : [];
 
     private IEnumerable<PlannedTest> Unpack(Batch batch)
     {

@@ -13,10 +13,26 @@ internal static class Ties
         var groups = new List<(HashSet<object> Bonds, List<Demand> Members)>();
         foreach (Demand demand in present)
         {
-            HashSet<object> bonds = [.. Scarce(demand, lab), .. demand.After, .. followed.Contains(demand) ? [demand] : Array.Empty<object>(), .. demand.Cohort > 0 ? [demand.Cohort] : Array.Empty<object>()];
+            HashSet<object> bonds =
+            [
+                .. Scarce(demand, lab),
+                .. demand.After,
+                .. followed.Contains(demand) ? [demand] : Array.Empty<object>(),
+                .. demand.Cohort > 0 ? [demand.Cohort] : Array.Empty<object>(),
+            ];
             var met = groups.FindAll(group => group.Bonds.Overlaps(bonds));
             groups.RemoveAll(met.Contains);
-            groups.AddRange(bonds.Count == 0 ? [] : [([.. bonds, .. met.SelectMany(group => group.Bonds)], [.. met.SelectMany(group => group.Members), demand])]);
+            groups.AddRange(
+                bonds.Count == 0
+                    ? []
+                    :
+                    [
+                        (
+                            [.. bonds, .. met.SelectMany(group => group.Bonds)],
+                            [.. met.SelectMany(group => group.Members), demand]
+                        ),
+                    ]
+            );
         }
 
         return groups.ConvertAll(group => group.Members);
@@ -24,9 +40,12 @@ internal static class Ties
 
     /// <summary>Words to follow "the tests that". Null for a group that only <c>together</c> joins.</summary>
     public static string? Cause(IReadOnlyCollection<Demand> group, Lab lab) =>
-        group.SelectMany(demand => Scarce(demand, lab)).Select(resource => resource.Name).Distinct().ToArray() is [_, ..] names ? $"use {Text.Wording.Some(names)}"
+        group.SelectMany(demand => Scarce(demand, lab)).Select(resource => resource.Name).Distinct().ToArray()
+            is [_, ..] names
+            ? $"use {Text.Wording.Some(names)}"
         : group.Any(demand => demand.After.Length > 0) ? "follow each other"
         : null;
 
-    private static IEnumerable<Resource> Scarce(Demand demand, Lab lab) => demand.Resources.Select(index => lab.Resources[index]).Where(resource => resource.Capacity < lab.Agents.Count);
+    private static IEnumerable<Resource> Scarce(Demand demand, Lab lab) =>
+        demand.Resources.Select(index => lab.Resources[index]).Where(resource => resource.Capacity < lab.Agents.Count);
 }

@@ -19,7 +19,9 @@ internal sealed class ChildProcess : IAsyncDisposable
 
     // .NET cannot start a process group on Unix. In one of its own, a child's orphans can still be found, and Ctrl-C
     // reaches winnow alone, which would otherwise mistake interrupted tests for failed ones.
-    private static readonly string? Setsid = OperatingSystem.IsLinux() ? Launch.Which("setsid", "/", "/usr/bin:/bin") : null;
+    private static readonly string? Setsid = OperatingSystem.IsLinux()
+        ? Launch.Which("setsid", "/", "/usr/bin:/bin")
+        : null;
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
 
     private readonly Process _process;
@@ -31,7 +33,10 @@ internal sealed class ChildProcess : IAsyncDisposable
         _process = process;
         _stopping = new(() => TerminateAsync(launch.StopsOnInterrupt ? SigInt : SigTerm));
         Exited = process.WaitForExitAsync();
-        _drained = Task.WhenAll(Drain(process.StandardError), launch.Piped ? Task.CompletedTask : Drain(process.StandardOutput));
+        _drained = Task.WhenAll(
+            Drain(process.StandardError),
+            launch.Piped ? Task.CompletedTask : Drain(process.StandardOutput)
+        );
         if (!launch.Piped)
         {
             process.StandardInput.Close();
@@ -71,7 +76,10 @@ internal sealed class ChildProcess : IAsyncDisposable
         }
         catch (Win32Exception error)
         {
-            throw launch.Error($"{Wording.Quote(launch.Arguments[0])} cannot be started: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}", "check the program and its arguments");
+            throw launch.Error(
+                $"{Wording.Quote(launch.Arguments[0])} cannot be started: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}",
+                "check the program and its arguments"
+            );
         }
     }
 
@@ -85,7 +93,12 @@ internal sealed class ChildProcess : IAsyncDisposable
         child.Input.Close();
         Task<string> output = child.Replies.ReadToEndAsync(cancel);
         int code = await child.WaitAsync(cancel);
-        return code == 0 ? await output : throw new RunnerException($"{purpose} failed with exit code {code}", OutputTail.Of(await output, child.Output.ToString()));
+        return code == 0
+            ? await output
+            : throw new RunnerException(
+                $"{purpose} failed with exit code {code}",
+                OutputTail.Of(await output, child.Output.ToString())
+            );
     }
 
     /// <summary>Waits for the exit code.</summary>
@@ -118,7 +131,8 @@ internal sealed class ChildProcess : IAsyncDisposable
         _process.Dispose();
     }
 
-    private static async Task Within(Task task, TimeSpan limit) => await task.WaitAsync(limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private static async Task Within(Task task, TimeSpan limit) =>
+        await task.WaitAsync(limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Signal(int process, int signal);
@@ -155,7 +169,7 @@ internal sealed class ChildProcess : IAsyncDisposable
         char[] buffer = new char[4096];
         try
         {
-            for (int read; (read = await stream.ReadAsync(buffer)) > 0;)
+            for (int read; (read = await stream.ReadAsync(buffer)) > 0; )
             {
                 Output.Append(buffer.AsSpan(0, read));
             }

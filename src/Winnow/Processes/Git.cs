@@ -9,17 +9,24 @@ internal static class Git
     public static async Task<List<string>> ChangesAsync(string folder, string since)
     {
         async Task<string[]> Ask(params string[] arguments) =>
-            (await ChildProcess.ReadAsync(new Launch(["git", .. arguments], folder), "git", CancellationToken.None)).Split('\0', StringSplitOptions.RemoveEmptyEntries);
+            (
+                await ChildProcess.ReadAsync(new Launch(["git", .. arguments], folder), "git", CancellationToken.None)
+            ).Split('\0', StringSplitOptions.RemoveEmptyEntries);
         try
         {
             string fork = (await Ask("merge-base", "--end-of-options", since, "HEAD"))[0].Trim();
-            return [.. await Ask("diff", "--name-only", "--no-renames", "--no-relative", "-z", fork, "--"), .. await Ask("ls-files", "--others", "--exclude-standard", "--full-name", "-z", ":/")];
+            return
+            [
+                .. await Ask("diff", "--name-only", "--no-renames", "--no-relative", "-z", fork, "--"),
+                .. await Ask("ls-files", "--others", "--exclude-standard", "--full-name", "-z", ":/"),
+            ];
         }
         catch (RunnerException error)
         {
             throw new InputException(
                 $"git cannot compare with {Text.Wording.Quote(since)}: {(error.Output is "" ? "they share no history" : error.Output.Split('\n')[0])}",
-                "name a branch or commit, and in a shallow clone fetch more history");
+                "name a branch or commit, and in a shallow clone fetch more history"
+            );
         }
     }
 
@@ -28,7 +35,13 @@ internal static class Git
     {
         try
         {
-            return (await ChildProcess.ReadAsync(new Launch(["git", "rev-parse", "--verify", "--quiet", "HEAD"], folder), "git", CancellationToken.None)).Trim();
+            return (
+                await ChildProcess.ReadAsync(
+                    new Launch(["git", "rev-parse", "--verify", "--quiet", "HEAD"], folder),
+                    "git",
+                    CancellationToken.None
+                )
+            ).Trim();
         }
         catch (Exception error) when (error is RunnerException or InputException)
         {

@@ -34,14 +34,17 @@ internal sealed class Watchdog : IAsyncDisposable
     private Watchdog(TimeSpan grace)
     {
         string mark = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
-        _shell = ChildProcess.Start(new Launch(["bash", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true });
+        _shell = ChildProcess.Start(
+            new Launch(["bash", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true }
+        );
         Tell(mark);
         Environment.SetEnvironmentVariable(mark, "1");
     }
 
     /// <summary>Null on a machine where it cannot work.</summary>
     /// <param name="grace">The time from SIGTERM to SIGKILL.</param>
-    public static Watchdog? Start(TimeSpan grace) => OperatingSystem.IsLinux() && Launch.Which("bash", "/") is not null ? new Watchdog(grace) : null;
+    public static Watchdog? Start(TimeSpan grace) =>
+        OperatingSystem.IsLinux() && Launch.Which("bash", "/") is not null ? new Watchdog(grace) : null;
 
     /// <summary>Has the tests stopped unless this is called again within the time. Null sets no limit.</summary>
     public void Expect(TimeSpan? within) => Tell(within is { } time ? Seconds(time) : "");
@@ -53,7 +56,8 @@ internal sealed class Watchdog : IAsyncDisposable
         await _shell.DisposeAsync();
     }
 
-    private static string Seconds(TimeSpan time) => Math.Max(0.01, time.TotalSeconds).ToString("0.000", CultureInfo.InvariantCulture);
+    private static string Seconds(TimeSpan time) =>
+        Math.Max(0.01, time.TotalSeconds).ToString("0.000", CultureInfo.InvariantCulture);
 
     private void Tell(string line)
     {

@@ -11,5 +11,11 @@ namespace Winnow.Ranking;
 internal readonly record struct Observation(int Test, Verdict Verdict, double? Duration, bool Ran = true)
 {
     /// <summary>A flaky pass costs a retry but breaks no build, so it counts as part of a failure.</summary>
-    public double Failure => Verdict switch { Verdict.Failed => 1, Verdict.Flaky => 0.3, _ => 0 };
+    public double Failure =>
+        Verdict switch
+        {
+            Verdict.Failed => 1,
+            Verdict.Flaky => 0.3,
+            _ => 0,
+        };
 }

@@ -24,14 +24,15 @@ internal sealed class Ranker(RankerSettings settings)
     public FailureModel Model { get; } = new(settings.Tuning);
 
     /// <summary>A number for each test; higher runs earlier.</summary>
-    public double[] Priorities(Assessment tests) => settings.Name switch
-    {
-        RankerSettings.Auto => Model.Priorities(tests),
-        "sorting" => Baselines.Sorting(tests, settings),
-        "weighting" => Baselines.Weighting(tests, settings),
-        "random" => Baselines.Random(tests, settings),
-        _ => _agent!.Act(tests),
-    };
+    public double[] Priorities(Assessment tests) =>
+        settings.Name switch
+        {
+            RankerSettings.Auto => Model.Priorities(tests),
+            "sorting" => Baselines.Sorting(tests, settings),
+            "weighting" => Baselines.Weighting(tests, settings),
+            "random" => Baselines.Random(tests, settings),
+            _ => _agent!.Act(tests),
+        };
 
     /// <summary>The tests by descending priority. Ties are broken by the seed, never by the order of the list.</summary>
     public int[] Order(Assessment tests, double[] priorities)
@@ -42,13 +43,13 @@ internal sealed class Ranker(RankerSettings settings)
         ulong[] lots = new ulong[order.Length];
         for (int from = 0, to = 0; from < order.Length; from = to)
         {
-            while (++to < order.Length && keys[to] == keys[from])
-            {
-            }
+            while (++to < order.Length && keys[to] == keys[from]) { }
 
             for (int i = from; i < to && to - from > 1; i++)
             {
-                lots[i] = SeededRandom.For(settings.Seed, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[order[i]])).Bits();
+                lots[i] = SeededRandom
+                    .For(settings.Seed, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[order[i]]))
+                    .Bits();
             }
 
             Array.Sort(lots, order, from, to - from);

@@ -20,7 +20,13 @@ internal static class Starvation
             return [];
         }
 
-        int[] queue = [.. Enumerable.Range(0, tests.Count).Where(test => tests.PassedOver[test] > 0 && tests.Durations[test] <= longest).OrderByDescending(test => tests.PassedOver[test])];
+        int[] queue =
+        [
+            .. Enumerable
+                .Range(0, tests.Count)
+                .Where(test => tests.PassedOver[test] > 0 && tests.Durations[test] <= longest)
+                .OrderByDescending(test => tests.PassedOver[test]),
+        ];
 
         // Twice the steady rate leaves room for tests that do not divide evenly.
         double pace = Math.Min(budget, 2 * tests.Durations.Sum() / limit);

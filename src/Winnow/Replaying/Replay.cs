@@ -20,7 +20,12 @@ internal static class Replay
     /// <param name="settings">The ranker.</param>
     /// <param name="budget">The time for each cycle, on one agent.</param>
     /// <param name="fullFeedback">Whether the ranker is shown the results of tests that it did not run.</param>
-    public static IEnumerable<ReplayStep> Steps(IEnumerable<ReplayCycle> history, RankerSettings settings, Budget budget, bool fullFeedback = false)
+    public static IEnumerable<ReplayStep> Steps(
+        IEnumerable<ReplayCycle> history,
+        RankerSettings settings,
+        Budget budget,
+        bool fullFeedback = false
+    )
     {
         var ranker = new Ranker(settings);
         foreach (ReplayCycle cycle in history)
@@ -43,11 +48,22 @@ internal static class Replay
 
             yield return new ReplayStep(cycle, tests, order, ran, ranker);
             IEnumerable<int> hidden = fullFeedback ? order.Except(ran) : [];
-            ranker.Learn(tests, [.. ran.Concat(hidden).Select((test, place) => new Observation(test, cycle.Verdicts[test], cycle.Durations[test], place < ran.Count))], listed: true);
+            ranker.Learn(
+                tests,
+                [
+                    .. ran.Concat(hidden)
+                        .Select(
+                            (test, place) =>
+                                new Observation(test, cycle.Verdicts[test], cycle.Durations[test], place < ran.Count)
+                        ),
+                ],
+                listed: true
+            );
         }
     }
 
-    private static double Seconds(Budget budget, double[] durations) => budget.Time?.TotalSeconds ?? (durations.Sum() * (budget.Share!.Value + 1e-9));
+    private static double Seconds(Budget budget, double[] durations) =>
+        budget.Time?.TotalSeconds ?? (durations.Sum() * (budget.Share!.Value + 1e-9));
 
     /// <summary>
     /// The ranker's order. A plan takes new and overdue tests whatever their rank; here they move up to the middle of the
@@ -56,14 +72,25 @@ internal static class Replay
     private static int[] Order(Ranker ranker, Assessment tests, double budget)
     {
         int[] order = ranker.Order(tests, ranker.Priorities(tests));
-        HashSet<int> required = [.. ranker.Settings.Name == RankerSettings.Auto ? order.Where(tests.IsNew) : [], .. Starvation.Due(tests, ranker.Settings.IdleLimit, budget, budget)];
+        HashSet<int> required =
+        [
+            .. ranker.Settings.Name == RankerSettings.Auto ? order.Where(tests.IsNew) : [],
+            .. Starvation.Due(tests, ranker.Settings.IdleLimit, budget, budget),
+        ];
         if (required.Count == 0)
         {
             return order;
         }
 
         double room = (budget - required.Sum(test => tests.Durations[test])) / 2;
-        int lead = order.TakeWhile((test, place) => required.Contains(test) || (room -= tests.Durations[test]) >= 0 || place == 0).Count();
-        return [.. order[..lead], .. order[lead..].Where(required.Contains), .. order[lead..].Where(test => !required.Contains(test))];
+        int lead = order
+            .TakeWhile((test, place) => required.Contains(test) || (room -= tests.Durations[test]) >= 0 || place == 0)
+            .Count();
+        return
+        [
+            .. order[..lead],
+            .. order[lead..].Where(required.Contains),
+            .. order[lead..].Where(test => !required.Contains(test)),
+        ];
     }
 }

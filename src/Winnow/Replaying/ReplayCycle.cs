@@ -5,10 +5,21 @@ using Winnow.Model;
 namespace Winnow.Replaying;
 
 /// <summary>One past cycle with an entry for each test, sorted by key so that the file's order gives nothing away.</summary>
-internal sealed record ReplayCycle(string Name, string[] Ids, string[] Keys, Verdict[] Verdicts, double[] Durations, IReadOnlyList<string> Changes)
+internal sealed record ReplayCycle(
+    string Name,
+    string[] Ids,
+    string[] Keys,
+    Verdict[] Verdicts,
+    double[] Durations,
+    IReadOnlyList<string> Changes
+)
 {
     /// <summary>Repeated rows of a test count as one test, with their mean duration, failed if any failed.</summary>
-    public static List<ReplayCycle> Gather(IEnumerable<CycleResults> history, ILookup<string, string>? changes, Action<string> warn)
+    public static List<ReplayCycle> Gather(
+        IEnumerable<CycleResults> history,
+        ILookup<string, string>? changes,
+        Action<string> warn
+    )
     {
         var cycles = new OrderedDictionary<string, (Dictionary<string, Rows> Tests, List<string> Changes)>();
         int partial = 0;
@@ -26,7 +37,9 @@ internal sealed record ReplayCycle(string Name, string[] Ids, string[] Keys, Ver
 
         if (partial > 0)
         {
-            warn($"{partial:N0} of {cycles.Count:N0} cycles did not run every test, so failures that they missed are missing here too");
+            warn(
+                $"{partial:N0} of {cycles.Count:N0} cycles did not run every test, so failures that they missed are missing here too"
+            );
         }
 
         if (changes is not null && !changes.Any(files => cycles.ContainsKey(files.Key)))
@@ -50,7 +63,9 @@ internal sealed record ReplayCycle(string Name, string[] Ids, string[] Keys, Ver
         string[] ids = [.. tests.Keys];
         Rows[] rows = [.. tests.Values];
         Array.Sort(ids, rows, StringComparer.Ordinal);
-        double[] known = Array.Exists(rows, row => row.Duration is null) ? [.. rows.Select(row => row.Duration).OfType<double>().Order()] : [];
+        double[] known = Array.Exists(rows, row => row.Duration is null)
+            ? [.. rows.Select(row => row.Duration).OfType<double>().Order()]
+            : [];
         double typical = known.Length > 0 ? known[known.Length / 2] : 1;
         return new ReplayCycle(
             name,
@@ -58,7 +73,8 @@ internal sealed record ReplayCycle(string Name, string[] Ids, string[] Keys, Ver
             Array.ConvertAll(ids, PytestIds.Key),
             Array.ConvertAll(rows, row => row.Verdict),
             Array.ConvertAll(rows, row => timed ? row.Duration ?? typical : 1),
-            [.. changes.Distinct().Order(StringComparer.Ordinal)]);
+            [.. changes.Distinct().Order(StringComparer.Ordinal)]
+        );
     }
 
     private struct Rows

@@ -7,7 +7,11 @@ internal sealed class ReplayScore
     public const int FewestTestsScored = 6;
 
     private readonly List<(string Cycle, double Napfd)> _curve = [];
-    private double _timeWeighted, _recall, _waited, _spent, _total;
+    private double _timeWeighted,
+        _recall,
+        _waited,
+        _spent,
+        _total;
     private int _caught;
 
     public int Cycles { get; private set; }
@@ -62,7 +66,11 @@ internal sealed class ReplayScore
             }
         }
 
-        (Cycles, FailingCycles, _caught) = (Cycles + 1, FailingCycles + (failures > 0 ? 1 : 0), _caught + (found > 0 ? 1 : 0));
+        (Cycles, FailingCycles, _caught) = (
+            Cycles + 1,
+            FailingCycles + (failures > 0 ? 1 : 0),
+            _caught + (found > 0 ? 1 : 0)
+        );
         (_spent, _total) = (_spent + elapsed, _total + total);
         if (failures > 0 && n >= FewestTestsScored && total > 0)
         {

@@ -4,7 +4,26 @@ namespace Winnow.Reporting;
 internal static class Axis
 {
     private const int MostTicks = 8;
-    private static readonly double[] ClockSteps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
+    private static readonly double[] ClockSteps =
+    [
+        1,
+        2,
+        5,
+        10,
+        15,
+        30,
+        60,
+        120,
+        300,
+        600,
+        900,
+        1800,
+        3600,
+        7200,
+        10800,
+        21600,
+        43200,
+    ];
 
     /// <summary>From 0 up to a number of seconds, in steps that suit a clock.</summary>
     public static IEnumerable<double> TimeTicks(double length) =>
@@ -19,5 +38,6 @@ internal static class Axis
         return Multiples(power * Array.Find([1, 2, 5, 10, 20], times => length / (power * times) <= MostTicks), length);
     }
 
-    private static IEnumerable<double> Multiples(double step, double length) => Enumerable.Range(0, (int)((length / step) + 1e-9) + 1).Select(count => count * step);
+    private static IEnumerable<double> Multiples(double step, double length) =>
+        Enumerable.Range(0, (int)((length / step) + 1e-9) + 1).Select(count => count * step);
 }

@@ -9,14 +9,26 @@ internal static class JUnitWriter
 {
     public static void Write(Stream stream, RunResult result)
     {
-        string[] problems = [.. result.Problems.Select(problem => $"{problem.Message}\n{problem.Output}".TrimEnd()), .. result.Interrupted ? ["the run was interrupted"] : Array.Empty<string>()];
+        string[] problems =
+        [
+            .. result.Problems.Select(problem => $"{problem.Message}\n{problem.Output}".TrimEnd()),
+            .. result.Interrupted ? ["the run was interrupted"] : Array.Empty<string>(),
+        ];
         int Count(params TestStatus[] statuses) => result.Tests.Count(test => statuses.Contains(test.Status));
-        using var xml = XmlWriter.Create(stream, new XmlWriterSettings { Indent = true, Encoding = new System.Text.UTF8Encoding(false) });
+        using var xml = XmlWriter.Create(
+            stream,
+            new XmlWriterSettings { Indent = true, Encoding = new System.Text.UTF8Encoding(false) }
+        );
         xml.WriteStartElement("testsuites");
         xml.WriteStartElement("testsuite");
         xml.Attributes(
-            ("name", "winnow"), ("tests", result.Tests.Count + problems.Length), ("failures", Count(TestStatus.Failed)), ("errors", Count(TestStatus.Missing) + problems.Length),
-            ("skipped", Count(TestStatus.Skipped, TestStatus.LeftOut, TestStatus.Stopped)), ("time", Seconds(result.Elapsed.TotalSeconds)));
+            ("name", "winnow"),
+            ("tests", result.Tests.Count + problems.Length),
+            ("failures", Count(TestStatus.Failed)),
+            ("errors", Count(TestStatus.Missing) + problems.Length),
+            ("skipped", Count(TestStatus.Skipped, TestStatus.LeftOut, TestStatus.Stopped)),
+            ("time", Seconds(result.Elapsed.TotalSeconds))
+        );
         foreach (TestReport test in result.Tests)
         {
             WriteCase(xml, test);
@@ -37,15 +49,36 @@ internal static class JUnitWriter
     {
         // Where a dotted name has a class, servers group by it. Joined again, the two give the id.
         int end = test.Id.IndexOfAny(['(', '[', ' ', ':']) is >= 0 and int stop ? stop : test.Id.Length;
-        int dot = test.Id.Contains("::", StringComparison.Ordinal) || test.Id.EndsWith('.') ? -1 : test.Id.AsSpan(0, end).LastIndexOf('.');
+        int dot =
+            test.Id.Contains("::", StringComparison.Ordinal) || test.Id.EndsWith('.')
+                ? -1
+                : test.Id.AsSpan(0, end).LastIndexOf('.');
         bool fileEnding = test.Id.Length - dot <= 4 && !test.Id.AsSpan(dot + 1).ContainsAnyExceptInRange('a', 'z');
-        (string className, string name) = dot > 0 && !fileEnding && test.Id[..dot] != test.Id[(dot + 1)..] ? (test.Id[..dot], test.Id[(dot + 1)..]) : (test.Id, test.Id);
-        TestResult[] failures = [.. test.Attempts.SelectMany(attempt => Enumerable.Repeat(attempt, attempt.Reruns + (attempt.Outcome == Outcome.Failed ? 1 : 0)))];
+        (string className, string name) =
+            dot > 0 && !fileEnding && test.Id[..dot] != test.Id[(dot + 1)..]
+                ? (test.Id[..dot], test.Id[(dot + 1)..])
+                : (test.Id, test.Id);
+        TestResult[] failures =
+        [
+            .. test.Attempts.SelectMany(attempt =>
+                Enumerable.Repeat(attempt, attempt.Reruns + (attempt.Outcome == Outcome.Failed ? 1 : 0))
+            ),
+        ];
         xml.WriteStartElement("testcase");
-        xml.Attributes(("classname", className), ("name", name), ("time", Seconds(test.Attempts is [.., var last] ? last.Duration : null)));
+        xml.Attributes(
+            ("classname", className),
+            ("name", name),
+            ("time", Seconds(test.Attempts is [.., var last] ? last.Duration : null))
+        );
         foreach ((int place, TestResult failure) in failures.Index())
         {
-            xml.Element(test.Status == TestStatus.Flaky ? "flakyFailure" : place == 0 ? "failure" : "rerunFailure", Markup.Plain(failure.Output ?? ""), ("message", $"failed on {failure.Agent}"));
+            xml.Element(
+                test.Status == TestStatus.Flaky ? "flakyFailure"
+                    : place == 0 ? "failure"
+                    : "rerunFailure",
+                Markup.Plain(failure.Output ?? ""),
+                ("message", $"failed on {failure.Agent}")
+            );
         }
 
         (string Element, string Message)? excuse = test.Status switch

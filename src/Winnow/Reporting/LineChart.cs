@@ -25,27 +25,59 @@ internal sealed record LineChart(string Across, IReadOnlyList<Series> Lines)
     public void WriteTo(Page page)
     {
         XmlWriter svg = page.Html;
-        double end = Math.Max(1e-9, Lines.SelectMany(line => line.Points).Select(point => point.X).DefaultIfEmpty(1).Max());
+        double end = Math.Max(
+            1e-9,
+            Lines.SelectMany(line => line.Points).Select(point => point.X).DefaultIfEmpty(1).Max()
+        );
         double X(double value) => Left + (Width * value / end);
         static double Y(double share) => Top + (Height * (1 - Math.Clamp(share, 0, 1)));
         string Style(int place) => Lines[place].Guide ? "soft" : $"s{place % 10}";
         page.Within("svg", "lines", () =>
         {
-            svg.Attributes(("viewBox", $"0 0 {Left + Width + 24} {Top + Height + 46}"), ("role", "img"), ("aria-label", $"{string.Join(", ", Lines.Select(line => line.Name))}, by {Across}"));
+            svg.Attributes(
+                ("viewBox", $"0 0 {Left + Width + 24} {Top + Height + 46}"),
+                ("role", "img"),
+                ("aria-label", $"{string.Join(", ", Lines.Select(line => line.Name))}, by {Across}")
+            );
             foreach (double share in new[] { 0, 0.25, 0.5, 0.75, 1 })
             {
                 svg.Element("line", null, ("x1", Left), ("x2", Left + Width), ("y1", Y(share)), ("y2", Y(share)));
                 svg.Element("text", FormatY(share), ("x", Left - 7), ("y", Y(share) + 4), ("text-anchor", "end"));
             }
 
-            Axis.Ticks(end).ToList().ForEach(tick => svg.Element("text", FormatX(tick), ("x", X(tick)), ("y", Top + Height + 19), ("text-anchor", "middle")));
+            Axis.Ticks(end)
+                .ToList()
+                .ForEach(tick =>
+                    svg.Element(
+                        "text",
+                        FormatX(tick),
+                        ("x", X(tick)),
+                        ("y", Top + Height + 19),
+                        ("text-anchor", "middle")
+                    )
+                );
             svg.Element("text", Across, ("x", Left + (Width / 2)), ("y", Top + Height + 40), ("text-anchor", "middle"));
             foreach ((int place, Series line) in Lines.Index())
             {
                 page.Within("g", Style(place), () =>
                 {
-                    IEnumerable<(double X, double Y)> points = line.Points.Where((_, index) => index % (1 + (line.Points.Count / MostPoints)) == 0);
-                    svg.Element("polyline", null, ("class", line.Guide ? "guide" : null), ("points", string.Join(' ', points.Select(point => string.Create(CultureInfo.InvariantCulture, $"{X(point.X):0.#},{Y(point.Y):0.#}")))));
+                    IEnumerable<(double X, double Y)> points = line.Points.Where(
+                        (_, index) => index % (1 + (line.Points.Count / MostPoints)) == 0
+                    );
+                    svg.Element(
+                        "polyline",
+                        null,
+                        ("class", line.Guide ? "guide" : null),
+                        (
+                            "points",
+                            string.Join(
+                                ' ',
+                                points.Select(point =>
+                                    string.Create(CultureInfo.InvariantCulture, $"{X(point.X):0.#},{Y(point.Y):0.#}")
+                                )
+                            )
+                        )
+                    );
                     foreach ((double x, double y) in line.Guide || line.Points.Count > MostDots ? [] : line.Points)
                     {
                         page.Within("circle", null, () =>

@@ -13,12 +13,20 @@ internal static partial class Markup
         {
             if (value is not null)
             {
-                writer.WriteAttributeString(name, value is double number ? number.ToString("0.##", CultureInfo.InvariantCulture) : Clean($"{value}"));
+                writer.WriteAttributeString(
+                    name,
+                    value is double number ? number.ToString("0.##", CultureInfo.InvariantCulture) : Clean($"{value}")
+                );
             }
         }
     }
 
-    public static void Element(this XmlWriter writer, string name, string? text, params ReadOnlySpan<(string Name, object? Value)> attributes)
+    public static void Element(
+        this XmlWriter writer,
+        string name,
+        string? text,
+        params ReadOnlySpan<(string Name, object? Value)> attributes
+    )
     {
         writer.WriteStartElement(name);
         writer.Attributes(attributes);
@@ -27,9 +35,13 @@ internal static partial class Markup
     }
 
     /// <summary>Replaces the characters that XML cannot hold.</summary>
-    public static string Clean(string text) => !text.AsSpan().ContainsAnyExceptInRange(' ', '\uD7FF')
-        ? text
-        : string.Concat(text.EnumerateRunes().Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? rune.ToString() : "\uFFFD"));
+    public static string Clean(string text) =>
+        !text.AsSpan().ContainsAnyExceptInRange(' ', '\uD7FF')
+            ? text
+            : string.Concat(
+                text.EnumerateRunes()
+                    .Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? rune.ToString() : "\uFFFD")
+            );
 
     /// <summary>A program's output without its colours.</summary>
     public static string Plain(string output) => Colours().Replace(output, "");

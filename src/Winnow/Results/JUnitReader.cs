@@ -21,8 +21,17 @@ internal static class JUnitReader
             Suite suite = suites.Peek();
             if (xml.Name == "testsuite")
             {
-                double? seconds = Numbers.TryParse(xml["time"], out double total) && !Numbers.IsAmbiguous(xml["time"]) ? total : null;
-                suites.Push(new Suite(xml.Depth, xml["name"] ?? suite.Name, xml["hostname"] ?? suite.Host, Time(xml) ?? suite.Time, seconds));
+                double? seconds =
+                    Numbers.TryParse(xml["time"], out double total) && !Numbers.IsAmbiguous(xml["time"]) ? total : null;
+                suites.Push(
+                    new Suite(
+                        xml.Depth,
+                        xml["name"] ?? suite.Name,
+                        xml["hostname"] ?? suite.Host,
+                        Time(xml) ?? suite.Time,
+                        seconds
+                    )
+                );
             }
             else if (xml.Name == "testcase")
             {
@@ -31,11 +40,15 @@ internal static class JUnitReader
                 ReadCase(xml, suite, attempts);
                 for (int retry = 0; retry < attempts.Count; retry++)
                 {
-                    yield return new Attempt(id, attempts[retry].Outcome, attempts[retry].Duration) { Agent = suite.Host, Time = time, Retry = retry };
+                    yield return new Attempt(id, attempts[retry].Outcome, attempts[retry].Duration)
+                    {
+                        Agent = suite.Host,
+                        Time = time,
+                        Retry = retry,
+                    };
                 }
             }
-        }
-        while (xml.Next());
+        } while (xml.Next());
     }
 
     private static void ReadCase(ReportXml xml, Suite suite, List<(Outcome Outcome, double? Duration)> attempts)
@@ -49,7 +62,7 @@ internal static class JUnitReader
         }
 
         Outcome outcome = Status(xml["status"]) ?? Status(xml["result"]) ?? Outcome.Passed;
-        for (int depth = xml.Depth; xml.NextChild(depth);)
+        for (int depth = xml.Depth; xml.NextChild(depth); )
         {
             switch (xml.Name)
             {
@@ -69,21 +82,24 @@ internal static class JUnitReader
         attempts.Insert(outcome == Outcome.Failed ? 0 : attempts.Count, (outcome, duration));
     }
 
-    private static Outcome? Status(string? status) => status?.ToLowerInvariant() switch
-    {
-        "notrun" or "disabled" or "skipped" or "suppressed" or "ignored" or "pending" => Outcome.Skipped,
-        "fail" or "failed" or "failure" or "error" => Outcome.Failed,
-        _ => null,
-    };
+    private static Outcome? Status(string? status) =>
+        status?.ToLowerInvariant() switch
+        {
+            "notrun" or "disabled" or "skipped" or "suppressed" or "ignored" or "pending" => Outcome.Skipped,
+            "fail" or "failed" or "failure" or "error" => Outcome.Failed,
+            _ => null,
+        };
 
     private static string Id(string? className, string name, string? file, Suite suite) =>
         className is null || className == name ? name
-        : suite.Name == "pytest" || file?.EndsWith(".py", StringComparison.Ordinal) == true ? PytestIds.FromReport(className, name, file)
+        : suite.Name == "pytest" || file?.EndsWith(".py", StringComparison.Ordinal) == true
+            ? PytestIds.FromReport(className, name, file)
         : name.StartsWith(className + ".", StringComparison.Ordinal) ? name
         : $"{className}.{name}";
 
     // GoogleTest dates the tests it did not run 1970.
-    private static DateTimeOffset? Time(ReportXml xml) => Timestamps.Parse(xml["timestamp"]) is { Year: > 1970 } time ? time : null;
+    private static DateTimeOffset? Time(ReportXml xml) =>
+        Timestamps.Parse(xml["timestamp"]) is { Year: > 1970 } time ? time : null;
 
     private sealed record Suite(int Depth, string? Name, string? Host, DateTimeOffset? Time, double? Seconds);
 }

@@ -18,7 +18,9 @@ internal static class NUnitReader
             }
             else if (xml.Name == "test-case")
             {
-                string id = xml["fullname"] ?? xml["name"] ?? throw xml.Error("a test-case has no name", "give it a name attribute");
+                string id = xml["fullname"]
+                    ?? xml["name"]
+                    ?? throw xml.Error("a test-case has no name", "give it a name attribute");
                 yield return new Attempt(id, Result(xml), xml.Seconds("duration") ?? xml.Seconds("time"))
                 {
                     Agent = host,
@@ -42,16 +44,18 @@ internal static class NUnitReader
         return $"{className}.{name}";
     }
 
-    private static Outcome Result(ReportXml xml) => xml["result"]?.ToLowerInvariant() switch
-    {
-        "passed" or "success" or "warning" => Outcome.Passed,
-        "failed" or "failure" or "error" or "cancelled" or "notrunnable" or "invalid" => Outcome.Failed,
-        "skipped" or "ignored" or "inconclusive" or "explicit" => Outcome.Skipped,
-        null when Is(xml["executed"], "false") => Outcome.Skipped,
-        null when Is(xml["success"], "true") => Outcome.Passed,
-        null when Is(xml["success"], "false") => Outcome.Failed,
-        _ => throw xml.Unknown("result", "Passed", "Failed", "Skipped"),
-    };
+    private static Outcome Result(ReportXml xml) =>
+        xml["result"]?.ToLowerInvariant() switch
+        {
+            "passed" or "success" or "warning" => Outcome.Passed,
+            "failed" or "failure" or "error" or "cancelled" or "notrunnable" or "invalid" => Outcome.Failed,
+            "skipped" or "ignored" or "inconclusive" or "explicit" => Outcome.Skipped,
+            null when Is(xml["executed"], "false") => Outcome.Skipped,
+            null when Is(xml["success"], "true") => Outcome.Passed,
+            null when Is(xml["success"], "false") => Outcome.Failed,
+            _ => throw xml.Unknown("result", "Passed", "Failed", "Skipped"),
+        };
 
-    private static bool Is(string? value, string expected) => expected.Equals(value, StringComparison.OrdinalIgnoreCase);
+    private static bool Is(string? value, string expected) =>
+        expected.Equals(value, StringComparison.OrdinalIgnoreCase);
 }

@@ -15,8 +15,16 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
     public const string Formats = "JUnit, TRX, NUnit, xUnit, Robot, CTRF or go test -json reports";
 
     /// <summary>Whether a file that is not XML starts as a report does, so that other JSON in a folder can be passed over unread.</summary>
-    public static bool LooksLikeJsonReport(string path) => TextFile.Head(path) is var head
-        && (head.Contains("\"Action\":", StringComparison.Ordinal) || head.Contains("\"CTRF\"", StringComparison.Ordinal) || (head.Contains("\"results\"", StringComparison.Ordinal) && head.Contains("\"tool\"", StringComparison.Ordinal)));
+    public static bool LooksLikeJsonReport(string path) =>
+        TextFile.Head(path) is var head
+        && (
+            head.Contains("\"Action\":", StringComparison.Ordinal)
+            || head.Contains("\"CTRF\"", StringComparison.Ordinal)
+            || (
+                head.Contains("\"results\"", StringComparison.Ordinal)
+                && head.Contains("\"tool\"", StringComparison.Ordinal)
+            )
+        );
 
     /// <summary>Reads a report, whose format is told by its content. Null for well-formed XML of another kind.</summary>
     public static Report? Read(string path, Action<string> warn)
@@ -35,8 +43,17 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
         if (text.Peek() != '<')
         {
             return text.Peek() < 0
-                ? throw new InputException(path, 1, "the report is empty", "the run that wrote it was probably cut short, so run it again")
-                : new Report(path, hash, NumberParts([.. ReadJson(new string('\n', skippedLines) + TextFile.ToEnd(text, path), path, Warn)]));
+                ? throw new InputException(
+                    path,
+                    1,
+                    "the report is empty",
+                    "the run that wrote it was probably cut short, so run it again"
+                )
+                : new Report(
+                    path,
+                    hash,
+                    NumberParts([.. ReadJson(new string('\n', skippedLines) + TextFile.ToEnd(text, path), path, Warn)])
+                );
         }
 
         try
@@ -50,22 +67,40 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
                 "test-run" or "test-results" or "test-suite" => NUnitReader.Read(xml),
                 "robot" => RobotReader.Read(xml),
                 "assemblies" => XUnitReader.Read(xml, Warn),
-                "assembly" when (xml["total"] ?? xml["test-framework"] ?? xml["run-date"]) is not null => XUnitReader.Read(xml, Warn),
+                "assembly" when (xml["total"] ?? xml["test-framework"] ?? xml["run-date"]) is not null =>
+                    XUnitReader.Read(xml, Warn),
                 _ => null,
             };
             return attempts is null ? null : new Report(path, hash, NumberParts([.. attempts]));
         }
         catch (XmlException error)
         {
-            string cause = error.Message.Replace($" Line {error.LineNumber}, position {error.LinePosition}.", "", StringComparison.Ordinal);
-            throw new InputException(path, skippedLines + Math.Max(1, error.LineNumber), $"the report is cut short or malformed: {cause}", "have the runner write it again");
+            string cause = error.Message.Replace(
+                $" Line {error.LineNumber}, position {error.LinePosition}.",
+                "",
+                StringComparison.Ordinal
+            );
+            throw new InputException(
+                path,
+                skippedLines + Math.Max(1, error.LineNumber),
+                $"the report is cut short or malformed: {cause}",
+                "have the runner write it again"
+            );
         }
     }
 
     private static IEnumerable<Attempt> ReadJson(string text, string path, Action<string> warn) =>
         GoEvent.IsStream(text) ? GoEvent.Read(new StringReader(text), path, warn)
-        : text.AsSpan().TrimStart() is ['{', ..] && JsonInput.Parse(text, path) is var json && json["results"] is not null ? CtrfReader.Read(json)
-        : throw new InputException(path, 1 + text.TakeWhile(c => c == '\n').Count(), "this is not a test report", $"give {Formats}");
+        : text.AsSpan().TrimStart() is ['{', ..]
+        && JsonInput.Parse(text, path) is var json
+        && json["results"] is not null
+            ? CtrfReader.Read(json)
+        : throw new InputException(
+            path,
+            1 + text.TakeWhile(c => c == '\n').Count(),
+            "this is not a test report",
+            $"give {Formats}"
+        );
 
     private static List<Attempt> NumberParts(List<Attempt> attempts)
     {

@@ -9,7 +9,12 @@ internal static class ReportFinder
     /// <param name="warn">Hears of files that were passed over.</param>
     /// <param name="takenByCaller">Gets first refusal of each file.</param>
     /// <param name="mayBeEmpty">Whether a folder or glob may hold no report.</param>
-    public static List<Report> ReadAll(IEnumerable<string> arguments, Action<string> warn, Predicate<string>? takenByCaller = null, bool mayBeEmpty = false)
+    public static List<Report> ReadAll(
+        IEnumerable<string> arguments,
+        Action<string> warn,
+        Predicate<string>? takenByCaller = null,
+        bool mayBeEmpty = false
+    )
     {
         var reports = new List<Report>();
         foreach (string argument in arguments)
@@ -17,7 +22,14 @@ internal static class ReportFinder
             int before = reports.Count;
             List<string>? found = Expand(argument);
             ILookup<bool, string> taken = (found ?? [argument]).ToLookup(file => takenByCaller?.Invoke(file) == true);
-            foreach (string file in taken[false].Where(file => found is null || !Path.GetExtension(file).StartsWith(".json", StringComparison.OrdinalIgnoreCase) || Report.LooksLikeJsonReport(file)))
+            foreach (
+                string file in taken[false]
+                    .Where(file =>
+                        found is null
+                        || !Path.GetExtension(file).StartsWith(".json", StringComparison.OrdinalIgnoreCase)
+                        || Report.LooksLikeJsonReport(file)
+                    )
+            )
             {
                 if (Report.Read(file, warn) is { } report)
                 {
@@ -35,7 +47,11 @@ internal static class ReportFinder
 
             if (reports.Count == before && !taken[true].Any() && !mayBeEmpty)
             {
-                throw new InputException(argument, "no test report found", $"check the path, and that the tests wrote {Report.Formats}");
+                throw new InputException(
+                    argument,
+                    "no test report found",
+                    $"check the path, and that the tests wrote {Report.Formats}"
+                );
             }
         }
 
@@ -62,6 +78,12 @@ internal static class ReportFinder
         }
 
         string root = Path.GetFullPath(folder is "" ? "." : folder);
-        return [.. matcher.GetResultsInFullPath(root).Select(file => Path.Join(folder, Path.GetRelativePath(root, file))).Order(StringComparer.Ordinal)];
+        return
+        [
+            .. matcher
+                .GetResultsInFullPath(root)
+                .Select(file => Path.Join(folder, Path.GetRelativePath(root, file)))
+                .Order(StringComparer.Ordinal),
+        ];
     }
 }

@@ -9,22 +9,26 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
     private const int MostDepth = 1000;
 
     // With the DTD ignored no entity is ever declared, so none can be expanded or fetched.
-    private readonly XmlReader _xml = XmlReader.Create(new ControlFilter(text), new XmlReaderSettings
-    {
-        DtdProcessing = DtdProcessing.Ignore,
-        XmlResolver = null,
-        CheckCharacters = false,
-        IgnoreComments = true,
-        IgnoreProcessingInstructions = true,
-        IgnoreWhitespace = true,
-    });
+    private readonly XmlReader _xml = XmlReader.Create(
+        new ControlFilter(text),
+        new XmlReaderSettings
+        {
+            DtdProcessing = DtdProcessing.Ignore,
+            XmlResolver = null,
+            CheckCharacters = false,
+            IgnoreComments = true,
+            IgnoreProcessingInstructions = true,
+            IgnoreWhitespace = true,
+        }
+    );
 
     public string Name => _xml.LocalName;
 
     public int Depth => _xml.Depth;
 
     /// <summary>An attribute of the current element; null if absent or blank.</summary>
-    public string? this[string attribute] => _xml.GetAttribute(attribute) is { } value && !string.IsNullOrWhiteSpace(value) ? value : null;
+    public string? this[string attribute] =>
+        _xml.GetAttribute(attribute) is { } value && !string.IsNullOrWhiteSpace(value) ? value : null;
 
     /// <summary>Moves to the next element, and is false at the end of a well-formed document.</summary>
     public bool Next()
@@ -67,19 +71,30 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
             return null;
         }
 
-        return (Numbers.TryParse(value, out double seconds) || Durations.TryParse(value, out seconds)) && seconds <= Durations.MaxSeconds
-            ? seconds >= 0 ? seconds : null
+        return
+            (Numbers.TryParse(value, out double seconds) || Durations.TryParse(value, out seconds))
+            && seconds <= Durations.MaxSeconds
+            ? seconds >= 0
+                ? seconds
+                : null
             : throw Error($"{attribute}={Wording.Quote(value)} is not a duration", "give seconds, such as 1.5");
     }
 
-    public InputException Error(string cause, string remedy) => new(path, ((IXmlLineInfo)_xml).LineNumber, cause, remedy);
+    public InputException Error(string cause, string remedy) =>
+        new(path, ((IXmlLineInfo)_xml).LineNumber, cause, remedy);
 
     public InputException Unknown(string attribute, params string[] choices) =>
-        Error($"{attribute}={Wording.Quote(this[attribute])} is not a known outcome", Wording.Suggest(this[attribute] ?? "", choices));
+        Error(
+            $"{attribute}={Wording.Quote(this[attribute])} is not a known outcome",
+            Wording.Suggest(this[attribute] ?? "", choices)
+        );
 
     public void Dispose() => _xml.Dispose();
 
-    private bool Shallow() => Depth <= MostDepth ? true : throw Error($"elements nest more than {MostDepth} deep", "check that this is a test report");
+    private bool Shallow() =>
+        Depth <= MostDepth
+            ? true
+            : throw Error($"elements nest more than {MostDepth} deep", "check that this is a test report");
 
     /// <summary>Runners copy terminal escape codes into reports, though XML forbids them.</summary>
     private sealed class ControlFilter(TextReader inner) : TextReader

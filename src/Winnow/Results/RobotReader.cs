@@ -10,7 +10,7 @@ internal static class RobotReader
     public static IEnumerable<Attempt> Read(ReportXml xml)
     {
         var attempts = new List<Attempt>();
-        for (int depth = xml.Depth; xml.NextChild(depth);)
+        for (int depth = xml.Depth; xml.NextChild(depth); )
         {
             if (xml.Name == "suite")
             {
@@ -24,7 +24,7 @@ internal static class RobotReader
     private static void ReadSuite(ReportXml xml, string parent, List<Attempt> attempts)
     {
         (string name, int first) = ($"{parent}{xml["name"]}.", attempts.Count);
-        for (int depth = xml.Depth; xml.NextChild(depth);)
+        for (int depth = xml.Depth; xml.NextChild(depth); )
         {
             if (xml.Name == "suite")
             {
@@ -33,14 +33,30 @@ internal static class RobotReader
             else if (xml.Name == "test")
             {
                 string id = name + xml["name"];
-                attempts.Add(ReadStatus(xml, id) ?? throw xml.Error($"the test {Wording.Quote(id)} has no status", "have Robot write the file again"));
+                attempts.Add(
+                    ReadStatus(xml, id)
+                        ?? throw xml.Error(
+                            $"the test {Wording.Quote(id)} has no status",
+                            "have Robot write the file again"
+                        )
+                );
             }
-            else if (xml.Name == "kw" && "teardown".Equals(xml["type"], StringComparison.OrdinalIgnoreCase) && ReadStatus(xml, "") is { Outcome: Outcome.Failed })
+            else if (
+                xml.Name == "kw"
+                && "teardown".Equals(xml["type"], StringComparison.OrdinalIgnoreCase)
+                && ReadStatus(xml, "") is { Outcome: Outcome.Failed }
+            )
             {
                 // The suite's tests were written before its teardown failed them.
                 for (int test = first; test < attempts.Count; test++)
                 {
-                    attempts[test] = attempts[test].Outcome == Outcome.Passed ? attempts[test] with { Outcome = Outcome.Failed } : attempts[test];
+                    attempts[test] =
+                        attempts[test].Outcome == Outcome.Passed
+                            ? attempts[test] with
+                            {
+                                Outcome = Outcome.Failed,
+                            }
+                            : attempts[test];
                 }
             }
         }
@@ -50,7 +66,7 @@ internal static class RobotReader
     private static Attempt? ReadStatus(ReportXml xml, string id)
     {
         Attempt? found = null;
-        for (int depth = xml.Depth; xml.NextChild(depth);)
+        for (int depth = xml.Depth; xml.NextChild(depth); )
         {
             if (xml.Name == "status")
             {
@@ -62,7 +78,22 @@ internal static class RobotReader
                     "SKIP" or "NOT RUN" or "NOT_RUN" => Outcome.Skipped,
                     _ => throw xml.Unknown("status", "PASS", "FAIL", "SKIP"),
                 };
-                found = new Attempt(id, outcome, xml.Seconds("elapsed") ?? ((OldTime(xml["endtime"]) - start)?.TotalSeconds is >= 0 and <= Durations.MaxSeconds and double seconds ? seconds : null)) { Time = start };
+                found = new Attempt(
+                    id,
+                    outcome,
+                    xml.Seconds("elapsed")
+                        ?? (
+                            (OldTime(xml["endtime"]) - start)?.TotalSeconds
+                                is >= 0
+                                    and <= Durations.MaxSeconds
+                                    and double seconds
+                                ? seconds
+                                : null
+                        )
+                )
+                {
+                    Time = start,
+                };
             }
         }
 
@@ -70,5 +101,13 @@ internal static class RobotReader
     }
 
     private static DateTimeOffset? OldTime(string? text) =>
-        DateTimeOffset.TryParseExact(text, "yyyyMMdd HH:mm:ss.fff", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time : null;
+        DateTimeOffset.TryParseExact(
+            text,
+            "yyyyMMdd HH:mm:ss.fff",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset time
+        )
+            ? time
+            : null;
 }

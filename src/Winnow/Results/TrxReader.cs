@@ -33,7 +33,8 @@ internal static class TrxReader
                     definition = xml["id"];
                     break;
                 case "TestMethod" when definition is not null && xml["name"] is { } name:
-                    bool namedByRow = xml["adapterTypeName"]?.Contains("NUnitExtension", StringComparison.OrdinalIgnoreCase) == true;
+                    bool namedByRow =
+                        xml["adapterTypeName"]?.Contains("NUnitExtension", StringComparison.OrdinalIgnoreCase) == true;
                     methods[definition] = new Method(ClassName(xml["className"]), name, namedByRow);
                     break;
                 case "ResultSummary":
@@ -42,14 +43,22 @@ internal static class TrxReader
             }
         }
 
-        if (runOutcome is "Failed" or "Aborted" or "Error" or "Timeout" && results.TrueForAll(result => result.Attempt.Outcome != Outcome.Failed))
+        if (
+            runOutcome is "Failed" or "Aborted" or "Error" or "Timeout"
+            && results.TrueForAll(result => result.Attempt.Outcome != Outcome.Failed)
+        )
         {
             warn($"the run ended as {runOutcome} though no test failed, so results may be missing");
         }
 
         foreach ((string? testId, Attempt attempt) in results)
         {
-            yield return testId is not null && methods.TryGetValue(testId, out Method? method) ? attempt with { Test = method.Id(attempt.Test) } : attempt;
+            yield return testId is not null && methods.TryGetValue(testId, out Method? method)
+                ? attempt with
+                {
+                    Test = method.Id(attempt.Test),
+                }
+                : attempt;
         }
     }
 
@@ -61,11 +70,16 @@ internal static class TrxReader
 
             // The schema's default, which the logger leaves out, is Error.
             "failed" or "error" or "timeout" or "aborted" or "disconnected" or null => Outcome.Failed,
-            "notexecuted" or "inconclusive" or "notrunnable" or "pending" or "inprogress" or "skipped" or "none" => Outcome.Skipped,
+            "notexecuted" or "inconclusive" or "notrunnable" or "pending" or "inprogress" or "skipped" or "none" =>
+                Outcome.Skipped,
             _ => throw xml.Unknown("outcome", "Passed", "Failed", "NotExecuted"),
         };
-        double? duration = xml["duration"] is not { } text ? null
-            : text.Contains(':') && TimeSpan.TryParse(text, CultureInfo.InvariantCulture, out TimeSpan span) && span.TotalSeconds <= Durations.MaxSeconds ? Math.Max(0, span.TotalSeconds)
+        double? duration =
+            xml["duration"] is not { } text ? null
+            : text.Contains(':')
+            && TimeSpan.TryParse(text, CultureInfo.InvariantCulture, out TimeSpan span)
+            && span.TotalSeconds <= Durations.MaxSeconds
+                ? Math.Max(0, span.TotalSeconds)
             : throw xml.Error($"duration={Wording.Quote(text)} is not a duration", "write it as hh:mm:ss.fff");
         return new Attempt(xml["testName"] ?? xml["testId"] ?? "(unnamed)", outcome, duration)
         {
@@ -76,7 +90,9 @@ internal static class TrxReader
 
     // Old MSTest appends the assembly's name. A comma inside brackets belongs to an NUnit fixture's arguments.
     private static string? ClassName(string? name) =>
-        name is not null && name.IndexOfAny([',', '(', '<', '[']) is >= 0 and int at && name[at] == ',' ? name[..at] : name;
+        name is not null && name.IndexOfAny([',', '(', '<', '[']) is >= 0 and int at && name[at] == ','
+            ? name[..at]
+            : name;
 
     private sealed record Method(string? Class, string Name, bool NamedByRow)
     {

@@ -21,9 +21,10 @@ internal static class XUnitReader
             }
             else if (xml.Name == "test")
             {
-                string id = xml["type"] is { } type && xml["method"] is { } method
-                    ? $"{type}.{method}"
-                    : xml["name"] ?? throw xml.Error("a test has no name", "give it a name attribute");
+                string id =
+                    xml["type"] is { } type && xml["method"] is { } method
+                        ? $"{type}.{method}"
+                        : xml["name"] ?? throw xml.Error("a test has no name", "give it a name attribute");
                 Outcome outcome = xml["result"]?.ToLowerInvariant() switch
                 {
                     "pass" => Outcome.Passed,
@@ -31,9 +32,11 @@ internal static class XUnitReader
                     "skip" or "notrun" => Outcome.Skipped,
                     _ => throw xml.Unknown("result", "Pass", "Fail", "Skip"),
                 };
-                yield return new Attempt(id, outcome, xml.Seconds("time")) { Time = Timestamps.Parse(xml["start-rtf"]) ?? runTime };
+                yield return new Attempt(id, outcome, xml.Seconds("time"))
+                {
+                    Time = Timestamps.Parse(xml["start-rtf"]) ?? runTime,
+                };
             }
-        }
-        while (xml.Next());
+        } while (xml.Next());
     }
 }

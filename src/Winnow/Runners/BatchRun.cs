@@ -93,7 +93,14 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         {
             string test = row.Test;
             double? seconds = row.Duration is >= 0 and <= Text.Durations.MaxSeconds ? row.Duration : null;
-            row = row with { Duration = seconds, Output = row.Output is null ? null : Secrets.HideInOutput(row.Output), Agent = agent.Name, Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0), Final = row.Final || !Wants(test) };
+            row = row with
+            {
+                Duration = seconds,
+                Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
+                Agent = agent.Name,
+                Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0),
+                Final = row.Final || !Wants(test),
+            };
             (_lastEvent, _lastPartial) = (Stopwatch.GetTimestamp(), row.Partial ? test : _lastPartial);
             _firstStart ??= Math.Max(_began, _lastEvent - (long)((seconds ?? 0) * Stopwatch.Frequency));
             _running.Remove(test);
@@ -154,12 +161,17 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         _kill.Dispose();
     }
 
-    private static TestResult Join(TestResult first, TestResult second) => first with
-    {
-        Outcome = first.Outcome == Outcome.Failed || second.Outcome == Outcome.Skipped ? first.Outcome : second.Outcome,
-        Duration = first.Duration + second.Duration ?? first.Duration ?? second.Duration,
-        Output = first.Output is null || second.Output is null ? first.Output ?? second.Output : OutputTail.Of(first.Output, second.Output),
-        Reruns = first.Reruns + second.Reruns,
-        Final = first.Final || second.Final,
-    };
+    private static TestResult Join(TestResult first, TestResult second) =>
+        first with
+        {
+            Outcome =
+                first.Outcome == Outcome.Failed || second.Outcome == Outcome.Skipped ? first.Outcome : second.Outcome,
+            Duration = first.Duration + second.Duration ?? first.Duration ?? second.Duration,
+            Output =
+                first.Output is null || second.Output is null
+                    ? first.Output ?? second.Output
+                    : OutputTail.Of(first.Output, second.Output),
+            Reruns = first.Reruns + second.Reruns,
+            Final = first.Final || second.Final,
+        };
 }

@@ -25,14 +25,18 @@ internal interface IRunner : IAsyncDisposable
     sealed async Task FinishWithinAsync(TimeSpan? timeout, CancellationToken interrupt)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
-        patience.CancelAfter(timeout is { TotalDays: < 30 } limit ? limit + Executor.StartupPatience : Timeout.InfiniteTimeSpan);
+        patience.CancelAfter(
+            timeout is { TotalDays: < 30 } limit ? limit + Executor.StartupPatience : Timeout.InfiniteTimeSpan
+        );
         try
         {
             await FinishAsync(patience.Token);
         }
         catch (OperationCanceledException) when (!interrupt.IsCancellationRequested)
         {
-            throw new RunnerException("the runner did not end after its last test; a test may have left a thread running");
+            throw new RunnerException(
+                "the runner did not end after its last test; a test may have left a thread running"
+            );
         }
     }
 }

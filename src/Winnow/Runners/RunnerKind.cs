@@ -11,11 +11,27 @@ namespace Winnow.Runners;
 /// <param name="Detect">Whether a folder looks like one of its projects.</param>
 /// <param name="Template">The commented body of its table, for a folder.</param>
 /// <param name="Configure">Checks its table, and gives a way to make the runner in a folder.</param>
-internal sealed record RunnerKind(string Name, Func<string, bool> Detect, Func<string, string> Template, Func<TomlSection, string, Func<IRunner>> Configure)
+internal sealed record RunnerKind(
+    string Name,
+    Func<string, bool> Detect,
+    Func<string, string> Template,
+    Func<TomlSection, string, Func<IRunner>> Configure
+)
 {
     /// <summary>In the order in which <c>init</c> tries them.</summary>
     public static IReadOnlyList<RunnerKind> All { get; } =
-        [DotnetSettings.Kind, PytestRunner.Kind, GoRunner.Kind, MavenRunner.Kind, VitestRunner.Kind, JestRunner.Kind, CTestRunner.Kind, GoogleTestRunner.Kind, RobotRunner.Kind, CommandRunner.Kind];
+    [
+        DotnetSettings.Kind,
+        PytestRunner.Kind,
+        GoRunner.Kind,
+        MavenRunner.Kind,
+        VitestRunner.Kind,
+        JestRunner.Kind,
+        CTestRunner.Kind,
+        GoogleTestRunner.Kind,
+        RobotRunner.Kind,
+        CommandRunner.Kind,
+    ];
 
     /// <summary>Whether <c>init</c> gives it several agents: not if the tool uses all cores itself, or its runs share a folder.</summary>
     public bool Parallel { get; init; }
@@ -31,7 +47,11 @@ internal sealed record RunnerKind(string Name, Func<string, bool> Detect, Func<s
         string[] level = [root];
         for (int depth = 0; depth < 5; depth++)
         {
-            foreach (string file in level.SelectMany(folder => Directory.GetFiles(folder, "*", options)).Order(StringComparer.Ordinal))
+            foreach (
+                string file in level
+                    .SelectMany(folder => Directory.GetFiles(folder, "*", options))
+                    .Order(StringComparer.Ordinal)
+            )
             {
                 if (wanted.Any(pattern => pattern.Matches(Path.GetFileName(file))))
                 {
@@ -39,8 +59,23 @@ internal sealed record RunnerKind(string Name, Func<string, bool> Detect, Func<s
                 }
             }
 
-            level = [.. level.SelectMany(folder => Directory.GetDirectories(folder, "*", options))
-                .Where(folder => Path.GetFileName(folder) is not ("bin" or "obj" or "node_modules" or "venv" or "site-packages" or "vendor" or ['.', ..]))];
+            level =
+            [
+                .. level
+                    .SelectMany(folder => Directory.GetDirectories(folder, "*", options))
+                    .Where(folder =>
+                        Path.GetFileName(folder)
+                            is not (
+                                "bin"
+                                or "obj"
+                                or "node_modules"
+                                or "venv"
+                                or "site-packages"
+                                or "vendor"
+                                or ['.', ..]
+                            )
+                    ),
+            ];
         }
     }
 

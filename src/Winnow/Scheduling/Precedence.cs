@@ -13,7 +13,7 @@ internal static class Precedence
         var path = new Stack<(int Node, int Next)>();
         for (int root = 0; root < after.Count; root++)
         {
-            for (path.Push((root, 0)); path.TryPop(out (int Node, int Next) at) && !left[at.Node];)
+            for (path.Push((root, 0)); path.TryPop(out (int Node, int Next) at) && !left[at.Node]; )
             {
                 entered[at.Node] = true;
                 int[] earlier = after[at.Node];
@@ -29,7 +29,10 @@ internal static class Precedence
                 path.Push((at.Node, next + 1));
                 if (entered[earlier[next]])
                 {
-                    return (order, [.. path.Select(step => step.Node).Reverse().SkipWhile(node => node != earlier[next])]);
+                    return (
+                        order,
+                        [.. path.Select(step => step.Node).Reverse().SkipWhile(node => node != earlier[next])]
+                    );
                 }
 
                 path.Push((earlier[next], 0));

@@ -26,14 +26,38 @@ internal static class Scheduler
         }
 
         // Counting in the durations' common unit lets bounds round up to what a schedule can reach.
-        long unit = Math.Max(1, problem.Jobs.Aggregate(0L, (common, job) => common == 1 ? 1 : (long)BigInteger.GreatestCommonDivisor(common, job.Duration)));
+        long unit = Math.Max(
+            1,
+            problem.Jobs.Aggregate(0L, (common, job) =>
+                common == 1 ? 1 : (long)BigInteger.GreatestCommonDivisor(common, job.Duration)
+            )
+        );
         Action<long>? improved = options.Improved;
         (Timetable timetable, Bound bound) = Solve(
-            problem with { Jobs = Array.ConvertAll(problem.Jobs, job => job with { Duration = job.Duration / unit }) },
-            options with { GoodEnough = options.GoodEnough / unit, Deadline = options.Deadline / unit, Improved = makespan => improved?.Invoke(makespan * unit) },
+            problem with
+            {
+                Jobs = Array.ConvertAll(problem.Jobs, job => job with { Duration = job.Duration / unit }),
+            },
+            options with
+            {
+                GoodEnough = options.GoodEnough / unit,
+                Deadline = options.Deadline / unit,
+                Improved = makespan => improved?.Invoke(makespan * unit),
+            },
             effort,
-            Micros.ToSeconds(unit));
-        return new Schedule(new Timetable(timetable.Agents, Array.ConvertAll(timetable.Starts, start => start * unit), timetable.Makespan * unit), bound with { Time = bound.Time * unit });
+            Micros.ToSeconds(unit)
+        );
+        return new Schedule(
+            new Timetable(
+                timetable.Agents,
+                Array.ConvertAll(timetable.Starts, start => start * unit),
+                timetable.Makespan * unit
+            ),
+            bound with
+            {
+                Time = bound.Time * unit,
+            }
+        );
     }
 
     private static Schedule Solve(ScheduleProblem problem, ScheduleOptions options, Effort effort, double unitSeconds)
@@ -50,14 +74,26 @@ internal static class Scheduler
             case ScheduleMethod.Random:
                 SeededRandom draws = SeededRandom.For(options.Seed);
                 draws.Shuffle(all.AsSpan());
-                return new Schedule(placer.Place(all, job => jobs[job].Agents[draws.Below(jobs[job].Agents.Length)]), bound);
+                return new Schedule(
+                    placer.Place(all, job => jobs[job].Agents[draws.Below(jobs[job].Agents.Length)]),
+                    bound
+                );
             case ScheduleMethod.Cp:
                 if (jobs.Sum(job => (long)job.Agents.Length) > MostCpPairs)
                 {
-                    throw new InputException($"the method 'cp' takes up to {MostCpPairs:N0} pairs of test and agent", "use the default method");
+                    throw new InputException(
+                        $"the method 'cp' takes up to {MostCpPairs:N0} pairs of test and agent",
+                        "use the default method"
+                    );
                 }
 
-                (Timetable? found, long proven) = ConstraintModel.SolveAsPublished(problem, effort, effort.ByClock ? effort.Left : DefaultCpSeconds, options.Seed, options.Improved);
+                (Timetable? found, long proven) = ConstraintModel.SolveAsPublished(
+                    problem,
+                    effort,
+                    effort.ByClock ? effort.Left : DefaultCpSeconds,
+                    options.Seed,
+                    options.Improved
+                );
                 return new Schedule(found ?? Greedy(), bound.Or(new Bound(proven, BottleneckKind.Packing, [])));
             default:
                 return new AutoSearch(problem, placer, options, effort, unitSeconds, bound).Run();

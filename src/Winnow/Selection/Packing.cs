@@ -20,7 +20,17 @@ internal sealed class Packing
         _tasks = [.. _room.Select(_ => new List<int>())];
         Array.Fill(_options, -1);
         int[] order = [.. Enumerable.Range(0, problem.Tasks)];
-        Array.Sort(Array.ConvertAll(order, task => (Bargain(task, prices) is >= 0 and int option ? prices[_agents[option]] - (_values[option] / Math.Max(_weights[option], 1e-9)) : double.MaxValue, task)), order);
+        Array.Sort(
+            Array.ConvertAll(order, task =>
+                (
+                    Bargain(task, prices) is >= 0 and int option
+                        ? prices[_agents[option]] - (_values[option] / Math.Max(_weights[option], 1e-9))
+                        : double.MaxValue,
+                    task
+                )
+            ),
+            order
+        );
         foreach (int task in order)
         {
             Move(task, Bargain(task, prices));
@@ -98,7 +108,12 @@ internal sealed class Packing
         {
             int agent = _agents[option];
             double offer = _values[option] - (prices[agent] * _weights[option]);
-            if (offer >= gain && _weights[option] <= _room[agent] && _values[option] >= 0 && (offer > gain || _room[agent] > _room[_agents[best]]))
+            if (
+                offer >= gain
+                && _weights[option] <= _room[agent]
+                && _values[option] >= 0
+                && (offer > gain || _room[agent] > _room[_agents[best]])
+            )
             {
                 (best, gain) = (option, offer);
             }

@@ -14,7 +14,11 @@ internal static class Prices
         {
             for (int option = problem.First[task]; option < problem.First[task + 1]; option++)
             {
-                if (problem.Usable(option) && -problem.Values[option] / Math.Max(problem.Weights[option], 1e-9) is var density && density < densities[task])
+                if (
+                    problem.Usable(option)
+                    && -problem.Values[option] / Math.Max(problem.Weights[option], 1e-9) is var density
+                    && density < densities[task]
+                )
                 {
                     (densities[task], weights[task]) = (density, problem.Weights[option]);
                 }
@@ -28,9 +32,19 @@ internal static class Prices
     }
 
     /// <summary>Lowers the bound by subgradient steps aimed at a value that is known to be reachable.</summary>
-    public static (double[] Prices, double Bound) Refine(AssignmentProblem problem, double[] start, double reachable, int rounds, double closeEnough)
+    public static (double[] Prices, double Bound) Refine(
+        AssignmentProblem problem,
+        double[] start,
+        double reachable,
+        int rounds,
+        double closeEnough
+    )
     {
-        (double[] prices, double[] slack, double[] heading) = ([.. start], new double[start.Length], new double[start.Length]);
+        (double[] prices, double[] slack, double[] heading) = (
+            [.. start],
+            new double[start.Length],
+            new double[start.Length]
+        );
         (double[] Prices, double Bound) best = (start, double.PositiveInfinity);
         double boldness = 1;
         for (int round = 0, stale = 0; round < rounds && best.Bound - reachable > closeEnough * reachable; round++)
@@ -68,7 +82,11 @@ internal static class Prices
             (int best, double gain) = (-1, 0);
             for (int option = first[task]; option < first[task + 1]; option++)
             {
-                if (values[option] - (prices[agents[option]] * weights[option]) is var offer && offer > gain && weights[option] <= capacities[agents[option]])
+                if (
+                    values[option] - (prices[agents[option]] * weights[option]) is var offer
+                    && offer > gain
+                    && weights[option] <= capacities[agents[option]]
+                )
                 {
                     (best, gain) = (option, offer);
                 }

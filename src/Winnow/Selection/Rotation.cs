@@ -6,14 +6,24 @@ namespace Winnow.Selection;
 /// <param name="Visits">For each option, how often it has been chosen.</param>
 /// <param name="Rotations">For each task, its fewest visits to any agent that it suits, available or not.</param>
 /// <param name="Breadths">For each task, how many agents it suits, available or not.</param>
-internal sealed record RotationCycle(AssignmentProblem Profits, int[] Affinities, int[] Visits, int[] Rotations, int[] Breadths)
+internal sealed record RotationCycle(
+    AssignmentProblem Profits,
+    int[] Affinities,
+    int[] Visits,
+    int[] Rotations,
+    int[] Breadths
+)
 {
     public Range Options(int task) => Profits.First[task]..Profits.First[task + 1];
 
     /// <summary>By how much a task's mean affinity exceeds that of a perfect rotation.</summary>
-    public double Pressure(int task) => Affinities.AsSpan(Options(task)).Length is > 0 and int count ? ((double)AffinitySum(task) / count) - ((count + 1) / 2.0) : double.NegativeInfinity;
+    public double Pressure(int task) =>
+        Affinities.AsSpan(Options(task)).Length is > 0 and int count
+            ? ((double)AffinitySum(task) / count) - ((count + 1) / 2.0)
+            : double.NegativeInfinity;
 
-    public double MostPressure() => Enumerable.Range(0, Profits.Tasks).Select(Pressure).Append(double.NegativeInfinity).Max();
+    public double MostPressure() =>
+        Enumerable.Range(0, Profits.Tasks).Select(Pressure).Append(double.NegativeInfinity).Max();
 
     public long AffinitySum(int task)
     {
@@ -33,7 +43,11 @@ internal static class Rotation
     /// <summary>The assignment. Its value and bound are of what the strategy maximised, which need not be profit.</summary>
     public static Assignment Choose(RotationCycle cycle, RotationSettings settings, AssignOptions options)
     {
-        AssignmentProblem Valued(double[] values) => cycle.Profits with { Values = settings.Limited ? Limit(cycle, values) : values };
+        AssignmentProblem Valued(double[] values) =>
+            cycle.Profits with
+            {
+                Values = settings.Limited ? Limit(cycle, values) : values,
+            };
         if (settings.Strategy != RotationSettings.Auto)
         {
             return Assigner.Solve(Valued(Values(cycle, settings)), options);
@@ -45,13 +59,22 @@ internal static class Rotation
         Assignment best = Assigner.Solve(Valued(profits), options);
         double least = best.Value * (1 - settings.Cost) * (1 - 1e-12);
         double[] bonus = Bonus(cycle);
-        double weight = Math.Max(best.Value, 1e-9) / Math.Max(1, cycle.Profits.Tasks) * 100 * Math.Max(settings.Cost, 1e-5);
+        double weight =
+            Math.Max(best.Value, 1e-9) / Math.Max(1, cycle.Profits.Tasks) * 100 * Math.Max(settings.Cost, 1e-5);
         double[] values = new double[profits.Length];
         (double tooLow, double tooHigh) = (0, double.PositiveInfinity);
 
         // After a long step down, most of the allowed cost would go unused.
-        bool Coarse() => tooLow > 0 && double.IsFinite(tooHigh) && tooHigh > 2.5 * tooLow && profits.Length <= 1_000_000;
-        for (int tries = profits.Length > 1_000_000 ? 2 : profits.Length > 2000 ? 3 : 5; tries > 0 || (tooLow == 0 && tries > -2) || (Coarse() && tries > -4); tries--)
+        bool Coarse() =>
+            tooLow > 0 && double.IsFinite(tooHigh) && tooHigh > 2.5 * tooLow && profits.Length <= 1_000_000;
+        for (
+            int tries =
+                profits.Length > 1_000_000 ? 2
+                : profits.Length > 2000 ? 3
+                : 5;
+            tries > 0 || (tooLow == 0 && tries > -2) || (Coarse() && tries > -4);
+            tries--
+        )
         {
             for (int option = 0; option < values.Length; option++)
             {
@@ -59,8 +82,12 @@ internal static class Rotation
             }
 
             Assignment tried = Assigner.Solve(Valued(values), options);
-            (best, tooLow, tooHigh) = cycle.Profits.ValueOf(tried.Options) >= least ? (tried, weight, tooHigh) : (best, tooLow, weight);
-            weight = tooLow == 0 ? weight / (tries > 1 ? 4 : 20) : double.IsInfinity(tooHigh) ? weight * 4 : Math.Sqrt(tooLow * tooHigh);
+            (best, tooLow, tooHigh) =
+                cycle.Profits.ValueOf(tried.Options) >= least ? (tried, weight, tooHigh) : (best, tooLow, weight);
+            weight =
+                tooLow == 0 ? weight / (tries > 1 ? 4 : 20)
+                : double.IsInfinity(tooHigh) ? weight * 4
+                : Math.Sqrt(tooLow * tooHigh);
             tries = tooLow > 0 && profits.Length > 1_000_000 ? 0 : tries;
         }
 
@@ -74,7 +101,14 @@ internal static class Rotation
         switch (settings.Strategy)
         {
             case "product":
-                return [.. profits.Zip(affinities, (profit, affinity) => settings is { Alpha: 1, Beta: 1 } ? profit * affinity : Math.Pow(profit, settings.Alpha) * Math.Pow(affinity, settings.Beta))];
+                return
+                [
+                    .. profits.Zip(affinities, (profit, affinity) =>
+                        settings is { Alpha: 1, Beta: 1 }
+                            ? profit * affinity
+                            : Math.Pow(profit, settings.Alpha) * Math.Pow(affinity, settings.Beta)
+                    ),
+                ];
             case "weighted":
                 (double mostProfit, double mostAffinity) = (profits.Append(1e-12).Max(), affinities.Append(1).Max());
                 double[] values = new double[profits.Length];
@@ -85,13 +119,16 @@ internal static class Rotation
                     double share = Math.Min(1, count * (count + 1) / 2.0 / Math.Max(1, cycle.AffinitySum(task)));
                     for (int option = first; option < first + count; option++)
                     {
-                        values[option] = (share * profits[option] / mostProfit) + ((1 - share) * affinities[option] / mostAffinity);
+                        values[option] =
+                            (share * profits[option] / mostProfit) + ((1 - share) * affinities[option] / mostAffinity);
                     }
                 }
 
                 return values;
             default:
-                bool byProfit = settings.Strategy == "profit" || (settings.Strategy == "switch" && settings.Gamma > cycle.MostPressure());
+                bool byProfit =
+                    settings.Strategy == "profit"
+                    || (settings.Strategy == "switch" && settings.Gamma > cycle.MostPressure());
                 return byProfit ? profits : Array.ConvertAll(affinities, affinity => (double)affinity);
         }
     }
@@ -132,7 +169,13 @@ internal static class Rotation
             double share = breadth / Math.Max(1, cycle.Breadths[task]);
             for (int option = cycle.Profits.First[task]; option < cycle.Profits.First[task + 1]; option++)
             {
-                bonus[option] = (share * fading[Math.Min(63, cycle.Visits[option] - cycle.Rotations[task])]) + (lagging[Math.Min(63, cycle.Visits[option] - laggard)] * cycle.Profits.Weights[option] / meanWeight);
+                bonus[option] =
+                    (share * fading[Math.Min(63, cycle.Visits[option] - cycle.Rotations[task])])
+                    + (
+                        lagging[Math.Min(63, cycle.Visits[option] - laggard)]
+                        * cycle.Profits.Weights[option]
+                        / meanWeight
+                    );
             }
         }
 

@@ -9,7 +9,8 @@ internal sealed class CsvWriter(TextWriter output)
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
     /// <summary>Removes the apostrophe that keeps a spreadsheet from running a value as a formula.</summary>
-    public static ReadOnlySpan<char> Unguard(ReadOnlySpan<char> cell) => cell is ['\'', .. var rest] && NeedsGuard(rest) ? rest : cell;
+    public static ReadOnlySpan<char> Unguard(ReadOnlySpan<char> cell) =>
+        cell is ['\'', .. var rest] && NeedsGuard(rest) ? rest : cell;
 
     public void Row(params ReadOnlySpan<string?> cells)
     {
@@ -24,5 +25,6 @@ internal sealed class CsvWriter(TextWriter output)
     }
 
     // A value that already looks guarded gets one more apostrophe, so that exactly one always comes off.
-    private static bool NeedsGuard(ReadOnlySpan<char> value) => value.TrimStart('\'') is [char first, ..] && FormulaStarts.Contains(first);
+    private static bool NeedsGuard(ReadOnlySpan<char> value) =>
+        value.TrimStart('\'') is [char first, ..] && FormulaStarts.Contains(first);
 }

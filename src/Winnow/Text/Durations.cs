@@ -20,7 +20,15 @@ internal static class Durations
         do
         {
             int digits = text.IndexOfAnyExcept(Digits);
-            if (digits <= 0 || !double.TryParse(text[..digits], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double count))
+            if (
+                digits <= 0
+                || !double.TryParse(
+                    text[..digits],
+                    NumberStyles.AllowDecimalPoint,
+                    CultureInfo.InvariantCulture,
+                    out double count
+                )
+            )
             {
                 return false;
             }
@@ -34,8 +42,7 @@ internal static class Durations
 
             seconds += count * times / over;
             text = text[letters..];
-        }
-        while (!text.IsEmpty);
+        } while (!text.IsEmpty);
         return seconds <= MaxSeconds;
     }
 
@@ -49,21 +56,24 @@ internal static class Durations
             < 0.9995 => $"{seconds * 1000:0}ms",
             < 59.95 => $"{seconds:0.#}s",
             < 3599.5 => whole % 60 == 0 ? $"{whole / 60}m" : $"{whole / 60}m{whole % 60:00}s",
-            _ => (whole + 30) / 60 % 60 == 0 ? $"{(whole + 30) / 3600}h" : $"{(whole + 30) / 3600}h{(whole + 30) / 60 % 60:00}m",
+            _ => (whole + 30) / 60 % 60 == 0
+                ? $"{(whole + 30) / 3600}h"
+                : $"{(whole + 30) / 3600}h{(whole + 30) / 60 % 60:00}m",
         };
     }
 
     public static string Format(TimeSpan time) => Format(time.TotalSeconds);
 
     /// <summary>A unit's length in seconds, as a fraction, so that converting is exact.</summary>
-    public static (double Times, double Over)? Unit(string name) => name.ToLowerInvariant() switch
-    {
-        "us" or "µs" => (1, 1e6),
-        "ms" or "milliseconds" => (1, 1e3),
-        "s" or "sec" or "secs" or "second" or "seconds" => (1, 1),
-        "m" or "min" or "mins" or "minute" or "minutes" => (60, 1),
-        "h" or "hour" or "hours" => (3600, 1),
-        "d" or "day" or "days" => (86400, 1),
-        _ => null,
-    };
+    public static (double Times, double Over)? Unit(string name) =>
+        name.ToLowerInvariant() switch
+        {
+            "us" or "µs" => (1, 1e6),
+            "ms" or "milliseconds" => (1, 1e3),
+            "s" or "sec" or "secs" or "second" or "seconds" => (1, 1),
+            "m" or "min" or "mins" or "minute" or "minutes" => (60, 1),
+            "h" or "hour" or "hours" => (3600, 1),
+            "d" or "day" or "days" => (86400, 1),
+            _ => null,
+        };
 }

@@ -16,12 +16,18 @@ internal sealed class JsonInput(string path, int line, object? value)
 
     public bool IsText => value is string;
 
-    public IReadOnlyList<JsonInput> Items => value as List<JsonInput> ?? throw Error("a list is needed here", "write it in [brackets]");
+    public IReadOnlyList<JsonInput> Items =>
+        value as List<JsonInput> ?? throw Error("a list is needed here", "write it in [brackets]");
 
-    public OrderedDictionary<string, JsonInput> Fields => value as OrderedDictionary<string, JsonInput> ?? throw Error("an object is needed here", "write it in {braces}");
+    public OrderedDictionary<string, JsonInput> Fields =>
+        value as OrderedDictionary<string, JsonInput>
+        ?? throw Error("an object is needed here", "write it in {braces}");
 
     /// <summary>A name, which may be written as a number.</summary>
-    public string Text => value as string ?? (value as double?)?.ToString(System.Globalization.CultureInfo.InvariantCulture) ?? throw Error("a name is needed here", "write it in quotes");
+    public string Text =>
+        value as string
+        ?? (value as double?)?.ToString(System.Globalization.CultureInfo.InvariantCulture)
+        ?? throw Error("a name is needed here", "write it in quotes");
 
     public double Number => value as double? ?? throw Error("a number is needed here", "write it without quotes");
 
@@ -32,8 +38,13 @@ internal sealed class JsonInput(string path, int line, object? value)
 
     public static JsonInput Parse(string text, string path)
     {
-        byte[] bytes = Encoding.UTF8.GetBytes(text.Contains('\r') ? text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n') : text);
-        var reader = new Utf8JsonReader(bytes, new JsonReaderOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
+        byte[] bytes = Encoding.UTF8.GetBytes(
+            text.Contains('\r') ? text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n') : text
+        );
+        var reader = new Utf8JsonReader(
+            bytes,
+            new JsonReaderOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
+        );
         var source = new Source(bytes, path);
         try
         {
@@ -45,21 +56,32 @@ internal sealed class JsonInput(string path, int line, object? value)
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             string cause = error.Message.Split(" LineNumber:")[0];
-            throw new InputException(path, ((error as JsonException)?.LineNumber + 1) ?? source.Line, $"this is not valid JSON: {cause}", "correct the line");
+            throw new InputException(
+                path,
+                ((error as JsonException)?.LineNumber + 1) ?? source.Line,
+                $"this is not valid JSON: {cause}",
+                "correct the line"
+            );
         }
     }
 
     public JsonInput Required(string name) => this[name] ?? throw Error($"'{name}' is missing", "add it");
 
-    public JsonInput Only(params string[] names) => Fields.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown
-        ? throw Fields[unknown].Error($"unknown field {Wording.Quote(unknown)}", Wording.Suggest(unknown, names))
-        : this;
+    public JsonInput Only(params string[] names) =>
+        Fields.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown
+            ? throw Fields[unknown].Error($"unknown field {Wording.Quote(unknown)}", Wording.Suggest(unknown, names))
+            : this;
 
     /// <summary>A field that is true or false, and false where it is absent.</summary>
-    public bool Flag(string name) => this[name] is { } field && (field.Value as bool? ?? throw field.Error("true or false is needed here", "write it without quotes"));
+    public bool Flag(string name) =>
+        this[name] is { } field
+        && (field.Value as bool? ?? throw field.Error("true or false is needed here", "write it without quotes"));
 
     /// <summary>A field in seconds; null where it is absent.</summary>
-    public double? Seconds(string name) => this[name] is not { } field ? null : field.Number is >= 0 and <= Durations.MaxSeconds ? field.Number : throw field.Error($"'{name}' is not a duration", "give seconds, from 0");
+    public double? Seconds(string name) =>
+        this[name] is not { } field ? null
+        : field.Number is >= 0 and <= Durations.MaxSeconds ? field.Number
+        : throw field.Error($"'{name}' is not a duration", "give seconds, from 0");
 
     public string[] Texts(string name) => [.. this[name]?.Items.Select(item => item.Text) ?? []];
 
@@ -76,15 +98,19 @@ internal sealed class JsonInput(string path, int line, object? value)
         {
             int line = Line += bytes.AsSpan(_counted, (int)reader.TokenStartIndex - _counted).Count((byte)'\n');
             _counted = (int)reader.TokenStartIndex;
-            return new JsonInput(path, line, reader.TokenType switch
-            {
-                JsonTokenType.StartArray => List(ref reader),
-                JsonTokenType.StartObject => Object(ref reader),
-                JsonTokenType.String => Shared(reader.GetString()!),
-                JsonTokenType.Number => reader.GetDouble(),
-                JsonTokenType.Null => null,
-                _ => reader.GetBoolean(),
-            });
+            return new JsonInput(
+                path,
+                line,
+                reader.TokenType switch
+                {
+                    JsonTokenType.StartArray => List(ref reader),
+                    JsonTokenType.StartObject => Object(ref reader),
+                    JsonTokenType.String => Shared(reader.GetString()!),
+                    JsonTokenType.Number => reader.GetDouble(),
+                    JsonTokenType.Null => null,
+                    _ => reader.GetBoolean(),
+                }
+            );
         }
 
         private List<JsonInput> List(ref Utf8JsonReader reader)
@@ -114,6 +140,7 @@ internal sealed class JsonInput(string path, int line, object? value)
             return fields;
         }
 
-        private string Shared(string text) => _strings.Add(text) || !_strings.TryGetValue(text, out string? known) ? text : known;
+        private string Shared(string text) =>
+            _strings.Add(text) || !_strings.TryGetValue(text, out string? known) ? text : known;
     }
 }

@@ -6,9 +6,14 @@ namespace Winnow.Text;
 /// <summary>Writes the one JSON object that a command prints or saves.</summary>
 internal static class JsonOutput
 {
-    private static readonly JsonWriterOptions Options = new() { NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonWriterOptions Options = new()
+    {
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
-    public static void Save(string path, Action<Utf8JsonWriter> fields) => OutputFile.Write(path, stream => Write(stream, fields));
+    public static void Save(string path, Action<Utf8JsonWriter> fields) =>
+        OutputFile.Write(path, stream => Write(stream, fields));
 
     /// <summary>The object as one line of text.</summary>
     public static string Line(Action<Utf8JsonWriter> fields)

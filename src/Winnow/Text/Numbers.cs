@@ -10,7 +10,8 @@ internal static partial class Numbers
     public static bool IsAmbiguous(ReadOnlySpan<char> text) => text.Contains(',') && Ambiguous().IsMatch(text);
 
     /// <summary>True for <c>1.078</c>, whose point marks thousands wherever commas mark decimals.</summary>
-    public static bool HasDoubtfulPoint(ReadOnlySpan<char> text) => text is [_, .., '.', _, _, _] && IsAmbiguous(text.ToString().Replace('.', ','));
+    public static bool HasDoubtfulPoint(ReadOnlySpan<char> text) =>
+        text is [_, .., '.', _, _, _] && IsAmbiguous(text.ToString().Replace('.', ','));
 
     /// <summary>Reads a finite number. An <see cref="IsAmbiguous">ambiguous</see> comma is taken as the decimal mark.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
@@ -30,7 +31,10 @@ internal static partial class Numbers
     }
 
     /// <summary>Reads a percentage from 0% to 100% as a share of 1.</summary>
-    public static double? Share(ReadOnlySpan<char> text) => text.Trim() is [.. var number, '%'] && TryParse(number, out double percent) && percent is >= 0 and <= 100 ? percent / 100 : null;
+    public static double? Share(ReadOnlySpan<char> text) =>
+        text.Trim() is [.. var number, '%'] && TryParse(number, out double percent) && percent is >= 0 and <= 100
+            ? percent / 100
+            : null;
 
     private static bool Plain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
@@ -38,6 +42,8 @@ internal static partial class Numbers
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
     private static partial Regex Ambiguous();
 
-    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(?<by>[,.' \u00a0\u202f\u2019])[0-9]{3}(\k<by>[0-9]{3})*((?!\k<by>)[.,][0-9]+)?$")]
+    [GeneratedRegex(
+        @"^[+-]?[1-9][0-9]{0,2}(?<by>[,.' \u00a0\u202f\u2019])[0-9]{3}(\k<by>[0-9]{3})*((?!\k<by>)[.,][0-9]+)?$"
+    )]
     private static partial Regex Grouped();
 }

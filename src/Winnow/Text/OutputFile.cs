@@ -6,7 +6,9 @@ internal static class OutputFile
     public static void Write(string path, Action<Stream> write)
     {
         // A device, pipe or link, such as /dev/stdout, must be written to and not replaced.
-        bool replace = !path.StartsWith("/dev/", StringComparison.Ordinal) && (path.Length == 0 || new FileInfo(path).LinkTarget is null);
+        bool replace =
+            !path.StartsWith("/dev/", StringComparison.Ordinal)
+            && (path.Length == 0 || new FileInfo(path).LinkTarget is null);
         string draft = replace ? $"{path}.{Guid.NewGuid():N}.tmp" : path;
         try
         {
@@ -22,7 +24,13 @@ internal static class OutputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(path, error is DirectoryNotFoundException ? "its folder does not exist" : $"cannot be written: {error.Message}", "name a file in a folder that you can write to");
+            throw new InputException(
+                path,
+                error is DirectoryNotFoundException
+                    ? "its folder does not exist"
+                    : $"cannot be written: {error.Message}",
+                "name a file in a folder that you can write to"
+            );
         }
         finally
         {
@@ -43,8 +51,8 @@ internal static class OutputFile
     }
 
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, stream =>
-    {
-        using var text = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-        write(text);
-    });
+        {
+            using var text = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
+            write(text);
+        });
 }

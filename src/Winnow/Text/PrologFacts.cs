@@ -8,19 +8,24 @@ internal sealed record Fact(string File, int Line, string Name, List<object> Arg
 {
     public InputException Error(string cause, string remedy) => new(File, Line, cause, remedy);
 
-    public string Text(int place) => Arguments.ElementAtOrDefault(place) as string ?? throw Wrong(place, "a name or number");
+    public string Text(int place) =>
+        Arguments.ElementAtOrDefault(place) as string ?? throw Wrong(place, "a name or number");
 
-    public string[] List(int place) => Arguments.ElementAtOrDefault(place) as string[] ?? throw Wrong(place, "a list in brackets");
+    public string[] List(int place) =>
+        Arguments.ElementAtOrDefault(place) as string[] ?? throw Wrong(place, "a list in brackets");
 
     public double Number(int place) => Parse(Text(place));
 
     public double[] Numbers(int place) => Array.ConvertAll(List(place), Parse);
 
-    private double Parse(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-        ? value
-        : throw Error($"{Wording.Quote(text)} is not a number", "correct the fact");
+    private double Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
+            : throw Error($"{Wording.Quote(text)} is not a number", "correct the fact");
 
-    private InputException Wrong(int place, string expected) => Error($"argument {place + 1} of '{Name}' is missing or of the wrong kind", $"give {expected}");
+    private InputException Wrong(int place, string expected) =>
+        Error($"argument {place + 1} of '{Name}' is missing or of the wrong kind", $"give {expected}");
 }
 
 /// <summary>Reads the files of Prolog facts in which the papers' instances are published.</summary>
@@ -31,7 +36,8 @@ internal sealed class PrologFacts(string text, string path)
     private int _at;
     private int _line = 1;
 
-    public static List<Fact> Read(string text, string path) => new PrologFacts(text.ReplaceLineEndings("\n"), path).Facts();
+    public static List<Fact> Read(string text, string path) =>
+        new PrologFacts(text.ReplaceLineEndings("\n"), path).Facts();
 
     private List<Fact> Facts()
     {
@@ -43,8 +49,7 @@ internal sealed class PrologFacts(string text, string path)
             do
             {
                 fact.Arguments.Add(Take('[') ? Items() : Atom());
-            }
-            while (Take(','));
+            } while (Take(','));
             Expect(')');
             Expect('.');
             facts.Add(fact);
@@ -70,7 +75,9 @@ internal sealed class PrologFacts(string text, string path)
         char? first = Peek();
         bool quoted = first is '\'' or '"';
         int start = quoted ? _at + 1 : _at;
-        int length = quoted ? text.AsSpan(start).IndexOfAny(first!.Value, '\n') : text.AsSpan(start).IndexOfAny(Delimiters);
+        int length = quoted
+            ? text.AsSpan(start).IndexOfAny(first!.Value, '\n')
+            : text.AsSpan(start).IndexOfAny(Delimiters);
         length = length < 0 ? text.Length - start : length;
         if (quoted ? start + length == text.Length || text[start + length] != first : length == 0)
         {
@@ -112,5 +119,10 @@ internal sealed class PrologFacts(string text, string path)
     }
 
     private InputException Unexpected(string wanted) =>
-        new(path, _line, $"{wanted} is missing {(_at < text.Length ? $"at {Wording.Quote(text.AsSpan(_at, Math.Min(20, text.Length - _at)))}" : "at the end of the file")}", "write facts such as name(a, [b, c]).");
+        new(
+            path,
+            _line,
+            $"{wanted} is missing {(_at < text.Length ? $"at {Wording.Quote(text.AsSpan(_at, Math.Min(20, text.Length - _at)))}" : "at the end of the file")}",
+            "write facts such as name(a, [b, c])."
+        );
 }

@@ -33,24 +33,46 @@ internal sealed partial class Table : IDisposable
     private Table(string path, TextReader text, char separator, string[] titles, int headerLine, Column[] columns)
     {
         string[] header = Array.ConvertAll(titles, Normalise);
-        (_path, _text, _separator, _titles, _header, _headerLine, Line) = (path, text, separator, titles, header, headerLine, headerLine);
-        _units = Array.ConvertAll(titles, title => UnitSuffix().Match(title) is { Success: true } unit ? unit.Groups["unit"].Value : null);
+        (_path, _text, _separator, _titles, _header, _headerLine, Line) = (
+            path,
+            text,
+            separator,
+            titles,
+            header,
+            headerLine,
+            headerLine
+        );
+        _units = Array.ConvertAll(titles, title =>
+            UnitSuffix().Match(title) is { Success: true } unit ? unit.Groups["unit"].Value : null
+        );
         foreach (Column column in columns)
         {
             int place = _places[column] = Find(header, column);
-            if (place >= 0 && header.Count(name => name == header[place]) > 1 && titles.Count(title => Bare(title) == Bare(titles[place])) > 1)
+            if (
+                place >= 0
+                && header.Count(name => name == header[place]) > 1
+                && titles.Count(title => Bare(title) == Bare(titles[place])) > 1
+            )
             {
-                throw new InputException(path, headerLine, $"two columns are named '{header[place]}'", "remove or rename one");
+                throw new InputException(
+                    path,
+                    headerLine,
+                    $"two columns are named '{header[place]}'",
+                    "remove or rename one"
+                );
             }
         }
 
-        _rows = Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(text);
+        _rows = Sep.New(separator)
+            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+            .From(text);
     }
 
     /// <summary>The line on which the current row starts.</summary>
     public int Line { get; private set; }
 
-    public static Table Open(string path, Column[] columns, Action<string> warn) => Open(path, TextFile.Open(path, warn, columns), columns);
+    public static Table Open(string path, Column[] columns, Action<string> warn) =>
+        Open(path, TextFile.Open(path, warn, columns), columns);
 
     public static Table Open(string path, TextReader text, Column[] columns)
     {
@@ -77,7 +99,8 @@ internal sealed partial class Table : IDisposable
                 path,
                 nearest.Line,
                 $"the header lacks {Wording.Some([.. nearest.Missing.Select(column => column.Names[0])], 9)}",
-                $"start the file with a line such as {string.Join(',', columns.Select(column => column.Names[0]))}");
+                $"start the file with a line such as {string.Join(',', columns.Select(column => column.Names[0]))}"
+            );
         }
         catch
         {
@@ -108,7 +131,10 @@ internal sealed partial class Table : IDisposable
     /// <summary>The columns that were not asked for, each named by its title as written.</summary>
     public Column[] OtherColumns()
     {
-        int[] places = [.. Enumerable.Range(0, _titles.Length).Except(_places.Values).Where(place => _titles[place].Length > 0)];
+        int[] places =
+        [
+            .. Enumerable.Range(0, _titles.Length).Except(_places.Values).Where(place => _titles[place].Length > 0),
+        ];
         Column[] columns = Array.ConvertAll(places, place => new Column(false, _titles[place]));
         Array.ForEach([.. columns.Zip(places)], column => _places[column.First] = column.Second);
         return columns;
@@ -131,7 +157,10 @@ internal sealed partial class Table : IDisposable
             {
                 if (!row[extra].Span.IsWhiteSpace())
                 {
-                    throw Error($"the row has {row.ColCount} fields and the header {_header.Length}", $"put double quotes around values that hold '{_separator}'");
+                    throw Error(
+                        $"the row has {row.ColCount} fields and the header {_header.Length}",
+                        $"put double quotes around values that hold '{_separator}'"
+                    );
                 }
             }
 
@@ -186,7 +215,9 @@ internal sealed partial class Table : IDisposable
         Text(column) ?? throw Error($"the {column.Names[0]} is missing", "fill it in or remove the row");
 
     /// <summary>The names in a cell, separated by bars, semicolons or commas.</summary>
-    public string[] List(Column column) => Text(column)?.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+    public string[] List(Column column) =>
+        Text(column)?.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+        ?? [];
 
     /// <summary>A cell that holds a number, unless its comma could mean two things. Spreadsheets use semicolons exactly where it marks decimals.</summary>
     public ReadOnlySpan<char> Unambiguous(Column column)
@@ -194,18 +225,27 @@ internal sealed partial class Table : IDisposable
         ReadOnlySpan<char> cell = Cell(column).Trim();
         if (_separator != ';')
         {
-            return Numbers.IsAmbiguous(cell) ? throw Error($"the comma in {Wording.Quote(cell)} could mark decimals or thousands", "write it with a decimal point and no separators") : cell;
+            return Numbers.IsAmbiguous(cell)
+                ? throw Error(
+                    $"the comma in {Wording.Quote(cell)} could mark decimals or thousands",
+                    "write it with a decimal point and no separators"
+                )
+                : cell;
         }
 
         _decimalComma |= cell.Contains(',');
         _doubtfulPoint ??= Numbers.HasDoubtfulPoint(cell) ? cell.ToString() : null;
         return _decimalComma && _doubtfulPoint is not null
-            ? throw Error($"the file has decimal commas, so the point in {Wording.Quote(_doubtfulPoint)} could mark thousands", "write the numbers with no separators")
+            ? throw Error(
+                $"the file has decimal commas, so the point in {Wording.Quote(_doubtfulPoint)} could mark thousands",
+                "write the numbers with no separators"
+            )
             : cell;
     }
 
     /// <summary>A number in any usual notation. Null if empty.</summary>
-    public double? Number(Column column) => Unambiguous(column) is not { IsEmpty: false } cell ? null
+    public double? Number(Column column) =>
+        Unambiguous(column) is not { IsEmpty: false } cell ? null
         : Numbers.TryParse(cell, out double value) ? value
         : throw Error($"the {column.Names[0]} {Wording.Quote(cell)} is not a number", "write one such as 1.5");
 
@@ -220,20 +260,29 @@ internal sealed partial class Table : IDisposable
 
         if (Numbers.TryParse(cell, out double seconds))
         {
-            seconds = Unit(column) is not { } unit ? seconds : Durations.Unit(unit) is (double times, double over) ? seconds * times / over : -1;
+            seconds =
+                Unit(column) is not { } unit ? seconds
+                : Durations.Unit(unit) is (double times, double over) ? seconds * times / over
+                : -1;
         }
         else if (cell.Count(':') == 2 && TimeSpan.TryParse(cell, CultureInfo.InvariantCulture, out TimeSpan clock))
         {
             seconds = clock.TotalSeconds;
         }
-        else if (Numbers.IsAmbiguous(cell.TrimEnd("mins ")) || !Durations.TryParse(cell.ToString().Replace(',', '.'), out seconds))
+        else if (
+            Numbers.IsAmbiguous(cell.TrimEnd("mins "))
+            || !Durations.TryParse(cell.ToString().Replace(',', '.'), out seconds)
+        )
         {
             seconds = -1;
         }
 
         return seconds is >= 0 and <= Durations.MaxSeconds
             ? seconds
-            : throw Error($"{Wording.Quote(cell)} is not a duration", "give seconds from 0 up to ten years, such as 1.5");
+            : throw Error(
+                $"{Wording.Quote(cell)} is not a duration",
+                "give seconds from 0 up to ten years, such as 1.5"
+            );
     }
 
     public InputException Error(string cause, string remedy) => new(_path, Line, cause, remedy);
@@ -261,20 +310,29 @@ internal sealed partial class Table : IDisposable
     private static string[] Titles(string line, char separator)
     {
         bool quoted = false;
-        return [.. string.Concat(line.Select(c => (quoted ^= c == '"') || c != separator ? c : '\n')).Split('\n').Select(title => title.Trim().Trim('"'))];
+        return
+        [
+            .. string.Concat(line.Select(c => (quoted ^= c == '"') || c != separator ? c : '\n'))
+                .Split('\n')
+                .Select(title => title.Trim().Trim('"')),
+        ];
     }
 
     private static string Normalise(string heading) => Bare(UnitSuffix().Replace(heading, ""));
 
     private static string Bare(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    [GeneratedRegex(@"(?<=[a-z])([ _(\[/]+(in )?(?<unit>[mµu]?s|secs?|(milli)?seconds|mins?|minutes|h|hours|[kmg]?hz)[)\]]?|(?<=duration)(?<unit>ms))$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(?<=[a-z])([ _(\[/]+(in )?(?<unit>[mµu]?s|secs?|(milli)?seconds|mins?|minutes|h|hours|[kmg]?hz)[)\]]?|(?<=duration)(?<unit>ms))$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex UnitSuffix();
 
     private static int Find(string[] header, Column column) =>
         column.Names.Select(name => Array.IndexOf(header, name)).FirstOrDefault(place => place >= 0, -1);
 
-    private InputException StrayQuote() => Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
+    private InputException StrayQuote() =>
+        Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
 
     private bool Advance()
     {

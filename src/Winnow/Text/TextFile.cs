@@ -17,8 +17,23 @@ internal static partial class TextFile
     public static void AssumeCodePage(string name)
     {
         EncodingProvider known = CodePagesEncodingProvider.Instance;
-        _codePage = (ushort.TryParse(name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name, out ushort number) && number > 0 ? known.GetEncoding(number) : known.GetEncoding(name))
-            ?? (name.ToLowerInvariant() is "latin1" or "iso-8859-1" ? Encoding.Latin1 : throw new InputException($"{Wording.Quote(name)} is not a known code page", "give one such as windows-1251, shift_jis, gbk or 850"));
+        _codePage = (
+            ushort.TryParse(
+                name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name,
+                out ushort number
+            )
+            && number > 0
+                ? known.GetEncoding(number)
+                : known.GetEncoding(name)
+        )
+            ?? (
+                name.ToLowerInvariant() is "latin1" or "iso-8859-1"
+                    ? Encoding.Latin1
+                    : throw new InputException(
+                        $"{Wording.Quote(name)} is not a known code page",
+                        "give one such as windows-1251, shift_jis, gbk or 850"
+                    )
+            );
     }
 
     /// <summary>Opens a file, or standard input for <c>-</c>. The stream can always seek.</summary>
@@ -26,9 +41,16 @@ internal static partial class TextFile
     {
         try
         {
-            Stream stream = path == "-"
-                ? Console.OpenStandardInput()
-                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+            Stream stream =
+                path == "-"
+                    ? Console.OpenStandardInput()
+                    : new FileStream(
+                        path,
+                        FileMode.Open,
+                        FileAccess.Read,
+                        FileShare.ReadWrite | FileShare.Delete,
+                        1 << 16
+                    );
 
             // A device may claim that it can seek, and have no end.
             if (stream.CanSeek && stream.Length > 0)
@@ -40,7 +62,7 @@ internal static partial class TextFile
             {
                 var copy = new MemoryStream();
                 byte[] buffer = new byte[1 << 16];
-                for (int read; (read = stream.Read(buffer)) > 0;)
+                for (int read; (read = stream.Read(buffer)) > 0; )
                 {
                     copy.Write(buffer, 0, copy.Length + read <= MostBytes ? read : throw TooLarge(path));
                 }
@@ -52,8 +74,8 @@ internal static partial class TextFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw Directory.Exists(path) ? new InputException(path, "this is a folder", "name a file")
-                : !File.Exists(path) ? new InputException(path, "no such file", "check the path")
-                : new InputException(path, $"cannot be read: {error.Message}", "check its permissions");
+            : !File.Exists(path) ? new InputException(path, "no such file", "check the path")
+            : new InputException(path, $"cannot be read: {error.Message}", "check its permissions");
         }
     }
 
@@ -83,15 +105,23 @@ internal static partial class TextFile
 
     public static string ReadAll(string path, Action<string> warn, params Column[] columns)
     {
-        using TextReader reader = File.Exists(path) && new FileInfo(path).Length > MostBytes ? throw TooLarge(path) : Open(path, warn, columns);
+        using TextReader reader =
+            File.Exists(path) && new FileInfo(path).Length > MostBytes
+                ? throw TooLarge(path)
+                : Open(path, warn, columns);
         return reader.ReadToEnd();
     }
 
-    public static string ToEnd(StreamReader reader, string path) => reader.BaseStream.Length <= MostBytes ? reader.ReadToEnd() : throw TooLarge(path);
+    public static string ToEnd(StreamReader reader, string path) =>
+        reader.BaseStream.Length <= MostBytes ? reader.ReadToEnd() : throw TooLarge(path);
 
     /// <summary>The lines that hold something, trimmed and without repeats.</summary>
     public static List<string> Names(string text) =>
-        [.. text.TrimStart('\uFEFF').Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Distinct()];
+        [
+            .. text.TrimStart('\uFEFF')
+                .Split(['\r', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                .Distinct(),
+        ];
 
     /// <summary>
     /// Decodes by the byte-order mark, else as UTF-16 or UTF-8 where the bytes say so, else by an XML declaration,
@@ -114,7 +144,12 @@ internal static partial class TextFile
         return new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: true, 1 << 16);
     }
 
-    private static InputException TooLarge(string path) => new(path, "this is larger than 512 MB, the most that is read whole", "split it, or give a table or XML report as a file and not through a pipe");
+    private static InputException TooLarge(string path) =>
+        new(
+            path,
+            "this is larger than 512 MB, the most that is read whole",
+            "split it, or give a table or XML report as a file and not through a pipe"
+        );
 
     private static Encoding Legacy(string head, string path, Action<string> warn)
     {
@@ -137,7 +172,9 @@ internal static partial class TextFile
                 return _codePage;
             }
 
-            warn($"{path} is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding or save it as UTF-8");
+            warn(
+                $"{path} is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding or save it as UTF-8"
+            );
         }
 
         return CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
@@ -148,10 +185,13 @@ internal static partial class TextFile
         byte[] buffer = new byte[1 << 15];
         char[] decoded = new char[buffer.Length];
         int kept = 0;
-        for (int read; (read = bytes.Read(buffer, kept, buffer.Length - kept)) > 0;)
+        for (int read; (read = bytes.Read(buffer, kept, buffer.Length - kept)) > 0; )
         {
             Span<byte> filled = buffer.AsSpan(0, kept + read);
-            if (Utf8.ToUtf16(filled, decoded, out int used, out _, replaceInvalidSequences: false, isFinalBlock: false) == OperationStatus.InvalidData)
+            if (
+                Utf8.ToUtf16(filled, decoded, out int used, out _, replaceInvalidSequences: false, isFinalBlock: false)
+                == OperationStatus.InvalidData
+            )
             {
                 return false;
             }

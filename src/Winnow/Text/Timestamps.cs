@@ -10,7 +10,14 @@ internal static class Timestamps
     {
         text = text.Trim();
         bool yearFirst = text.Length >= 8 && !text[..4].ContainsAnyExceptInRange('0', '9');
-        return yearFirst && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+        return
+            yearFirst
+            && DateTimeOffset.TryParse(
+                text,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal,
+                out DateTimeOffset time
+            )
             ? time
             : null;
     }

@@ -22,12 +22,22 @@ internal sealed class TomlSection(Place place)
         }
         catch (TomlException error)
         {
-            throw new InputException(path, error.Line ?? 1, $"this is not valid TOML: {error.Message.Split(" Change Toml")[0]}", "correct the line");
+            throw new InputException(
+                path,
+                error.Line ?? 1,
+                $"this is not valid TOML: {error.Message.Split(" Change Toml")[0]}",
+                "correct the line"
+            );
         }
 
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } first)
         {
-            throw new InputException(path, first.Span.Start.Line + 1, $"this is not valid TOML: {first.Message.Split(" Change Toml")[0]}", "correct the line; text needs quotes, and a backslash needs 'single' ones");
+            throw new InputException(
+                path,
+                first.Span.Start.Line + 1,
+                $"this is not valid TOML: {first.Message.Split(" Change Toml")[0]}",
+                "correct the line; text needs quotes, and a backslash needs 'single' ones"
+            );
         }
 
         var root = new TomlSection(new Place(path, 1));
@@ -64,7 +74,10 @@ internal sealed class TomlSection(Place place)
     public string RequiredString(string key) =>
         String(key) is { Length: > 0 } text ? text : throw Of(key).Error($"'{key}' is missing", $"add {key} = \"...\"");
 
-    public bool? Flag(string key) => Has(key) ? (_entries[key].Value as bool? ?? throw Wrong(key, $"write {key} = true or false, without quotes")) : null;
+    public bool? Flag(string key) =>
+        Has(key)
+            ? (_entries[key].Value as bool? ?? throw Wrong(key, $"write {key} = true or false, without quotes"))
+            : null;
 
     public int? Integer(string key, int least, int most) =>
         !Has(key) ? null
@@ -73,31 +86,42 @@ internal sealed class TomlSection(Place place)
 
     public double? Number(string key, double least, double most) =>
         !Has(key) ? null
-        : (_entries[key].Value as double? ?? _entries[key].Value as long?) is { } value && value >= least && value <= most ? value
+        : (_entries[key].Value as double? ?? _entries[key].Value as long?) is { } value
+        && value >= least
+        && value <= most
+            ? value
         : throw Wrong(key, $"give a number from {least} to {most}, without quotes");
 
     public TimeSpan? Duration(string key) =>
         !Has(key) ? null
-        : _entries[key].Value is string text && Durations.TryParse(text, out double seconds) && seconds > 0 ? TimeSpan.FromSeconds(seconds)
+        : _entries[key].Value is string text && Durations.TryParse(text, out double seconds) && seconds > 0
+            ? TimeSpan.FromSeconds(seconds)
         : throw Wrong(key, $"{Durations.Hint}, in quotes");
 
-    public string[]? Strings(string key) => List<string>(key, $"write a list of quoted values, such as {key} = [\"a\", \"b\"]");
+    public string[]? Strings(string key) =>
+        List<string>(key, $"write a list of quoted values, such as {key} = [\"a\", \"b\"]");
 
-    public TomlSection Table(string key) => Get<TomlSection>(key, $"write it as a [{key}] table") ?? new TomlSection(place);
+    public TomlSection Table(string key) =>
+        Get<TomlSection>(key, $"write it as a [{key}] table") ?? new TomlSection(place);
 
-    public TomlSection[] Tables(string key) => List<TomlSection>(key, $"start each with [[{key}]], in double brackets") ?? [];
+    public TomlSection[] Tables(string key) =>
+        List<TomlSection>(key, $"start each with [[{key}]], in double brackets") ?? [];
 
-    private static InputException Twice(string key, Place at) => at.Error($"{Wording.Quote(key)} is set twice", "remove one");
+    private static InputException Twice(string key, Place at) =>
+        at.Error($"{Wording.Quote(key)} is set twice", "remove one");
 
-    private static string Name(BareKeyOrStringValueSyntax? key) => (key as BareKeySyntax)?.Key?.Text ?? (key as StringValueSyntax)?.Value ?? "";
+    private static string Name(BareKeyOrStringValueSyntax? key) =>
+        (key as BareKeySyntax)?.Key?.Text ?? (key as StringValueSyntax)?.Value ?? "";
 
     private T? Get<T>(string key, string remedy)
         where T : class => Has(key) ? _entries[key].Value as T ?? throw Wrong(key, remedy) : null;
 
     private T[]? List<T>(string key, string remedy)
-        where T : class => Get<List<object>>(key, remedy)?.Select(item => item as T ?? throw Wrong(key, remedy)).ToArray();
+        where T : class =>
+        Get<List<object>>(key, remedy)?.Select(item => item as T ?? throw Wrong(key, remedy)).ToArray();
 
-    private InputException Wrong(string key, string remedy) => Of(key).Error($"the value of {Wording.Quote(key)} cannot be used", remedy);
+    private InputException Wrong(string key, string remedy) =>
+        Of(key).Error($"the value of {Wording.Quote(key)} cannot be used", remedy);
 
     private Place At(SyntaxNode node) => place with { Line = node.Span.Start.Line + 1 };
 

@@ -6,20 +6,22 @@ internal static class Wording
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     /// <summary>A share, never rounded to all or nothing unless it is.</summary>
-    public static string Percent(double? share) => share switch
-    {
-        null => "-",
-        > 0 and < 0.0005 => "<0.1%",
-        > 0.9995 and < 1 => ">99.9%",
-        _ => $"{share * 100:0.0}%",
-    };
+    public static string Percent(double? share) =>
+        share switch
+        {
+            null => "-",
+            > 0 and < 0.0005 => "<0.1%",
+            > 0.9995 and < 1 => ">99.9%",
+            _ => $"{share * 100:0.0}%",
+        };
 
     /// <summary>Quotes a value, cut short if it is long.</summary>
     public static string Quote(ReadOnlySpan<char> value) => value.Length <= 200 ? $"'{value}'" : $"'{value[..200]}...'";
 
     /// <summary>The first few names, and how many more there are.</summary>
     public static string Some(IReadOnlyCollection<string> names, int most = 3) =>
-        string.Join(", ", names.Take(most).Select(name => Quote(name))) + (names.Count > most ? $" and {names.Count - most:N0} more" : "");
+        string.Join(", ", names.Take(most).Select(name => Quote(name)))
+        + (names.Count > most ? $" and {names.Count - most:N0} more" : "");
 
     /// <summary>Proposes the choice that was probably meant, or else lists the choices.</summary>
     public static string Suggest(string typed, IReadOnlyCollection<string> choices)

@@ -12,7 +12,8 @@ internal static class Workbook
     private const int MostRows = 1 << 20;
     private const int MostColumns = 1 << 14;
 
-    public static bool StartsWith(ReadOnlySpan<byte> head) => head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+    public static bool StartsWith(ReadOnlySpan<byte> head) =>
+        head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <summary>The one visible sheet that has the columns. Where none has, the first that holds anything, whose header will then be faulted.</summary>
     public static string ToCsv(Stream bytes, string path, Column[] columns)
@@ -28,14 +29,22 @@ internal static class Workbook
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
             // The library lets whatever went wrong inside a damaged file through as it is.
-            throw new InputException(path, $"this is not a workbook that can be read: {error.Message}", "save it again as .xlsx, without a password, or as CSV");
+            throw new InputException(
+                path,
+                $"this is not a workbook that can be read: {error.Message}",
+                "save it again as .xlsx, without a password, or as CSV"
+            );
         }
 
         return sheets.FindAll(sheet => Table.HasHeader(sheet.Csv, columns)) switch
         {
             [var only] => only.Csv,
             [] => sheets.Select(sheet => sheet.Csv).FirstOrDefault(""),
-            var several => throw new InputException(path, $"the sheets {Wording.Some([.. several.Select(sheet => sheet.Name)])} could each be the one to read", "hide or remove the others"),
+            var several => throw new InputException(
+                path,
+                $"the sheets {Wording.Some([.. several.Select(sheet => sheet.Name)])} could each be the one to read",
+                "hide or remove the others"
+            ),
         };
     }
 
@@ -59,7 +68,11 @@ internal static class Workbook
         {
             if (book.RowCount > MostRows || book.FieldCount > MostColumns)
             {
-                throw new InputException(path, $"the sheet {Wording.Quote(book.Name)} is larger than Excel allows", "save it again");
+                throw new InputException(
+                    path,
+                    $"the sheet {Wording.Quote(book.Name)} is larger than Excel allows",
+                    "save it again"
+                );
             }
 
             var csv = new StringBuilder();
@@ -76,17 +89,21 @@ internal static class Workbook
         }
     }
 
-    private static string Cell(IExcelDataReader book, int column) => book.GetValue(column) switch
-    {
-        null => "",
-        string text => text.Trim() is { Length: > 0 } trimmed ? $"\"{trimmed.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : "",
-        TimeSpan span => Seconds(span),
+    private static string Cell(IExcelDataReader book, int column) =>
+        book.GetValue(column) switch
+        {
+            null => "",
+            string text => text.Trim() is { Length: > 0 } trimmed
+                ? $"\"{trimmed.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                : "",
+            TimeSpan span => Seconds(span),
 
-        // A time with no date is a duration, counted from Excel's day zero.
-        DateTime { Year: 1899 or 1904 } time => Seconds(time.TimeOfDay),
-        DateTime time => Timestamps.Format(new DateTimeOffset(time, TimeSpan.Zero)),
-        var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+            // A time with no date is a duration, counted from Excel's day zero.
+            DateTime { Year: 1899 or 1904 } time => Seconds(time.TimeOfDay),
+            DateTime time => Timestamps.Format(new DateTimeOffset(time, TimeSpan.Zero)),
+            var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
-    private static string Seconds(TimeSpan span) => string.Create(CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.###}s");
+    private static string Seconds(TimeSpan span) =>
+        string.Create(CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.###}s");
 }

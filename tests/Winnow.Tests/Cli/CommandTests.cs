@@ -12,7 +12,15 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void The_example_lab_runs_and_finds_its_one_fault()
     {
-        Finished run = _box.Winnow("run", "--config", Path.Join(Sandbox.Repository, "examples/lab/winnow.toml"), "--store", "lab.db", "--json").Expect(1);
+        Finished run = _box.Winnow(
+                "run",
+                "--config",
+                Path.Join(Sandbox.Repository, "examples/lab/winnow.toml"),
+                "--store",
+                "lab.db",
+                "--json"
+            )
+            .Expect(1);
         Assert.Equal(["weld/wire feed"], run.Tests("failed"));
         Assert.Equal(14, run.Tests("passed").Length);
     }
@@ -22,7 +30,18 @@ public sealed class CommandTests : IDisposable
     {
         Array.ForEach(["a.xml", "dir/deep/b.xml", "other/x/c.xml"], Report);
         _box.Write("dir/coverage.xml", "<coverage/>");
-        Finished first = _box.Winnow("record", "a.xml", "dir", "other/**/*.xml", "--agent", "rig", "--commit", "abc", "--json").Expect(0);
+        Finished first = _box.Winnow(
+                "record",
+                "a.xml",
+                "dir",
+                "other/**/*.xml",
+                "--agent",
+                "rig",
+                "--commit",
+                "abc",
+                "--json"
+            )
+            .Expect(0);
         Assert.Equal(3, first.Json.GetProperty("results").GetInt32());
         Assert.Contains("coverage.xml is not a test report", first.Error);
         string before = Export();
@@ -36,7 +55,10 @@ public sealed class CommandTests : IDisposable
     {
         Report("good.xml");
         _box.Write("cut.xml", "<testsuite>\n<testcase name='t'/>\n<testca");
-        Assert.StartsWith("error: cut.xml:3: the report is cut short", _box.Winnow("record", "good.xml", "cut.xml").Expect(2).Error);
+        Assert.StartsWith(
+            "error: cut.xml:3: the report is cut short",
+            _box.Winnow("record", "good.xml", "cut.xml").Expect(2).Error
+        );
         _box.Write("h.csv", "cycle,test,outcome,duration\n1,a,passed,1\n2,a,passed,1\n3,a,huh,1\n");
         Assert.StartsWith("error: h.csv:4: ", _box.Winnow("history", "import", "h.csv").Expect(2).Error);
         Assert.Single(Export().Split('\n', StringSplitOptions.RemoveEmptyEntries));
@@ -72,7 +94,10 @@ public sealed class CommandTests : IDisposable
     {
         _box.Write("tests.txt", "a\nb\n");
         Finished run = _box.Winnow(command.Split(' ')).Expect(2);
-        Assert.StartsWith($"error: {message}", Assert.Single(run.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
+        Assert.StartsWith(
+            $"error: {message}",
+            Assert.Single(run.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries))
+        );
         Assert.Empty(run.Out);
     }
 

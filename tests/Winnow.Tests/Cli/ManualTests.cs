@@ -22,11 +22,20 @@ public sealed partial class ManualTests : IDisposable
         string[] lines = [.. Commands(File.ReadAllText(Path.Join(Sandbox.Repository, "README.md")))];
 
         // .ci/run is what runs the tests, and .ci/install-clone runs the lines that install.
-        string[] own = [.. lines.Where(line => !Elsewhere().IsMatch(line)).Select(line => line.Replace("dotnet run --project src/Winnow.Cli --", "winnow"))];
+        string[] own =
+        [
+            .. lines
+                .Where(line => !Elsewhere().IsMatch(line))
+                .Select(line => line.Replace("dotnet run --project src/Winnow.Cli --", "winnow")),
+        ];
         Assert.Equal(3, lines.Length - own.Length);
         foreach (string line in own)
         {
-            Finished run = _box.Program("bash", "-c", $"{Tool}\n{(line.Contains("examples/") ? "" : "cd project")}\n{line}");
+            Finished run = _box.Program(
+                "bash",
+                "-c",
+                $"{Tool}\n{(line.Contains("examples/") ? "" : "cd project")}\n{line}"
+            );
             run.Expect(line.Contains("examples/lab") ? 1 : 0);
         }
 
@@ -37,18 +46,44 @@ public sealed partial class ManualTests : IDisposable
     public void Every_command_has_an_example_and_all_options_in_the_manual_exist()
     {
         System.CommandLine.Command root = Winnow.Cli.Program.Commands();
-        System.CommandLine.Command[] commands = [root, .. root.Subcommands, .. root.Subcommands.SelectMany(command => command.Subcommands)];
+        System.CommandLine.Command[] commands =
+        [
+            root,
+            .. root.Subcommands,
+            .. root.Subcommands.SelectMany(command => command.Subcommands),
+        ];
         Assert.All(commands, command => Assert.Contains("\nExample: winnow ", command.Description));
         string[] texts =
         [
             .. commands.Select(command => command.Description!),
-            .. Directory.GetFiles(Path.Join(Sandbox.Repository, "docs"), "*.md").Concat(Directory.GetFiles(Path.Join(Sandbox.Repository, "examples", "ci"))).Select(File.ReadAllText),
+            .. Directory
+                .GetFiles(Path.Join(Sandbox.Repository, "docs"), "*.md")
+                .Concat(Directory.GetFiles(Path.Join(Sandbox.Repository, "examples", "ci")))
+                .Select(File.ReadAllText),
         ];
-        Assert.All(texts.SelectMany(text => Usage().Matches(text)).Where(usage => root.Subcommands.Any(command => command.Name == usage.Groups["command"].Value)), usage =>
-        {
-            System.CommandLine.Command command = root.Subcommands.Single(known => known.Name == usage.Groups["command"].Value);
-            Assert.Empty(usage.Groups["option"].Captures.Select(option => option.Value).Except(command.Subcommands.Append(command).Append(root).SelectMany(each => each.Options).Select(option => option.Name)));
-        });
+        Assert.All(
+            texts
+                .SelectMany(text => Usage().Matches(text))
+                .Where(usage => root.Subcommands.Any(command => command.Name == usage.Groups["command"].Value)),
+            usage =>
+            {
+                System.CommandLine.Command command = root.Subcommands.Single(known =>
+                    known.Name == usage.Groups["command"].Value
+                );
+                Assert.Empty(
+                    usage
+                        .Groups["option"]
+                        .Captures.Select(option => option.Value)
+                        .Except(
+                            command
+                                .Subcommands.Append(command)
+                                .Append(root)
+                                .SelectMany(each => each.Options)
+                                .Select(option => option.Name)
+                        )
+                );
+            }
+        );
     }
 
     [Theory]
@@ -61,13 +96,22 @@ public sealed partial class ManualTests : IDisposable
     public void Bash_completes_commands_options_and_values(string typed, string offered)
     {
         Needs.Shell();
-        Finished shell = _box.Program("bash", "-c", $"{Tool}\nsource <(winnow completion bash); COMP_WORDS=(winnow {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _winnow; echo \"${{COMPREPLY[*]}}\"");
+        Finished shell = _box.Program(
+            "bash",
+            "-c",
+            $"{Tool}\nsource <(winnow completion bash); COMP_WORDS=(winnow {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _winnow; echo \"${{COMPREPLY[*]}}\""
+        );
         Assert.Equal(offered, shell.Expect(0).Out.TrimEnd());
     }
 
-    private static string Tool => $"winnow() {{ {string.Join(' ', Sandbox.Tool.Select(word => $"'{word}'"))} \"$@\"; }}";
+    private static string Tool =>
+        $"winnow() {{ {string.Join(' ', Sandbox.Tool.Select(word => $"'{word}'"))} \"$@\"; }}";
 
-    private static IEnumerable<string> Commands(string page) => Block().Matches(page).SelectMany(block => block.Groups[1].Value.Split('\n')).Where(line => line is not ("" or ['#', ..]));
+    private static IEnumerable<string> Commands(string page) =>
+        Block()
+            .Matches(page)
+            .SelectMany(block => block.Groups[1].Value.Split('\n'))
+            .Where(line => line is not ("" or ['#', ..]));
 
     [GeneratedRegex("```sh\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex Block();

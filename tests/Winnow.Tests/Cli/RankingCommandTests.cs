@@ -7,7 +7,8 @@ public sealed class RankingCommandTests : IDisposable
 {
     private readonly Sandbox _box = new();
 
-    public RankingCommandTests() => _box.Write("tests.txt", string.Join('\n', Enumerable.Range(0, 10).Select(test => $"t{test}")));
+    public RankingCommandTests() =>
+        _box.Write("tests.txt", string.Join('\n', Enumerable.Range(0, 10).Select(test => $"t{test}")));
 
     public void Dispose() => _box.Dispose();
 
@@ -15,9 +16,23 @@ public sealed class RankingCommandTests : IDisposable
     public void Replay_gives_the_same_figures_from_a_file_and_from_the_store()
     {
         History(40, (cycle, test) => cycle % 8 > 2 && test == 7 ? "failed,2" : "passed,1");
-        Finished fromFile = _box.Winnow("replay", "h.csv", "--ranker", "auto,tableau:failure-count", "--budget", "20%", "--budget", "5s", "--json").Expect(0);
+        Finished fromFile = _box.Winnow(
+                "replay",
+                "h.csv",
+                "--ranker",
+                "auto,tableau:failure-count",
+                "--budget",
+                "20%",
+                "--budget",
+                "5s",
+                "--json"
+            )
+            .Expect(0);
         Assert.Equal(4, fromFile.Json.GetProperty("results").GetArrayLength());
-        Assert.Equal(fromFile.Out, _box.Winnow("replay", "--ranker", "auto,tableau:failure-count", "--budget", "20%,5s", "--json").Out);
+        Assert.Equal(
+            fromFile.Out,
+            _box.Winnow("replay", "--ranker", "auto,tableau:failure-count", "--budget", "20%,5s", "--json").Out
+        );
 
         _box.Winnow("replay", _box.StorePath, "--trace", "trace.jsonl").Expect(0);
         Assert.Equal(40, _box.Lines("trace.jsonl").Length);
@@ -33,7 +48,11 @@ public sealed class RankingCommandTests : IDisposable
     {
         History(cycles, (_, _) => result);
         Assert.Contains(warning, _box.Winnow("replay", "--ranker", "all").Expect(0).Error);
-        Assert.InRange(_box.Winnow("plan", "--tests", "tests.txt", "--budget", "50%", "--json").Expect(0).Tests().Length, 5, 10);
+        Assert.InRange(
+            _box.Winnow("plan", "--tests", "tests.txt", "--budget", "50%", "--json").Expect(0).Tests().Length,
+            5,
+            10
+        );
     }
 
     [Fact]
@@ -45,7 +64,9 @@ public sealed class RankingCommandTests : IDisposable
         Assert.Equal(10, thin.Tests().Length);
 
         History(120, (_, test) => test == 7 ? "failed,1" : "passed,1");
-        string[] planned = _box.Winnow("plan", "--tests", "tests.txt", "--confidence", "95%", "--json").Expect(0).Tests();
+        string[] planned = _box.Winnow("plan", "--tests", "tests.txt", "--confidence", "95%", "--json")
+            .Expect(0)
+            .Tests();
         Assert.InRange(planned.Length, 1, 3);
         Assert.Equal("t7", planned[0]);
     }
@@ -55,7 +76,10 @@ public sealed class RankingCommandTests : IDisposable
     {
         History(6, (cycle, test) => cycle > 3 && test == 7 ? "failed,3" : "passed,3");
         string text = _box.Winnow("explain", "7").Expect(0).Out;
-        Assert.Matches(@"Chance of failing +\d+\.\d%(.|\n)*3s, from 6 runs(.|\n)*1 of 10(.|\n)*x [\d.]+ +It failed its last 2 runs", text);
+        Assert.Matches(
+            @"Chance of failing +\d+\.\d%(.|\n)*3s, from 6 runs(.|\n)*1 of 10(.|\n)*x [\d.]+ +It failed its last 2 runs",
+            text
+        );
         Assert.Contains("longer than the budget", _box.Winnow("explain", "t1", "--budget", "1s").Expect(0).Out);
         Assert.Contains("matches 't0', 't1'", _box.Winnow("explain", "t").Expect(2).Error);
     }
@@ -64,16 +88,57 @@ public sealed class RankingCommandTests : IDisposable
     public void Since_takes_committed_and_untracked_changes_from_git()
     {
         Needs.Program("git");
-        string[] tests = ["CartTests.Adds", "InvoiceTests.Totals", "LoginTests.Works", "SearchTests.Finds", "UploadTests.Sends"];
+        string[] tests =
+        [
+            "CartTests.Adds",
+            "InvoiceTests.Totals",
+            "LoginTests.Works",
+            "SearchTests.Finds",
+            "UploadTests.Sends",
+        ];
         _box.Write("tests.txt", string.Join('\n', tests));
         _box.Remember("1", tests.Select(test => (test, "passed", 1.0)));
-        string[] commit = ["-c", "user.name=t", "-c", "user.email=t@example.com", "-c", "commit.gpgsign=false", "commit", "-m", "m"];
-        Array.ForEach<string[]>([["init"], ["add", "."], commit, ["tag", "base"]], git => _box.Program("git", git).Expect(0));
+        string[] commit =
+        [
+            "-c",
+            "user.name=t",
+            "-c",
+            "user.email=t@example.com",
+            "-c",
+            "commit.gpgsign=false",
+            "commit",
+            "-m",
+            "m",
+        ];
+        Array.ForEach<string[]>(
+            [
+                ["init"],
+                ["add", "."],
+                commit,
+                ["tag", "base"],
+            ],
+            git => _box.Program("git", git).Expect(0)
+        );
         _box.Write("src/Login.cs", "");
-        Array.ForEach<string[]>([["add", "."], commit], git => _box.Program("git", git).Expect(0));
+        Array.ForEach<string[]>(
+            [
+                ["add", "."],
+                commit,
+            ],
+            git => _box.Program("git", git).Expect(0)
+        );
         _box.Write("src/upload.py", "");
-        Assert.Equal(["LoginTests.Works", "UploadTests.Sends"], _box.Winnow("plan", "--tests", "tests.txt", "--since", "base", "--budget", "2s", "--json").Expect(0).Tests().Order());
-        Assert.Contains("git cannot compare with 'nope'", _box.Winnow("plan", "--tests", "tests.txt", "--since", "nope").Expect(2).Error);
+        Assert.Equal(
+            ["LoginTests.Works", "UploadTests.Sends"],
+            _box.Winnow("plan", "--tests", "tests.txt", "--since", "base", "--budget", "2s", "--json")
+                .Expect(0)
+                .Tests()
+                .Order()
+        );
+        Assert.Contains(
+            "git cannot compare with 'nope'",
+            _box.Winnow("plan", "--tests", "tests.txt", "--since", "nope").Expect(2).Error
+        );
     }
 
     [Fact]
@@ -82,12 +147,25 @@ public sealed class RankingCommandTests : IDisposable
         History(30, (_, test) => test == 7 ? "failed,1" : "passed,1");
         _box.Write("winnow.toml", "[rank]\nranker = 'network'\nhidden-nodes = 8\nexploration = 0.0");
         Assert.Equal(["t7"], _box.Winnow("plan", "--tests", "tests.txt", "--budget", "1s", "--json").Expect(0).Tests());
-        Assert.Equal(["t7"], _box.Winnow("plan", "--tests", "tests.txt", "--budget", "1s", "--ranker", "sorting", "--json").Expect(0).Tests());
+        Assert.Equal(
+            ["t7"],
+            _box.Winnow("plan", "--tests", "tests.txt", "--budget", "1s", "--ranker", "sorting", "--json")
+                .Expect(0)
+                .Tests()
+        );
     }
 
     private void History(int cycles, Func<int, int, string> result)
     {
-        _box.Write("h.csv", "cycle,test,outcome,duration\n" + string.Concat(Enumerable.Range(0, cycles * 10).Select(row => $"{row / 10},t{row % 10},{result(row / 10, row % 10)}\n")));
+        _box.Write(
+            "h.csv",
+            "cycle,test,outcome,duration\n"
+                + string.Concat(
+                    Enumerable
+                        .Range(0, cycles * 10)
+                        .Select(row => $"{row / 10},t{row % 10},{result(row / 10, row % 10)}\n")
+                )
+        );
         _box.Winnow("history", "import", "h.csv").Expect(0);
     }
 }

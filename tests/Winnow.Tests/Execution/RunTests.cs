@@ -21,7 +21,8 @@ public sealed class RunTests : IDisposable
             agent = [{ name = "a" }, { name = "b", tags = ["paint"], env = { NOZZLE = "wide" } }, { name = "c" }]
             resource = [{ name = "meter" }]
             rule = [{ match = "meter*", uses = ["meter"] }, { match = "paint*", needs = ["paint"] }]
-            """);
+            """
+        );
         _box.Remember("1", tests.Select(test => (test, "passed", test.StartsWith('m') ? 0 : 100.0)));
         _box.Winnow("run").Expect(0);
         Assert.Equal(tests.Order(), _box.Lines("log").Order());
@@ -33,7 +34,8 @@ public sealed class RunTests : IDisposable
         _box.Lab(
             ["setup", "pair1", "pair2", "pair3", "x", "y"],
             "case $1 in setup) sleep 0.3; touch ready;; pair*) [ -e ready ] && echo $WINNOW_AGENT >> agents && sleep 0.1;; *) [ -e ready ];; esac",
-            "agents = 3\nrule = [{ match = '*', after = ['setup'] }, { match = 'pair*', together = true }]");
+            "agents = 3\nrule = [{ match = '*', after = ['setup'] }, { match = 'pair*', together = true }]"
+        );
         _box.Winnow("run").Expect(0);
         Assert.Single(_box.Lines("agents").Distinct());
     }
@@ -41,7 +43,11 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void An_idle_agent_takes_over_from_a_stuck_one()
     {
-        _box.Lab(["a", "b", "c", "d", "e", "f"], "if mkdir first; then until [ $(wc -l < log) -eq 6 ]; do sleep 0.02; done; fi", "agents = 2");
+        _box.Lab(
+            ["a", "b", "c", "d", "e", "f"],
+            "if mkdir first; then until [ $(wc -l < log) -eq 6 ]; do sleep 0.02; done; fi",
+            "agents = 2"
+        );
         Assert.Equal(6, _box.Winnow("run", "--json", "--timeout", "1m").Expect(0).Tests("passed").Length);
     }
 
@@ -68,10 +74,29 @@ public sealed class RunTests : IDisposable
     {
         _box.Lab(["broken", "flaky", "sound"], "case $1 in broken) exit 1;; flaky) ! mkdir once;; esac");
         Finished run = _box.Winnow("run", "--retries", "2", "--json", "--cycle", "c").Expect(1);
-        Assert.Equal([["broken"], ["flaky"], ["sound"]], [run.Tests("failed"), run.Tests("flaky"), run.Tests("passed")]);
         Assert.Equal(
-            ["broken failed 0", "broken failed 1", "broken failed 2", "flaky failed 0", "flaky passed 1", "sound passed 0"],
-            _box.Winnow("history", "export").Out.Split('\n')[1..^1].Select(row => row.Split(',')).Select(row => $"{row[1]} {row[2]} {row[7]}").Order());
+            [
+                ["broken"],
+                ["flaky"],
+                ["sound"],
+            ],
+            [run.Tests("failed"), run.Tests("flaky"), run.Tests("passed")]
+        );
+        Assert.Equal(
+            [
+                "broken failed 0",
+                "broken failed 1",
+                "broken failed 2",
+                "flaky failed 0",
+                "flaky passed 1",
+                "sound passed 0",
+            ],
+            _box.Winnow("history", "export")
+                .Out.Split('\n')[1..^1]
+                .Select(row => row.Split(','))
+                .Select(row => $"{row[1]} {row[2]} {row[7]}")
+                .Order()
+        );
     }
 
     [Fact]
@@ -85,9 +110,19 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void A_timeout_kills_the_test_and_its_orphans_and_the_run_goes_on()
     {
-        _box.Lab(["hangs", "sound"], "[ $1 = sound ] || { (sleep 300 & echo $! > pid); echo waiting for the arm; sleep 300; }", "rule = [{ match = 'hangs', timeout = '1s' }]");
+        _box.Lab(
+            ["hangs", "sound"],
+            "[ $1 = sound ] || { (sleep 300 & echo $! > pid); echo waiting for the arm; sleep 300; }",
+            "rule = [{ match = 'hangs', timeout = '1s' }]"
+        );
         Finished run = _box.Winnow("run", "--json").Expect(1);
-        Assert.Equal([["hangs"], ["sound"]], [run.Tests("failed"), run.Tests("passed")]);
+        Assert.Equal(
+            [
+                ["hangs"],
+                ["sound"],
+            ],
+            [run.Tests("failed"), run.Tests("passed")]
+        );
         Assert.Matches("waiting for the arm(.|\n)*timed out after 1s", run.Error);
         AssertGone(_box.Lines("pid")[0]);
     }
@@ -106,7 +141,10 @@ public sealed class RunTests : IDisposable
         AssertGone(_box.Lines("pid")[0]);
 
         _box.Write("again", "");
-        Assert.Equal(run.Tests("stopped").Order(), _box.Winnow("run", "--rest", "--json").Expect(0).Tests("passed").Order());
+        Assert.Equal(
+            run.Tests("stopped").Order(),
+            _box.Winnow("run", "--rest", "--json").Expect(0).Tests("passed").Order()
+        );
     }
 
     [Fact]
@@ -121,13 +159,24 @@ public sealed class RunTests : IDisposable
         Assert.InRange(slow.Tests("passed").Length, 1, 5);
         Assert.Equal(70, slow.Tests("passed").Length + slow.Tests("leftOut").Length);
         _box.Winnow("report").Expect(0);
-        Assert.Contains($"failed, {slow.Tests("leftOut").Length} left out</h1>", File.ReadAllText(_box["winnow-report.html"]));
+        Assert.Contains(
+            $"failed, {slow.Tests("leftOut").Length} left out</h1>",
+            File.ReadAllText(_box["winnow-report.html"])
+        );
     }
 
     [Fact]
     public void A_name_is_only_ever_data()
     {
-        string[] tests = ["$(touch hacked); `touch hacked`", "{test} * --help", "a\e[2Jb", "@file \"q\" \\ é", "[red]x[/]", "##vso[task.complete]"];
+        string[] tests =
+        [
+            "$(touch hacked); `touch hacked`",
+            "{test} * --help",
+            "a\e[2Jb",
+            "@file \"q\" \\ é",
+            "[red]x[/]",
+            "##vso[task.complete]",
+        ];
         _box.Lab(tests, "true");
         Finished run = _box.Winnow("run").Expect(0);
         Assert.Equal(tests.Order(), _box.Lines("log").Order());

@@ -14,7 +14,9 @@ public sealed class HistoryCsvTests : IDisposable
 
     [Theory]
     [InlineData("cycle,test,outcome,duration\n1,é,passed,0.25\n1,b,failed,1024.5\n")]
-    [InlineData("Nightly results\r\n\r\nDuration (s);Test Name;Build;Result\r\n0,25;é;1;PASS\r\n;;;\r\n1.024,5; b ;1;Failed")]
+    [InlineData(
+        "Nightly results\r\n\r\nDuration (s);Test Name;Build;Result\r\n0,25;é;1;PASS\r\n;;;\r\n1.024,5; b ;1;Failed"
+    )]
     [InlineData("cycle\ttest\tstatus\tduration\r1\té\tOK\t250ms\r1\t\"b\"\terror\t0:17:04.5\r")]
     [InlineData("Id;Name;Duration;LastResults;Verdict;Cycle\n1;é;0.25;[1, 0];0;1\n2;b;1024.5;[];1;1\n")]
     [InlineData("cycle,test,outcome,duration_ms\n1,é,passed,250\n1,b,failed,\"1,024,500\"\n")]
@@ -24,7 +26,10 @@ public sealed class HistoryCsvTests : IDisposable
         {
             File.WriteAllText(_box["h.csv"], content, encoding);
             CycleResults cycle = Assert.Single(HistoryCsv.Read(_box["h.csv"], _ => { }));
-            Assert.Equal([new Attempt("é", Outcome.Passed, 0.25), new Attempt("b", Outcome.Failed, 1024.5)], cycle.Attempts);
+            Assert.Equal(
+                [new Attempt("é", Outcome.Passed, 0.25), new Attempt("b", Outcome.Failed, 1024.5)],
+                cycle.Attempts
+            );
         }
     }
 
@@ -37,29 +42,47 @@ public sealed class HistoryCsvTests : IDisposable
     [InlineData("1,,passed,1", "h.csv:3: the test is missing")]
     [InlineData("1,a\"b,passed,1\n1,c\"d,passed,1", "h.csv:3: a double quote is not closed")]
     public void A_bad_row_is_named_by_its_line(string row, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => Read($"cycle,test,outcome,duration\n1,ok,passed,1\n{row}\n")).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => Read($"cycle,test,outcome,duration\n1,ok,passed,1\n{row}\n")).Message
+        );
 
     [Fact]
     public void A_missing_column_is_named() =>
-        Assert.Contains("h.csv:1: the header lacks 'outcome'", Assert.Throws<InputException>(() => Read("cycle,test,duration\n")).Message);
+        Assert.Contains(
+            "h.csv:1: the header lacks 'outcome'",
+            Assert.Throws<InputException>(() => Read("cycle,test,duration\n")).Message
+        );
 
     [Fact]
     public void Any_name_comes_back_unchanged_and_none_starts_a_formula() =>
-        Gen.String[Gen.Char["=+-@'\",; \t\r\na"], 1, 6].Holds(name =>
-        {
-            Attempt[] attempts = [new(name, Outcome.Failed, 0.1) { Agent = name, Retry = 1, Part = 2, Time = DateTimeOffset.FromUnixTimeMilliseconds(1_700_000_000_123) }];
-            using var text = new StringWriter();
-            HistoryCsv.Write([new CycleResults(new Cycle(name), attempts)], text);
-            CycleResults read = Assert.Single(Read(text.ToString()));
-            Assert.Equal(name, read.Cycle.Name);
-            Assert.Equal(attempts, read.Attempts);
-            Assert.DoesNotMatch("^\"?[=+@\t\r-]", text.ToString().Split('\n', 2)[1]);
-        });
+        Gen.String[Gen.Char["=+-@'\",; \t\r\na"], 1, 6]
+            .Holds(name =>
+            {
+                Attempt[] attempts =
+                [
+                    new(name, Outcome.Failed, 0.1)
+                    {
+                        Agent = name,
+                        Retry = 1,
+                        Part = 2,
+                        Time = DateTimeOffset.FromUnixTimeMilliseconds(1_700_000_000_123),
+                    },
+                ];
+                using var text = new StringWriter();
+                HistoryCsv.Write([new CycleResults(new Cycle(name), attempts)], text);
+                CycleResults read = Assert.Single(Read(text.ToString()));
+                Assert.Equal(name, read.Cycle.Name);
+                Assert.Equal(attempts, read.Attempts);
+                Assert.DoesNotMatch("^\"?[=+@\t\r-]", text.ToString().Split('\n', 2)[1]);
+            });
 
     [Fact]
-    public void Damage_gives_an_answer_or_a_clear_error() => Laws.SurvivesDamage(
-        "cycle,test,outcome,duration,time,retry\n1,\"a,b\",passed,1.5,2026-01-01T00:00:00Z,0\n2,c,failed,2m,,1\n",
-        path => _ = HistoryCsv.Read(path, _ => { }).ToList());
+    public void Damage_gives_an_answer_or_a_clear_error() =>
+        Laws.SurvivesDamage(
+            "cycle,test,outcome,duration,time,retry\n1,\"a,b\",passed,1.5,2026-01-01T00:00:00Z,0\n2,c,failed,2m,,1\n",
+            path => _ = HistoryCsv.Read(path, _ => { }).ToList()
+        );
 
     private List<CycleResults> Read(string content) => [.. HistoryCsv.Read(_box.Write("h.csv", content), Assert.Fail)];
 }

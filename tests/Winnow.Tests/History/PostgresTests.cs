@@ -11,12 +11,32 @@ public sealed class PostgresTests(Postgres server) : StoreTests
     [Fact]
     public void A_copy_to_the_server_and_back_loses_nothing()
     {
-        string[] names = ["'; DROP TABLE attempt; --", "nul \0 and \uFFFF0", "😀 \"q\" \\ $1 ?", new string('x', 20_000)];
+        string[] names =
+        [
+            "'; DROP TABLE attempt; --",
+            "nul \0 and \uFFFF0",
+            "😀 \"q\" \\ $1 ?",
+            new string('x', 20_000),
+        ];
         using HistoryStore source = HistoryStore.Empty();
         source.Write(writer =>
         {
             (Cycle late, Cycle early) = (new("z", "abc", DateTimeOffset.UnixEpoch.AddYears(56)), new(names[1]));
-            writer.Record(new Report("r", "hash", [.. names.Select((name, i) => new Attempt(name, (Outcome)(i % 3), i == 0 ? null : 0.1 * i) { Retry = i, Part = 1 })]), late, false, names[0]);
+            writer.Record(
+                new Report(
+                    "r",
+                    "hash",
+                    [
+                        .. names.Select(
+                            (name, i) =>
+                                new Attempt(name, (Outcome)(i % 3), i == 0 ? null : 0.1 * i) { Retry = i, Part = 1 }
+                        ),
+                    ]
+                ),
+                late,
+                false,
+                names[0]
+            );
             writer.AddUnrun(early, ["waiting"]);
             writer.AddChanges(early, ["b", "B", "é"]);
             writer.BeginRun(early);
@@ -26,10 +46,20 @@ public sealed class PostgresTests(Postgres server) : StoreTests
             writer.AddOverrun(late, ["slow"]);
             writer.LearnCost("group", 0.25, 0.5);
         });
-        static string Dump(HistoryStore store) => System.Text.Json.JsonSerializer.Serialize(new object?[]
-        {
-            store.Cycles().ToList(), store.Reports().Select(report => $"{report}"), store.RunnerCosts(), store.Runs().Select(run => $"{run} {store.PlanOf(run.Cycle.Name)?.Packed.Length}"), store.Awaited(), store.FindRun(null), store.Outputs("z"), store.Overrun("z"),
-        });
+        static string Dump(HistoryStore store) =>
+            System.Text.Json.JsonSerializer.Serialize(
+                new object?[]
+                {
+                    store.Cycles().ToList(),
+                    store.Reports().Select(report => $"{report}"),
+                    store.RunnerCosts(),
+                    store.Runs().Select(run => $"{run} {store.PlanOf(run.Cycle.Name)?.Packed.Length}"),
+                    store.Awaited(),
+                    store.FindRun(null),
+                    store.Outputs("z"),
+                    store.Overrun("z"),
+                }
+            );
 
         using HistoryStore shared = HistoryStore.Create(NewStore());
         using HistoryStore back = HistoryStore.Empty();
@@ -46,7 +76,8 @@ public sealed class PostgresTests(Postgres server) : StoreTests
         Box.Remember("1", [("a", "passed", 5), ("b", "failed", 2), ("c", "passed", 1)]);
         Box.Write("tests.txt", "a\nb\nc");
         Box.Winnow("history", "merge", Box.StorePath, "--store", first).Expect(0);
-        string Plan(string store) => Box.Winnow("plan", "--tests", "tests.txt", "--budget", "4s", "--json", "--store", store).Expect(0).Out;
+        string Plan(string store) =>
+            Box.Winnow("plan", "--tests", "tests.txt", "--budget", "4s", "--json", "--store", store).Expect(0).Out;
         Assert.Equal(Plan(Box.StorePath), Plan(first));
         Assert.Equal(Plan("absent.db"), Plan(second));
         Assert.Contains("this project has no history", Box.Winnow("history", "merge", second).Expect(2).Error);
@@ -69,10 +100,20 @@ public sealed class PostgresTests(Postgres server) : StoreTests
         string url = NewStore();
         string[][] commands =
         [
-            ["status", "--store", url], ["status", url], ["history", "import", url], ["history", "export", "--store", url.Replace("s3cret", "s3cret-wrong")],
-            ["history", "export", "--store", url.Replace("%40", "/")], ["history", "export", "--store", $"{url}&s3cret"], ["history", "export", "--store", "Host=x;Password=s3cret"],
+            ["status", "--store", url],
+            ["status", url],
+            ["history", "import", url],
+            ["history", "export", "--store", url.Replace("s3cret", "s3cret-wrong")],
+            ["history", "export", "--store", url.Replace("%40", "/")],
+            ["history", "export", "--store", $"{url}&s3cret"],
+            ["history", "export", "--store", "Host=x;Password=s3cret"],
         ];
-        Assert.All(commands, command => Assert.DoesNotContain("s3cret", Box.Winnow([.. command, "--json"]).Expect(2) is var run ? run.Out + run.Error : ""));
+        Assert.All(commands, command =>
+            Assert.DoesNotContain(
+                "s3cret",
+                Box.Winnow([.. command, "--json"]).Expect(2) is var run ? run.Out + run.Error : ""
+            )
+        );
 
         Box.Lab(["t"], "echo $WINNOW_STORE; echo ${WINNOW_STORE#*lab:} $PGPASSWORD; exit 1");
         Box.Variables["PGPASSWORD"] = "another s3cret";
@@ -83,9 +124,17 @@ public sealed class PostgresTests(Postgres server) : StoreTests
     }
 
     [Theory]
-    [InlineData("postgres://u:p%40ss@db:6000/lab?project=a.b&sslmode=verify-full", "postgresql://u@db:6000/lab?project=a.b", "p@ss")]
+    [InlineData(
+        "postgres://u:p%40ss@db:6000/lab?project=a.b&sslmode=verify-full",
+        "postgresql://u@db:6000/lab?project=a.b",
+        "p@ss"
+    )]
     [InlineData("postgresql://u:p@ss@[::1]/lab", "postgresql://u@::1:5432/lab?project=default", "p@ss")]
-    [InlineData("postgresql:///lab?host=/run/postgresql&password=x%26y", "postgresql:///run/postgresql:5432/lab?project=default", "x&y")]
+    [InlineData(
+        "postgresql:///lab?host=/run/postgresql&password=x%26y",
+        "postgresql:///run/postgresql:5432/lab?project=default",
+        "x&y"
+    )]
     public void Urls_are_read_as_libpq_reads_them(string url, string shown, string password)
     {
         Assert.Equal((shown, password), (new PostgresUrl(url).Shown, new PostgresUrl(url).Settings.Password));

@@ -53,7 +53,10 @@ public sealed class SqliteTests : StoreTests
         }
 
         Assert.Equal(File.ReadAllText(Box["export.csv"]), Box.Winnow("history", "export").Expect(0).Out);
-        Assert.Equal(["b, \"quoted\"", "ç"], Box.Winnow("run", "--rest", "--json").Expect(0).Tests("passed").Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["b, \"quoted\"", "ç"],
+            Box.Winnow("run", "--rest", "--json").Expect(0).Tests("passed").Order(StringComparer.Ordinal)
+        );
         Assert.Equal(3, Box.Winnow("run", "--plan", "plan.json", "--agent", "rig", "--json").Expect(1).Tests().Length);
     }
 
@@ -62,11 +65,19 @@ public sealed class SqliteTests : StoreTests
     {
         Box.Remember("1", [("t", "failed", 1)]);
         string before = Box.Winnow("history", "export").Out;
-        Box.Write("big.csv", "cycle,test,outcome,duration\n" + string.Concat(Enumerable.Range(0, 600_000).Select(i => $"c{i / 1000},{new string('t', 150)}{i},passed,1\n")));
+        Box.Write(
+            "big.csv",
+            "cycle,test,outcome,duration\n"
+                + string.Concat(
+                    Enumerable.Range(0, 600_000).Select(i => $"c{i / 1000},{new string('t', 150)}{i},passed,1\n")
+                )
+        );
         Process import = Box.Start("history", "import", "big.csv");
 
         // The log grows only once the open transaction has spilled pages to disk.
-        Sandbox.WaitUntil(() => import.HasExited || new FileInfo($"{Box.StorePath}-wal") is { Exists: true, Length: > 100_000 });
+        Sandbox.WaitUntil(() =>
+            import.HasExited || new FileInfo($"{Box.StorePath}-wal") is { Exists: true, Length: > 100_000 }
+        );
         import.Kill();
         Assert.NotEqual(0, Sandbox.Wait(import).Code);
         using (var database = new SqliteDatabase(Box.StorePath, SqliteOpenMode.ReadWrite))

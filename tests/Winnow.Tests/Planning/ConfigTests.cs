@@ -15,43 +15,74 @@ public sealed class ConfigTests : IDisposable
     [InlineData("runner = 'pytset'", ":1: unknown runner 'pytset'; did you mean 'pytest'?")]
     [InlineData("[[rule]]\nmatch = '*'\n\nalwyas = true", ":4: unknown key 'alwyas'; did you mean 'always'?")]
     [InlineData("[pytest]\narg = []", ":2: unknown key 'arg'; did you mean 'args'?")]
-    [InlineData("[[rule]]\nmatch = '*'\nneeds = ['gpu']", ":3: the rule for '*' needs 'gpu', and no agent has that tag")]
-    [InlineData("[[resource]]\nname = 'meter'\n[[rule]]\nmatch = '*'\nuses = ['metre']", ":5: unknown resource 'metre'; did you mean 'meter'?")]
+    [InlineData(
+        "[[rule]]\nmatch = '*'\nneeds = ['gpu']",
+        ":3: the rule for '*' needs 'gpu', and no agent has that tag"
+    )]
+    [InlineData(
+        "[[resource]]\nname = 'meter'\n[[rule]]\nmatch = '*'\nuses = ['metre']",
+        ":5: unknown resource 'metre'; did you mean 'meter'?"
+    )]
     [InlineData("[[agent]]\nname = 'a'\n[[agent]]\nname = 'a'", ":4: a second agent is named 'a'")]
     [InlineData("[agent]\nname = 'a'", ":1: the value of 'agent' cannot be used; start each with [[agent]]")]
     [InlineData("[[resource]]\nname = 'm'\ncapacity = 0", ":3: the value of 'capacity' cannot be used")]
     [InlineData("\ntimeout = 10", ":2: the value of 'timeout' cannot be used")]
     [InlineData("\n\nrunner = pytest", ":3: this is not valid TOML")]
-    [InlineData("runner = 'command'\n[command]\nlist = ['ls']\nrun = ['make', 'test']", ":4: 'run' never names the test")]
+    [InlineData(
+        "runner = 'command'\n[command]\nlist = ['ls']\nrun = ['make', 'test']",
+        ":4: 'run' never names the test"
+    )]
     public void A_mistake_is_named_with_its_line_and_the_way_out(string toml, string message) =>
-        Assert.Contains("winnow.toml" + message, Assert.Throws<InputException>(() => Config.Read(_box.Write("winnow.toml", toml), Assert.Fail)).Message);
+        Assert.Contains(
+            "winnow.toml" + message,
+            Assert.Throws<InputException>(() => Config.Read(_box.Write("winnow.toml", toml), Assert.Fail)).Message
+        );
 
     [Fact]
     public void Rules_that_together_suit_no_agent_name_the_test()
     {
-        string file = _box.Write("winnow.toml", """
+        string file = _box.Write(
+            "winnow.toml",
+            """
             agent = [{ name = "a", tags = ["x"] }, { name = "b", tags = ["y"] }]
             rule = [{ match = "t*", needs = ["x"] },
                     { match = "*2", needs = ["y"] }]
-            """);
-        Assert.Contains("winnow.toml:3: 't2' needs 'x', 'y'", Assert.Throws<InputException>(() => Planner.Plan(["t1", "t2"], new PlanOptions { ConfigFile = file })).Message);
+            """
+        );
+        Assert.Contains(
+            "winnow.toml:3: 't2' needs 'x', 'y'",
+            Assert
+                .Throws<InputException>(() => Planner.Plan(["t1", "t2"], new PlanOptions { ConfigFile = file }))
+                .Message
+        );
     }
 
     [Fact]
     public void Rules_that_make_tests_wait_for_each_other_are_refused()
     {
-        string file = _box.Write("winnow.toml", "rule = [{ match = 'a', after = ['b'] },\n{ match = 'b', after = ['a'] }]");
-        Assert.Contains("winnow.toml:1: the tests wait for each other: 'a' after 'b' after 'a'", Assert.Throws<InputException>(() => Planner.Plan(["a", "b"], new PlanOptions { ConfigFile = file })).Message);
+        string file = _box.Write(
+            "winnow.toml",
+            "rule = [{ match = 'a', after = ['b'] },\n{ match = 'b', after = ['a'] }]"
+        );
+        Assert.Contains(
+            "winnow.toml:1: the tests wait for each other: 'a' after 'b' after 'a'",
+            Assert.Throws<InputException>(() => Planner.Plan(["a", "b"], new PlanOptions { ConfigFile = file })).Message
+        );
     }
 
     [Fact]
     public void A_rule_that_matches_nothing_is_warned_of()
     {
-        Plan plan = Planner.Plan(["t"], new PlanOptions { ConfigFile = _box.Write("winnow.toml", "[[rule]]\nmatch = 'typo*'\nalways = true") });
+        Plan plan = Planner.Plan(
+            ["t"],
+            new PlanOptions { ConfigFile = _box.Write("winnow.toml", "[[rule]]\nmatch = 'typo*'\nalways = true") }
+        );
         Assert.EndsWith("winnow.toml:2: no test matches 'typo*'", Assert.Single(plan.Warnings));
     }
 
     [Fact]
     public void Damage_gives_an_answer_or_a_clear_error() =>
-        Laws.SurvivesDamage(File.ReadAllText(Path.Join(Sandbox.Repository, "examples/lab/winnow.toml")), path => Config.Read(path, _ => { }));
+        Laws.SurvivesDamage(File.ReadAllText(Path.Join(Sandbox.Repository, "examples/lab/winnow.toml")), path =>
+            Config.Read(path, _ => { })
+        );
 }

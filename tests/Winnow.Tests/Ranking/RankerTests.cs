@@ -17,9 +17,24 @@ public class RankerTests
     [InlineData("FailureCount", new[] { 2.0, 2, 2, 2, 2, 2 })]
     [InlineData("TestCaseFailure", new[] { 0.0, 1, 0, 1, 0, 0 })]
     [InlineData("TimeRanked", new[] { 0.0, 2, 1, 2, 2, 0 })]
-    public void Rewards_follow_the_papers_definitions(string reward, double[] expected) => Assert.Equal(
-        expected,
-        RetecsAgent.Rewards(Enum.Parse<Reward>(reward), 6, [.. Enumerable.Range(0, 6).Select(test => new Observation(test, test % 2 == 1 ? Verdict.Failed : Verdict.Passed, 1, Ran: test < 5))]));
+    public void Rewards_follow_the_papers_definitions(string reward, double[] expected) =>
+        Assert.Equal(
+            expected,
+            RetecsAgent.Rewards(
+                Enum.Parse<Reward>(reward),
+                6,
+                [
+                    .. Enumerable
+                        .Range(0, 6)
+                        .Select(test => new Observation(
+                            test,
+                            test % 2 == 1 ? Verdict.Failed : Verdict.Passed,
+                            1,
+                            Ran: test < 5
+                        )),
+                ]
+            )
+        );
 
     [Theory]
     [InlineData("auto", 0.9)]
@@ -30,7 +45,11 @@ public class RankerTests
     public void Each_method_learns_which_tests_keep_failing(string name, double least)
     {
         List<ReplayCycle> history = History(300, 30, (cycle, test) => test % 10 == cycle / 50);
-        double Napfd(string ranker) => ReplayScore.Of(Replay.Steps(history, new RankerSettings { Name = ranker }, Half, fullFeedback: true)).Curve.Skip(150).Average(point => point.Napfd);
+        double Napfd(string ranker) =>
+            ReplayScore
+                .Of(Replay.Steps(history, new RankerSettings { Name = ranker }, Half, fullFeedback: true))
+                .Curve.Skip(150)
+                .Average(point => point.Napfd);
         Assert.InRange(Napfd(name), least, 1);
         Assert.InRange(Napfd("random"), 0.3, 0.45);
     }
@@ -51,11 +70,21 @@ public class RankerTests
     [Fact]
     public void Scores_are_those_of_the_protocol()
     {
-        var cycle = new ReplayCycle("1", ["a", "b", "c", "d", "e", "f"], [], [Verdict.Passed, Verdict.Failed, Verdict.Passed, Verdict.Failed, Verdict.Passed, Verdict.Passed], [1, 2, 1, 8, 4, 4], []);
+        var cycle = new ReplayCycle(
+            "1",
+            ["a", "b", "c", "d", "e", "f"],
+            [],
+            [Verdict.Passed, Verdict.Failed, Verdict.Passed, Verdict.Failed, Verdict.Passed, Verdict.Passed],
+            [1, 2, 1, 8, 4, 4],
+            []
+        );
         ReplayScore score = ReplayScore.Of([new ReplayStep(cycle, null!, [], [0, 1, 2], null!)]);
         Assert.Equal(0.5 - (2 / 12.0) + (0.5 / 12), score.Napfd!.Value, 12);
         Assert.Equal(0.5 - (2 / 40.0), score.TimeWeightedNapfd!.Value, 12);
-        Assert.Equal((0.5, 1, 3, 0.8), (score.FailuresCaught, score.BuildsCaught, score.TimeToFirstFailure, score.TimeSaved));
+        Assert.Equal(
+            (0.5, 1, 3, 0.8),
+            (score.FailuresCaught, score.BuildsCaught, score.TimeToFirstFailure, score.TimeSaved)
+        );
     }
 
     [Theory]
@@ -65,18 +94,48 @@ public class RankerTests
     public void A_ranker_never_sees_what_it_did_not_run(string name)
     {
         var settings = new RankerSettings { Name = name };
-        List<ReplayStep> steps = [.. Replay.Steps(History(40, 12, (cycle, test) => (cycle + test) % 7 == 0), settings, Half)];
-        IEnumerable<ReplayCycle> altered = steps.Select(step => step.Cycle with { Verdicts = [.. step.Cycle.Verdicts.Select((verdict, test) => step.Ran.Contains(test) ? verdict : Verdict.Failed)] });
-        Assert.Equal(steps.Select(step => step.Order), Replay.Steps(altered, settings, Half).Select(step => step.Order));
+        List<ReplayStep> steps =
+        [
+            .. Replay.Steps(History(40, 12, (cycle, test) => (cycle + test) % 7 == 0), settings, Half),
+        ];
+        IEnumerable<ReplayCycle> altered = steps.Select(step =>
+            step.Cycle with
+            {
+                Verdicts =
+                [
+                    .. step.Cycle.Verdicts.Select(
+                        (verdict, test) => step.Ran.Contains(test) ? verdict : Verdict.Failed
+                    ),
+                ],
+            }
+        );
+        Assert.Equal(
+            steps.Select(step => step.Order),
+            Replay.Steps(altered, settings, Half).Select(step => step.Order)
+        );
     }
 
     [Fact]
     public void Chances_come_true_about_as_often_as_they_say()
     {
         double[] rates = [0.02, 0.1, 0.4];
-        List<ReplayCycle> history = History(400, 30, (cycle, test) => SeededRandom.For(7, (ulong)cycle, (ulong)test).Fraction() < rates[test % 3]);
-        double[][] chances = [.. Replay.Steps(history, new RankerSettings(), Budget.Parse("100%")).Select(step => step.Order.Order().Select(test => step.Ranker.Model.Chance(step.Tests, test)).ToArray()).Skip(200)];
-        Assert.All(Enumerable.Range(0, 3), kind => Assert.InRange(chances.SelectMany(cycle => cycle.Where((_, test) => test % 3 == kind)).Average(), rates[kind] * 0.7, rates[kind] * 1.4));
+        List<ReplayCycle> history = History(400, 30, (cycle, test) =>
+            SeededRandom.For(7, (ulong)cycle, (ulong)test).Fraction() < rates[test % 3]
+        );
+        double[][] chances =
+        [
+            .. Replay
+                .Steps(history, new RankerSettings(), Budget.Parse("100%"))
+                .Select(step => step.Order.Order().Select(test => step.Ranker.Model.Chance(step.Tests, test)).ToArray())
+                .Skip(200),
+        ];
+        Assert.All(Enumerable.Range(0, 3), kind =>
+            Assert.InRange(
+                chances.SelectMany(cycle => cycle.Where((_, test) => test % 3 == kind)).Average(),
+                rates[kind] * 0.7,
+                rates[kind] * 1.4
+            )
+        );
     }
 
     [Theory]
@@ -86,7 +145,10 @@ public class RankerTests
     {
         // The first tests always fail and could fill the budget, and the last are slow.
         List<ReplayCycle> history = History(100, 60, (_, test) => test < 35, test => test < 50 ? 1 : 3);
-        int Longest(int maxIdle) => Replay.Steps(history, new RankerSettings { MaxIdle = maxIdle }, Budget.Parse(budget)).Max(step => step.Tests.PassedOver.Max());
+        int Longest(int maxIdle) =>
+            Replay
+                .Steps(history, new RankerSettings { MaxIdle = maxIdle }, Budget.Parse(budget))
+                .Max(step => step.Tests.PassedOver.Max());
         Assert.InRange(Longest(limit), 1, limit);
         Assert.True(Longest(0) > limit);
     }
@@ -94,12 +156,21 @@ public class RankerTests
     [Fact]
     public void A_change_brings_forward_tests_that_it_broke_before_and_tests_named_like_it()
     {
-        string[] keys = [.. Enumerable.Range(0, 20).Select(i => $"Shop.Area{i}Tests.Works"), "Shop.PriceListTests.Rounds"];
+        string[] keys =
+        [
+            .. Enumerable.Range(0, 20).Select(i => $"Shop.Area{i}Tests.Works"),
+            "Shop.PriceListTests.Rounds",
+        ];
         var ranker = new Ranker(new RankerSettings());
         for (int cycle = 0; cycle < 60; cycle++)
         {
             int broken = cycle % 3 == 0 ? cycle / 3 % 5 : -1;
-            Teach(ranker, keys, test => test == broken ? Verdict.Failed : Verdict.Passed, broken < 0 ? "README.md" : $"src/module{broken}.c");
+            Teach(
+                ranker,
+                keys,
+                test => test == broken ? Verdict.Failed : Verdict.Passed,
+                broken < 0 ? "README.md" : $"src/module{broken}.c"
+            );
         }
 
         Assert.Equal("Shop.Area1Tests.Works", First(ranker, keys, "src/module1.c"));
@@ -141,7 +212,11 @@ public class RankerTests
         }
 
         Assessment before = ranker.Model.Assess(keys, []);
-        ranker.Learn(before, [new(0, Verdict.Failed, 1), new(2, Verdict.Passed, 1), new(5, Verdict.Passed, 1)], listed: true);
+        ranker.Learn(
+            before,
+            [new(0, Verdict.Failed, 1), new(2, Verdict.Passed, 1), new(5, Verdict.Passed, 1)],
+            listed: true
+        );
         Assessment after = ranker.Model.Assess(keys, []);
         Assert.True(after.Scores[1] - after.Scores[3] > before.Scores[1] - before.Scores[3]);
         Assert.True(after.Memories[1].Company > 0 && after.Memories[3].Company < 0);
@@ -160,7 +235,16 @@ public class RankerTests
             var cycle = new Cycle($"{(round == 60 ? 3 : round)}");
             store.Write(writer =>
             {
-                writer.Add(cycle, Enumerable.Range(round % 3, 8).Select(test => new Attempt($"t{test}", (round + test) % 5 == 0 ? Outcome.Failed : Outcome.Passed, test)));
+                writer.Add(
+                    cycle,
+                    Enumerable
+                        .Range(round % 3, 8)
+                        .Select(test => new Attempt(
+                            $"t{test}",
+                            (round + test) % 5 == 0 ? Outcome.Failed : Outcome.Passed,
+                            test
+                        ))
+                );
                 writer.AddChanges(cycle, [$"file{round % 4}"]);
                 writer.AddUnrun(cycle, ["t0", "never"]);
             });
@@ -181,15 +265,37 @@ public class RankerTests
         Assert.Equal(State(copy), State(store));
     }
 
-    private static List<ReplayCycle> History(int cycles, int tests, Func<int, int, bool> fails, Func<int, double>? seconds = null) => ReplayCycle.Gather(
-        Enumerable.Range(0, cycles).Select(cycle => new CycleResults(
-            new Cycle($"{cycle}"),
-            [.. Enumerable.Range(0, tests).Select(test => new Attempt($"t{test:00}", fails(cycle, test) ? Outcome.Failed : Outcome.Passed, seconds?.Invoke(test) ?? 1))])),
-        null,
-        Assert.Fail);
+    private static List<ReplayCycle> History(
+        int cycles,
+        int tests,
+        Func<int, int, bool> fails,
+        Func<int, double>? seconds = null
+    ) =>
+        ReplayCycle.Gather(
+            Enumerable
+                .Range(0, cycles)
+                .Select(cycle => new CycleResults(
+                    new Cycle($"{cycle}"),
+                    [
+                        .. Enumerable
+                            .Range(0, tests)
+                            .Select(test => new Attempt(
+                                $"t{test:00}",
+                                fails(cycle, test) ? Outcome.Failed : Outcome.Passed,
+                                seconds?.Invoke(test) ?? 1
+                            )),
+                    ]
+                )),
+            null,
+            Assert.Fail
+        );
 
     private static void Teach(Ranker ranker, string[] keys, Func<int, Verdict> verdict, params string[] changes) =>
-        ranker.Learn(ranker.Model.Assess(keys, changes), [.. keys.Select((_, test) => new Observation(test, verdict(test), 1))], listed: true);
+        ranker.Learn(
+            ranker.Model.Assess(keys, changes),
+            [.. keys.Select((_, test) => new Observation(test, verdict(test), 1))],
+            listed: true
+        );
 
     private static string First(Ranker ranker, string[] keys, params string[] changes)
     {

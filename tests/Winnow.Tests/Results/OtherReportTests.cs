@@ -39,7 +39,10 @@ public sealed class OtherReportTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Theory]
-    [InlineData(Ctrf, "a.test.js > cart > sums > adds Passed 1.5|old > x Skipped 0|N.C.Row Failed 0.25|t/test_a.py::b Failed 0.009|t/test_a.py::b Passed 0.002")]
+    [InlineData(
+        Ctrf,
+        "a.test.js > cart > sums > adds Passed 1.5|old > x Skipped 0|N.C.Row Failed 0.25|t/test_a.py::b Failed 0.009|t/test_a.py::b Passed 0.002"
+    )]
     [InlineData(Go, "p.TestA Failed 1.5|p.TestB Skipped 0|q.TestA Failed ")]
     [InlineData(Robot, "Top.In.Log In Passed 1.5|Top.In.Later Skipped 0|Top.Old.T Failed 0.25")]
     public void Results_are_read_and_damage_gives_an_answer_or_a_clear_error(string content, string expected)
@@ -47,7 +50,10 @@ public sealed class OtherReportTests : IDisposable
         _box.Write("in/package.json", "{ not a report");
         _box.Write(content == Robot ? "in/output.xml" : "in/report.json", content);
         List<Attempt> attempts = ReportFinder.ReadAll([_box["in"]], Assert.Fail).Single().Attempts;
-        Assert.Equal(expected, string.Join('|', attempts.Select(attempt => $"{attempt.Test} {attempt.Outcome} {attempt.Duration}")));
+        Assert.Equal(
+            expected,
+            string.Join('|', attempts.Select(attempt => $"{attempt.Test} {attempt.Outcome} {attempt.Duration}"))
+        );
         Assert.Equal(new DateTimeOffset(2026, 1, 2, 3, 4, 5, TimeSpan.Zero), attempts[0].Time);
         Laws.SurvivesDamage(content, path => Report.Read(path, _ => { }));
         Assert.Throws<InputException>(() => Report.Read(_box.Write("cut", content[..(content.Length / 2)]), _ => { }));

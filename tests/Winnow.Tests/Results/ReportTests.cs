@@ -63,12 +63,31 @@ public sealed class ReportTests : IDisposable
     [MemberData(nameof(Formats))]
     public void Every_format_is_told_by_its_content_in_any_encoding(string format)
     {
-        foreach (Encoding encoding in new[] { new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, new UnicodeEncoding(true, false) })
+        foreach (
+            Encoding encoding in new[]
+            {
+                new UTF8Encoding(false),
+                Encoding.UTF8,
+                Encoding.Unicode,
+                new UnicodeEncoding(true, false),
+            }
+        )
         {
-            File.WriteAllText(_box["report.txt"], "\n<?xml version=\"1.0\" encoding=\"utf-8\"?>" + Sample(format), encoding);
+            File.WriteAllText(
+                _box["report.txt"],
+                "\n<?xml version=\"1.0\" encoding=\"utf-8\"?>" + Sample(format),
+                encoding
+            );
             Assert.Equal(
-                [("C.pässes", Outcome.Passed, 1.5), ("C.fails", Outcome.Failed, 0.25), ("C.skips", Outcome.Skipped, null)],
-                Report.Read(_box["report.txt"], Assert.Fail)!.Attempts.Select(attempt => (attempt.Test, attempt.Outcome, attempt.Duration)));
+                [
+                    ("C.pässes", Outcome.Passed, 1.5),
+                    ("C.fails", Outcome.Failed, 0.25),
+                    ("C.skips", Outcome.Skipped, null),
+                ],
+                Report
+                    .Read(_box["report.txt"], Assert.Fail)!
+                    .Attempts.Select(attempt => (attempt.Test, attempt.Outcome, attempt.Duration))
+            );
         }
     }
 
@@ -85,7 +104,8 @@ public sealed class ReportTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Formats))]
-    public void Damage_gives_an_answer_or_a_clear_error(string format) => Laws.SurvivesDamage(Sample(format), path => Report.Read(path, _ => { }));
+    public void Damage_gives_an_answer_or_a_clear_error(string format) =>
+        Laws.SurvivesDamage(Sample(format), path => Report.Read(path, _ => { }));
 
     [Fact]
     public void A_suite_gives_its_cases_their_host_and_time()
@@ -98,7 +118,11 @@ public sealed class ReportTests : IDisposable
     [InlineData("""<testcase name="t"><flakyFailure/><flakyError/></testcase>""", 3, "Flaky")]
     [InlineData("""<testcase name="t"><failure/><rerunFailure/></testcase>""", 2, "Failed")]
     [InlineData("""<testcase name="t"><failure/></testcase><testcase name="t"/>""", 2, "Failed")]
-    [InlineData("""<testcase name="t"><failure/></testcase><testcase name="t"><flakyFailure/></testcase>""", 3, "Failed")]
+    [InlineData(
+        """<testcase name="t"><failure/></testcase><testcase name="t"><flakyFailure/></testcase>""",
+        3,
+        "Failed"
+    )]
     [InlineData("""<testcase name="t"><error/><skipped/></testcase>""", 1, "Failed")]
     public void Only_a_marked_retry_makes_a_failure_flaky(string cases, int rows, string verdict)
     {
@@ -112,13 +136,20 @@ public sealed class ReportTests : IDisposable
     [InlineData("2.5", 1.078)]
     [InlineData("1,100.5", 1078)]
     public void The_suites_time_settles_an_ambiguous_comma(string suiteTime, double seconds) =>
-        Assert.Equal(seconds, Read($"""<testsuite time="{suiteTime}"><testcase name="t" time="1,078"/></testsuite>""")[0].Duration);
+        Assert.Equal(
+            seconds,
+            Read($"""<testsuite time="{suiteTime}"><testcase name="t" time="1,078"/></testsuite>""")[0].Duration
+        );
 
     [Fact]
     public void An_external_entity_is_never_read()
     {
         string secret = new Uri(_box.Write("secret.txt", "hidden")).AbsoluteUri;
-        InputException error = Assert.Throws<InputException>(() => Read($"""<!DOCTYPE t [<!ENTITY x SYSTEM "{secret}">]><testsuite><testcase name="t">&x;</testcase></testsuite>"""));
+        InputException error = Assert.Throws<InputException>(() =>
+            Read(
+                $"""<!DOCTYPE t [<!ENTITY x SYSTEM "{secret}">]><testsuite><testcase name="t">&x;</testcase></testsuite>"""
+            )
+        );
         Assert.Contains("undeclared entity", error.Message);
         Assert.Single(Read($"""<!DOCTYPE t SYSTEM "{secret}"><testsuite><testcase name="t"/></testsuite>"""));
     }
@@ -129,18 +160,32 @@ public sealed class ReportTests : IDisposable
 
     [Fact]
     public void An_unknown_outcome_is_not_taken_for_a_pass() =>
-        Assert.Contains("report.xml:2: result='Pased'", Assert.Throws<InputException>(() => Read(NUnit3.Replace("Passed", "Pased"))).Message);
+        Assert.Contains(
+            "report.xml:2: result='Pased'",
+            Assert.Throws<InputException>(() => Read(NUnit3.Replace("Passed", "Pased"))).Message
+        );
 
     [Theory]
     [InlineData("t.test_a.C.D", "m[x::y/z.py]", "t/test_a.py::C::D::m[x::y/z.py]")]
     [InlineData("test_a", "test_b", "test_a.py::test_b")]
     public void Pytest_cases_get_their_node_ids(string className, string name, string id)
     {
-        Assert.Equal(id, Read($"""<testsuite name="pytest"><testcase classname="{className}" name="{name}"/></testsuite>""")[0].Test);
+        Assert.Equal(
+            id,
+            Read($"""<testsuite name="pytest"><testcase classname="{className}" name="{name}"/></testsuite>""")[0].Test
+        );
         Assert.Equal($"{className}.{name}", PytestIds.Key(id));
     }
 
-    private static string Sample(string format) => format switch { "junit" => JUnit, "trx" => Trx, "nunit3" => NUnit3, "nunit2" => NUnit2, _ => XUnit };
+    private static string Sample(string format) =>
+        format switch
+        {
+            "junit" => JUnit,
+            "trx" => Trx,
+            "nunit3" => NUnit3,
+            "nunit2" => NUnit2,
+            _ => XUnit,
+        };
 
     private List<Attempt> Read(string xml) => Report.Read(_box.Write("report.xml", xml), Assert.Fail)!.Attempts;
 }

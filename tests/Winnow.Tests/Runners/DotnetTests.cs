@@ -8,7 +8,10 @@ public sealed class VsTestTests() : DotnetTests("vstest")
     [Fact]
     public void The_users_own_filter_applies()
     {
-        Box.Write("my.runsettings", "<RunSettings><RunConfiguration><TestCaseFilter>FullyQualifiedName~Nested</TestCaseFilter></RunConfiguration></RunSettings>");
+        Box.Write(
+            "my.runsettings",
+            "<RunSettings><RunConfiguration><TestCaseFilter>FullyQualifiedName~Nested</TestCaseFilter></RunConfiguration></RunSettings>"
+        );
         Configure("Samples.slnx", "settings = 'my.runsettings'");
         Assert.Equal(3, Box.Winnow("run", "--json").Expect(0).Tests().Length);
         Assert.Equal(["Nested", "Nested", "Nested"], Ran());
@@ -20,9 +23,12 @@ public sealed class VsTestTests() : DotnetTests("vstest")
 
 public sealed class TestingPlatformTests() : DotnetTests("platform")
 {
-    private protected override void RunBare(string framework) => (framework == "Xunit"
-        ? Box.Program("dotnet", Assembly(framework), "-result-trx", "reports/xunit.trx")
-        : Box.Program("dotnet", Assembly(framework), "--report-trx", "--results-directory", Box["reports"])).Expect(0);
+    private protected override void RunBare(string framework) =>
+        (
+            framework == "Xunit"
+                ? Box.Program("dotnet", Assembly(framework), "-result-trx", "reports/xunit.trx")
+                : Box.Program("dotnet", Assembly(framework), "--report-trx", "--results-directory", Box["reports"])
+        ).Expect(0);
 }
 
 /// <summary>Real xUnit, NUnit and MSTest projects. They are built in place, so that only the first test pays for it.</summary>
@@ -47,16 +53,34 @@ public abstract class DotnetTests(string platform) : IDisposable
         string[] all = Box.Winnow("plan", "--json").Expect(0).Tests();
         Directory.CreateDirectory(Box["reports"]);
         Array.ForEach(["Xunit", "NUnit", "MSTest"], RunBare);
-        IEnumerable<string> reported = ReportFinder.ReadAll([Box["reports"]], Assert.Fail).SelectMany(report => report.Attempts).Select(attempt => attempt.Test);
+        IEnumerable<string> reported = ReportFinder
+            .ReadAll([Box["reports"]], Assert.Fail)
+            .SelectMany(report => report.Attempts)
+            .Select(attempt => attempt.Test);
         Assert.Equal(all.Order(), reported.Except(["Sample.N.Cases.Dangerous", "Sample.X.Cases.Dangerous"]).Order());
         string[] everything = Ran();
 
-        string[] wanted = [".add", ".Named", ".a nice", ".Größe", "X.Cases.Rows", "M.Cases.Rows", "un)bal", "&=!~", "(1.5d)", ".Nested"];
+        string[] wanted =
+        [
+            ".add",
+            ".Named",
+            ".a nice",
+            ".Größe",
+            "X.Cases.Rows",
+            "M.Cases.Rows",
+            "un)bal",
+            "&=!~",
+            "(1.5d)",
+            ".Nested",
+        ];
         Box.Remember("1", all.Select(test => (test, "passed", wanted.Any(test.Contains) ? 0.001 : 1e5)));
         Box.Winnow("run", "--budget", "1h", "--agents", "2").Expect(0);
         string[] inEach = ["add", "Named", "Größe", "Nested", "Rows:un)bal", "Rows:q\"\\ &=!~|"];
         string[] selected = Ran();
-        Assert.Equal(inEach.SelectMany(name => new[] { name, name, name }).Concat(["Rows:a,b", "Rows:a,b", "Fits:1"]).Order(), selected.Order());
+        Assert.Equal(
+            inEach.SelectMany(name => new[] { name, name, name }).Concat(["Rows:a,b", "Rows:a,b", "Fits:1"]).Order(),
+            selected.Order()
+        );
 
         Assert.Equal(3, Box.Winnow("run", "--rest", "--json").Expect(0).Tests("skipped").Length);
         Assert.Equal(everything.Order(), selected.Concat(Ran()).Order());
@@ -73,7 +97,10 @@ public abstract class DotnetTests(string platform) : IDisposable
         Assert.Equal(2, Ran().Count(name => name == "Rows:un)bal"));
 
         // On a busy machine the measured start-up could outweigh a batch of its own.
-        Box.Remember("slow", run.Tests().Select(test => (test, run.Tests("failed").Contains(test) ? "failed" : "passed", 100.0)));
+        Box.Remember(
+            "slow",
+            run.Tests().Select(test => (test, run.Tests("failed").Contains(test) ? "failed" : "passed", 100.0))
+        );
         Assert.NotEmpty(Box.Winnow("run", "--fail-fast", "--json").Expect(1).Tests("stopped"));
         Assert.All(Ran(), name => Assert.StartsWith("Rows:", name));
     }
@@ -83,7 +110,10 @@ public abstract class DotnetTests(string platform) : IDisposable
     {
         Configure("NUnitSample/NUnitSample.csproj");
         Box.Variables["PROBE_CRASH"] = "Größe";
-        Assert.Contains("Sample.N.Cases.Größe", Box.Winnow("run", "--json", "--retries", "1").Expect(3).Tests("missing"));
+        Assert.Contains(
+            "Sample.N.Cases.Größe",
+            Box.Winnow("run", "--json", "--retries", "1").Expect(3).Tests("missing")
+        );
         Assert.DoesNotContain("Dangerous", Ran());
     }
 
@@ -110,7 +140,8 @@ public abstract class DotnetTests(string platform) : IDisposable
 
     private protected abstract void RunBare(string framework);
 
-    private protected string Assembly(string framework) => Path.Join(_fixtures, $"{framework}Sample", "bin", "Debug", "net10.0", $"{framework}Sample.dll");
+    private protected string Assembly(string framework) =>
+        Path.Join(_fixtures, $"{framework}Sample", "bin", "Debug", "net10.0", $"{framework}Sample.dll");
 
     private protected void Configure(string project, string more = "")
     {
@@ -120,7 +151,10 @@ public abstract class DotnetTests(string platform) : IDisposable
             Box.Program("dotnet", "restore", Path.Join(_fixtures, "Samples.slnx")).Expect(0);
         }
 
-        Box.Write("winnow.toml", $"runner = 'dotnet'\n[dotnet]\nproject = '{Path.Join(_fixtures, project)}'\nbuild-args = ['--no-restore', '-m:1']\n{more}\n");
+        Box.Write(
+            "winnow.toml",
+            $"runner = 'dotnet'\n[dotnet]\nproject = '{Path.Join(_fixtures, project)}'\nbuild-args = ['--no-restore', '-m:1']\n{more}\n"
+        );
         Box.Variables["PROBE_DIR"] = Directory.CreateDirectory(Box["probe"]).FullName;
     }
 

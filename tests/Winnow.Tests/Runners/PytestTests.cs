@@ -46,7 +46,15 @@ public sealed class PytestTests : IDisposable
         Assert.Equal(Lowercase, Ran().First());
         Assert.Contains("asked to fail", run.Error);
         Assert.Single(_box.Lines("ran.jsonl"), line => line.Contains("session"));
-        Assert.Equal(run.Tests().Order(), _box.Winnow("history", "export", "--json").Json.GetProperty("results").EnumerateArray().Select(row => row.GetProperty("test").GetString()).Distinct().Order());
+        Assert.Equal(
+            run.Tests().Order(),
+            _box.Winnow("history", "export", "--json")
+                .Json.GetProperty("results")
+                .EnumerateArray()
+                .Select(row => row.GetProperty("test").GetString())
+                .Distinct()
+                .Order()
+        );
     }
 
     [Fact]
@@ -61,7 +69,10 @@ public sealed class PytestTests : IDisposable
     [Fact]
     public void A_test_that_is_listed_but_never_reported_is_named()
     {
-        _box.Write("suite/conftest.py", "def pytest_runtest_protocol(item):\n    return item.name == 'test_add' or None\n");
+        _box.Write(
+            "suite/conftest.py",
+            "def pytest_runtest_protocol(item):\n    return item.name == 'test_add' or None\n"
+        );
         Assert.Contains($"no result: {Add}\n", _box.Winnow("run").Expect(3).Out);
     }
 
@@ -97,7 +108,10 @@ public sealed class PytestTests : IDisposable
     [Fact]
     public void A_retry_cannot_clear_the_teardown_of_another_tests_fixture()
     {
-        _box.Write("more/test_m.py", "import pytest\n@pytest.fixture(scope='module')\ndef m():\n    yield\n    assert 0\ndef test_a(m): pass\ndef test_b(): pass\n");
+        _box.Write(
+            "more/test_m.py",
+            "import pytest\n@pytest.fixture(scope='module')\ndef m():\n    yield\n    assert 0\ndef test_a(m): pass\ndef test_b(): pass\n"
+        );
         Configure("'more'");
         Assert.Single(_box.Winnow("run", "--retries", "1", "--json").Expect(1).Tests("failed"));
     }
@@ -106,7 +120,10 @@ public sealed class PytestTests : IDisposable
     public void A_timeout_fails_the_one_test_that_hangs_and_lets_fixtures_close()
     {
         _box.Variables["PROBE_HANG"] = Awkward;
-        _box.Write("winnow.toml", File.ReadAllText(_box["winnow.toml"]) + $"\n[[rule]]\nmatch = '{Awkward}'\ntimeout = '1s'");
+        _box.Write(
+            "winnow.toml",
+            File.ReadAllText(_box["winnow.toml"]) + $"\n[[rule]]\nmatch = '{Awkward}'\ntimeout = '1s'"
+        );
         Finished run = _box.Winnow("run", "--json").Expect(1);
         Assert.Equal([Awkward], run.Tests("failed"));
         Assert.Equal(13, run.Tests("passed").Length);
@@ -130,7 +147,10 @@ public sealed class PytestTests : IDisposable
     [Fact]
     public void A_slow_collection_does_not_use_up_the_second_agents_budget()
     {
-        _box.Write("suite/test_slow.py", "import os, time\ntime.sleep(4 if os.environ['WINNOW_AGENT'] == 'agent-2' else 0)\nopen('collected', 'a').write('x')\ndef test(): assert open('collected').read() == 'xx'\n");
+        _box.Write(
+            "suite/test_slow.py",
+            "import os, time\ntime.sleep(4 if os.environ['WINNOW_AGENT'] == 'agent-2' else 0)\nopen('collected', 'a').write('x')\ndef test(): assert open('collected').read() == 'xx'\n"
+        );
         Configure("'suite/test_slow.py'");
         _box.Winnow("run", "--budget", "1m", "--agents", "2").Expect(0);
     }
@@ -142,23 +162,41 @@ public sealed class PytestTests : IDisposable
         Configure("'-n', '2', '-x', '--reruns', '1'");
         (_box.Variables["PROBE_FAIL"], _box.Variables["PROBE_FLAKE"]) = (Add, Awkward);
         Finished run = _box.Winnow("run", "--json").Expect(1);
-        Assert.Equal([[Add], [Awkward]], [run.Tests("failed"), run.Tests("flaky")]);
+        Assert.Equal(
+            [
+                [Add],
+                [Awkward],
+            ],
+            [run.Tests("failed"), run.Tests("flaky")]
+        );
         Assert.Equal(12, run.Tests("passed").Length);
     }
 
     [Fact]
     public void A_selection_far_longer_than_a_command_line_runs_exactly()
     {
-        _box.Write("many/test_many.py", "import pytest\n@pytest.mark.parametrize('n', [str(n).zfill(2000) for n in range(1300)])\ndef test(probe, n):\n    probe()\n");
+        _box.Write(
+            "many/test_many.py",
+            "import pytest\n@pytest.mark.parametrize('n', [str(n).zfill(2000) for n in range(1300)])\ndef test(probe, n):\n    probe()\n"
+        );
         Configure("'many'");
         string[] all = _box.Winnow("plan", "--json").Tests();
-        _box.Remember("1", all.Select(test => (test, "passed", test.EndsWith("7]", StringComparison.Ordinal) ? 1e6 : 0.001)));
+        _box.Remember(
+            "1",
+            all.Select(test => (test, "passed", test.EndsWith("7]", StringComparison.Ordinal) ? 1e6 : 0.001))
+        );
         _box.Winnow("run", "--budget", "1h").Expect(0);
         Assert.Equal(all.Where(test => !test.EndsWith("7]", StringComparison.Ordinal)).Order(), Ran().Order());
     }
 
     private void Configure(string arguments = "") =>
-        _box.Write("winnow.toml", $"runner = 'pytest'\n[pytest]\ncommand = ['{_python}', '-m', 'pytest']\nargs = [{arguments}]\n");
+        _box.Write(
+            "winnow.toml",
+            $"runner = 'pytest'\n[pytest]\ncommand = ['{_python}', '-m', 'pytest']\nargs = [{arguments}]\n"
+        );
 
-    private IEnumerable<string> Ran() => _box.Lines("ran.jsonl").Select(line => JsonElement.Parse(line)[0].GetString()!).Where(test => test != "session");
+    private IEnumerable<string> Ran() =>
+        _box.Lines("ran.jsonl")
+            .Select(line => JsonElement.Parse(line)[0].GetString()!)
+            .Where(test => test != "session");
 }

@@ -34,29 +34,50 @@ public sealed class ProblemFileTests : IDisposable
     public void Each_syntax_states_the_same_problem_and_survives_damage(string content)
     {
         _box.Write("problem", content);
-        Assert.Equal(120.25, _box.Winnow("schedule", "problem", "--json").Expect(0).Json.GetProperty("makespan").GetDouble());
-        Assert.Equal(120, _box.Winnow("schedule", "problem", "--json", "--capacity", "r=2").Expect(0).Json.GetProperty("lowerBound").GetDouble());
+        Assert.Equal(
+            120.25,
+            _box.Winnow("schedule", "problem", "--json").Expect(0).Json.GetProperty("makespan").GetDouble()
+        );
+        Assert.Equal(
+            120,
+            _box.Winnow("schedule", "problem", "--json", "--capacity", "r=2")
+                .Expect(0)
+                .Json.GetProperty("lowerBound")
+                .GetDouble()
+        );
         Laws.SurvivesDamage(content, path => Scheduler.Solve(Read(path).Problem, new ScheduleOptions()));
     }
 
     [Theory]
     [InlineData("""{"id": "b", "duration": 1, "agents": ["m3"]}""", "'b' names the unknown agent 'm3'")]
-    [InlineData("""{"id": "b", "duration": 1, "resources": ["metre"]}""", "'b' names the unknown resource 'metre'; did you mean 'meter'?")]
+    [InlineData(
+        """{"id": "b", "duration": 1, "resources": ["metre"]}""",
+        "'b' names the unknown resource 'metre'; did you mean 'meter'?"
+    )]
     [InlineData("""{"id": "b", "duration": 1, "after": ["b"]}""", "the tests wait for each other: 'b' after 'b'")]
-    [InlineData("""{"id": "b", "duration": 1, "after": ["c"]}, {"id": "c", "duration": 1, "after": ["a", "b"]}""", "the tests wait for each other: 'b' after 'c' after 'b'")]
+    [InlineData(
+        """{"id": "b", "duration": 1, "after": ["c"]}, {"id": "c", "duration": 1, "after": ["a", "b"]}""",
+        "the tests wait for each other: 'b' after 'c' after 'b'"
+    )]
     [InlineData("""{"id": "b", "duration": -1}""", "'b' has a negative duration")]
     [InlineData("""{"id": "b", "duration": 1e30}""", "'b' has a duration that is too long")]
     [InlineData("""{"id": "a", "duration": 1}""", "a second test is named 'a'")]
     [InlineData("""{"id": "b", "duraton": 1}""", "unknown field 'duraton'; did you mean 'duration'?")]
-    [InlineData("""{"id": "b", "duration": 1, "agents": ["m2"], "group": "g"}""", "'b' shares no agent with the rest of the group 'g'")]
+    [InlineData(
+        """{"id": "b", "duration": 1, "agents": ["m2"], "group": "g"}""",
+        "'b' shares no agent with the rest of the group 'g'"
+    )]
     [InlineData("""{"id": "b" "duration": 1}""", "this is not valid JSON")]
     public void An_impossible_problem_is_refused_with_its_line(string test, string message)
     {
-        string path = _box.Write("p.json", $$"""
+        string path = _box.Write(
+            "p.json",
+            $$"""
             {"agents": ["m1", "m2"], "resources": ["meter"], "tests": [
               {"id": "a", "duration": 1, "agents": ["m1"], "group": "g"},
               {{test}}]}
-            """);
+            """
+        );
         Assert.Contains($"p.json:3: {message}", Assert.Throws<InputException>(() => Read(path)).Message);
     }
 
@@ -64,9 +85,16 @@ public sealed class ProblemFileTests : IDisposable
     public void The_chart_is_drawn_in_the_terminal_and_as_svg_with_names_as_text()
     {
         _box.Write("p.csv", "id,duration\n<script>\a&,3\nb,1\n");
-        Assert.Matches("agent-1 █{72}\nagent-2 █{24}·{48}\n", _box.Winnow("schedule", "p.csv", "--agents", "2", "--svg", "g.svg").Expect(0).Out);
-        Assert.Contains("<script>\uFFFD&: 0s to 3s", XDocument.Load(_box["g.svg"]).Descendants().Select(element => element.Value));
+        Assert.Matches(
+            "agent-1 █{72}\nagent-2 █{24}·{48}\n",
+            _box.Winnow("schedule", "p.csv", "--agents", "2", "--svg", "g.svg").Expect(0).Out
+        );
+        Assert.Contains(
+            "<script>\uFFFD&: 0s to 3s",
+            XDocument.Load(_box["g.svg"]).Descendants().Select(element => element.Value)
+        );
     }
 
-    private static NamedProblem Read(string path) => ProblemFile.Read(path, [], new Dictionary<string, int>(), _ => { });
+    private static NamedProblem Read(string path) =>
+        ProblemFile.Read(path, [], new Dictionary<string, int>(), _ => { });
 }

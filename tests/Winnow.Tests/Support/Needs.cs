@@ -5,7 +5,9 @@ namespace Winnow.Tests.Support;
 /// <summary>Skips a test whose tool is absent, or fails it where REQUIRE_ALL_TOOLS is set, as in CI.</summary>
 internal static class Needs
 {
-    private static readonly Lazy<string?> PythonWithPytest = new(() => Array.Find(["python3", "python", "/usr/bin/python3"], python => CanImport(python, "pytest")));
+    private static readonly Lazy<string?> PythonWithPytest = new(() =>
+        Array.Find(["python3", "python", "/usr/bin/python3"], python => CanImport(python, "pytest"))
+    );
 
     public static void Shell() => Require(!OperatingSystem.IsWindows(), "a POSIX shell");
 
@@ -27,7 +29,10 @@ internal static class Needs
 
     public static void Require(bool present, string what)
     {
-        Assert.True(present || Environment.GetEnvironmentVariable("REQUIRE_ALL_TOOLS") is null, $"{what} is not installed");
+        Assert.True(
+            present || Environment.GetEnvironmentVariable("REQUIRE_ALL_TOOLS") is null,
+            $"{what} is not installed"
+        );
         Assert.SkipUnless(present, $"needs {what}");
     }
 }

@@ -17,12 +17,18 @@ public sealed class Postgres : IDisposable
 
     public Postgres() => _port = new(Create);
 
-    private static string? Tools => Directory.Exists("/usr/lib/postgresql")
-        ? Directory.GetDirectories("/usr/lib/postgresql").Select(version => Path.Join(version, "bin")).Where(bin => File.Exists(Path.Join(bin, "initdb"))).Max()
-        : Path.GetDirectoryName(Launch.Which("initdb", "."));
+    private static string? Tools =>
+        Directory.Exists("/usr/lib/postgresql")
+            ? Directory
+                .GetDirectories("/usr/lib/postgresql")
+                .Select(version => Path.Join(version, "bin"))
+                .Where(bin => File.Exists(Path.Join(bin, "initdb")))
+                .Max()
+            : Path.GetDirectoryName(Launch.Which("initdb", "."));
 
     /// <summary>The URL of a project that nothing has used.</summary>
-    public string NewProject() => $"postgresql://lab:{Uri.EscapeDataString(Password)}@127.0.0.1:{_port.Value}/postgres?project=p-{Interlocked.Increment(ref _projects)}";
+    public string NewProject() =>
+        $"postgresql://lab:{Uri.EscapeDataString(Password)}@127.0.0.1:{_port.Value}/postgres?project=p-{Interlocked.Increment(ref _projects)}";
 
     public void Start() => Run("pg_ctl", "-D", "data", "-l", "log", "-w", "start");
 
@@ -51,8 +57,21 @@ public sealed class Postgres : IDisposable
             _box.Program("chown", "-R", "postgres", ".").Expect(0);
         }
 
-        Run("initdb", "-D", "data", "--username=lab", "--pwfile=password", "--auth=scram-sha-256", "--encoding=UTF8", "--no-locale", "--no-sync");
-        File.AppendAllText(_box["data/postgresql.conf"], $"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n");
+        Run(
+            "initdb",
+            "-D",
+            "data",
+            "--username=lab",
+            "--pwfile=password",
+            "--auth=scram-sha-256",
+            "--encoding=UTF8",
+            "--no-locale",
+            "--no-sync"
+        );
+        File.AppendAllText(
+            _box["data/postgresql.conf"],
+            $"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n"
+        );
         probe.Stop();
         Start();
         return port;
@@ -61,7 +80,14 @@ public sealed class Postgres : IDisposable
     /// <summary>The server refuses to run as root.</summary>
     private void Run(string tool, params string[] arguments)
     {
-        string[] command = [.. Environment.IsPrivilegedProcess ? new[] { "setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups" } : [], Path.Join(Tools, tool), .. arguments];
+        string[] command =
+        [
+            .. Environment.IsPrivilegedProcess
+                ? new[] { "setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups" }
+                : [],
+            Path.Join(Tools, tool),
+            .. arguments,
+        ];
         _box.Program(command[0], command[1..]).Expect(0);
     }
 }

@@ -15,7 +15,12 @@ internal sealed record Finished(int Code, string Out, string Error)
 
     /// <summary>The ids under <c>tests</c>: all of them, or those with one status.</summary>
     public string[] Tests(string? status = null) =>
-        [.. Json.GetProperty("tests").EnumerateArray().Where(test => status is null || test.GetProperty("status").GetString() == status).Select(test => test.GetProperty("id").GetString()!)];
+        [
+            .. Json.GetProperty("tests")
+                .EnumerateArray()
+                .Where(test => status is null || test.GetProperty("status").GetString() == status)
+                .Select(test => test.GetProperty("id").GetString()!),
+        ];
 
     public Finished Expect(int code)
     {
@@ -27,12 +32,17 @@ internal sealed record Finished(int Code, string Out, string Error)
 /// <summary>An empty folder in which the real tool is run as a user would.</summary>
 internal sealed class Sandbox : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? 4 : 30);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(
+        Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? 4 : 30
+    );
 
     public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);
 
     /// <summary>The tool as it was just built, or the installed one that TESTED_TOOL names, which starts several times as fast.</summary>
-    public static string[] Tool { get; } = Environment.GetEnvironmentVariable("TESTED_TOOL") is { } installed ? [installed] : ["dotnet", Path.Join(AppContext.BaseDirectory, "Winnow.Cli.dll")];
+    public static string[] Tool { get; } =
+        Environment.GetEnvironmentVariable("TESTED_TOOL") is { } installed
+            ? [installed]
+            : ["dotnet", Path.Join(AppContext.BaseDirectory, "Winnow.Cli.dll")];
 
     public string Root { get; } = Directory.CreateTempSubdirectory("winnow test ").FullName;
 
@@ -46,8 +56,14 @@ internal sealed class Sandbox : IDisposable
     {
         using (process)
         {
-            Task<string> output = Task.Factory.StartNew(process.StandardOutput.ReadToEnd, TaskCreationOptions.LongRunning);
-            Task<string> error = Task.Factory.StartNew(process.StandardError.ReadToEnd, TaskCreationOptions.LongRunning);
+            Task<string> output = Task.Factory.StartNew(
+                process.StandardOutput.ReadToEnd,
+                TaskCreationOptions.LongRunning
+            );
+            Task<string> error = Task.Factory.StartNew(
+                process.StandardError.ReadToEnd,
+                TaskCreationOptions.LongRunning
+            );
             if (!process.WaitForExit(Patience))
             {
                 process.Kill(entireProcessTree: true);
@@ -87,7 +103,20 @@ internal sealed class Sandbox : IDisposable
     {
         Needs.Program("git");
         Program("git", "init", "--quiet").Expect(0);
-        Program("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "--quiet", "--allow-empty", "--no-gpg-sign", "--message", "next").Expect(0);
+        Program(
+                "git",
+                "-c",
+                "user.name=test",
+                "-c",
+                "user.email=test@example.invalid",
+                "commit",
+                "--quiet",
+                "--allow-empty",
+                "--no-gpg-sign",
+                "--message",
+                "next"
+            )
+            .Expect(0);
     }
 
     public string[] Lines(string name) => File.Exists(this[name]) ? File.ReadAllLines(this[name]) : [];
@@ -106,7 +135,12 @@ internal sealed class Sandbox : IDisposable
     /// <summary>Signals that the tests' own parent ignores, as under nohup, reach the tool all the same.</summary>
     public Process Start(params string[] arguments)
     {
-        string[] command = [.. OperatingSystem.IsLinux() ? ["env", "--default-signal=HUP,INT,QUIT"] : Array.Empty<string>(), .. Tool, .. arguments];
+        string[] command =
+        [
+            .. OperatingSystem.IsLinux() ? ["env", "--default-signal=HUP,INT,QUIT"] : Array.Empty<string>(),
+            .. Tool,
+            .. arguments,
+        ];
         return StartProgram(command[0], command[1..]);
     }
 
@@ -121,9 +155,21 @@ internal sealed class Sandbox : IDisposable
 
     private Process StartProgram(string program, string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Root, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = Root,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.StandardOutputEncoding = start.StandardErrorEncoding = System.Text.Encoding.UTF8;
-        foreach (string inherited in start.Environment.Keys.Where(name => name.StartsWith("WINNOW_", StringComparison.Ordinal) || name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase)).ToList())
+        foreach (
+            string inherited in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("WINNOW_", StringComparison.Ordinal)
+                    || name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase)
+                )
+                .ToList()
+        )
         {
             start.Environment.Remove(inherited);
         }

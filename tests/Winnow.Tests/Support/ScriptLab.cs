@@ -8,7 +8,10 @@ internal static class ScriptLab
         Needs.Shell();
         box.Write("tests.txt", string.Join('\n', tests));
         box.Write("test.sh", $"printf '%s\\n' \"$1\" >> log\n{script}\n");
-        box.Write("winnow.toml", $"runner = 'command'\n{settings}\n[command]\nlist = ['cat', 'tests.txt']\nrun = ['sh', 'test.sh', '{{test}}']\n");
+        box.Write(
+            "winnow.toml",
+            $"runner = 'command'\n{settings}\n[command]\nlist = ['cat', 'tests.txt']\nrun = ['sh', 'test.sh', '{{test}}']\n"
+        );
     }
 
     /// <summary>The ids that were logged since the last call, sorted.</summary>
@@ -21,9 +24,17 @@ internal static class ScriptLab
 
     /// <summary>The test of each stored attempt, sorted.</summary>
     public static string[] Recorded(this Sandbox box) =>
-        [.. box.Winnow("history", "export", "--json").Expect(0).Json.GetProperty("results").EnumerateArray().Select(row => row.GetProperty("test").GetString()!).Order(StringComparer.Ordinal)];
+        [
+            .. box.Winnow("history", "export", "--json")
+                .Expect(0)
+                .Json.GetProperty("results")
+                .EnumerateArray()
+                .Select(row => row.GetProperty("test").GetString()!)
+                .Order(StringComparer.Ordinal),
+        ];
 
-    public static string[] Named(string prefix, int count) => [.. Enumerable.Range(1, count).Select(number => $"{prefix}{number:000}")];
+    public static string[] Named(string prefix, int count) =>
+        [.. Enumerable.Range(1, count).Select(number => $"{prefix}{number:000}")];
 
     // A process that nobody has reaped yet still has an entry, in state Z.
     public static bool IsGone(string pid)

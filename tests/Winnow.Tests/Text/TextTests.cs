@@ -25,7 +25,8 @@ public class TextTests
     [InlineData("1h30")]
     [InlineData("5 parsecs")]
     [InlineData("99999d")]
-    public void A_duration_without_a_sound_number_and_unit_is_refused(string text) => Assert.False(Durations.TryParse(text, out _));
+    public void A_duration_without_a_sound_number_and_unit_is_refused(string text) =>
+        Assert.False(Durations.TryParse(text, out _));
 
     [Theory]
     [InlineData(0.0042, "4.2ms")]
@@ -33,7 +34,8 @@ public class TextTests
     [InlineData(59.97, "1m")]
     [InlineData(61, "1m01s")]
     [InlineData(7190, "2h")]
-    public void Durations_are_printed_without_carry_errors(double seconds, string text) => Assert.Equal(text, Durations.Format(seconds));
+    public void Durations_are_printed_without_carry_errors(double seconds, string text) =>
+        Assert.Equal(text, Durations.Format(seconds));
 
     [Theory]
     [InlineData("0,03", 0.03)]
@@ -56,5 +58,6 @@ public class TextTests
     [InlineData("a?c", "abc", false)]
     [InlineData("*b*d", "abcd", true)]
     [InlineData("Paint/*", "paint/a", false)]
-    public void Only_the_star_is_special_in_a_pattern(string pattern, string text, bool matches) => Assert.Equal(matches, new Wildcard(pattern).Matches(text));
+    public void Only_the_star_is_special_in_a_pattern(string pattern, string text, bool matches) =>
+        Assert.Equal(matches, new Wildcard(pattern).Matches(text));
 }

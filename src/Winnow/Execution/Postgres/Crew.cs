@@ -38,7 +38,13 @@ internal sealed class Crew(Link link, Board board, Spool spool, Lease lease, Cre
     /// <param name="options">How.</param>
     /// <param name="view">Hears of this process's tests.</param>
     /// <param name="interrupt">Makes the agents hand their work back and leave.</param>
-    public async Task<RunResult> WorkAsync(Lab lab, IRunner runner, RunOptions options, CrewView view, CancellationToken interrupt)
+    public async Task<RunResult> WorkAsync(
+        Lab lab,
+        IRunner runner,
+        RunOptions options,
+        CrewView view,
+        CancellationToken interrupt
+    )
     {
         using var failed = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
         using var ended = new CancellationTokenSource();
@@ -46,28 +52,34 @@ internal sealed class Crew(Link link, Board board, Spool spool, Lease lease, Cre
         CrewMember[] members = [.. lab.Agents.Select(agent => new CrewMember(this, lab, agent, runner, options, view))];
         Task beating = OnOwnThread(() => Beat(ended.Token));
         Task[] working = Array.ConvertAll(members, member => OnOwnThread(() =>
-        {
-            bool sound = false;
-            try
             {
-                member.Work(failed.Token);
-                sound = true;
-            }
-            catch (Exception error) when (error is InputException or RunnerException or IOException or UnauthorizedAccessException)
-            {
-                problems.Enqueue(RunnerException.From(error));
-            }
-            finally
-            {
-                // The others would wait for ever for an agent whose lease this process goes on renewing.
-                (sound ? null : failed)?.Cancel();
-            }
-        }));
+                bool sound = false;
+                try
+                {
+                    member.Work(failed.Token);
+                    sound = true;
+                }
+                catch (Exception error)
+                    when (error is InputException or RunnerException or IOException or UnauthorizedAccessException)
+                {
+                    problems.Enqueue(RunnerException.From(error));
+                }
+                finally
+                {
+                    // The others would wait for ever for an agent whose lease this process goes on renewing.
+                    (sound ? null : failed)?.Cancel();
+                }
+            }));
         await Task.WhenAll(working).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await ended.CancelAsync();
         await Task.WhenAll([beating, .. working]);
 
-        return new RunResult([.. members.SelectMany(member => member.Ran).DistinctBy(test => test.Id)], [.. problems.DistinctBy(problem => problem.Message)], interrupt.IsCancellationRequested, view.Elapsed);
+        return new RunResult(
+            [.. members.SelectMany(member => member.Ran).DistinctBy(test => test.Id)],
+            [.. problems.DistinctBy(problem => problem.Message)],
+            interrupt.IsCancellationRequested,
+            view.Elapsed
+        );
     }
 
     /// <summary>Records the results, and gives the verdict on the whole cycle. Without the server, this process's own work is all that is known.</summary>
@@ -89,7 +101,8 @@ internal sealed class Crew(Link link, Board board, Spool spool, Lease lease, Cre
         }
     }
 
-    private static Task OnOwnThread(Action work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private static Task OnOwnThread(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private void Beat(CancellationToken ended)
     {
@@ -102,10 +115,16 @@ internal sealed class Crew(Link link, Board board, Spool spool, Lease lease, Cre
                     {
                         // After an outage every lease may have run out, and the others get time to come back.
                         long sent = Stopwatch.GetTimestamp();
-                        lease.Renewed(sent, database["SELECT winnow.renew(?, ?, ?, ?)"].WithAll(board.Id, Session, timing.Term, link.Steady > timing.Term / 2).Scalar() == 1);
+                        lease.Renewed(
+                            sent,
+                            database["SELECT winnow.renew(?, ?, ?, ?)"]
+                                .WithAll(board.Id, Session, timing.Term, link.Steady > timing.Term / 2)
+                                .Scalar() == 1
+                        );
                         return true;
                     },
-                    ReplyLimit);
+                    ReplyLimit
+                );
             }
             catch (InputException)
             {

@@ -8,7 +8,8 @@ internal sealed class CrewView(IRunObserver observer)
 {
     private readonly Lock _gate = new();
     private readonly Stopwatch _clock = Stopwatch.StartNew();
-    private readonly SortedDictionary<string, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)>> _activity = new(StringComparer.Ordinal);
+    private readonly SortedDictionary<string, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)>> _activity =
+        new(StringComparer.Ordinal);
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
@@ -17,11 +18,12 @@ internal sealed class CrewView(IRunObserver observer)
 
     public void Note(string message) => Tell(all => all.Note(message));
 
-    public void Show(string agent, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running) => Tell(all =>
-    {
-        _activity[agent] = running;
-        all.Tick(Elapsed, [.. _activity.Values.SelectMany(each => each)]);
-    });
+    public void Show(string agent, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running) =>
+        Tell(all =>
+        {
+            _activity[agent] = running;
+            all.Tick(Elapsed, [.. _activity.Values.SelectMany(each => each)]);
+        });
 
     private void Tell(Action<IRunObserver> news)
     {
@@ -33,13 +35,15 @@ internal sealed class CrewView(IRunObserver observer)
 
     private sealed class Part(CrewView view, string agent, Func<bool> stillHeld) : IRunObserver
     {
-        public void Ended(TestResult result, int attempt, bool willRetry) => WhileHeld(all => all.Ended(result, attempt, willRetry));
+        public void Ended(TestResult result, int attempt, bool willRetry) =>
+            WhileHeld(all => all.Ended(result, attempt, willRetry));
 
         public void Problem(RunnerException problem) => WhileHeld(all => all.Problem(problem));
 
         public void Note(string message) => view.Note(message);
 
-        public void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running) => view.Show(agent, running);
+        public void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running) =>
+            view.Show(agent, running);
 
         private void WhileHeld(Action<IRunObserver> news)
         {

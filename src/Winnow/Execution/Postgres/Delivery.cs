@@ -13,12 +13,31 @@ namespace Winnow.Execution.Postgres;
 /// <param name="Turn">Which claim of it this was.</param>
 /// <param name="Result">Its tests. Those with no attempt go back on offer.</param>
 /// <param name="Halt">Whether the cycle is to start no more.</param>
-internal sealed record Delivery(long Board, string Agent, long Session, int Batch, int Turn, RunResult Result, bool Halt)
+internal sealed record Delivery(
+    long Board,
+    string Agent,
+    long Session,
+    int Batch,
+    int Turn,
+    RunResult Result,
+    bool Halt
+)
 {
     public static Delivery Read(JsonInput json)
     {
-        long Key(string name) => long.TryParse(json.Required(name).Text, out long key) ? key : throw json.Required(name).Error($"'{name}' cannot be read", "use the file as winnow wrote it");
-        return new Delivery(Key("board"), json.Required("agent").Text, Key("session"), (int)Key("batch"), (int)Key("turn"), RunDocument.Read(json), json.Flag("halt"));
+        long Key(string name) =>
+            long.TryParse(json.Required(name).Text, out long key)
+                ? key
+                : throw json.Required(name).Error($"'{name}' cannot be read", "use the file as winnow wrote it");
+        return new Delivery(
+            Key("board"),
+            json.Required("agent").Text,
+            Key("session"),
+            (int)Key("batch"),
+            (int)Key("turn"),
+            RunDocument.Read(json),
+            json.Flag("halt")
+        );
     }
 
     public void Write(Utf8JsonWriter json)
@@ -36,9 +55,23 @@ internal sealed record Delivery(long Board, string Agent, long Session, int Batc
     public bool Send(PostgresDatabase database)
     {
         TestReport[] ran = [.. Result.Ran];
-        string document = JsonOutput.Line(json => RunDocument.Write(json, Result with { Tests = ran, Interrupted = false }));
+        string document = JsonOutput.Line(json =>
+            RunDocument.Write(json, Result with { Tests = ran, Interrupted = false })
+        );
         return database["SELECT winnow.deliver(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"]
-            .WithAll(Board, Agent, Session, Batch, Turn, document, ran.Length, ran.Count(test => test.Status == TestStatus.Failed), Result.Unrun.ToArray(), Result.Tests.Any(test => test.Status == TestStatus.Missing), Halt)
-            .Scalar() == 1;
+                .WithAll(
+                    Board,
+                    Agent,
+                    Session,
+                    Batch,
+                    Turn,
+                    document,
+                    ran.Length,
+                    ran.Count(test => test.Status == TestStatus.Failed),
+                    Result.Unrun.ToArray(),
+                    Result.Tests.Any(test => test.Status == TestStatus.Missing),
+                    Halt
+                )
+                .Scalar() == 1;
     }
 }

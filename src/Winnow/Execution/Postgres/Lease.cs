@@ -17,7 +17,8 @@ internal sealed class Lease : IDisposable
     private long _renewed = Stopwatch.GetTimestamp();
     private int _holders;
 
-    public Lease(TimeSpan term, Watchdog? watchdog) => (Term, _watchdog, _timer) = (term, watchdog, new Timer(_ => Check()));
+    public Lease(TimeSpan term, Watchdog? watchdog) =>
+        (Term, _watchdog, _timer) = (term, watchdog, new Timer(_ => Check()));
 
     public TimeSpan Term { get; }
 

@@ -21,7 +21,10 @@ internal sealed class Link(HistoryStore store, TimeSpan patience, Action<string>
     public string Project => store.Server!.Url.Project;
 
     /// <summary>How long it is since the last outage.</summary>
-    public TimeSpan Steady => _downSince is not null ? TimeSpan.Zero : _upSince is { } since ? Stopwatch.GetElapsedTime(since) : TimeSpan.MaxValue;
+    public TimeSpan Steady =>
+        _downSince is not null ? TimeSpan.Zero
+        : _upSince is { } since ? Stopwatch.GetElapsedTime(since)
+        : TimeSpan.MaxValue;
 
     /// <summary>Repeats work until it gets past a passing fault, or the time is up.</summary>
     public static T Persist<T>(Func<T> work, TimeSpan patience, Action<string> note, CancellationToken interrupt)
@@ -34,7 +37,11 @@ internal sealed class Link(HistoryStore store, TimeSpan patience, Action<string>
             {
                 return work();
             }
-            catch (InputException error) when (error.IsTransient && !interrupt.IsCancellationRequested && Stopwatch.GetElapsedTime(began) < patience)
+            catch (InputException error)
+                when (error.IsTransient
+                    && !interrupt.IsCancellationRequested
+                    && Stopwatch.GetElapsedTime(began) < patience
+                )
             {
                 if (pause == FirstPause)
                 {
@@ -47,7 +54,8 @@ internal sealed class Link(HistoryStore store, TimeSpan patience, Action<string>
     }
 
     /// <summary>Does work that is safe to repeat, through an outage.</summary>
-    public T Call<T>(Func<PostgresDatabase, T> work, TimeSpan replyLimit = default) => Persist(() => Once(work, replyLimit), patience, _ => { }, interrupt);
+    public T Call<T>(Func<PostgresDatabase, T> work, TimeSpan replyLimit = default) =>
+        Persist(() => Once(work, replyLimit), patience, _ => { }, interrupt);
 
     public T Once<T>(Func<PostgresDatabase, T> work, TimeSpan replyLimit)
     {

@@ -18,25 +18,46 @@ internal static class Slices
     public static List<Batch> Cut(Agenda agenda)
     {
         long end = agenda.Batches.Select(batch => batch.Start + batch.Duration).DefaultIfEmpty().Max();
-        return agenda.Lab.Agents.Count == 1 ? agenda.Batches
-            : [.. agenda.Batches.SelectMany(batch => Split(batch, end)).GroupBy(batch => batch.Agent).SelectMany(own => Bundle(LongFirst([.. own], end), end)).OrderBy(batch => batch.Start)];
+        return agenda.Lab.Agents.Count == 1
+            ? agenda.Batches
+            :
+            [
+                .. agenda
+                    .Batches.SelectMany(batch => Split(batch, end))
+                    .GroupBy(batch => batch.Agent)
+                    .SelectMany(own => Bundle(LongFirst([.. own], end), end))
+                    .OrderBy(batch => batch.Start),
+            ];
     }
 
     private static IEnumerable<Batch> Split(Batch batch, long end)
     {
         // Neighbours by name share classes and fixtures, so they stay together.
-        Candidate[] tests = batch.Risky ? batch.Tests : [.. batch.Tests.OrderBy(test => test.Id, StringComparer.Ordinal)];
+        Candidate[] tests = batch.Risky
+            ? batch.Tests
+            : [.. batch.Tests.OrderBy(test => test.Id, StringComparer.Ordinal)];
         (long start, long left) = (batch.Start, batch.Duration);
         for (int from = 0, to = 0; from < tests.Length; from = to)
         {
             long least = Math.Max(LeastStartups * batch.Startup, end / 100);
             long length = tests[to++].Duration;
-            while (to < tests.Length && (batch.Demand.Cohort > 0 || length + (tests[to].Duration / 2) < Math.Max(least, (end - start) / 4) || left - length < least / 2))
+            while (
+                to < tests.Length
+                && (
+                    batch.Demand.Cohort > 0
+                    || length + (tests[to].Duration / 2) < Math.Max(least, (end - start) / 4)
+                    || left - length < least / 2
+                )
+            )
             {
                 length += tests[to++].Duration;
             }
 
-            yield return batch with { Tests = [.. tests[from..to].OrderBy(test => test.Rank)], Start = start };
+            yield return batch with
+            {
+                Tests = [.. tests[from..to].OrderBy(test => test.Rank)],
+                Start = start,
+            };
             (start, left) = (start + length, left - length);
         }
     }
@@ -48,7 +69,13 @@ internal static class Slices
         var bundles = new List<Batch>();
         foreach (Batch batch in own)
         {
-            if (bundles is [.., Batch last] && Loose(last) && Loose(batch) && last.Demand == batch.Demand && last.Duration + batch.Duration <= Math.Min(LongestBundle, (end - last.Start) / 6))
+            if (
+                bundles is [.., Batch last]
+                && Loose(last)
+                && Loose(batch)
+                && last.Demand == batch.Demand
+                && last.Duration + batch.Duration <= Math.Min(LongestBundle, (end - last.Start) / 6)
+            )
             {
                 bundles[^1] = last with { Tests = [.. last.Tests, .. batch.Tests] };
             }
@@ -65,8 +92,17 @@ internal static class Slices
     private static IEnumerable<Batch> LongFirst(Batch[] own, long end)
     {
         long lead = Math.Clamp((end / 2) - (3 * own.Max(batch => batch.Duration) / 2), end / 50, end / 4);
-        int first = 1 + Array.FindLastIndex(own, batch => batch.Start + batch.Duration <= lead || batch.Risky || batch.Demand is not { Resources: [], After: [] });
+        int first =
+            1
+            + Array.FindLastIndex(own, batch =>
+                batch.Start + batch.Duration <= lead || batch.Risky || batch.Demand is not { Resources: [], After: [] }
+            );
         long start = first < own.Length ? own[first].Start : 0;
-        return own[..first].Concat(own[first..].OrderByDescending(batch => batch.Duration).Select(batch => batch with { Start = (start += batch.Duration) - batch.Duration }));
+        return own[..first]
+            .Concat(
+                own[first..]
+                    .OrderByDescending(batch => batch.Duration)
+                    .Select(batch => batch with { Start = (start += batch.Duration) - batch.Duration })
+            );
     }
 }

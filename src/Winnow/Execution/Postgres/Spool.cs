@@ -30,7 +30,9 @@ internal sealed class Spool(Link link, string folder, Action<string> note)
             }
             catch (InputException error)
             {
-                throw new RunnerException($"{error.Message}. Results wait in {_folder}, and the next 'winnow run' or 'winnow record' here delivers them");
+                throw new RunnerException(
+                    $"{error.Message}. Results wait in {_folder}, and the next 'winnow run' or 'winnow record' here delivers them"
+                );
             }
         }
     }
@@ -60,7 +62,9 @@ internal sealed class Spool(Link link, string folder, Action<string> note)
     {
         if (!accepted && delivery.Result.Ran.Select(test => test.Id).ToArray() is [_, ..] tests)
         {
-            note($"the results of {Wording.Some(tests)} from {delivery.Agent} came after another agent had taken those tests over, and do not count");
+            note(
+                $"the results of {Wording.Some(tests)} from {delivery.Agent} came after another agent had taken those tests over, and do not count"
+            );
         }
     }
 }

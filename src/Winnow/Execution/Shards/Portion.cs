@@ -15,10 +15,16 @@ internal sealed class Portion
         (Plan, Agents, _mine) = (plan, agents, [.. agents]);
         if (agents.Except(plan.Agents).FirstOrDefault() is { } unknown)
         {
-            throw new InputException($"the plan has no agent {Wording.Quote(unknown)}", Wording.Suggest(unknown, plan.Agents));
+            throw new InputException(
+                $"the plan has no agent {Wording.Quote(unknown)}",
+                Wording.Suggest(unknown, plan.Agents)
+            );
         }
 
-        (Tests, Spare) = (Array.FindAll(plan.Tests, test => _mine.Contains(test.Agent)), Array.FindAll(plan.Spare, test => _mine.Contains(test.Agent)));
+        (Tests, Spare) = (
+            Array.FindAll(plan.Tests, test => _mine.Contains(test.Agent)),
+            Array.FindAll(plan.Spare, test => _mine.Contains(test.Agent))
+        );
     }
 
     public SavedPlan Plan { get; }
@@ -35,10 +41,16 @@ internal sealed class Portion
     public static void RequireSameSuite(IEnumerable<string> planned, IEnumerable<string> listed)
     {
         (string[] added, string[] gone) = ([.. listed.Except(planned)], [.. planned.Except(listed)]);
-        string[] differences = [.. added.Length > 0 ? [$"it lacks {Wording.Some(added, 10)}"] : Array.Empty<string>(), .. gone.Length > 0 ? [$"this machine lacks {Wording.Some(gone, 10)}"] : Array.Empty<string>()];
+        string[] differences =
+        [
+            .. added.Length > 0 ? [$"it lacks {Wording.Some(added, 10)}"] : Array.Empty<string>(),
+            .. gone.Length > 0 ? [$"this machine lacks {Wording.Some(gone, 10)}"] : Array.Empty<string>(),
+        ];
         if (differences.Length > 0)
         {
-            throw new RunnerException($"the plan is for other tests: {string.Join(", and ", differences)}; check out the same revision everywhere, and plan again");
+            throw new RunnerException(
+                $"the plan is for other tests: {string.Join(", and ", differences)}; check out the same revision everywhere, and plan again"
+            );
         }
     }
 
@@ -57,15 +69,40 @@ internal sealed class Portion
         RequireSameSuite(Plan.Suite, suite.Select(test => test.Id));
         RequireSafe(configured);
         SavedTest[] tests = [.. Tests, .. Spare];
-        Dictionary<string, string?> groups = suite.DistinctBy(test => test.Id).ToDictionary(test => test.Id, test => test.Group);
-        Demand[] demands = Demand.Of([.. tests.Select(test => test.Id)], lab, [.. tests.Where(test => test.Always).Select(test => test.Id)], _ => { });
+        Dictionary<string, string?> groups = suite
+            .DistinctBy(test => test.Id)
+            .ToDictionary(test => test.Id, test => test.Group);
+        Demand[] demands = Demand.Of(
+            [.. tests.Select(test => test.Id)],
+            lab,
+            [.. tests.Where(test => test.Always).Select(test => test.Id)],
+            _ => { }
+        );
         Candidate[] candidates =
         [
-            .. tests.Select((test, rank) => Candidate.Settled(test.Id, groups[test.Id], demands[rank], rank, Micros.From(test.Duration), test.Guessed, test.Chance, Micros.From(RankedSuite.CostOf(groups[test.Id], costs).Startup))),
+            .. tests.Select(
+                (test, rank) =>
+                    Candidate.Settled(
+                        test.Id,
+                        groups[test.Id],
+                        demands[rank],
+                        rank,
+                        Micros.From(test.Duration),
+                        test.Guessed,
+                        test.Chance,
+                        Micros.From(RankedSuite.CostOf(groups[test.Id], costs).Startup)
+                    )
+            ),
         ];
         string[] names = [.. lab.Agents.Select(agent => agent.Name)];
-        List<Batch> batches = Batcher.Form(candidates[..Tests.Length], names.Length, test => Array.IndexOf(names, tests[test.Rank].Agent));
-        return new Agenda(lab, batches.ConvertAll(batch => batch with { Start = batch.Tests[0].Rank }), Plan.TimeLimit is { } seconds ? TimeSpan.FromSeconds(seconds) : null)
+        List<Batch> batches = Batcher.Form(candidates[..Tests.Length], names.Length, test =>
+            Array.IndexOf(names, tests[test.Rank].Agent)
+        );
+        return new Agenda(
+            lab,
+            batches.ConvertAll(batch => batch with { Start = batch.Tests[0].Rank }),
+            Plan.TimeLimit is { } seconds ? TimeSpan.FromSeconds(seconds) : null
+        )
         {
             Spare = Batcher.Form(candidates[Tests.Length..], names.Length),
             LeftOut = Plan.LeftOut,
@@ -87,7 +124,10 @@ internal sealed class Portion
             HashSet<string> suited = [.. kind.Key.Agents.Select(agent => lab.Agents[agent].Name)];
             if (kind.FirstOrDefault(test => !suited.Contains(test.Agent)) is { } misplaced)
             {
-                throw new InputException($"the plan gives {Wording.Quote(misplaced.Id)} to {Wording.Quote(misplaced.Agent)}, which does not suit it", "plan again with this winnow.toml");
+                throw new InputException(
+                    $"the plan gives {Wording.Quote(misplaced.Id)} to {Wording.Quote(misplaced.Agent)}, which does not suit it",
+                    "plan again with this winnow.toml"
+                );
             }
         }
 
@@ -98,7 +138,8 @@ internal sealed class Portion
             {
                 throw new InputException(
                     $"the tests that {Ties.Cause(group, lab) ?? "stay together"} are planned on machines with no shared lock: {Wording.Quote(spread[0].Id)} on {spread[0].Agent}, {Wording.Quote(spread[1].Id)} on {spread[1].Agent}",
-                    "plan again with --out, or if no one agent suits them all, use a PostgreSQL store and 'run --cycle ID --agent NAME'");
+                    "plan again with --out, or if no one agent suits them all, use a PostgreSQL store and 'run --cycle ID --agent NAME'"
+                );
             }
         }
     }
@@ -108,7 +149,18 @@ internal sealed class Portion
     {
         Agent[] known = [.. configured.Agents, .. configured.Absent];
         return configured.Named && !Plan.Agents.Except(known.Select(agent => agent.Name)).Any()
-            ? configured with { Agents = [.. Plan.Agents.Select(name => known.First(agent => agent.Name == name))], Absent = [.. known.Where(agent => !Plan.Agents.Contains(agent.Name))], Apart = false }
-            : configured with { Agents = [.. Plan.Agents.Select(name => new Agent(name))], Named = false, Absent = [], Apart = false };
+            ? configured with
+            {
+                Agents = [.. Plan.Agents.Select(name => known.First(agent => agent.Name == name))],
+                Absent = [.. known.Where(agent => !Plan.Agents.Contains(agent.Name))],
+                Apart = false,
+            }
+            : configured with
+            {
+                Agents = [.. Plan.Agents.Select(name => new Agent(name))],
+                Named = false,
+                Absent = [],
+                Apart = false,
+            };
     }
 }

@@ -23,14 +23,24 @@ internal sealed class ShardPile(Action<string> warn)
     public List<List<Attempt>> Record(HistoryWriter writer, SavedPlan? agreed)
     {
         var fresh = new List<ShardResults>();
-        foreach (IGrouping<string, ShardResults> shards in All.OrderBy(shard => shard.Ended).GroupBy(shard => shard.Cycle.Name))
+        foreach (
+            IGrouping<string, ShardResults> shards in All.OrderBy(shard => shard.Ended)
+                .GroupBy(shard => shard.Cycle.Name)
+        )
         {
             (Cycle cycle, string? wanted) = (shards.MinBy(shard => shard.Cycle.Time)!.Cycle, agreed?.Fingerprint);
-            SavedPlan plan = shards.Select(shard => shard.Plan).Distinct().FirstOrDefault(each => each.Fingerprint == wanted) ?? shards.First().Plan;
+            SavedPlan plan = shards
+                .Select(shard => shard.Plan)
+                .Distinct()
+                .FirstOrDefault(each => each.Fingerprint == wanted)
+                ?? shards.First().Plan;
             writer.BeginRun(cycle);
             writer.AddChanges(cycle, plan.Changes);
             fresh.AddRange(shards.Where(shard => writer.AddNew(cycle, [.. shard.Result.Attempts], listed: true) > 0));
-            writer.AddUnrun(cycle, plan.Suite.Except(shards.SelectMany(shard => shard.Result.Attempts).Select(attempt => attempt.Test)));
+            writer.AddUnrun(
+                cycle,
+                plan.Suite.Except(shards.SelectMany(shard => shard.Result.Attempts).Select(attempt => attempt.Test))
+            );
             writer.AddPlan(cycle, plan.ToStore(pinned: true), []);
             writer.AddOverrun(cycle, shards.SelectMany(shard => shard.Result.With(TestStatus.LeftOut)));
             writer.AddOutputs(cycle, shards.SelectMany(shard => shard.Result.Outputs));

@@ -19,7 +19,10 @@ internal sealed record ShardResults(string Path, Cycle Cycle, string[] Agents, S
     /// <summary>When it was written. Of a shard's tries, the last counts.</summary>
     public DateTimeOffset Ended { get; init; } = DateTimeOffset.UtcNow;
 
-    public static bool IsOne(string path) => TextFile.Head(path) is var head && head.TrimStart().StartsWith('{') && head.Contains($"\"{Mark}\"", StringComparison.Ordinal);
+    public static bool IsOne(string path) =>
+        TextFile.Head(path) is var head
+        && head.TrimStart().StartsWith('{')
+        && head.Contains($"\"{Mark}\"", StringComparison.Ordinal);
 
     /// <param name="path">The file.</param>
     /// <param name="plans">The plans read so far by fingerprint, so that all the shards' copies are held once.</param>
@@ -32,13 +35,23 @@ internal sealed record ShardResults(string Path, Cycle Cycle, string[] Agents, S
             throw json.Error("these results are from a newer winnow than this one", "update winnow");
         }
 
-        DateTimeOffset Time(string name) => Timestamps.Parse(json.Required(name).Text) ?? throw json.Required(name).Error("the time cannot be read", "use the file as winnow wrote it");
+        DateTimeOffset Time(string name) =>
+            Timestamps.Parse(json.Required(name).Text)
+            ?? throw json.Required(name).Error("the time cannot be read", "use the file as winnow wrote it");
         SavedPlan plan = SavedPlan.Read(json.Required("plan"));
         string fingerprint = plan.Fingerprint;
         plans.TryAdd(fingerprint, plan);
-        return new ShardResults(path, new Cycle(json.Required("cycle").Text, json["commit"]?.Text, Time("began")), json.Texts("agents"), plans[fingerprint], RunDocument.Read(json))
+        return new ShardResults(
+            path,
+            new Cycle(json.Required("cycle").Text, json["commit"]?.Text, Time("began")),
+            json.Texts("agents"),
+            plans[fingerprint],
+            RunDocument.Read(json)
+        )
         {
-            Shard = json["shard"] is { } shard ? new Shard((int)shard.Required("index").Number, (int)shard.Required("count").Number) : null,
+            Shard = json["shard"] is { } shard
+                ? new Shard((int)shard.Required("index").Number, (int)shard.Required("count").Number)
+                : null,
             Ended = Time("ended"),
         };
     }
@@ -62,10 +75,22 @@ internal sealed record ShardResults(string Path, Cycle Cycle, string[] Agents, S
             });
         }
 
-        RunDocument.Write(json, Result with { Tests = [.. Result.Tests.Where(test => test.Status != TestStatus.LeftOut || test.Attempts.Count > 0).Concat(Declined())] });
+        RunDocument.Write(
+            json,
+            Result with
+            {
+                Tests =
+                [
+                    .. Result
+                        .Tests.Where(test => test.Status != TestStatus.LeftOut || test.Attempts.Count > 0)
+                        .Concat(Declined()),
+                ],
+            }
+        );
         json.WriteObject("plan", Plan.Write);
     }
 
     /// <summary>The shard's own planned tests for which its time ran out. The plan already names the other left-out ones.</summary>
-    private IEnumerable<TestReport> Declined() => Result.Tests.Where(test => test.Status == TestStatus.LeftOut).ExceptBy(Plan.LeftOut, test => test.Id);
+    private IEnumerable<TestReport> Declined() =>
+        Result.Tests.Where(test => test.Status == TestStatus.LeftOut).ExceptBy(Plan.LeftOut, test => test.Id);
 }

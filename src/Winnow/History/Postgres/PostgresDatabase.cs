@@ -45,9 +45,11 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
 
     public override void Execute(string script) => Query(script, []);
 
-    public override T Write<T>(Func<T> work) => Transact($"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{url.Schema}', 0))", work);
+    public override T Write<T>(Func<T> work) =>
+        Transact($"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{url.Schema}', 0))", work);
 
-    public override T Read<T>(Func<T> work) => _inTransaction ? work() : Transact("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work);
+    public override T Read<T>(Func<T> work) =>
+        _inTransaction ? work() : Transact("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work);
 
     /// <summary>Runs the work in one transaction that begins with this script.</summary>
     public T Transact<T>(string begin, Func<T> work)
@@ -101,25 +103,32 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
     private string Translate(string sql)
     {
         int count = 0;
-        return _translated.TryGetValue(sql, out string? known) ? known : _translated[sql] = Placeholder().Replace(sql, found => $"${(found.Length > 1 ? found.Groups[1].Value : ++count)}");
+        return _translated.TryGetValue(sql, out string? known)
+            ? known
+            : _translated[sql] = Placeholder()
+                .Replace(sql, found => $"${(found.Length > 1 ? found.Groups[1].Value : ++count)}");
     }
 
-    private List<object[]> Query(string sql, object[] values) => Use(connection =>
-    {
-        using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = (int)Math.Ceiling(ReplyLimit.TotalSeconds) };
-        command.Parameters.AddRange(Array.ConvertAll(values, PostgresStatement.Parameter));
-        using NpgsqlDataReader reader = command.ExecuteReader();
-        var rows = new List<object[]>();
-        while (reader.Read())
+    private List<object[]> Query(string sql, object[] values) =>
+        Use(connection =>
         {
-            rows.Add(new object[reader.FieldCount]);
-            reader.GetValues(rows[^1]);
-        }
+            using var command = new NpgsqlCommand(sql, connection)
+            {
+                CommandTimeout = (int)Math.Ceiling(ReplyLimit.TotalSeconds),
+            };
+            command.Parameters.AddRange(Array.ConvertAll(values, PostgresStatement.Parameter));
+            using NpgsqlDataReader reader = command.ExecuteReader();
+            var rows = new List<object[]>();
+            while (reader.Read())
+            {
+                rows.Add(new object[reader.FieldCount]);
+                reader.GetValues(rows[^1]);
+            }
 
-        reader.Close();
-        _changes = reader.RecordsAffected;
-        return rows;
-    });
+            reader.Close();
+            _changes = reader.RecordsAffected;
+            return rows;
+        });
 
     /// <summary>Connects if need be, sends the appended rows, and does the work.</summary>
     private T Use<T>(Func<NpgsqlConnection, T> work)
@@ -129,7 +138,9 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
             if (_connection?.State != ConnectionState.Open)
             {
                 Dispose();
-                _connection = _inTransaction ? throw new NpgsqlException("the connection was lost") : new NpgsqlConnection(url.Settings.ConnectionString);
+                _connection = _inTransaction
+                    ? throw new NpgsqlException("the connection was lost")
+                    : new NpgsqlConnection(url.Settings.ConnectionString);
                 _connection.Open();
                 using var settings = new NpgsqlCommand(Session, _connection);
                 settings.ExecuteNonQuery();
@@ -153,17 +164,32 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
         if (error is not PostgresException refusal)
         {
             bool network = error is not NpgsqlException { IsTransient: false };
-            return new(Path, $"the database cannot be reached: {error.GetBaseException().Message}", network ? "check the URL, and that the server is running" : "check the URL's password and sslmode") { IsTransient = network };
+            return new(
+                Path,
+                $"the database cannot be reached: {error.GetBaseException().Message}",
+                network ? "check the URL, and that the server is running" : "check the URL's password and sslmode"
+            )
+            {
+                IsTransient = network,
+            };
         }
 
-        return new(Path, $"the database refused: {refusal.MessageText}", refusal.SqlState switch
+        return new(
+            Path,
+            $"the database refused: {refusal.MessageText}",
+            refusal.SqlState switch
+            {
+                PostgresErrorCodes.InvalidPassword or PostgresErrorCodes.InvalidAuthorizationSpecification =>
+                    "check the user and password, in the URL, PGPASSWORD or ~/.pgpass",
+                PostgresErrorCodes.InvalidCatalogName => "create it with createdb, or correct the URL",
+                PostgresErrorCodes.InsufficientPrivilege =>
+                    "connect as the user that made winnow's schemas, who needs CREATE on the database",
+                PostgresErrorCodes.TooManyConnections => "raise max_connections above the number of machines",
+                _ => "see the server's log",
+            }
+        )
         {
-            PostgresErrorCodes.InvalidPassword or PostgresErrorCodes.InvalidAuthorizationSpecification => "check the user and password, in the URL, PGPASSWORD or ~/.pgpass",
-            PostgresErrorCodes.InvalidCatalogName => "create it with createdb, or correct the URL",
-            PostgresErrorCodes.InsufficientPrivilege => "connect as the user that made winnow's schemas, who needs CREATE on the database",
-            PostgresErrorCodes.TooManyConnections => "raise max_connections above the number of machines",
-            _ => "see the server's log",
-        })
-        { IsTransient = refusal.IsTransient || refusal.SqlState == PostgresErrorCodes.QueryCanceled };
+            IsTransient = refusal.IsTransient || refusal.SqlState == PostgresErrorCodes.QueryCanceled,
+        };
     }
 }

@@ -9,53 +9,67 @@ internal static class PostgresSchema
     public static readonly IReadOnlyList<string> Migrations =
     [
         """
-        CREATE TABLE cycle (
-            id       bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-            name     text NOT NULL UNIQUE,
-            position bigint NOT NULL,
-            "commit" text,
-            time     bigint,
-            listed   bigint NOT NULL DEFAULT 0,
-            revision bigint NOT NULL DEFAULT 0,
-            run      bigint NOT NULL DEFAULT 0
-        );
-        CREATE INDEX ON cycle (position);
-        CREATE TABLE agent (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text NOT NULL UNIQUE);
-        CREATE TABLE test (id bigint PRIMARY KEY, name text NOT NULL);
-        CREATE TABLE attempt (
-            cycle    bigint NOT NULL,
-            sequence bigint NOT NULL,
-            test     bigint NOT NULL,
-            outcome  bigint NOT NULL,
-            duration double precision,
-            agent    bigint,
-            time     bigint,
-            retry    bigint NOT NULL,
-            part     bigint NOT NULL,
-            PRIMARY KEY (cycle, sequence)
-        );
-        CREATE TABLE unrun (cycle bigint, test bigint, PRIMARY KEY (cycle, test));
-        CREATE TABLE change (cycle bigint, file text COLLATE "C", PRIMARY KEY (cycle, file));
+            CREATE TABLE cycle (
+                id       bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+                name     text NOT NULL UNIQUE,
+                position bigint NOT NULL,
+                "commit" text,
+                time     bigint,
+                listed   bigint NOT NULL DEFAULT 0,
+                revision bigint NOT NULL DEFAULT 0,
+                run      bigint NOT NULL DEFAULT 0
+            );
+            CREATE INDEX ON cycle (position);
+            CREATE TABLE agent (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text NOT NULL UNIQUE);
+            CREATE TABLE test (id bigint PRIMARY KEY, name text NOT NULL);
+            CREATE TABLE attempt (
+                cycle    bigint NOT NULL,
+                sequence bigint NOT NULL,
+                test     bigint NOT NULL,
+                outcome  bigint NOT NULL,
+                duration double precision,
+                agent    bigint,
+                time     bigint,
+                retry    bigint NOT NULL,
+                part     bigint NOT NULL,
+                PRIMARY KEY (cycle, sequence)
+            );
+            CREATE TABLE unrun (cycle bigint, test bigint, PRIMARY KEY (cycle, test));
+            CREATE TABLE change (cycle bigint, file text COLLATE "C", PRIMARY KEY (cycle, file));
 
-        -- Names are unique, but one that lists a lab's agents can be too long for an index.
-        CREATE TABLE checkpoint (name text NOT NULL, version bigint NOT NULL, position bigint NOT NULL, state bytea NOT NULL);
-        CREATE TABLE report (hash text, agent text, cycle bigint, PRIMARY KEY (hash, agent, cycle));
-        CREATE TABLE runner_cost (name text PRIMARY KEY, startup double precision NOT NULL, pace double precision NOT NULL);
-        CREATE TABLE plan (cycle bigint PRIMARY KEY, pinned bigint NOT NULL, document bytea NOT NULL);
-        CREATE TABLE output (cycle bigint NOT NULL, test text NOT NULL, text text NOT NULL);
-        CREATE TABLE overrun (cycle bigint NOT NULL, test text NOT NULL);
-        CREATE TABLE awaited (cycle bigint, agent text, PRIMARY KEY (cycle, agent));
-        """,
+            -- Names are unique, but one that lists a lab's agents can be too long for an index.
+            CREATE TABLE checkpoint (name text NOT NULL, version bigint NOT NULL, position bigint NOT NULL, state bytea NOT NULL);
+            CREATE TABLE report (hash text, agent text, cycle bigint, PRIMARY KEY (hash, agent, cycle));
+            CREATE TABLE runner_cost (name text PRIMARY KEY, startup double precision NOT NULL, pace double precision NOT NULL);
+            CREATE TABLE plan (cycle bigint PRIMARY KEY, pinned bigint NOT NULL, document bytea NOT NULL);
+            CREATE TABLE output (cycle bigint NOT NULL, test text NOT NULL, text text NOT NULL);
+            CREATE TABLE overrun (cycle bigint NOT NULL, test text NOT NULL);
+            CREATE TABLE awaited (cycle bigint, agent text, PRIMARY KEY (cycle, agent));
+            """,
     ];
 
     /// <summary>A schema's version, 0 where it is absent or empty. Refuses a foreign or newer one.</summary>
     public static int Version(PostgresDatabase database, string schema, int newest)
     {
-        List<string> tables = database["SELECT tablename::text FROM pg_tables WHERE schemaname = ?"].With(schema).ToList(row => row.Text(0));
-        long version = tables.Count == 0 ? 0
-            : tables.Contains("winnow_format") ? database[$"SELECT max(version) FROM \"{schema}\".winnow_format"].Scalar() ?? 0
-            : throw new InputException(database.Path, $"the schema {schema} holds tables that are not winnow's", "name another project or database");
-        return version <= newest ? (int)version : throw new InputException(database.Path, $"{schema} has format {version}, from a newer winnow than this one, which reads up to {newest}", "update winnow");
+        List<string> tables = database["SELECT tablename::text FROM pg_tables WHERE schemaname = ?"]
+            .With(schema)
+            .ToList(row => row.Text(0));
+        long version =
+            tables.Count == 0 ? 0
+            : tables.Contains("winnow_format")
+                ? database[$"SELECT max(version) FROM \"{schema}\".winnow_format"].Scalar() ?? 0
+            : throw new InputException(
+                database.Path,
+                $"the schema {schema} holds tables that are not winnow's",
+                "name another project or database"
+            );
+        return version <= newest
+            ? (int)version
+            : throw new InputException(
+                database.Path,
+                $"{schema} has format {version}, from a newer winnow than this one, which reads up to {newest}",
+                "update winnow"
+            );
     }
 
     /// <summary>Creates a schema, or brings it up to date, in one transaction.</summary>
@@ -63,17 +77,27 @@ internal static class PostgresSchema
     {
         if (Version(database, schema, migrations.Count) < migrations.Count)
         {
-            database.Transact($"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{schema}', 0)); SET LOCAL search_path = \"{schema}\"", () =>
-            {
-                int version = Version(database, schema, migrations.Count);
-                bool exists = database["SELECT 1 FROM pg_namespace WHERE nspname = ?"].With(schema).Scalar() is not null;
-                database.Execute(string.Join(";\n", [
-                    exists ? "SELECT" : $"CREATE SCHEMA \"{schema}\"",
-                    "CREATE TABLE IF NOT EXISTS winnow_format (version integer PRIMARY KEY)",
-                    .. migrations.Skip(version).Select(script => script.TrimEnd().TrimEnd(';')),
-                    $"INSERT INTO winnow_format VALUES ({migrations.Count}) ON CONFLICT DO NOTHING"]));
-                return true;
-            });
+            database.Transact(
+                $"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{schema}', 0)); SET LOCAL search_path = \"{schema}\"",
+                () =>
+                {
+                    int version = Version(database, schema, migrations.Count);
+                    bool exists =
+                        database["SELECT 1 FROM pg_namespace WHERE nspname = ?"].With(schema).Scalar() is not null;
+                    database.Execute(
+                        string.Join(
+                            ";\n",
+                            [
+                                exists ? "SELECT" : $"CREATE SCHEMA \"{schema}\"",
+                                "CREATE TABLE IF NOT EXISTS winnow_format (version integer PRIMARY KEY)",
+                                .. migrations.Skip(version).Select(script => script.TrimEnd().TrimEnd(';')),
+                                $"INSERT INTO winnow_format VALUES ({migrations.Count}) ON CONFLICT DO NOTHING",
+                            ]
+                        )
+                    );
+                    return true;
+                }
+            );
         }
     }
 }

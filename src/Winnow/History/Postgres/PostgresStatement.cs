@@ -15,14 +15,21 @@ internal sealed class PostgresStatement(Func<object[], List<object[]>> run) : St
     private List<object[]>? _rows;
     private int _row;
 
-    public static string Encode(string text) => !text.AsSpan().ContainsAnyExceptInRange('\u0001', '\uD7FF')
-        ? text
-        : Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)).Replace(Escape, Escape + "1", StringComparison.Ordinal).Replace("\0", Escape + "0", StringComparison.Ordinal);
+    public static string Encode(string text) =>
+        !text.AsSpan().ContainsAnyExceptInRange('\u0001', '\uD7FF')
+            ? text
+            : Encoding
+                .UTF8.GetString(Encoding.UTF8.GetBytes(text))
+                .Replace(Escape, Escape + "1", StringComparison.Ordinal)
+                .Replace("\0", Escape + "0", StringComparison.Ordinal);
 
-    public static string Decode(string text) => text.Replace(Escape + "0", "\0", StringComparison.Ordinal).Replace(Escape + "1", Escape, StringComparison.Ordinal);
+    public static string Decode(string text) =>
+        text.Replace(Escape + "0", "\0", StringComparison.Ordinal)
+            .Replace(Escape + "1", Escape, StringComparison.Ordinal);
 
     /// <summary>A bound value as a parameter. A null is bound as its type, which the server cannot always infer.</summary>
-    public static NpgsqlParameter Parameter(object value) => value is NpgsqlDbType type ? new() { NpgsqlDbType = type, Value = DBNull.Value } : new() { Value = value };
+    public static NpgsqlParameter Parameter(object value) =>
+        value is NpgsqlDbType type ? new() { NpgsqlDbType = type, Value = DBNull.Value } : new() { Value = value };
 
     public override Statement With(long? value) => Bind(value ?? (object)NpgsqlDbType.Bigint);
 
@@ -35,12 +42,16 @@ internal sealed class PostgresStatement(Func<object[], List<object[]>> run) : St
     /// <summary>Binds values of any type that Npgsql knows.</summary>
     public PostgresStatement WithAll(params object[] values)
     {
-        _values.AddRange(values.Select<object, object>(value => value switch
-        {
-            string text => Encode(text),
-            string[] texts => Array.ConvertAll(texts, Encode),
-            _ => value,
-        }));
+        _values.AddRange(
+            values.Select<object, object>(value =>
+                value switch
+                {
+                    string text => Encode(text),
+                    string[] texts => Array.ConvertAll(texts, Encode),
+                    _ => value,
+                }
+            )
+        );
         return this;
     }
 

@@ -7,7 +7,8 @@ namespace Winnow.History.Postgres;
 /// <summary>A store named as libpq would: <c>postgresql://user:password@host:port/database?project=NAME&amp;sslmode=require</c>.</summary>
 internal sealed partial class PostgresUrl
 {
-    private const string Form = "write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with %XX for a reserved character in any part";
+    private const string Form =
+        "write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with %XX for a reserved character in any part";
 
     private static readonly Dictionary<string, string> Keywords = new()
     {
@@ -37,17 +38,29 @@ internal sealed partial class PostgresUrl
             throw new InputException("the store's URL cannot be read", Form);
         }
 
-        IEnumerable<string[]> named = Keywords.Keys.Where(name => parts.Groups[name].Length > 0).Select(name => new[] { name, parts.Groups[name].Value });
-        foreach (string[] pair in named.Concat(parts.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2))))
+        IEnumerable<string[]> named = Keywords
+            .Keys.Where(name => parts.Groups[name].Length > 0)
+            .Select(name => new[] { name, parts.Groups[name].Value });
+        foreach (
+            string[] pair in named.Concat(
+                parts
+                    .Groups["query"]
+                    .Value.Split('&', StringSplitOptions.RemoveEmptyEntries)
+                    .Select(pair => pair.Split('=', 2))
+            )
+        )
         {
-            Secrets.Remember(pair is ["password" or "sslpassword", string secret] ? [secret, Uri.UnescapeDataString(secret)] : []);
+            Secrets.Remember(
+                pair is ["password" or "sslpassword", string secret] ? [secret, Uri.UnescapeDataString(secret)] : []
+            );
             Set(pair[0], Uri.UnescapeDataString(pair.ElementAtOrDefault(1) ?? ""));
         }
 
         Secrets.Remember(Environment.GetEnvironmentVariable("PGPASSWORD"));
         Settings.Host ??= Environment.GetEnvironmentVariable("PGHOST") ?? "localhost";
         Settings.SearchPath = $"\"{Schema}\"";
-        Shown = $"postgresql://{(Settings.Username is { } user ? $"{user}@" : "")}{Settings.Host}:{Settings.Port}/{Settings.Database}?project={Project}";
+        Shown =
+            $"postgresql://{(Settings.Username is { } user ? $"{user}@" : "")}{Settings.Host}:{Settings.Port}/{Settings.Database}?project={Project}";
     }
 
     public string Project { get; private set; } = "default";
@@ -58,23 +71,29 @@ internal sealed partial class PostgresUrl
     /// <summary>The URL without its secrets.</summary>
     public string Shown { get; }
 
-    public NpgsqlConnectionStringBuilder Settings { get; } = new()
-    {
-        ApplicationName = "winnow",
-        Pooling = false,
-        Timeout = 10,
-        CommandTimeout = 0,
-        TcpKeepAlive = true,
-        TcpKeepAliveTime = 15,
-        TcpKeepAliveInterval = 5,
-        MaxAutoPrepare = 100,
-        AutoPrepareMinUsages = 2,
-        GssEncryptionMode = GssEncryptionMode.Disable,
-    };
+    public NpgsqlConnectionStringBuilder Settings { get; } =
+        new()
+        {
+            ApplicationName = "winnow",
+            Pooling = false,
+            Timeout = 10,
+            CommandTimeout = 0,
+            TcpKeepAlive = true,
+            TcpKeepAliveTime = 15,
+            TcpKeepAliveInterval = 5,
+            MaxAutoPrepare = 100,
+            AutoPrepareMinUsages = 2,
+            GssEncryptionMode = GssEncryptionMode.Disable,
+        };
 
-    public static bool Names(string store) => store.TrimStart().StartsWith("postgres", StringComparison.OrdinalIgnoreCase) && store.Contains("://", StringComparison.Ordinal);
+    public static bool Names(string store) =>
+        store.TrimStart().StartsWith("postgres", StringComparison.OrdinalIgnoreCase)
+        && store.Contains("://", StringComparison.Ordinal);
 
-    [GeneratedRegex(@"^postgres(?:ql)?://(?:(?<user>[^:@/?]*)(?::(?<password>[^/?]*))?@)?(?:\[(?<host>[^\]@]+)\]|(?<host>[^:@/?]*))(?::(?<port>\d+))?(?:/(?<dbname>[^@/?]*))?(?:\?(?<query>.*))?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^postgres(?:ql)?://(?:(?<user>[^:@/?]*)(?::(?<password>[^/?]*))?@)?(?:\[(?<host>[^\]@]+)\]|(?<host>[^:@/?]*))(?::(?<port>\d+))?(?:/(?<dbname>[^@/?]*))?(?:\?(?<query>.*))?$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Shape();
 
     [GeneratedRegex(@"^[A-Za-z0-9_.-]{1,56}\z")]
@@ -84,14 +103,24 @@ internal sealed partial class PostgresUrl
     {
         if (name == "project")
         {
-            Project = ProjectName().IsMatch(value) ? value : throw new InputException("the project in the store's URL cannot be used", "name it with up to 56 letters, digits, dots, dashes and underscores");
+            Project = ProjectName().IsMatch(value)
+                ? value
+                : throw new InputException(
+                    "the project in the store's URL cannot be used",
+                    "name it with up to 56 letters, digits, dots, dashes and underscores"
+                );
             return;
         }
 
         try
         {
-            Settings[Keywords.GetValueOrDefault(name) ?? throw new InputException("the store's URL has an unknown parameter", $"use {Wording.Some([.. Keywords.Keys.Prepend("project")], 20)}")] =
-                name == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            Settings[
+                Keywords.GetValueOrDefault(name)
+                    ?? throw new InputException(
+                        "the store's URL has an unknown parameter",
+                        $"use {Wording.Some([.. Keywords.Keys.Prepend("project")], 20)}"
+                    )
+            ] = name == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
         }
         catch (Exception error) when (error is ArgumentException or FormatException or OverflowException)
         {

@@ -12,83 +12,95 @@ internal static class Schema
     public static readonly IReadOnlyList<string> Migrations =
     [
         """
-        -- Times are milliseconds since 1970 UTC, and durations are seconds.
-        CREATE TABLE cycle (
-            id       INTEGER PRIMARY KEY,
-            name     TEXT NOT NULL UNIQUE,
-            position INTEGER NOT NULL,           -- the order of cycles; a merge can change it
-            "commit" TEXT,
-            time     INTEGER,
-            listed   INTEGER NOT NULL DEFAULT 0, -- 1 where attempt and unrun together name the whole suite
-            revision INTEGER NOT NULL DEFAULT 0, -- goes up when the cycle changes
-            run      INTEGER NOT NULL DEFAULT 0  -- counts up with each winnow run, so that --rest finds the last
-        ) STRICT;
-        CREATE INDEX cycle_order ON cycle (position);
+            -- Times are milliseconds since 1970 UTC, and durations are seconds.
+            CREATE TABLE cycle (
+                id       INTEGER PRIMARY KEY,
+                name     TEXT NOT NULL UNIQUE,
+                position INTEGER NOT NULL,           -- the order of cycles; a merge can change it
+                "commit" TEXT,
+                time     INTEGER,
+                listed   INTEGER NOT NULL DEFAULT 0, -- 1 where attempt and unrun together name the whole suite
+                revision INTEGER NOT NULL DEFAULT 0, -- goes up when the cycle changes
+                run      INTEGER NOT NULL DEFAULT 0  -- counts up with each winnow run, so that --rest finds the last
+            ) STRICT;
+            CREATE INDEX cycle_order ON cycle (position);
 
-        CREATE TABLE agent (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE) STRICT;
+            CREATE TABLE agent (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE) STRICT;
 
-        -- Names are unique. Writers look them up in memory, which is faster than an index.
-        CREATE TABLE test (id INTEGER PRIMARY KEY, name TEXT NOT NULL) STRICT;
+            -- Names are unique. Writers look them up in memory, which is faster than an index.
+            CREATE TABLE test (id INTEGER PRIMARY KEY, name TEXT NOT NULL) STRICT;
 
-        CREATE TABLE attempt (
-            cycle    INTEGER NOT NULL REFERENCES cycle,
-            sequence INTEGER NOT NULL,           -- the order within the cycle
-            test     INTEGER NOT NULL REFERENCES test,
-            outcome  INTEGER NOT NULL,           -- 0 passed, 1 failed, 2 skipped
-            duration REAL,
-            agent    INTEGER REFERENCES agent,
-            time     INTEGER,
-            retry    INTEGER NOT NULL,
-            part     INTEGER NOT NULL,
-            PRIMARY KEY (cycle, sequence)
-        ) STRICT, WITHOUT ROWID;
+            CREATE TABLE attempt (
+                cycle    INTEGER NOT NULL REFERENCES cycle,
+                sequence INTEGER NOT NULL,           -- the order within the cycle
+                test     INTEGER NOT NULL REFERENCES test,
+                outcome  INTEGER NOT NULL,           -- 0 passed, 1 failed, 2 skipped
+                duration REAL,
+                agent    INTEGER REFERENCES agent,
+                time     INTEGER,
+                retry    INTEGER NOT NULL,
+                part     INTEGER NOT NULL,
+                PRIMARY KEY (cycle, sequence)
+            ) STRICT, WITHOUT ROWID;
 
-        -- Tests that a run listed and had no result for when it ended.
-        CREATE TABLE unrun (cycle INTEGER NOT NULL REFERENCES cycle, test INTEGER NOT NULL REFERENCES test, PRIMARY KEY (cycle, test)) STRICT, WITHOUT ROWID;
+            -- Tests that a run listed and had no result for when it ended.
+            CREATE TABLE unrun (cycle INTEGER NOT NULL REFERENCES cycle, test INTEGER NOT NULL REFERENCES test, PRIMARY KEY (cycle, test)) STRICT, WITHOUT ROWID;
 
-        CREATE TABLE change (cycle INTEGER NOT NULL REFERENCES cycle, file TEXT NOT NULL, PRIMARY KEY (cycle, file)) STRICT, WITHOUT ROWID;
+            CREATE TABLE change (cycle INTEGER NOT NULL REFERENCES cycle, file TEXT NOT NULL, PRIMARY KEY (cycle, file)) STRICT, WITHOUT ROWID;
 
-        -- What a ranker has learned from the cycles up to a position, with its summary of each test.
-        CREATE TABLE checkpoint (name TEXT PRIMARY KEY, version INTEGER NOT NULL, position INTEGER NOT NULL, state BLOB NOT NULL) STRICT;
+            -- What a ranker has learned from the cycles up to a position, with its summary of each test.
+            CREATE TABLE checkpoint (name TEXT PRIMARY KEY, version INTEGER NOT NULL, position INTEGER NOT NULL, state BLOB NOT NULL) STRICT;
 
-        CREATE TABLE report (
-            hash  TEXT NOT NULL,
-            agent TEXT NOT NULL,
-            cycle INTEGER NOT NULL REFERENCES cycle,
-            PRIMARY KEY (hash, agent, cycle)
-        ) STRICT, WITHOUT ROWID;
+            CREATE TABLE report (
+                hash  TEXT NOT NULL,
+                agent TEXT NOT NULL,
+                cycle INTEGER NOT NULL REFERENCES cycle,
+                PRIMARY KEY (hash, agent, cycle)
+            ) STRICT, WITHOUT ROWID;
 
-        CREATE TABLE runner_cost (name TEXT PRIMARY KEY, startup REAL NOT NULL, pace REAL NOT NULL) STRICT;
-        """,
+            CREATE TABLE runner_cost (name TEXT PRIMARY KEY, startup REAL NOT NULL, pace REAL NOT NULL) STRICT;
+            """,
         """
-        -- What a cycle was to run, as deflated JSON. Shards follow a pinned one.
-        CREATE TABLE plan (cycle INTEGER PRIMARY KEY REFERENCES cycle, pinned INTEGER NOT NULL, document BLOB NOT NULL) STRICT;
+            -- What a cycle was to run, as deflated JSON. Shards follow a pinned one.
+            CREATE TABLE plan (cycle INTEGER PRIMARY KEY REFERENCES cycle, pinned INTEGER NOT NULL, document BLOB NOT NULL) STRICT;
 
-        -- What failed tests printed, for the latest cycles.
-        CREATE TABLE output (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL, text TEXT NOT NULL) STRICT;
+            -- What failed tests printed, for the latest cycles.
+            CREATE TABLE output (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL, text TEXT NOT NULL) STRICT;
 
-        -- Planned tests for which the time ran out, for the latest cycles.
-        CREATE TABLE overrun (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL) STRICT;
+            -- Planned tests for which the time ran out, for the latest cycles.
+            CREATE TABLE overrun (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL) STRICT;
 
-        -- The agents of a pinned plan whose results have not come to this store.
-        CREATE TABLE awaited (cycle INTEGER NOT NULL REFERENCES cycle, agent TEXT NOT NULL, PRIMARY KEY (cycle, agent)) STRICT, WITHOUT ROWID;
-        """,
+            -- The agents of a pinned plan whose results have not come to this store.
+            CREATE TABLE awaited (cycle INTEGER NOT NULL REFERENCES cycle, agent TEXT NOT NULL, PRIMARY KEY (cycle, agent)) STRICT, WITHOUT ROWID;
+            """,
     ];
 
     /// <summary>The store's version, 0 for an empty file. Refuses a foreign or newer one without writing to it.</summary>
-    public static int Version(SqliteDatabase database, int newest) => database.Read(() =>
-    {
-        long version = database["PRAGMA user_version"].Scalar() ?? 0;
-        long application = database["PRAGMA application_id"].Scalar() ?? 0;
-        if (application != ApplicationId && (application != 0 || version != 0 || database["SELECT count(*) FROM sqlite_schema"].Scalar() > 0))
+    public static int Version(SqliteDatabase database, int newest) =>
+        database.Read(() =>
         {
-            throw new InputException(database.Path, "this database is not a winnow history", "name another file with --store");
-        }
+            long version = database["PRAGMA user_version"].Scalar() ?? 0;
+            long application = database["PRAGMA application_id"].Scalar() ?? 0;
+            if (
+                application != ApplicationId
+                && (application != 0 || version != 0 || database["SELECT count(*) FROM sqlite_schema"].Scalar() > 0)
+            )
+            {
+                throw new InputException(
+                    database.Path,
+                    "this database is not a winnow history",
+                    "name another file with --store"
+                );
+            }
 
-        return version >= 0 && version <= newest
-            ? (int)version
-            : throw new InputException(database.Path, $"the history has format {version}, from a newer winnow than this one, which reads up to {newest}", "update winnow");
-    });
+            return version >= 0 && version <= newest
+                ? (int)version
+                : throw new InputException(
+                    database.Path,
+                    $"the history has format {version}, from a newer winnow than this one, which reads up to {newest}",
+                    "update winnow"
+                );
+        });
 
     /// <summary>Brings the store up to date in one transaction.</summary>
     public static void Migrate(SqliteDatabase database, IReadOnlyList<string> migrations)

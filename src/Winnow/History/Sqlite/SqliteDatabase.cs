@@ -24,7 +24,15 @@ internal sealed class SqliteDatabase : Database
     {
         Path = path;
         string source = mode == SqliteOpenMode.Memory ? ":memory:" : System.IO.Path.GetFullPath(path);
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false, ForeignKeys = false }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = source,
+                Mode = mode,
+                Pooling = false,
+                ForeignKeys = false,
+            }.ToString()
+        );
         try
         {
             _connection.Open();
@@ -61,11 +69,15 @@ internal sealed class SqliteDatabase : Database
         var database = new SqliteDatabase(path, mode);
         try
         {
-            bool copied = raw.sqlite3_db_readonly(database._connection.Handle, "main") == 1 && Schema.Version(database, Schema.Migrations.Count) < Schema.Migrations.Count;
+            bool copied =
+                raw.sqlite3_db_readonly(database._connection.Handle, "main") == 1
+                && Schema.Version(database, Schema.Migrations.Count) < Schema.Migrations.Count;
             if (copied)
             {
                 using SqliteDatabase file = database;
-                file._connection.BackupDatabase((database = new SqliteDatabase(path, SqliteOpenMode.Memory))._connection);
+                file._connection.BackupDatabase(
+                    (database = new SqliteDatabase(path, SqliteOpenMode.Memory))._connection
+                );
             }
 
             Schema.Migrate(database, Schema.Migrations);
@@ -79,7 +91,8 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
-    public override Statement Appender(string table, int columns) => this[$"INSERT INTO {table} VALUES (?{new StringBuilder().Insert(0, ", ?", columns - 1)})"];
+    public override Statement Appender(string table, int columns) =>
+        this[$"INSERT INTO {table} VALUES (?{new StringBuilder().Insert(0, ", ?", columns - 1)})"];
 
     public override void Compact() => TryExecute("VACUUM");
 
@@ -95,7 +108,8 @@ internal sealed class SqliteDatabase : Database
 
     public override T Write<T>(Func<T> work) => Transact("BEGIN IMMEDIATE", work);
 
-    public override T Read<T>(Func<T> work) => raw.sqlite3_get_autocommit(_connection.Handle) == 0 ? work() : Transact("BEGIN", work);
+    public override T Read<T>(Func<T> work) =>
+        raw.sqlite3_get_autocommit(_connection.Handle) == 0 ? work() : Transact("BEGIN", work);
 
     public override void Dispose()
     {
@@ -131,26 +145,51 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
-    private InputException Failure(int code) => (code & 0xFF) switch
-    {
-        raw.SQLITE_NOTADB => new(Path, "this is not a winnow history", "name another file with --store"),
-        raw.SQLITE_CORRUPT => new(Path, "the history is damaged", "restore it from a copy, or move it away to start afresh"),
-        raw.SQLITE_BUSY => new(Path, "another process has kept the history locked", "try again when it has finished"),
-        raw.SQLITE_FULL => new(Path, "the disk is full", "free some space and try again"),
-        raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY or raw.SQLITE_PERM or raw.SQLITE_IOERR =>
-            new(Path, $"the history cannot be used: {raw.sqlite3_errstr(code).utf8_to_string()}", "check that it is a file, and that it and its folder are writable"),
-        _ => new(Path, $"the history cannot be used: {raw.sqlite3_errmsg(_connection.Handle).utf8_to_string()}", "restore it from a copy, or move it away to start afresh"),
-    };
+    private InputException Failure(int code) =>
+        (code & 0xFF) switch
+        {
+            raw.SQLITE_NOTADB => new(Path, "this is not a winnow history", "name another file with --store"),
+            raw.SQLITE_CORRUPT => new(
+                Path,
+                "the history is damaged",
+                "restore it from a copy, or move it away to start afresh"
+            ),
+            raw.SQLITE_BUSY => new(
+                Path,
+                "another process has kept the history locked",
+                "try again when it has finished"
+            ),
+            raw.SQLITE_FULL => new(Path, "the disk is full", "free some space and try again"),
+            raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY or raw.SQLITE_PERM or raw.SQLITE_IOERR => new(
+                Path,
+                $"the history cannot be used: {raw.sqlite3_errstr(code).utf8_to_string()}",
+                "check that it is a file, and that it and its folder are writable"
+            ),
+            _ => new(
+                Path,
+                $"the history cannot be used: {raw.sqlite3_errmsg(_connection.Handle).utf8_to_string()}",
+                "restore it from a copy, or move it away to start afresh"
+            ),
+        };
 
     private sealed class Prepared(SqliteDatabase database, sqlite3_stmt handle) : Statement, IDisposable
     {
         private int _bound;
 
-        public override Statement With(long? value) => Bound(value is { } v ? raw.sqlite3_bind_int64(handle, ++_bound, v) : raw.sqlite3_bind_null(handle, ++_bound));
+        public override Statement With(long? value) =>
+            Bound(
+                value is { } v ? raw.sqlite3_bind_int64(handle, ++_bound, v) : raw.sqlite3_bind_null(handle, ++_bound)
+            );
 
-        public override Statement With(double? value) => Bound(value is { } v ? raw.sqlite3_bind_double(handle, ++_bound, v) : raw.sqlite3_bind_null(handle, ++_bound));
+        public override Statement With(double? value) =>
+            Bound(
+                value is { } v ? raw.sqlite3_bind_double(handle, ++_bound, v) : raw.sqlite3_bind_null(handle, ++_bound)
+            );
 
-        public override Statement With(string? value) => Bound(value is null ? raw.sqlite3_bind_null(handle, ++_bound) : raw.sqlite3_bind_text(handle, ++_bound, value));
+        public override Statement With(string? value) =>
+            Bound(
+                value is null ? raw.sqlite3_bind_null(handle, ++_bound) : raw.sqlite3_bind_text(handle, ++_bound, value)
+            );
 
         public override Statement WithBytes(byte[] value) => Bound(raw.sqlite3_bind_blob(handle, ++_bound, value));
 

@@ -15,7 +15,8 @@ internal sealed class Calibration
     private readonly List<Bin> _bins = [];
     private float _lastCycle;
 
-    public double Chance(double score) => Math.Clamp(Logistic.Chance(Logistic.Score([1, (float)score, _lastCycle], _fit.Weights)), 1e-6, 0.999);
+    public double Chance(double score) =>
+        Math.Clamp(Logistic.Chance(Logistic.Score([1, (float)score, _lastCycle], _fit.Weights)), 1e-6, 0.999);
 
     public void Learn(double[] scores, IReadOnlyList<Observation> results)
     {

@@ -17,7 +17,8 @@ internal sealed class ChangeLinks
             foreach ((int slot, float credit) in _files[file].Broke)
             {
                 float strength = MathF.Sqrt(credit / (_files[file].Changes + 1));
-                strongest[slot] = strength > strongest.GetValueOrDefault(slot).Strength ? (file, strength) : strongest[slot];
+                strongest[slot] =
+                    strength > strongest.GetValueOrDefault(slot).Strength ? (file, strength) : strongest[slot];
             }
         }
 
@@ -28,7 +29,9 @@ internal sealed class ChangeLinks
     {
         foreach (string file in changes)
         {
-            FileRecord record = _files.TryGetValue(file, out FileRecord? known) ? known : _files[file] = new FileRecord();
+            FileRecord record = _files.TryGetValue(file, out FileRecord? known)
+                ? known
+                : _files[file] = new FileRecord();
             record.Changes++;
             foreach (int slot in (long)changes.Count * newlyFailing.Count <= MostPairsPerCycle ? newlyFailing : [])
             {
@@ -53,7 +56,11 @@ internal sealed class ChangeLinks
     {
         for (int left = reader.ReadInt32(); left > 0; left--)
         {
-            _files[reader.ReadString()] = new FileRecord { Changes = reader.ReadInt32(), Broke = reader.ReadArray<int>().Zip(reader.ReadArray<float>()).ToDictionary() };
+            _files[reader.ReadString()] = new FileRecord
+            {
+                Changes = reader.ReadInt32(),
+                Broke = reader.ReadArray<int>().Zip(reader.ReadArray<float>()).ToDictionary(),
+            };
         }
     }
 

@@ -22,7 +22,11 @@ internal sealed class FailureModel(Tuning tuning)
 
     private readonly Dictionary<string, int> _slots = [];
     private readonly List<TestMemory> _memories = [];
-    private readonly Logistic _weights = new(tuning.Prior, [.. tuning.Prior.Select((_, j) => j >= (int)Feature.Duration ? 2 * tuning.Precision : tuning.Precision)], retention: 0.995);
+    private readonly Logistic _weights = new(
+        tuning.Prior,
+        [.. tuning.Prior.Select((_, j) => j >= (int)Feature.Duration ? 2 * tuning.Precision : tuning.Precision)],
+        retention: 0.995
+    );
     private readonly Calibration _calibration = new();
     private readonly ChangeLinks _links = new();
     private int _failingCycles;
@@ -45,7 +49,10 @@ internal sealed class FailureModel(Tuning tuning)
         var timed = new List<double>(keys.Length);
         for (int i = 0; i < keys.Length; i++)
         {
-            memories[i] = slots[i] >= 0 ? _memories[slots[i]] : renames.TryGetValue(keys[i], out string? old) ? _memories[_slots[old]] : default;
+            memories[i] =
+                slots[i] >= 0 ? _memories[slots[i]]
+                : renames.TryGetValue(keys[i], out string? old) ? _memories[_slots[old]]
+                : default;
             if (memories[i].Timed > 0)
             {
                 timed.Add(memories[i].Duration);
@@ -65,7 +72,9 @@ internal sealed class FailureModel(Tuning tuning)
             RenamedFrom = renames,
             Durations = Array.ConvertAll(memories, memory => memory.Timed != 0 ? memory.Duration : typical),
             MeanDuration = timed.Count > 0 ? Math.Max(timed.Average(), 1e-9) : 1,
-            PassedOver = Array.ConvertAll(memories, memory => memory.IsNew ? 0 : memory.PassedOver + _unlistedCycles - memory.UnlistedBefore),
+            PassedOver = Array.ConvertAll(memories, memory =>
+                memory.IsNew ? 0 : memory.PassedOver + _unlistedCycles - memory.UnlistedBefore
+            ),
             Evidence = new float[keys.Length * Features.Count],
             Scores = new double[keys.Length],
             Suspects = [],
@@ -74,7 +83,13 @@ internal sealed class FailureModel(Tuning tuning)
         for (int i = 0; i < keys.Length; i++)
         {
             Span<float> x = tests.Evidence.AsSpan(i * Features.Count, Features.Count);
-            Features.Fill(x, memories[i], tests.Cycle - memories[i].LastCycle, tests.PassedOver[i], tests.Durations[i] / tests.MeanDuration);
+            Features.Fill(
+                x,
+                memories[i],
+                tests.Cycle - memories[i].LastCycle,
+                tests.PassedOver[i],
+                tests.Durations[i] / tests.MeanDuration
+            );
             x[(int)Feature.New] = slots[i] < 0 ? 1 : 0;
             tests.Scores[i] = Logistic.Score(x, Weights);
         }
@@ -92,7 +107,9 @@ internal sealed class FailureModel(Tuning tuning)
         for (int i = 0; i < priorities.Length; i++)
         {
             double cost = tuning.CostExponent * Math.Log((tests.Durations[i] / tests.MeanDuration) + tuning.CostFloor);
-            priorities[i] = Logistic.Chance(tests.Scores[i] + intercept) * Math.Exp((tuning.Curiosity * Math.Min(tests.PassedOver[i], tuning.Patience)) - cost);
+            priorities[i] =
+                Logistic.Chance(tests.Scores[i] + intercept)
+                * Math.Exp((tuning.Curiosity * Math.Min(tests.PassedOver[i], tuning.Patience)) - cost);
         }
 
         return priorities;
@@ -121,7 +138,10 @@ internal sealed class FailureModel(Tuning tuning)
             });
             WeighCompany(tests, ran, failures / ran.Length);
             _failingCycles++;
-            _severity += tests.Count >= 6 ? Math.Max(0.1, 1.0 / _failingCycles) * (Math.Log(failures / tests.Count) - _severity) : 0;
+            _severity +=
+                tests.Count >= 6
+                    ? Math.Max(0.1, 1.0 / _failingCycles) * (Math.Log(failures / tests.Count) - _severity)
+                    : 0;
         }
 
         (Cycles, _unlistedCycles) = (Cycles + 1, _unlistedCycles + (listed ? 0 : 1));
@@ -172,7 +192,12 @@ internal sealed class FailureModel(Tuning tuning)
 
         bool[] present = new bool[_memories.Count];
         Array.ForEach(Array.FindAll(slots, slot => slot >= 0), slot => present[slot] = true);
-        List<string> gone = [.. _slots.Where(entry => !present[entry.Value] && Cycles - _memories[entry.Value].LastCycle < RenameWindow).Select(entry => entry.Key)];
+        List<string> gone =
+        [
+            .. _slots
+                .Where(entry => !present[entry.Value] && Cycles - _memories[entry.Value].LastCycle < RenameWindow)
+                .Select(entry => entry.Key),
+        ];
         return gone.Count == 0 ? [] : Renames.Match([.. keys.Where((_, i) => slots[i] < 0)], gone);
     }
 
@@ -195,7 +220,10 @@ internal sealed class FailureModel(Tuning tuning)
         {
             if (cause.File is not null)
             {
-                (tests.Evidence[(test * Features.Count) + (int)feature], tests.Suspects[(test, feature)]) = (cause.Strength, cause.File);
+                (tests.Evidence[(test * Features.Count) + (int)feature], tests.Suspects[(test, feature)]) = (
+                    cause.Strength,
+                    cause.File
+                );
             }
         }
     }
@@ -222,7 +250,9 @@ internal sealed class FailureModel(Tuning tuning)
             (double sum, ulong signature) = (0, memory.SignatureNow(_failingCycles));
             for (ulong bits = signature; bits != 0; bits &= bits - 1)
             {
-                sum += excess[BitOperations.TrailingZeroCount(bits)] / (members[BitOperations.TrailingZeroCount(bits)] + 1);
+                sum +=
+                    excess[BitOperations.TrailingZeroCount(bits)]
+                    / (members[BitOperations.TrailingZeroCount(bits)] + 1);
             }
 
             memory.Company = (float)((0.7 * memory.Company) + (sum / (BitOperations.PopCount(signature) + 1)));
@@ -248,7 +278,12 @@ internal sealed class FailureModel(Tuning tuning)
 
             ref TestMemory memory = ref CollectionsMarshal.AsSpan(_memories)[slot];
             memory.Time(result.Verdict, result.Duration, DurationSmoothing);
-            (memory.LastCycle, memory.PassedOver, memory.UnlistedBefore, memory.Company) = (Cycles, 0, _unlistedCycles, 0);
+            (memory.LastCycle, memory.PassedOver, memory.UnlistedBefore, memory.Company) = (
+                Cycles,
+                0,
+                _unlistedCycles,
+                0
+            );
             if (result.Verdict == Verdict.Skipped)
             {
                 continue;
@@ -261,8 +296,14 @@ internal sealed class FailureModel(Tuning tuning)
                 (memory.Signature, memory.SignatureAt) = (memory.SignatureNow(_failingCycles) | 1, _failingCycles);
             }
 
-            (memory.RecentBlame, memory.RecentDue) = ((float)((keepRecent * memory.RecentBlame) + (blame * result.Failure)), (float)((keepRecent * memory.RecentDue) + due));
-            (memory.LongBlame, memory.LongDue) = ((float)((keepLong * memory.LongBlame) + (blame * result.Failure)), (float)((keepLong * memory.LongDue) + due));
+            (memory.RecentBlame, memory.RecentDue) = (
+                (float)((keepRecent * memory.RecentBlame) + (blame * result.Failure)),
+                (float)((keepRecent * memory.RecentDue) + due)
+            );
+            (memory.LongBlame, memory.LongDue) = (
+                (float)((keepLong * memory.LongBlame) + (blame * result.Failure)),
+                (float)((keepLong * memory.LongDue) + due)
+            );
             memory.Recent = (memory.Recent << 1) | (failed ? 1u : 0);
             memory.Runs++;
             memory.Failures += failed ? 1 : 0;

@@ -49,5 +49,6 @@ internal static class Features
         x[(int)Feature.PassedOver] = test.FailedLast ? 0 : MathF.Log(1 + passedOver) / 2;
     }
 
-    private static float LogRatio(float blame, float due) => MathF.Log((float)((blame + BlameSmoothing) / (due + BlameSmoothing))) / 2;
+    private static float LogRatio(float blame, float due) =>
+        MathF.Log((float)((blame + BlameSmoothing) / (due + BlameSmoothing))) / 2;
 }

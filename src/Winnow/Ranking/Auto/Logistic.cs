@@ -11,7 +11,10 @@ internal sealed class Evidence(int size)
     /// <summary>Adds trials that share their features and their predicted chance.</summary>
     public void Add(ReadOnlySpan<float> x, double chance, double failures, double trials, double weight)
     {
-        (double error, double variance) = (weight * (failures - (trials * chance)), weight * trials * chance * (1 - chance));
+        (double error, double variance) = (
+            weight * (failures - (trials * chance)),
+            weight * trials * chance * (1 - chance)
+        );
         for (int j = 0; j < size; j++)
         {
             if (x[j] != 0)
@@ -40,7 +43,10 @@ internal sealed class Evidence(int size)
 
         // A cycle counts for little more than one failure, however many it had: they usually share a cause.
         double weight = importance * Math.Pow(Math.Max(1, failures), -0.85);
-        double[] scores = [.. results.Select(result => Logistic.Score(features.AsSpan(result.Test * size, size), weights))];
+        double[] scores =
+        [
+            .. results.Select(result => Logistic.Score(features.AsSpan(result.Test * size, size), weights)),
+        ];
         double intercept = Logistic.Intercept(scores, failures);
         double[] centre = new double[size];
         double spread = 1e-12;
@@ -123,7 +129,7 @@ internal sealed class Logistic(double[] prior, double[] precision, double retent
     {
         int size = prior.Length;
         (double[] pastCurvature, double[] pastPull) = (_curvature, _pull);
-        for (double moved = 1; steps-- > 0 && moved > 0.01;)
+        for (double moved = 1; steps-- > 0 && moved > 0.01; )
         {
             Evidence evidence = measure(Weights);
             _curvature = [.. pastCurvature.Zip(evidence.Curvature, (past, now) => (retention * past) + now)];
@@ -151,7 +157,12 @@ internal sealed class Logistic(double[] prior, double[] precision, double retent
         writer.WriteArray<double>(_pull);
     }
 
-    public void Load(BinaryReader reader) => (Weights, _curvature, _pull) = (reader.ReadArray<double>(), reader.ReadArray<double>(), reader.ReadArray<double>());
+    public void Load(BinaryReader reader) =>
+        (Weights, _curvature, _pull) = (
+            reader.ReadArray<double>(),
+            reader.ReadArray<double>(),
+            reader.ReadArray<double>()
+        );
 
     /// <summary>The posterior mode's distance from the prior, by Cholesky's method.</summary>
     private double[] Solve()

@@ -12,7 +12,7 @@ internal static class NameLikeness
         var wanted = words.GetAlternateLookup<ReadOnlySpan<char>>();
         for (int test = 0; test < ids.Length; test++)
         {
-            for (ReadOnlySpan<char> rest = ids[test]; NextWord(ref rest) is { IsEmpty: false } word;)
+            for (ReadOnlySpan<char> rest = ids[test]; NextWord(ref rest) is { IsEmpty: false } word; )
             {
                 if (wanted.TryGetValue(word, out List<int>? holders) && (holders.Count == 0 || holders[^1] != test))
                 {
@@ -65,8 +65,14 @@ internal static class NameLikeness
         }
 
         int end = Math.Min(start + 1, rest.Length);
-        while (end < rest.Length && char.IsLetterOrDigit(rest[end])
-            && !(char.IsUpper(rest[end]) && (!char.IsUpper(rest[end - 1]) || (end + 1 < rest.Length && char.IsLower(rest[end + 1])))))
+        while (
+            end < rest.Length
+            && char.IsLetterOrDigit(rest[end])
+            && !(
+                char.IsUpper(rest[end])
+                && (!char.IsUpper(rest[end - 1]) || (end + 1 < rest.Length && char.IsLower(rest[end + 1])))
+            )
+        )
         {
             end++;
         }

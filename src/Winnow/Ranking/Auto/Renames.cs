@@ -10,7 +10,13 @@ internal static class Renames
     public static Dictionary<string, string> Match(List<string> appeared, List<string> gone)
     {
         var pairs = new Dictionary<string, string>();
-        foreach (Func<string, string?> part in new Func<string, string?>[] { key => Split(key) is > 0 and int at ? key[at..] : null, key => Split(key) is > 0 and int at ? key[..at] : null })
+        foreach (
+            Func<string, string?> part in new Func<string, string?>[]
+            {
+                key => Split(key) is > 0 and int at ? key[at..] : null,
+                key => Split(key) is > 0 and int at ? key[..at] : null,
+            }
+        )
         {
             HashSet<string> taken = [.. pairs.Values];
             ILookup<string?, string> old = gone.Where(key => !taken.Contains(key)).ToLookup(part);
@@ -27,5 +33,7 @@ internal static class Renames
     }
 
     /// <summary>Where the test's own name starts: after the last separator before any arguments.</summary>
-    private static int Split(string key) => key.AsSpan(0, key.AsSpan().IndexOfAny('(', '[') is >= 0 and int arguments ? arguments : key.Length).LastIndexOfAny('.', '/', ':');
+    private static int Split(string key) =>
+        key.AsSpan(0, key.AsSpan().IndexOfAny('(', '[') is >= 0 and int arguments ? arguments : key.Length)
+            .LastIndexOfAny('.', '/', ':');
 }

@@ -17,13 +17,18 @@ internal struct TestMemory
     public double Duration;
 
     /// <summary>Decayed sums of its share of the blame for failing cycles, and of an average test's share.</summary>
-    public float RecentBlame, RecentDue, LongBlame, LongDue;
+    public float RecentBlame,
+        RecentDue,
+        LongBlame,
+        LongDue;
 
     /// <summary>How its usual companions in failure have done since it last ran.</summary>
     public float Company;
 
     public int SignatureAt;
-    public int Runs, Failures, Flakes;
+    public int Runs,
+        Failures,
+        Flakes;
 
     /// <summary>Runs since it last failed, if only for one attempt.</summary>
     public int RunsSinceFailure;
@@ -44,7 +49,8 @@ internal struct TestMemory
 
     public readonly bool FailedLast => (Recent & 1) == 1;
 
-    public readonly ulong SignatureNow(int failingCycles) => failingCycles - SignatureAt >= 64 ? 0 : Signature << (failingCycles - SignatureAt);
+    public readonly ulong SignatureNow(int failingCycles) =>
+        failingCycles - SignatureAt >= 64 ? 0 : Signature << (failingCycles - SignatureAt);
 
     public void Time(Verdict verdict, double? seconds, double smoothing)
     {

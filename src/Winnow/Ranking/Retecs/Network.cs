@@ -18,7 +18,10 @@ internal sealed class Network
     {
         _inputs = inputs;
         double reach = Math.Sqrt(6.0 / (inputs + hidden));
-        _weights = [.. Enumerable.Range(0, (hidden * (inputs + 2)) + 1).Select(_ => reach * ((2 * draws.Fraction()) - 1))];
+        _weights =
+        [
+            .. Enumerable.Range(0, (hidden * (inputs + 2)) + 1).Select(_ => reach * ((2 * draws.Fraction()) - 1)),
+        ];
         (_momentum, _variance) = (new double[_weights.Length], new double[_weights.Length]);
     }
 
@@ -64,7 +67,12 @@ internal sealed class Network
     }
 
     public void Load(BinaryReader reader) =>
-        (_weights, _momentum, _variance, _steps) = (reader.ReadArray<double>(), reader.ReadArray<double>(), reader.ReadArray<double>(), reader.ReadInt64());
+        (_weights, _momentum, _variance, _steps) = (
+            reader.ReadArray<double>(),
+            reader.ReadArray<double>(),
+            reader.ReadArray<double>(),
+            reader.ReadInt64()
+        );
 
     private double Activation(int node, float[] input)
     {

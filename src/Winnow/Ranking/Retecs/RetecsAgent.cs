@@ -26,7 +26,10 @@ internal abstract class RetecsAgent(RankerSettings settings)
             failuresSoFar += failed ? 1 : 0;
 
             // Time-ranked: a pass loses one for each failure that it held up.
-            rewards[result.Test] = kind == Reward.TestCaseFailure ? (failed ? 1 : 0) : failed ? failures : failuresSoFar;
+            rewards[result.Test] =
+                kind == Reward.TestCaseFailure ? (failed ? 1 : 0)
+                : failed ? failures
+                : failuresSoFar;
         }
 
         return rewards;
@@ -35,7 +38,8 @@ internal abstract class RetecsAgent(RankerSettings settings)
     /// <summary>Each test's priority.</summary>
     public abstract double[] Act(Assessment tests);
 
-    public void Learn(Assessment tests, IReadOnlyList<Observation> results) => Reinforce(tests, Rewards(settings.Reward, tests.Count, results));
+    public void Learn(Assessment tests, IReadOnlyList<Observation> results) =>
+        Reinforce(tests, Rewards(settings.Reward, tests.Count, results));
 
     public abstract void Save(BinaryWriter writer);
 
@@ -43,8 +47,10 @@ internal abstract class RetecsAgent(RankerSettings settings)
 
     protected abstract void Reinforce(Assessment tests, double[] rewards);
 
-    protected SeededRandom DrawsFor(Assessment tests, int test) => SeededRandom.For(settings.Seed + 1, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[test]));
+    protected SeededRandom DrawsFor(Assessment tests, int test) =>
+        SeededRandom.For(settings.Seed + 1, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[test]));
 
     /// <summary>The rate falls towards half its first value, as in the authors' code, and never to nothing.</summary>
-    protected double ExplorationRate(Assessment tests, double standard) => (settings.Exploration ?? standard) * (1 + Math.Pow(0.99, tests.Cycle - 1)) / 2;
+    protected double ExplorationRate(Assessment tests, double standard) =>
+        (settings.Exploration ?? standard) * (1 + Math.Pow(0.99, tests.Cycle - 1)) / 2;
 }

@@ -6,9 +6,14 @@ namespace Winnow.Ranking.Retecs;
 internal sealed class States(Assessment tests, int historyLength)
 {
     private readonly double _total = Math.Max(tests.Durations.Sum(), 1e-9);
-    private readonly (double Least, double Most) _durations = (tests.Durations.DefaultIfEmpty().Min(), tests.Durations.DefaultIfEmpty().Max());
-    private readonly (double Least, double Most) _lastRuns =
-        (tests.Memories.Select(memory => memory.LastCycle).DefaultIfEmpty().Min(), tests.Memories.Select(memory => memory.LastCycle).DefaultIfEmpty().Max());
+    private readonly (double Least, double Most) _durations = (
+        tests.Durations.DefaultIfEmpty().Min(),
+        tests.Durations.DefaultIfEmpty().Max()
+    );
+    private readonly (double Least, double Most) _lastRuns = (
+        tests.Memories.Select(memory => memory.LastCycle).DefaultIfEmpty().Min(),
+        tests.Memories.Select(memory => memory.LastCycle).DefaultIfEmpty().Max()
+    );
 
     /// <summary>The last verdicts, the latest in the highest bit. Set for a failure, and where the test has had too few runs.</summary>
     public ulong Verdicts(int test)
@@ -39,9 +44,11 @@ internal sealed class States(Assessment tests, int historyLength)
     }
 
     /// <summary>The verdicts, with duration and idleness each cut into thirds.</summary>
-    public ulong Discrete(int test) => (Verdicts(test) << 4) | (Third(Scale(tests.Durations[test], _durations)) << 2) | Third(Idleness(test));
+    public ulong Discrete(int test) =>
+        (Verdicts(test) << 4) | (Third(Scale(tests.Durations[test], _durations)) << 2) | Third(Idleness(test));
 
-    private static double Scale(double value, (double Least, double Most) range) => range.Most > range.Least ? (value - range.Least) / (range.Most - range.Least) : 1;
+    private static double Scale(double value, (double Least, double Most) range) =>
+        range.Most > range.Least ? (value - range.Least) / (range.Most - range.Least) : 1;
 
     private static ulong Third(double share) => (ulong)Math.Min(2, share * 3);
 }

@@ -15,13 +15,22 @@ internal sealed class TableauAgent(RankerSettings settings) : RetecsAgent(settin
         var states = new States(tests, Settings.HistoryLength);
         double epsilon = ExplorationRate(tests, 0.2);
         var greedy = new Dictionary<ulong, int[]>();
-        return [.. Enumerable.Range(0, tests.Count).Select(test =>
-        {
-            ulong state = states.Discrete(test);
-            int[] best = greedy.TryGetValue(state, out int[]? known) ? known : greedy[state] = BestActions(state);
-            SeededRandom draws = DrawsFor(tests, test);
-            return (double)(draws.Fraction() < epsilon ? draws.Below(Settings.Actions) : best[draws.Below(best.Length)]);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, tests.Count)
+                .Select(test =>
+                {
+                    ulong state = states.Discrete(test);
+                    int[] best = greedy.TryGetValue(state, out int[]? known)
+                        ? known
+                        : greedy[state] = BestActions(state);
+                    SeededRandom draws = DrawsFor(tests, test);
+                    return (double)(
+                        draws.Fraction() < epsilon ? draws.Below(Settings.Actions) : best[draws.Below(best.Length)]
+                    );
+                }),
+        ];
     }
 
     public override void Save(BinaryWriter writer)
@@ -56,7 +65,9 @@ internal sealed class TableauAgent(RankerSettings settings) : RetecsAgent(settin
     }
 
     private (double[] Counts, double[] Means) Row(ulong state) =>
-        _table.TryGetValue(state, out var row) ? row : (new double[Settings.Actions], [.. Enumerable.Repeat(UntriedValue, Settings.Actions)]);
+        _table.TryGetValue(state, out var row)
+            ? row
+            : (new double[Settings.Actions], [.. Enumerable.Repeat(UntriedValue, Settings.Actions)]);
 
     private int[] BestActions(ulong state)
     {

@@ -16,7 +16,15 @@ namespace Winnow.Reporting.Project;
 /// <param name="Chance">Its chance of failing next time.</param>
 /// <param name="PassedOver">How many cycles in a row have left it out.</param>
 /// <param name="Memory">Its counts.</param>
-internal sealed record TestRow(string Id, string Status, string? Agent, double? Seconds, double Chance, int PassedOver, TestMemory Memory);
+internal sealed record TestRow(
+    string Id,
+    string Status,
+    string? Agent,
+    double? Seconds,
+    double Chance,
+    int PassedOver,
+    TestMemory Memory
+);
 
 /// <summary>Everything that the project's report shows, read from the store.</summary>
 /// <param name="Cycle">The reported cycle.</param>
@@ -25,7 +33,14 @@ internal sealed record TestRow(string Id, string Status, string? Agent, double? 
 /// <param name="Outputs">What its failed tests printed, where that is kept.</param>
 /// <param name="Recent">The latest cycles, oldest first.</param>
 /// <param name="Config">The project's settings.</param>
-internal sealed record Findings(CycleResults Cycle, SavedPlan? Plan, List<TestRow> Tests, Dictionary<string, string> Outputs, List<CycleResults> Recent, Config Config)
+internal sealed record Findings(
+    CycleResults Cycle,
+    SavedPlan? Plan,
+    List<TestRow> Tests,
+    Dictionary<string, string> Outputs,
+    List<CycleResults> Recent,
+    Config Config
+)
 {
     public const string Failed = "failed";
     public const string Flaky = "flaky";
@@ -46,11 +61,25 @@ internal sealed record Findings(CycleResults Cycle, SavedPlan? Plan, List<TestRo
         return store.Snapshot(() =>
         {
             List<CycleResults> recent = [.. store.Cycles(after: store.PositionBefore(MostRecentResults, 1000))];
-            CycleResults cycle = (name is null ? recent.LastOrDefault() : store.Cycle(name)) ?? throw (name is null
-                ? new InputException("there are no results to report", "run or record some tests first")
-                : new InputException(store.Path, $"there is no cycle {Text.Wording.Quote(name)}", "see 'winnow history export' for their names"));
+            CycleResults cycle = (name is null ? recent.LastOrDefault() : store.Cycle(name))
+                ?? throw (
+                    name is null
+                        ? new InputException("there are no results to report", "run or record some tests first")
+                        : new InputException(
+                            store.Path,
+                            $"there is no cycle {Text.Wording.Quote(name)}",
+                            "see 'winnow history export' for their names"
+                        )
+                );
             SavedPlan? plan = SavedPlan.Kept(store, cycle.Cycle.Name);
-            return new Findings(cycle, plan, Rows(cycle, plan, store.Overrun(cycle.Cycle.Name), ranker), store.Outputs(cycle.Cycle.Name), recent.FindAll(each => each.Attempts.Count > 0), config);
+            return new Findings(
+                cycle,
+                plan,
+                Rows(cycle, plan, store.Overrun(cycle.Cycle.Name), ranker),
+                store.Outputs(cycle.Cycle.Name),
+                recent.FindAll(each => each.Attempts.Count > 0),
+                config
+            );
         });
     }
 
@@ -61,7 +90,11 @@ internal sealed record Findings(CycleResults Cycle, SavedPlan? Plan, List<TestRo
         var tallies = new Dictionary<string, (Tally Tally, string? Agent)>();
         foreach (Attempt attempt in cycle.Attempts)
         {
-            ref (Tally Tally, string? Agent) known = ref CollectionsMarshal.GetValueRefOrAddDefault(tallies, attempt.Test, out _);
+            ref (Tally Tally, string? Agent) known = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                tallies,
+                attempt.Test,
+                out _
+            );
             known.Tally.Add(attempt);
             known.Agent = attempt.Agent;
         }
@@ -69,13 +102,36 @@ internal sealed record Findings(CycleResults Cycle, SavedPlan? Plan, List<TestRo
         HashSet<string> planned = [.. plan?.Tests.Select(test => test.Id).Except(overrun).Select(PytestIds.Key) ?? []];
         string[] ids = [.. tallies.Keys.Concat(cycle.Unrun ?? []).Concat(plan?.Suite ?? []).DistinctBy(PytestIds.Key)];
         Assessment tests = ranker.Model.Assess(Array.ConvertAll(ids, PytestIds.Key), []);
-        string Status(int test) => !tallies.TryGetValue(ids[test], out (Tally Tally, string? Agent) ran) ? planned.Contains(tests.Keys[test]) ? NoResult : LeftOut
-            : ran.Tally.Verdict switch { Verdict.Failed => Failed, Verdict.Flaky => Flaky, Verdict.Passed => Passed, _ => Skipped };
+        string Status(int test) =>
+            !tallies.TryGetValue(ids[test], out (Tally Tally, string? Agent) ran)
+                ? planned.Contains(tests.Keys[test])
+                    ? NoResult
+                    : LeftOut
+                : ran.Tally.Verdict switch
+                {
+                    Verdict.Failed => Failed,
+                    Verdict.Flaky => Flaky,
+                    Verdict.Passed => Passed,
+                    _ => Skipped,
+                };
         Dictionary<string, int> order = Statuses.Index().ToDictionary(status => status.Item, status => status.Index);
         return
         [
-            .. ids.Select((id, test) => new TestRow(id, Status(test), tallies.GetValueOrDefault(id).Agent, tests.IsTimed(test) ? tests.Durations[test] : null, ranker.Model.Chance(tests, test), tests.PassedOver[test], tests.Memories[test]))
-                .OrderBy(test => order[test.Status]).ThenByDescending(test => test.Chance).ThenBy(test => test.Id, StringComparer.Ordinal),
+            .. ids.Select(
+                    (id, test) =>
+                        new TestRow(
+                            id,
+                            Status(test),
+                            tallies.GetValueOrDefault(id).Agent,
+                            tests.IsTimed(test) ? tests.Durations[test] : null,
+                            ranker.Model.Chance(tests, test),
+                            tests.PassedOver[test],
+                            tests.Memories[test]
+                        )
+                )
+                .OrderBy(test => order[test.Status])
+                .ThenByDescending(test => test.Chance)
+                .ThenBy(test => test.Id, StringComparer.Ordinal),
         ];
     }
 }

@@ -10,10 +10,18 @@ internal static class ResultsSection
 
     public static void Write(Page page, Findings findings)
     {
-        (string, string, string?)[] Tile(string status, string? style, bool always) => findings.With(status).Count is var count && (always || count > 0) ? [($"{count:N0}", status, count > 0 ? style : null)] : [];
+        (string, string, string?)[] Tile(string status, string? style, bool always) =>
+            findings.With(status).Count is var count && (always || count > 0)
+                ? [($"{count:N0}", status, count > 0 ? style : null)]
+                : [];
         page.Tiles([
-            .. Tile(Findings.Failed, "bad", true), .. Tile(Findings.NoResult, "bad", false), .. Tile(Findings.Flaky, "mark", false),
-            .. Tile(Findings.LeftOut, "mark", true), .. Tile(Findings.Skipped, null, false), .. Tile(Findings.Passed, "good", true)]);
+            .. Tile(Findings.Failed, "bad", true),
+            .. Tile(Findings.NoResult, "bad", false),
+            .. Tile(Findings.Flaky, "mark", false),
+            .. Tile(Findings.LeftOut, "mark", true),
+            .. Tile(Findings.Skipped, null, false),
+            .. Tile(Findings.Passed, "good", true),
+        ]);
         Failures(page, findings);
         if (findings.With(Findings.NoResult) is [_, ..] unreported)
         {
@@ -25,10 +33,13 @@ internal static class ResultsSection
         List<TestRow> leftOut = findings.With(Findings.LeftOut);
         page.Heading(leftOut.Count > 0 ? "Left out, and all other tests" : "All tests");
         page.Say(
-            leftOut.Count > 0 ? $"Leaving out {Wording.Count(leftOut.Count, "test")} saved {Durations.Format(leftOut.Sum(test => test.Seconds ?? 0))}. Those likeliest to fail come first. 'winnow run --rest' runs them."
-            : findings.Cycle.Unrun is null && findings.Plan is null ? "These results came from reports, which do not say whether tests were left out."
-            : "Nothing was left out.",
-            "soft");
+            leftOut.Count > 0
+                    ? $"Leaving out {Wording.Count(leftOut.Count, "test")} saved {Durations.Format(leftOut.Sum(test => test.Seconds ?? 0))}. Those likeliest to fail come first. 'winnow run --rest' runs them."
+                : findings.Cycle.Unrun is null && findings.Plan is null
+                    ? "These results came from reports, which do not say whether tests were left out."
+                : "Nothing was left out.",
+            "soft"
+        );
         Search(page, findings, leftOut.Count > 0 ? Findings.LeftOut : null);
     }
 
@@ -43,8 +54,16 @@ internal static class ResultsSection
                 page.Html.Attributes(("open", place == 0 && output is not null ? "" : null));
                 page.Within("summary", null, () =>
                 {
-                    page.Html.Element("span", test.Id, ("class", $"id {(test.Status == Findings.Failed ? "bad" : "mark")}"));
-                    page.Html.Element("span", $"{test.Status}{(test.Agent is null ? "" : $" on {test.Agent}")}; failures so far: {test.Memory.Failures + test.Memory.Flakes:N0} in {Wording.Count(test.Memory.Runs, "run")}", ("class", "soft"));
+                    page.Html.Element(
+                        "span",
+                        test.Id,
+                        ("class", $"id {(test.Status == Findings.Failed ? "bad" : "mark")}")
+                    );
+                    page.Html.Element(
+                        "span",
+                        $"{test.Status}{(test.Agent is null ? "" : $" on {test.Agent}")}; failures so far: {test.Memory.Failures + test.Memory.Flakes:N0} in {Wording.Count(test.Memory.Runs, "run")}",
+                        ("class", "soft")
+                    );
                 });
                 page.Html.Element("pre", Markup.Plain(output ?? "No output is kept for it.").Trim());
             });
@@ -61,18 +80,33 @@ internal static class ResultsSection
     {
         page.Within("div", "search", () =>
         {
-            page.Void("input", ("id", "text"), ("type", "search"), ("placeholder", "Find a test"), ("aria-label", "Find a test"));
+            page.Void(
+                "input",
+                ("id", "text"),
+                ("type", "search"),
+                ("placeholder", "Find a test"),
+                ("aria-label", "Find a test")
+            );
             page.Within("select", null, () =>
             {
                 page.Html.Attributes(("id", "status"), ("aria-label", "Status"));
                 page.Html.Element("option", "all", ("value", ""));
-                findings.Tests.Select(test => test.Status).Distinct().ToList().ForEach(status => page.Html.Element("option", status, ("selected", status == chosen ? "" : null)));
+                findings
+                    .Tests.Select(test => test.Status)
+                    .Distinct()
+                    .ToList()
+                    .ForEach(status => page.Html.Element("option", status, ("selected", status == chosen ? "" : null)));
             });
         });
 
         // These rows stay where scripts are forbidden, as on some CI servers.
-        static string[] Cells(TestRow test) => [Markup.Clean(test.Id), test.Status, test.Time(), Wording.Percent(test.Chance)];
-        page.Rows(["Test ", "Status", " Time", " Chance of failing"], [.. findings.Tests.Where(test => chosen is null || test.Status == chosen).Take(100).Select(Cells)], "found");
+        static string[] Cells(TestRow test) =>
+            [Markup.Clean(test.Id), test.Status, test.Time(), Wording.Percent(test.Chance)];
+        page.Rows(
+            ["Test ", "Status", " Time", " Chance of failing"],
+            [.. findings.Tests.Where(test => chosen is null || test.Status == chosen).Take(100).Select(Cells)],
+            "found"
+        );
         page.Html.Element("p", "Without scripts, at most 100 are shown.", ("id", "count"), ("class", "soft"));
         page.Within("script", null, () =>
         {

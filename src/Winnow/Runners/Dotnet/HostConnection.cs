@@ -23,7 +23,11 @@ internal sealed class HostConnection : IAsyncDisposable
 
     public ChildProcess Process { get; }
 
-    public static async Task<HostConnection> OpenAsync(string name, Func<int, Launch> launchForPort, CancellationToken cancel)
+    public static async Task<HostConnection> OpenAsync(
+        string name,
+        Func<int, Launch> launchForPort,
+        CancellationToken cancel
+    )
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
@@ -33,7 +37,10 @@ internal sealed class HostConnection : IAsyncDisposable
             Task<Socket> accepted = listener.AcceptSocketAsync(cancel).AsTask();
             return await Task.WhenAny(accepted, process.Exited).WaitAsync(Patience, cancel) == accepted
                 ? new HostConnection(process, await accepted, name)
-                : throw new RunnerException($"{name} ended with exit code {await process.WaitAsync(cancel)} before it ran anything", process.Output.ToString());
+                : throw new RunnerException(
+                    $"{name} ended with exit code {await process.WaitAsync(cancel)} before it ran anything",
+                    process.Output.ToString()
+                );
         }
         catch (Exception error)
         {
@@ -75,7 +82,10 @@ internal sealed class HostConnection : IAsyncDisposable
         {
             await Task.WhenAny(Process.Exited, Task.Delay(TimeSpan.FromSeconds(2), cancel));
             await Process.StopAsync();
-            throw new RunnerException($"{_name} ended unexpectedly, with exit code {await Process.WaitAsync(cancel)}", Process.Output.ToString());
+            throw new RunnerException(
+                $"{_name} ended unexpectedly, with exit code {await Process.WaitAsync(cancel)}",
+                Process.Output.ToString()
+            );
         }
     }
 

@@ -16,7 +16,12 @@ internal sealed record TestCase(string Id, string? DisplayName, JsonElement Hand
 /// <param name="cases">The cases to run; not empty.</param>
 /// <param name="batch">The batch.</param>
 /// <param name="modulesLeft">For each test of the batch, how many modules have yet to finish it.</param>
-internal sealed class ModuleRun(TestModule module, List<TestCase> cases, BatchRun batch, Dictionary<string, int> modulesLeft)
+internal sealed class ModuleRun(
+    TestModule module,
+    List<TestCase> cases,
+    BatchRun batch,
+    Dictionary<string, int> modulesLeft
+)
 {
     private readonly Dictionary<string, int> _awaited = cases.CountBy(test => test.Id).ToDictionary();
     private readonly HashSet<(string, string?)> _listed = [.. cases.Select(test => (test.Id, test.DisplayName))];
@@ -36,10 +41,19 @@ internal sealed class ModuleRun(TestModule module, List<TestCase> cases, BatchRu
     /// <summary>Whether any case has failed.</summary>
     public bool Failed { get; private set; }
 
-    public void Report(string id, string? displayName, Outcome outcome, double? seconds, string? message, params string?[] details)
+    public void Report(
+        string id,
+        string? displayName,
+        Outcome outcome,
+        double? seconds,
+        string? message,
+        params string?[] details
+    )
     {
         bool planned = _awaited.ContainsKey(id);
-        bool cancelled = batch.Stop.IsCancellationRequested && message?.Contains("CanceledException", StringComparison.Ordinal) == true;
+        bool cancelled =
+            batch.Stop.IsCancellationRequested
+            && message?.Contains("CanceledException", StringComparison.Ordinal) == true;
         if (cancelled || (!planned && outcome == Outcome.Skipped))
         {
             return;
@@ -51,14 +65,24 @@ internal sealed class ModuleRun(TestModule module, List<TestCase> cases, BatchRu
         }
 
         Failed |= outcome == Outcome.Failed;
-        batch.Report(new TestResult(id, outcome, seconds)
-        {
-            Output = outcome == Outcome.Failed ? OutputTail.Of([displayName == id ? null : displayName, message, .. details]) : null,
+        batch.Report(
+            new TestResult(id, outcome, seconds)
+            {
+                Output =
+                    outcome == Outcome.Failed
+                        ? OutputTail.Of([displayName == id ? null : displayName, message, .. details])
+                        : null,
 
-            // MSTest charges a failed clean-up to whichever test came last, and that test alone may not provoke it.
-            Final = message is not null && (message.Contains("Class Cleanup method", StringComparison.Ordinal) || message.Contains("Assembly Cleanup method", StringComparison.Ordinal)),
-            Partial = planned && (--_awaited[id] != 0 || _openEnded.Contains(id) || --modulesLeft[id] > 0),
-        });
+                // MSTest charges a failed clean-up to whichever test came last, and that test alone may not provoke it.
+                Final =
+                    message is not null
+                    && (
+                        message.Contains("Class Cleanup method", StringComparison.Ordinal)
+                        || message.Contains("Assembly Cleanup method", StringComparison.Ordinal)
+                    ),
+                Partial = planned && (--_awaited[id] != 0 || _openEnded.Contains(id) || --modulesLeft[id] > 0),
+            }
+        );
     }
 
     /// <summary>To be called when the host has ended in good order.</summary>

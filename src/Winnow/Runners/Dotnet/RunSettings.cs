@@ -15,12 +15,20 @@ internal sealed class RunSettings
             try
             {
                 using Stream file = Text.TextFile.OpenBytes(path);
-                using var reader = XmlReader.Create(file, new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null });
+                using var reader = XmlReader.Create(
+                    file,
+                    new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null }
+                );
                 _root = XElement.Load(reader);
             }
             catch (XmlException error)
             {
-                throw new InputException(path, error.LineNumber, $"the run settings are malformed: {error.Message}", "correct the XML");
+                throw new InputException(
+                    path,
+                    error.LineNumber,
+                    $"the run settings are malformed: {error.Message}",
+                    "correct the XML"
+                );
             }
         }
 
@@ -39,7 +47,11 @@ internal sealed class RunSettings
     /// <summary>The text of the element at this path. Setting it to null removes the element.</summary>
     public string? this[params string[] path]
     {
-        get => path.Aggregate<string, XElement?>(_root, (parent, name) => parent?.Element(name))?.Value is { Length: > 0 } value ? value : null;
+        get =>
+            path.Aggregate<string, XElement?>(_root, (parent, name) => parent?.Element(name))?.Value
+                is { Length: > 0 } value
+                ? value
+                : null;
         set => path[..^1].Aggregate(_root, Child).SetElementValue(XmlConvert.EncodeLocalName(path[^1]), value);
     }
 

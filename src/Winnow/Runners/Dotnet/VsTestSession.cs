@@ -20,15 +20,22 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
 
     public static async Task<VsTestSession> StartAsync(string folder, CancellationToken cancel)
     {
-        var session = new VsTestSession(await HostConnection.OpenAsync(
-            "vstest",
-            port => new Launch(["dotnet", "vstest", $"--port:{port}", $"--parentprocessid:{Environment.ProcessId}"], folder),
-            cancel));
+        var session = new VsTestSession(
+            await HostConnection.OpenAsync(
+                "vstest",
+                port => new Launch(
+                    ["dotnet", "vstest", $"--port:{port}", $"--parentprocessid:{Environment.ProcessId}"],
+                    folder
+                ),
+                cancel
+            )
+        );
         try
         {
             await session.ReceiveAsync(cancel);
             session.Send("ProtocolVersion", NewestProtocol);
-            session._protocol = (int?)(await session.ReceiveAsync(cancel)).Number("Payload") ?? throw new RunnerException("vstest speaks an unknown protocol");
+            session._protocol = (int?)(await session.ReceiveAsync(cancel)).Number("Payload")
+                ?? throw new RunnerException("vstest speaks an unknown protocol");
             return session;
         }
         catch
@@ -59,8 +66,14 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
                     break;
                 case "TestDiscovery.Completed":
                     cases.AddRange(payload.Items("LastDiscoveredTests").Select(Case));
-                    return payload.Is("IsAborted") || log.HasError || cases.Count == 0 && log.Text.ToString().Contains("Exception", StringComparison.Ordinal)
-                        ? throw new RunnerException($"the tests in {module.Name} could not be listed", log.Text.ToString())
+                    return
+                        payload.Is("IsAborted")
+                        || log.HasError
+                        || cases.Count == 0 && log.Text.ToString().Contains("Exception", StringComparison.Ordinal)
+                        ? throw new RunnerException(
+                            $"the tests in {module.Name} could not be listed",
+                            log.Text.ToString()
+                        )
                         : cases;
             }
         }
@@ -84,10 +97,15 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
         else
         {
             settings["RunConfiguration", "TestCaseFilter"] = null;
-            Send("TestExecution.RunSelectedWithDefaultHost", Request(settings, "TestCases", [.. run.Cases.Select(test => JsonObject.Create(test.Handle))]));
+            Send(
+                "TestExecution.RunSelectedWithDefaultHost",
+                Request(settings, "TestCases", [.. run.Cases.Select(test => JsonObject.Create(test.Handle))])
+            );
         }
 
-        await using CancellationTokenRegistration stop = run.Batch.Stop.Register(() => Send("TestExecution.Cancel", null));
+        await using CancellationTokenRegistration stop = run.Batch.Stop.Register(() =>
+            Send("TestExecution.Cancel", null)
+        );
         var log = new Log();
         while (true)
         {
@@ -107,7 +125,10 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
                     bool erred = end.Field("Error").ValueKind == JsonValueKind.Object || log.HasError;
                     if (end.Is("IsAborted") || (erred && !end.Is("IsCanceled")))
                     {
-                        throw new RunnerException($"the test host for {run.Module.Name} {(end.Is("IsAborted") ? "crashed" : "reported an error outside any test")}", log.Text.ToString());
+                        throw new RunnerException(
+                            $"the test host for {run.Module.Name} {(end.Is("IsAborted") ? "crashed" : "reported an error outside any test")}",
+                            log.Text.ToString()
+                        );
                     }
 
                     return;
@@ -133,33 +154,55 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
         return settings;
     }
 
-    private static JsonObject Request(RunSettings settings, string kind, JsonArray items) => new()
-    {
-        [kind] = items,
-        ["RunSettings"] = settings.ToString(),
-        ["TestPlatformOptions"] = new JsonObject { ["TestCaseFilter"] = settings["RunConfiguration", "TestCaseFilter"] },
-    };
+    private static JsonObject Request(RunSettings settings, string kind, JsonArray items) =>
+        new()
+        {
+            [kind] = items,
+            ["RunSettings"] = settings.ToString(),
+            ["TestPlatformOptions"] = new JsonObject
+            {
+                ["TestCaseFilter"] = settings["RunConfiguration", "TestCaseFilter"],
+            },
+        };
 
-    private static TestCase Case(JsonElement test) => new(
-        test.Text("FullyQualifiedName")!,
-        test.Text("DisplayName"),
-        test,
-        test.Items("Properties").Any(property => property.Field("Key").Text("Id") is "NUnit.Explicit" or "XunitTestCaseExplicit" && property.Is("Value")));
+    private static TestCase Case(JsonElement test) =>
+        new(
+            test.Text("FullyQualifiedName")!,
+            test.Text("DisplayName"),
+            test,
+            test.Items("Properties")
+                .Any(property =>
+                    property.Field("Key").Text("Id") is "NUnit.Explicit" or "XunitTestCaseExplicit"
+                    && property.Is("Value")
+                )
+        );
 
     private static void Report(ModuleRun run, JsonElement change)
     {
         foreach (JsonElement result in change.Items("NewTestResults"))
         {
             // 0 is None, which NUnit uses for inconclusive tests. 4 is NotFound, which leaves the test unreported.
-            if (result.Number("Outcome") switch { 1 => Outcome.Passed, 2 => Outcome.Failed, 0 or 3 => Outcome.Skipped, _ => (Outcome?)null } is { } outcome)
+            if (
+                result.Number("Outcome") switch
+                {
+                    1 => Outcome.Passed,
+                    2 => Outcome.Failed,
+                    0 or 3 => Outcome.Skipped,
+                    _ => (Outcome?)null,
+                } is
+                { } outcome
+            )
             {
                 run.Report(
                     result.Field("TestCase").Text("FullyQualifiedName")!,
                     result.Text("DisplayName"),
                     outcome,
-                    TimeSpan.TryParse(result.Text("Duration"), CultureInfo.InvariantCulture, out TimeSpan duration) ? duration.TotalSeconds : null,
+                    TimeSpan.TryParse(result.Text("Duration"), CultureInfo.InvariantCulture, out TimeSpan duration)
+                        ? duration.TotalSeconds
+                        : null,
                     result.Text("ErrorMessage"),
-                    [result.Text("ErrorStackTrace"), .. result.Items("Messages").Select(text => text.Text("Text"))]);
+                    [result.Text("ErrorStackTrace"), .. result.Items("Messages").Select(text => text.Text("Text"))]
+                );
             }
         }
 
@@ -203,7 +246,10 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
         {
             // xUnit and NUnit also log as errors what they report as failed tests. An error's cause follows it.
             string text = message.Text("Message") ?? "";
-            HasError |= message.Number("MessageLevel") >= ErrorLevel && !text.EndsWith("[FAIL]", StringComparison.Ordinal) && !text.StartsWith("Setup failed for", StringComparison.Ordinal);
+            HasError |=
+                message.Number("MessageLevel") >= ErrorLevel
+                && !text.EndsWith("[FAIL]", StringComparison.Ordinal)
+                && !text.StartsWith("Setup failed for", StringComparison.Ordinal);
             Text.Append(HasError || message.Number("MessageLevel") > 0 ? text + "\n" : "");
         }
     }

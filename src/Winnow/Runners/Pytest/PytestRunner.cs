@@ -15,7 +15,12 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     private readonly ConcurrentDictionary<string, PytestWorker> _workers = [];
     private RunnerException? _failedEnd;
 
-    public static RunnerKind Kind { get; } = new("pytest", Detect, Template, Configure) { Parallel = true, Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"] };
+    public static RunnerKind Kind { get; } =
+        new("pytest", Detect, Template, Configure)
+        {
+            Parallel = true,
+            Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"],
+        };
 
     private string PluginFolder => field ??= Path.GetDirectoryName(_scratch.Unpack("winnow_worker.py"))!;
 
@@ -76,12 +81,14 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
         _scratch.Dispose();
     }
 
-    private static bool Detect(string root) => RunnerKind.Files(root, "pytest.ini", "conftest.py", "test_*.py", "*_test.py").Any();
+    private static bool Detect(string root) =>
+        RunnerKind.Files(root, "pytest.ini", "conftest.py", "test_*.py", "*_test.py").Any();
 
-    private static string Template(string root) => $"""
-        command = [{string.Join(", ", FindPytest(root).Select(RunnerKind.Quote))}]
-        # args = ["tests", "-m", "not manual"]   # paths and options, as you would give them to pytest
-        """;
+    private static string Template(string root) =>
+        $"""
+            command = [{string.Join(", ", FindPytest(root).Select(RunnerKind.Quote))}]
+            # args = ["tests", "-m", "not manual"]   # paths and options, as you would give them to pytest
+            """;
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
@@ -89,18 +96,42 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
         string[] arguments = table.Strings("args") ?? [];
         return command is [] or ["", ..]
             ? throw table.Of("command").Error("the command is empty", """write command = ["python", "-m", "pytest"]""")
-            : () => new PytestRunner(new Launch([.. command ?? FindPytest(root), "-p", "winnow_worker", .. arguments], root) { Source = table.Of("command") });
+            : () =>
+                new PytestRunner(
+                    new Launch([.. command ?? FindPytest(root), "-p", "winnow_worker", .. arguments], root)
+                    {
+                        Source = table.Of("command"),
+                    }
+                );
     }
 
     /// <summary>The project's own environment if it has one, else the Python that can import pytest.</summary>
     private static string[] FindPytest(string root)
     {
-        string[] candidates = [".venv/bin/python", "venv/bin/python", ".venv/Scripts/python", "venv/Scripts/python", "python3", "python"];
+        string[] candidates =
+        [
+            ".venv/bin/python",
+            "venv/bin/python",
+            ".venv/Scripts/python",
+            "venv/Scripts/python",
+            "python3",
+            "python",
+        ];
         foreach (string python in candidates.Where(python => Launch.Which(python, root) is not null))
         {
             try
             {
-                ChildProcess.ReadAsync(new Launch([python, "-c", "import importlib.util as u, sys; sys.exit(not u.find_spec('pytest'))"], root), python, default).GetAwaiter().GetResult();
+                ChildProcess
+                    .ReadAsync(
+                        new Launch(
+                            [python, "-c", "import importlib.util as u, sys; sys.exit(not u.find_spec('pytest'))"],
+                            root
+                        ),
+                        python,
+                        default
+                    )
+                    .GetAwaiter()
+                    .GetResult();
                 return [python, "-m", "pytest"];
             }
             catch (RunnerException)
@@ -115,9 +146,18 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     private PytestWorker Start(Agent agent)
     {
         Dictionary<string, string> variables = Launch.Variables(agent);
-        string? inherited = variables.GetValueOrDefault("PYTHONPATH") ?? Environment.GetEnvironmentVariable("PYTHONPATH");
-        variables["PYTHONPATH"] = string.IsNullOrEmpty(inherited) ? PluginFolder : $"{inherited}{Path.PathSeparator}{PluginFolder}";
-        return _workers[agent.Name] = new PytestWorker(pytest with { Environment = variables }, _scratch.NewPath(".stop"));
+        string? inherited = variables.GetValueOrDefault("PYTHONPATH")
+            ?? Environment.GetEnvironmentVariable("PYTHONPATH");
+        variables["PYTHONPATH"] = string.IsNullOrEmpty(inherited)
+            ? PluginFolder
+            : $"{inherited}{Path.PathSeparator}{PluginFolder}";
+        return _workers[agent.Name] = new PytestWorker(
+            pytest with
+            {
+                Environment = variables,
+            },
+            _scratch.NewPath(".stop")
+        );
     }
 
     private async Task RetireAsync(string agent, CancellationToken cancel)

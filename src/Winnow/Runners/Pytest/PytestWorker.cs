@@ -19,14 +19,22 @@ internal sealed class PytestWorker : IAsyncDisposable
     public PytestWorker(Launch launch, string stopFile)
     {
         _stopFile = stopFile;
-        _child = ChildProcess.Start(launch with { Piped = true, StopsOnInterrupt = true, Environment = new Dictionary<string, string>(launch.Environment) { ["WINNOW_STOP_FILE"] = stopFile } });
+        _child = ChildProcess.Start(
+            launch with
+            {
+                Piped = true,
+                StopsOnInterrupt = true,
+                Environment = new Dictionary<string, string>(launch.Environment) { ["WINNOW_STOP_FILE"] = stopFile },
+            }
+        );
 
         // A forked child can keep the pipe open after pytest has died.
         _ = _child.Exited.ContinueWith(_ => _gone.CancelAfter(TimeSpan.FromSeconds(2)), TaskScheduler.Default);
     }
 
     /// <summary>Whether it can run these tests. A second attempt gets a fresh process, free of what the first left behind.</summary>
-    public bool CanRun(IEnumerable<string> tests) => !_child.Exited.IsCompleted && !File.Exists(_stopFile) && !_ran.Overlaps(tests);
+    public bool CanRun(IEnumerable<string> tests) =>
+        !_child.Exited.IsCompleted && !File.Exists(_stopFile) && !_ran.Overlaps(tests);
 
     public async Task<string[]> ListAsync(CancellationToken cancel)
     {
@@ -35,7 +43,10 @@ internal sealed class PytestWorker : IAsyncDisposable
             return [.. message.GetProperty("listed").EnumerateArray().Select(id => id.GetString()!)];
         }
 
-        throw new RunnerException($"pytest could not collect the tests (exit code {await _child.WaitAsync(cancel)})", _child.Output.ToString());
+        throw new RunnerException(
+            $"pytest could not collect the tests (exit code {await _child.WaitAsync(cancel)})",
+            _child.Output.ToString()
+        );
     }
 
     public async Task RunAsync(BatchRun batch)
@@ -68,13 +79,20 @@ internal sealed class PytestWorker : IAsyncDisposable
             else if (message.TryGetProperty("ended", out JsonElement ended))
             {
                 running = null;
-                Outcome outcome = message.GetProperty("outcome").GetString() switch { "passed" => Outcome.Passed, "skipped" => Outcome.Skipped, _ => Outcome.Failed };
-                batch.Report(new TestResult(ended.GetString()!, outcome, message.GetProperty("seconds").GetDouble())
+                Outcome outcome = message.GetProperty("outcome").GetString() switch
                 {
-                    Output = OutputTail.Of(message.GetProperty("output").GetString()),
-                    Reruns = message.GetProperty("reruns").GetInt32(),
-                    Final = message.GetProperty("final").GetBoolean(),
-                });
+                    "passed" => Outcome.Passed,
+                    "skipped" => Outcome.Skipped,
+                    _ => Outcome.Failed,
+                };
+                batch.Report(
+                    new TestResult(ended.GetString()!, outcome, message.GetProperty("seconds").GetDouble())
+                    {
+                        Output = OutputTail.Of(message.GetProperty("output").GetString()),
+                        Reruns = message.GetProperty("reruns").GetInt32(),
+                        Final = message.GetProperty("final").GetBoolean(),
+                    }
+                );
             }
             else
             {
@@ -90,10 +108,18 @@ internal sealed class PytestWorker : IAsyncDisposable
         int code = await _child.WaitAsync(batch.Kill);
         if (running is not null)
         {
-            batch.Report(new TestResult(running, Outcome.Failed, null) { Output = $"pytest ended during this test, with exit code {code}" });
+            batch.Report(
+                new TestResult(running, Outcome.Failed, null)
+                {
+                    Output = $"pytest ended during this test, with exit code {code}",
+                }
+            );
         }
 
-        throw new RunnerException($"pytest ended in the middle of a batch, with exit code {code}", _child.Output.ToString());
+        throw new RunnerException(
+            $"pytest ended in the middle of a batch, with exit code {code}",
+            _child.Output.ToString()
+        );
     }
 
     /// <summary>Lets pytest tear its session down and write its own reports.</summary>
@@ -110,7 +136,10 @@ internal sealed class PytestWorker : IAsyncDisposable
 
         if (await _child.WaitAsync(cancel) is not (0 or NoTestsCollected) and int code)
         {
-            throw new RunnerException($"pytest exited with code {code} for a reason other than a failed test", _child.Output.ToString());
+            throw new RunnerException(
+                $"pytest exited with code {code} for a reason other than a failed test",
+                _child.Output.ToString()
+            );
         }
     }
 
@@ -133,7 +162,8 @@ internal sealed class PytestWorker : IAsyncDisposable
                 _child.Output.Append(line.Length > 0 ? line + "\n" : "");
             }
         }
-        catch (Exception error) when (error is JsonException || (error is OperationCanceledException && !cancel.IsCancellationRequested))
+        catch (Exception error)
+            when (error is JsonException || (error is OperationCanceledException && !cancel.IsCancellationRequested))
         {
             await _child.StopAsync();
         }

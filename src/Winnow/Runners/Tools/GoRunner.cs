@@ -11,27 +11,48 @@ internal sealed partial class GoRunner(Launch test, string[]? modules, string[] 
 {
     private readonly Dictionary<string, Launch> _homes = [];
 
-    public static RunnerKind Kind { get; } = new(
-        "go",
-        Detect: root => RunnerKind.Files(root, "go.mod").Any(),
-        Template: _ => """
-            # modules = ["."]                            # by default, every module here that has tests
-            # packages = ["./..."]                       # in each module
-            # args = ["-race", "-tags", "integration"]   # flags of go test
-            """,
-        Configure)
-    { Parallel = true, Manifests = ["go.mod"] };
+    public static RunnerKind Kind { get; } =
+        new(
+            "go",
+            Detect: root => RunnerKind.Files(root, "go.mod").Any(),
+            Template: _ =>
+                """
+                    # modules = ["."]                            # by default, every module here that has tests
+                    # packages = ["./..."]                       # in each module
+                    # args = ["-race", "-tags", "integration"]   # flags of go test
+                    """,
+            Configure
+        )
+        {
+            Parallel = true,
+            Manifests = ["go.mod"],
+        };
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         var tests = new List<ListedTest>();
-        foreach (Launch module in (modules ?? TestedModules(test.Folder)).Select(folder => test with { Folder = Path.Join(test.Folder, folder) }))
+        foreach (
+            Launch module in (modules ?? TestedModules(test.Folder)).Select(folder =>
+                test with
+                {
+                    Folder = Path.Join(test.Folder, folder),
+                }
+            )
+        )
         {
             // TestMain may print too, even on the line of a name. A listing of no test shows what is only that.
             List<GoEvent> said = await ListingAsync(module, ".", agent, cancel);
-            bool noisy = said.Exists(line => Name().Match(line.Output).Value != line.Output.TrimEnd() && !Verdict().IsMatch(line.Output));
-            IEnumerable<ListedTest> Names(List<GoEvent> lines) => lines.Where(line => Name().IsMatch(line.Output) && !Verdict().IsMatch(line.Output)).Select(line => new ListedTest($"{line.Package}.{Name().Match(line.Output).Value}", line.Package));
-            foreach (ListedTest found in Names(said).Except(noisy ? Names(await ListingAsync(module, "^$", agent, cancel)) : []))
+            bool noisy = said.Exists(line =>
+                Name().Match(line.Output).Value != line.Output.TrimEnd() && !Verdict().IsMatch(line.Output)
+            );
+            IEnumerable<ListedTest> Names(List<GoEvent> lines) =>
+                lines
+                    .Where(line => Name().IsMatch(line.Output) && !Verdict().IsMatch(line.Output))
+                    .Select(line => new ListedTest($"{line.Package}.{Name().Match(line.Output).Value}", line.Package));
+            foreach (
+                ListedTest found in Names(said)
+                    .Except(noisy ? Names(await ListingAsync(module, "^$", agent, cancel)) : [])
+            )
             {
                 tests.Add(found);
                 _homes[found.Group!] = module;
@@ -74,11 +95,21 @@ internal sealed partial class GoRunner(Launch test, string[]? modules, string[] 
         }
 
         // A name is an identifier, so it holds no dot, and nothing that a pattern would misread.
-        foreach (IGrouping<string, string> package in batch.Tests.GroupBy(id => id[..id.LastIndexOf('.')], id => id[(id.LastIndexOf('.') + 1)..]))
+        foreach (
+            IGrouping<string, string> package in batch.Tests.GroupBy(
+                id => id[..id.LastIndexOf('.')],
+                id => id[(id.LastIndexOf('.') + 1)..]
+            )
+        )
         {
             foreach (string[] names in ToolRun.Chunks(package))
             {
-                await run.RunAsync(_homes[package.Key].With(["-json", "-count=1", $"-run=^({string.Join('|', names)})$", package.Key, .. arguments]), names.Select(name => $"{package.Key}.{name}"), Hear);
+                await run.RunAsync(
+                    _homes[package.Key]
+                        .With(["-json", "-count=1", $"-run=^({string.Join('|', names)})$", package.Key, .. arguments]),
+                    names.Select(name => $"{package.Key}.{name}"),
+                    Hear
+                );
             }
         }
     }
@@ -88,15 +119,36 @@ internal sealed partial class GoRunner(Launch test, string[]? modules, string[] 
     /// <summary>A pattern such as ./... stops at another module, so each is asked in turn. Folders that Go passes over are passed over.</summary>
     private static IEnumerable<string> TestedModules(string root)
     {
-        var options = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
-        string Home(string folder) => folder == "" || File.Exists(Path.Join(root, folder, "go.mod")) ? folder : Home(Path.GetDirectoryName(folder)!);
-        return Directory.EnumerateFiles(root, "*_test.go", options).Select(file => Path.GetDirectoryName(Path.GetRelativePath(root, file))!).Distinct()
-            .Where(folder => !folder.Split(Path.DirectorySeparatorChar).Any(part => part is "vendor" or "testdata" or "node_modules" or ['_', ..])).Select(Home).Distinct().Order(StringComparer.Ordinal);
+        var options = new EnumerationOptions
+        {
+            RecurseSubdirectories = true,
+            AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint,
+        };
+        string Home(string folder) =>
+            folder == "" || File.Exists(Path.Join(root, folder, "go.mod"))
+                ? folder
+                : Home(Path.GetDirectoryName(folder)!);
+        return Directory
+            .EnumerateFiles(root, "*_test.go", options)
+            .Select(file => Path.GetDirectoryName(Path.GetRelativePath(root, file))!)
+            .Distinct()
+            .Where(folder =>
+                !folder
+                    .Split(Path.DirectorySeparatorChar)
+                    .Any(part => part is "vendor" or "testdata" or "node_modules" or ['_', ..])
+            )
+            .Select(Home)
+            .Distinct()
+            .Order(StringComparer.Ordinal);
     }
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
-        (Launch test, string[] packages, string[] arguments) = (table.Only("command", "modules", "packages", "args").Command("command", root, "go", "test"), table.Strings("packages") ?? ["./..."], table.Arguments());
+        (Launch test, string[] packages, string[] arguments) = (
+            table.Only("command", "modules", "packages", "args").Command("command", root, "go", "test"),
+            table.Strings("packages") ?? ["./..."],
+            table.Arguments()
+        );
         string[]? modules = table.Strings("modules");
         return () => new GoRunner(test, modules, packages, arguments);
     }
@@ -111,11 +163,29 @@ internal sealed partial class GoRunner(Launch test, string[]? modules, string[] 
     {
         try
         {
-            return [.. (await module.With(["-json", "-list", pattern, .. packages, .. arguments]).ReadAsync(agent, "the build", cancel)).Split('\n').Select(GoEvent.Parse).OfType<GoEvent>()];
+            return
+            [
+                .. (
+                    await module
+                        .With(["-json", "-list", pattern, .. packages, .. arguments])
+                        .ReadAsync(agent, "the build", cancel)
+                )
+                    .Split('\n')
+                    .Select(GoEvent.Parse)
+                    .OfType<GoEvent>(),
+            ];
         }
         catch (RunnerException error)
         {
-            throw new RunnerException(error.Message, string.Concat(error.Output.Split('\n').Select(line => GoEvent.Parse(line)?.Output ?? $"{line}\n").Where(line => Name().Match(line) is not { Success: true, Index: 0 })));
+            throw new RunnerException(
+                error.Message,
+                string.Concat(
+                    error
+                        .Output.Split('\n')
+                        .Select(line => GoEvent.Parse(line)?.Output ?? $"{line}\n")
+                        .Where(line => Name().Match(line) is not { Success: true, Index: 0 })
+                )
+            );
         }
     }
 }

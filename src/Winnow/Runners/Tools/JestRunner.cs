@@ -10,24 +10,41 @@ internal sealed class JestRunner(Launch jest, string[] arguments) : IRunner
 {
     private readonly Plugin _reporter = new("winnow-jest.cjs");
 
-    public static RunnerKind Kind { get; } = new(
-        "jest",
-        Detect: root => ToolSettings.UsesPackage(root, "jest"),
-        Template: _ => """
-            # command = ["node", "--experimental-vm-modules", "node_modules/jest/bin/jest.js"]
-            # args = ["--config=jest.ci.js"]   # options, as --name=value; no paths
-            """,
-        Configure)
-    { Manifests = ["package.json"] };
+    public static RunnerKind Kind { get; } =
+        new(
+            "jest",
+            Detect: root => ToolSettings.UsesPackage(root, "jest"),
+            Template: _ =>
+                """
+                    # command = ["node", "--experimental-vm-modules", "node_modules/jest/bin/jest.js"]
+                    # args = ["--config=jest.ci.js"]   # options, as --name=value; no paths
+                    """,
+            Configure
+        )
+        {
+            Manifests = ["package.json"],
+        };
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        string listing = await jest.With([.. arguments, "--listTests", "--json"]).ReadAsync(agent, "listing with Jest", cancel);
-        string paths = Array.FindLast(listing.Split('\n'), line => line.StartsWith('[')) ?? throw new RunnerException("Jest printed no list of tests", listing);
+        string listing = await jest.With([.. arguments, "--listTests", "--json"])
+            .ReadAsync(agent, "listing with Jest", cancel);
+        string paths = Array.FindLast(listing.Split('\n'), line => line.StartsWith('['))
+            ?? throw new RunnerException("Jest printed no list of tests", listing);
 
         // Jest gives real paths, and the root may be reached through a link.
-        string root = (await new Launch(["node", "-p", "process.cwd()"], jest.Folder).ReadAsync(agent, "node", cancel)).TrimEnd('\r', '\n');
-        return [.. JsonElement.Parse(paths).EnumerateArray().Select(path => path.GetString()!).Distinct().Select(path => new ListedTest(Path.GetRelativePath(root, path).Replace('\\', '/'), "jest"))];
+        string root = (
+            await new Launch(["node", "-p", "process.cwd()"], jest.Folder).ReadAsync(agent, "node", cancel)
+        ).TrimEnd('\r', '\n');
+        return
+        [
+            .. JsonElement
+                .Parse(paths)
+                .EnumerateArray()
+                .Select(path => path.GetString()!)
+                .Distinct()
+                .Select(path => new ListedTest(Path.GetRelativePath(root, path).Replace('\\', '/'), "jest")),
+        ];
     }
 
     public async Task RunAsync(BatchRun batch)
@@ -35,7 +52,16 @@ internal sealed class JestRunner(Launch jest, string[] arguments) : IRunner
         var run = new ToolRun(batch, "Jest");
         foreach (string[] tests in ToolRun.Chunks(batch.Tests))
         {
-            await _reporter.RunAsync(run, jest.With([.. arguments, $"--reporters={_reporter.Path}", "--runTestsByPath", .. tests.Select(test => $"./{test}")]), tests);
+            await _reporter.RunAsync(
+                run,
+                jest.With([
+                    .. arguments,
+                    $"--reporters={_reporter.Path}",
+                    "--runTestsByPath",
+                    .. tests.Select(test => $"./{test}"),
+                ]),
+                tests
+            );
         }
     }
 
@@ -48,7 +74,13 @@ internal sealed class JestRunner(Launch jest, string[] arguments) : IRunner
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
         const string Script = "node_modules/jest/bin/jest.js";
-        Launch jest = table.Only("command", "args").Command("command", root, File.Exists(Path.Join(root, Script)) ? ["node", Script] : ["npx", "--no", "--", "jest"]);
+        Launch jest = table
+            .Only("command", "args")
+            .Command(
+                "command",
+                root,
+                File.Exists(Path.Join(root, Script)) ? ["node", Script] : ["npx", "--no", "--", "jest"]
+            );
         string[] arguments = table.Arguments();
         return () => new JestRunner(jest, arguments);
     }

@@ -28,37 +28,60 @@ internal sealed class Plugin : IDisposable
             JsonOutput.Save(file, json => json.WriteStrings("tests", selection));
         }
 
-        return launch with { Environment = new Dictionary<string, string> { ["WINNOW_MARK"] = _mark, ["WINNOW_SELECTION"] = file } };
+        return launch with
+        {
+            Environment = new Dictionary<string, string> { ["WINNOW_MARK"] = _mark, ["WINNOW_SELECTION"] = file },
+        };
     }
 
     /// <summary>The ids that a listing named.</summary>
-    public IEnumerable<string> Listed(string output, string tool) => output.Split('\n').Select(Message).OfType<JsonElement>()
-        .Select(message => message.Text("fault") is { } fault ? throw new RunnerException($"{tool} could not list the tests", fault) : message.Text("started")).OfType<string>();
+    public IEnumerable<string> Listed(string output, string tool) =>
+        output
+            .Split('\n')
+            .Select(Message)
+            .OfType<JsonElement>()
+            .Select(message =>
+                message.Text("fault") is { } fault
+                    ? throw new RunnerException($"{tool} could not list the tests", fault)
+                    : message.Text("started")
+            )
+            .OfType<string>();
 
-    public Task RunAsync(ToolRun run, Launch launch, string[] tests) => run.RunAsync(Inform(launch, tests), tests, line =>
-    {
-        if (Message(line) is not { } message)
+    public Task RunAsync(ToolRun run, Launch launch, string[] tests) =>
+        run.RunAsync(Inform(launch, tests), tests, line =>
         {
-            return false;
-        }
+            if (Message(line) is not { } message)
+            {
+                return false;
+            }
 
-        if (message.Text("started") is { } started)
-        {
-            run.Started(started);
-        }
-        else if (message.Text("ended") is { } ended)
-        {
-            run.Ended(ended, Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true), message.Number("seconds"), message.Text("output"), (int)(message.Number("reruns") ?? 0));
-        }
-        else
-        {
-            run.Fault("there was an error outside the tests", message.Text("fault") ?? "");
-        }
+            if (message.Text("started") is { } started)
+            {
+                run.Started(started);
+            }
+            else if (message.Text("ended") is { } ended)
+            {
+                run.Ended(
+                    ended,
+                    Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true),
+                    message.Number("seconds"),
+                    message.Text("output"),
+                    (int)(message.Number("reruns") ?? 0)
+                );
+            }
+            else
+            {
+                run.Fault("there was an error outside the tests", message.Text("fault") ?? "");
+            }
 
-        return true;
-    });
+            return true;
+        });
 
     public void Dispose() => _scratch.Dispose();
 
-    private JsonElement? Message(string line) => line.IndexOf(_mark, StringComparison.Ordinal) is >= 0 and int at && line.AsSpan(at + _mark.Length) is ['{', ..] json ? JsonElement.Parse(json) : null;
+    private JsonElement? Message(string line) =>
+        line.IndexOf(_mark, StringComparison.Ordinal) is >= 0 and int at
+        && line.AsSpan(at + _mark.Length) is ['{', ..] json
+            ? JsonElement.Parse(json)
+            : null;
 }

@@ -32,7 +32,8 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
     public static IEnumerable<string[]> Chunks(IEnumerable<string> ids)
     {
         long bytes = 0;
-        return ids.GroupBy(id => (bytes += System.Text.Encoding.UTF8.GetByteCount(id) + 1) / MostBytesOfIds).Select(chunk => chunk.ToArray());
+        return ids.GroupBy(id => (bytes += System.Text.Encoding.UTF8.GetByteCount(id) + 1) / MostBytesOfIds)
+            .Select(chunk => chunk.ToArray());
     }
 
     public bool HasResult(string test) => _rows.ContainsKey(test);
@@ -41,7 +42,11 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
     public void Started(string test)
     {
         ReportFailing();
-        if (_rows.Count > 0 && !HasResult(test) && (batch.Stop.IsCancellationRequested || (batch.StopOnFailure && _sawFailure)))
+        if (
+            _rows.Count > 0
+            && !HasResult(test)
+            && (batch.Stop.IsCancellationRequested || (batch.StopOnFailure && _sawFailure))
+        )
         {
             _halted.TrySetResult();
             return;
@@ -73,7 +78,14 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
         int rows = _rows[test] = _rows.GetValueOrDefault(test) + 1;
         bool partial = rows < (rowsOf?.Invoke(test) ?? 1);
         (_lastEnd, _sawFailure) = (Stopwatch.GetTimestamp(), _sawFailure || outcome == Outcome.Failed);
-        batch.Report(new TestResult(test, outcome, gap - seconds > 0.02 ? gap : seconds) { Output = outcome == Outcome.Failed ? OutputTail.Of(output) : null, Reruns = reruns, Partial = partial });
+        batch.Report(
+            new TestResult(test, outcome, gap - seconds > 0.02 ? gap : seconds)
+            {
+                Output = outcome == Outcome.Failed ? OutputTail.Of(output) : null,
+                Reruns = reruns,
+                Partial = partial,
+            }
+        );
         _awaited.Remove(test);
     }
 
@@ -140,7 +152,10 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
 
         if (reading.IsFaulted)
         {
-            throw new RunnerException($"{tool}: its output could not be read: {reading.Exception.GetBaseException().Message}", Recent.ToString());
+            throw new RunnerException(
+                $"{tool}: its output could not be read: {reading.Exception.GetBaseException().Message}",
+                Recent.ToString()
+            );
         }
 
         if (!_halted.Task.IsCompleted)
@@ -149,12 +164,24 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
             atExit?.Invoke();
             if (code != 0 && batch.RunningTests() is [(string victim, TimeSpan time)] && _awaited.Contains(victim))
             {
-                Ended(victim, Outcome.Failed, time.TotalSeconds, OutputTail.Of(Recent.ToString(), child.Output.ToString(), $"{tool} ended in this test, with exit code {code}"));
+                Ended(
+                    victim,
+                    Outcome.Failed,
+                    time.TotalSeconds,
+                    OutputTail.Of(
+                        Recent.ToString(),
+                        child.Output.ToString(),
+                        $"{tool} ended in this test, with exit code {code}"
+                    )
+                );
             }
 
             if (code != 0 && (!_sawFailure || _awaited.Count > 0))
             {
-                Fault($"it ended with exit code {code}, {(_awaited.Count > 0 ? "before it had reported every test" : "though no test failed")}", OutputTail.Of(Recent.ToString(), child.Output.ToString()));
+                Fault(
+                    $"it ended with exit code {code}, {(_awaited.Count > 0 ? "before it had reported every test" : "though no test failed")}",
+                    OutputTail.Of(Recent.ToString(), child.Output.ToString())
+                );
             }
         }
 

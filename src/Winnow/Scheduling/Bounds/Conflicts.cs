@@ -27,11 +27,27 @@ internal sealed class Conflicts
             return;
         }
 
-        _resources = [.. Enumerable.Range(0, loads.Length).Where(r => problem.Capacities[r] == 1 && loads[r] > 0).OrderByDescending(r => loads[r]).Take(64)];
+        _resources =
+        [
+            .. Enumerable
+                .Range(0, loads.Length)
+                .Where(r => problem.Capacities[r] == 1 && loads[r] > 0)
+                .OrderByDescending(r => loads[r])
+                .Take(64),
+        ];
         ulong[] bits = new ulong[loads.Length];
         Array.ForEach([.. Enumerable.Range(0, _resources.Length)], bit => bits[_resources[bit]] = 1ul << bit);
-        Masks = Array.ConvertAll(problem.Jobs, job => job.Resources.Aggregate(0ul, (mask, resource) => mask | bits[resource]));
-        _kinds = [.. Masks.Zip(problem.Jobs).Where(job => job.First != 0).GroupBy(job => job.First).Select(kind => (kind.Key, kind.Sum(job => job.Second.Duration)))];
+        Masks = Array.ConvertAll(problem.Jobs, job =>
+            job.Resources.Aggregate(0ul, (mask, resource) => mask | bits[resource])
+        );
+        _kinds =
+        [
+            .. Masks
+                .Zip(problem.Jobs)
+                .Where(job => job.First != 0)
+                .GroupBy(job => job.First)
+                .Select(kind => (kind.Key, kind.Sum(job => job.Second.Duration))),
+        ];
     }
 
     /// <summary>Each job's exclusive resources, a bit each.</summary>
@@ -40,7 +56,10 @@ internal sealed class Conflicts
     /// <summary>The longest set of jobs of which every two conflict: a maximum-weight clique, by branch and bound within some work.</summary>
     public Bound Clique(long steps = 20_000_000)
     {
-        (ulong Mask, long Work)[] kinds = [.. _kinds.OrderByDescending(kind => BitOperations.PopCount(kind.Mask)).ThenByDescending(kind => kind.Work)];
+        (ulong Mask, long Work)[] kinds =
+        [
+            .. _kinds.OrderByDescending(kind => BitOperations.PopCount(kind.Mask)).ThenByDescending(kind => kind.Work),
+        ];
         _stepsLeft = steps;
         Greedy(kinds);
         if (kinds.Length <= 2000)
@@ -64,7 +83,9 @@ internal sealed class Conflicts
 
         using Solver lp = Solver.CreateSolver("GLOP");
         double scale = Math.Max(1, _kinds.Max(kind => kind.Work));
-        Constraint[] rows = Array.ConvertAll(_kinds, kind => lp.MakeConstraint(kind.Work / scale, double.PositiveInfinity));
+        Constraint[] rows = Array.ConvertAll(_kinds, kind =>
+            lp.MakeConstraint(kind.Work / scale, double.PositiveInfinity)
+        );
         void AddColumn(IEnumerable<int> members)
         {
             Variable time = lp.MakeNumVar(0, double.PositiveInfinity, "");
@@ -80,7 +101,10 @@ internal sealed class Conflicts
             List<(double Price, List<int> Members)> sets = DearestSets(prices);
 
             // Scaled down until no set costs more than 1, any prices give a true bound, whatever the solver's rounding.
-            bound = Math.Max(bound, _kinds.Select((kind, k) => kind.Work * prices[k]).Sum() / Math.Max(1, sets.Max(set => set.Price)));
+            bound = Math.Max(
+                bound,
+                _kinds.Select((kind, k) => kind.Work * prices[k]).Sum() / Math.Max(1, sets.Max(set => set.Price))
+            );
             if (sets.RemoveAll(set => set.Price <= 1 + 1e-9) == _kinds.Length)
             {
                 break;
@@ -98,7 +122,10 @@ internal sealed class Conflicts
     private List<(double Price, List<int> Members)> DearestSets(double[] prices)
     {
         int all = (1 << _resources.Length) - 1;
-        ILookup<int, int> byLowest = Enumerable.Range(0, _kinds.Length).Where(k => prices[k] > 0).ToLookup(k => BitOperations.TrailingZeroCount(_kinds[k].Mask));
+        ILookup<int, int> byLowest = Enumerable
+            .Range(0, _kinds.Length)
+            .Where(k => prices[k] > 0)
+            .ToLookup(k => BitOperations.TrailingZeroCount(_kinds[k].Mask));
         var best = new (double Price, int Kind)[all + 1];
         for (int free = 1; free <= all; free++)
         {
@@ -106,20 +133,32 @@ internal sealed class Conflicts
             foreach (int k in byLowest[BitOperations.TrailingZeroCount(free)])
             {
                 int mask = (int)_kinds[k].Mask;
-                best[free] = (mask & ~free) == 0 && prices[k] + best[free & ~mask].Price > best[free].Price ? (prices[k] + best[free & ~mask].Price, k) : best[free];
+                best[free] =
+                    (mask & ~free) == 0 && prices[k] + best[free & ~mask].Price > best[free].Price
+                        ? (prices[k] + best[free & ~mask].Price, k)
+                        : best[free];
             }
         }
 
-        return [.. _kinds.Select((kind, first) =>
-        {
-            List<int> members = [first];
-            for (int free = all & ~(int)kind.Mask; free != 0; free = best[free].Kind < 0 ? free & (free - 1) : free & ~(int)_kinds[best[free].Kind].Mask)
-            {
-                members.AddRange(best[free].Kind < 0 ? [] : [best[free].Kind]);
-            }
+        return
+        [
+            .. _kinds.Select(
+                (kind, first) =>
+                {
+                    List<int> members = [first];
+                    for (
+                        int free = all & ~(int)kind.Mask;
+                        free != 0;
+                        free = best[free].Kind < 0 ? free & (free - 1) : free & ~(int)_kinds[best[free].Kind].Mask
+                    )
+                    {
+                        members.AddRange(best[free].Kind < 0 ? [] : [best[free].Kind]);
+                    }
 
-            return (members.Sum(k => prices[k]), members);
-        })];
+                    return (members.Sum(k => prices[k]), members);
+                }
+            ),
+        ];
     }
 
     /// <summary>Takes each kind that conflicts with all taken before it. Those with most resources conflict most, so they come first.</summary>
@@ -131,7 +170,11 @@ internal sealed class Conflicts
         {
             // Two sets that together hold more resources than there are must share one.
             int other = taken.Count - 1;
-            while (other >= 0 && (taken[other] & mask) != 0 && BitOperations.PopCount(taken[other]) + BitOperations.PopCount(mask) <= _resources.Length)
+            while (
+                other >= 0
+                && (taken[other] & mask) != 0
+                && BitOperations.PopCount(taken[other]) + BitOperations.PopCount(mask) <= _resources.Length
+            )
             {
                 other--;
             }
@@ -152,7 +195,8 @@ internal sealed class Conflicts
         {
             // A kind that conflicts with all the others belongs to the best clique. Of the rest, branch on the one with most rivals.
             long[] rivals = Array.ConvertAll(open, kind => Rivals(open, kind.Mask));
-            (work, mask) = open.Where((_, i) => rivals[i] == 0).Aggregate((work, mask), (sum, kind) => (sum.work + kind.Work, sum.mask | kind.Mask));
+            (work, mask) = open.Where((_, i) => rivals[i] == 0)
+                .Aggregate((work, mask), (sum, kind) => (sum.work + kind.Work, sum.mask | kind.Mask));
             (ulong Mask, long Work) pivot = open.Length > 0 ? open[Array.IndexOf(rivals, rivals.Max())] : default;
             open = [.. open.Where((_, i) => rivals[i] > 0)];
             (_heaviest, _heaviestMask) = work > _heaviest ? (work, mask) : (_heaviest, _heaviestMask);
@@ -162,7 +206,11 @@ internal sealed class Conflicts
             }
 
             Branch([.. open.Where(kind => kind != pivot)], work, mask);
-            (open, work, mask) = ([.. open.Where(kind => kind != pivot && (kind.Mask & pivot.Mask) != 0)], work + pivot.Work, mask | pivot.Mask);
+            (open, work, mask) = (
+                [.. open.Where(kind => kind != pivot && (kind.Mask & pivot.Mask) != 0)],
+                work + pivot.Work,
+                mask | pivot.Mask
+            );
         }
     }
 

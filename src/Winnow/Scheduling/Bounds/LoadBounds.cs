@@ -11,23 +11,45 @@ internal static class LoadBounds
         Job[] jobs = problem.Jobs;
         long[] ends = EarliestEnds(jobs);
         int last = Array.IndexOf(ends, ends.Max());
-        var bound = new Bound(ends[last], ends[last] > jobs[last].Duration ? BottleneckKind.Chain : BottleneckKind.Test, [last]);
+        var bound = new Bound(
+            ends[last],
+            ends[last] > jobs[last].Duration ? BottleneckKind.Chain : BottleneckKind.Test,
+            [last]
+        );
         var users = new List<Job>?[problem.Capacities.Length];
         Array.ForEach(jobs, job => Array.ForEach(job.Resources, resource => (users[resource] ??= []).Add(job)));
         for (int resource = 0; resource < users.Length; resource++)
         {
-            bound = users[resource] is { } own ? bound.Or(new Bound(Packed(own, problem.Capacities[resource]), BottleneckKind.Resource, [resource])) : bound;
+            bound = users[resource] is { } own
+                ? bound.Or(new Bound(Packed(own, problem.Capacities[resource]), BottleneckKind.Resource, [resource]))
+                : bound;
         }
 
         // For agents, a cohort is one long job.
-        Job[] whole = !Array.Exists(jobs, job => job.Cohort > 0) ? jobs
-            : [.. jobs.Where(job => job.Cohort == 0), .. jobs.Where(job => job.Cohort > 0).GroupBy(job => job.Cohort).Select(cohort => cohort.First() with { Duration = cohort.Sum(job => job.Duration) })];
+        Job[] whole = !Array.Exists(jobs, job => job.Cohort > 0)
+            ? jobs
+            :
+            [
+                .. jobs.Where(job => job.Cohort == 0),
+                .. jobs.Where(job => job.Cohort > 0)
+                    .GroupBy(job => job.Cohort)
+                    .Select(cohort => cohort.First() with { Duration = cohort.Sum(job => job.Duration) }),
+            ];
         ILookup<int[], Job> work = whole.ToLookup(job => job.Agents);
-        IGrouping<int[], Job>[] busiest = work.Count == 1 ? [] : [.. work.OrderByDescending(set => set.Sum(job => job.Duration) / set.Key.Length).Take(MostAgentSets)];
+        IGrouping<int[], Job>[] busiest =
+            work.Count == 1
+                ? []
+                : [.. work.OrderByDescending(set => set.Sum(job => job.Duration) / set.Key.Length).Take(MostAgentSets)];
         foreach (int[] agents in busiest.Select(set => set.Key).Where(agents => agents.Length < problem.AgentCount))
         {
             HashSet<int> members = [.. agents];
-            bound = bound.Or(new Bound(Packed(busiest.Where(set => set.Key.All(members.Contains)).SelectMany(set => set), agents.Length), BottleneckKind.Agents, agents));
+            bound = bound.Or(
+                new Bound(
+                    Packed(busiest.Where(set => set.Key.All(members.Contains)).SelectMany(set => set), agents.Length),
+                    BottleneckKind.Agents,
+                    agents
+                )
+            );
         }
 
         int[] usable = work.Count == 1 ? whole[0].Agents : [.. work.SelectMany(set => set.Key).Distinct().Order()];
@@ -39,10 +61,17 @@ internal static class LoadBounds
     {
         long[] ends = Array.ConvertAll(jobs, job => job.Duration);
         var ready = new Dictionary<int[], long>();
-        foreach (int job in Array.Exists(jobs, job => job.After.Length > 0) ? Precedence.Sort([.. jobs.Select(job => job.After)]).Order : [])
+        foreach (
+            int job in Array.Exists(jobs, job => job.After.Length > 0)
+                ? Precedence.Sort([.. jobs.Select(job => job.After)]).Order
+                : []
+        )
         {
             int[] after = jobs[job].After;
-            ends[job] += after.Length == 0 ? 0 : ready.TryGetValue(after, out long time) ? time : ready[after] = after.Max(earlier => ends[earlier]);
+            ends[job] +=
+                after.Length == 0 ? 0
+                : ready.TryGetValue(after, out long time) ? time
+                : ready[after] = after.Max(earlier => ends[earlier]);
         }
 
         return ends;

@@ -6,7 +6,14 @@ namespace Winnow.Scheduling.Search;
 /// The default method. It builds a few schedules greedily, and if none meets the bound it takes turns, each longer than
 /// the last, at annealing and at raising the bound. CP-SAT joins in on small problems, where it can finish the proof.
 /// </summary>
-internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, ScheduleOptions options, Effort effort, double unitSeconds, Bound bound)
+internal sealed class AutoSearch(
+    ScheduleProblem problem,
+    Placer placer,
+    ScheduleOptions options,
+    Effort effort,
+    double unitSeconds,
+    Bound bound
+)
 {
     private const long Slice = 2_000_000;
     private const int MostJobsSearched = 20_000;
@@ -21,17 +28,23 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
     private Timetable _best = null!;
     private double _lastGain;
 
-    private long Target => Math.Max(options.GoodEnough, options.Estimated ? (long)(_bound.Time * (1 + EstimateError)) : _bound.Time);
+    private long Target =>
+        Math.Max(options.GoodEnough, options.Estimated ? (long)(_bound.Time * (1 + EstimateError)) : _bound.Time);
 
     /// <summary>
     /// Seconds that the search may still take. It gives up when it has gone without gain for a tenth of what could still
     /// be saved, or for long enough that more is unlikely to help.
     /// </summary>
-    private double Left => _best.Makespan <= Math.Max(Target, _bound.Time) ? 0
+    private double Left =>
+        _best.Makespan <= Math.Max(Target, _bound.Time) ? 0
         : effort.ByClock ? effort.Left
-        : Math.Min(_lastGain + Math.Min((_best.Makespan - _bound.Time) * unitSeconds / 10, Patience), 5 * Patience) - effort.Spent;
+        : Math.Min(_lastGain + Math.Min((_best.Makespan - _bound.Time) * unitSeconds / 10, Patience), 5 * Patience)
+            - effort.Spent;
 
-    private double Patience => _jobs.Length > 1000 ? 0.02 : options.Estimated ? 0.5 : 2;
+    private double Patience =>
+        _jobs.Length > 1000 ? 0.02
+        : options.Estimated ? 0.5
+        : 2;
 
     public Schedule Run()
     {
@@ -64,13 +77,34 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
         int holders = conflicts.Masks.Count(mask => mask != 0);
         int threads = effort.ByClock ? Math.Min(Environment.ProcessorCount, 8) : 1;
         ResourceSearch[] chains = holders is > 1 and <= MostHoldersSearched
-            ? [.. Enumerable.Range(0, threads).Select(chain => new ResourceSearch(problem, conflicts.Masks, SeededRandom.For(options.Seed, (ulong)chain)))]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, threads)
+                    .Select(chain => new ResourceSearch(
+                        problem,
+                        conflicts.Masks,
+                        SeededRandom.For(options.Seed, (ulong)chain)
+                    )),
+            ]
             : [];
-        OrderSearch[] general = [.. Enumerable.Range(0, threads).Select(chain => new OrderSearch(problem, SeededRandom.For(options.Seed, (ulong)chain, 1)))];
+        OrderSearch[] general =
+        [
+            .. Enumerable
+                .Range(0, threads)
+                .Select(chain => new OrderSearch(problem, SeededRandom.For(options.Seed, (ulong)chain, 1))),
+        ];
 
         // Even loads help only where the agents are kept nearly full.
-        bool crowded = _jobs.Sum(job => (double)job.Duration) > 0.9 * _bound.Time * problem.AgentCount || _bound.Kind == BottleneckKind.Agents;
-        LoadSearch[] balancing = [.. Enumerable.Range(0, crowded ? threads : 0).Select(chain => new LoadSearch(problem, _best, SeededRandom.For(options.Seed, (ulong)chain, 2)))];
+        bool crowded =
+            _jobs.Sum(job => (double)job.Duration) > 0.9 * _bound.Time * problem.AgentCount
+            || _bound.Kind == BottleneckKind.Agents;
+        LoadSearch[] balancing =
+        [
+            .. Enumerable
+                .Range(0, crowded ? threads : 0)
+                .Select(chain => new LoadSearch(problem, _best, SeededRandom.For(options.Seed, (ulong)chain, 2))),
+        ];
         (long packed, double nextProof, bool relaxed) = (long.MaxValue, 0.05, false);
         for (int turn = 0; Left > 0; turn++)
         {
@@ -91,7 +125,12 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
             else
             {
                 var found = new Timetable[threads];
-                Parallel.For(0, threads, chain => found[chain] = crowded && turn / 2 % 4 < 3 ? balancing[chain].Run(_best, Target, 5 * Slice) : general[chain].Run(_best, Target, 2 * Slice));
+                Parallel.For(0, threads, chain =>
+                    found[chain] =
+                        crowded && turn / 2 % 4 < 3
+                            ? balancing[chain].Run(_best, Target, 5 * Slice)
+                            : general[chain].Run(_best, Target, 2 * Slice)
+                );
                 Array.ForEach(found, Keep);
                 effort.Add(5 * Slice);
             }
@@ -109,7 +148,14 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
     {
         if (_jobs.Length <= MostJobsProven && Left > 0 && _best.Makespan < 1L << 48)
         {
-            (Timetable? found, long proven) = ConstraintModel.Improve(problem, _bound.Time, _best.Makespan, effort, seconds, options.Seed + (int)(effort.Spent * 10));
+            (Timetable? found, long proven) = ConstraintModel.Improve(
+                problem,
+                _bound.Time,
+                _best.Makespan,
+                effort,
+                seconds,
+                options.Seed + (int)(effort.Spent * 10)
+            );
             _bound = _bound.Or(new Bound(proven, BottleneckKind.Packing, []));
             Keep(found ?? _best);
         }
@@ -119,10 +165,20 @@ internal sealed class AutoSearch(ScheduleProblem problem, Placer placer, Schedul
     private int[] HardestFirst()
     {
         long[] ends = LoadBounds.EarliestEnds(_jobs);
-        Dictionary<int, long> cohorts = _jobs.Where(job => job.Cohort > 0).GroupBy(job => job.Cohort).ToDictionary(cohort => cohort.Key, cohort => cohort.Sum(job => job.Duration));
+        Dictionary<int, long> cohorts = _jobs
+            .Where(job => job.Cohort > 0)
+            .GroupBy(job => job.Cohort)
+            .ToDictionary(cohort => cohort.Key, cohort => cohort.Sum(job => job.Duration));
         long Length(int job) => Math.Max(ends[job], cohorts.GetValueOrDefault(_jobs[job].Cohort));
         int[] order = [.. Enumerable.Range(0, _jobs.Length)];
-        var keys = Array.ConvertAll(order, job => (-_jobs[job].Resources.Length, Length(job) > _bound.Time / 2 ? 0 : _jobs[job].Agents.Length == problem.AgentCount ? 1L << 40 : _jobs[job].Agents.Length, -Length(job), job));
+        var keys = Array.ConvertAll(order, job => (
+                -_jobs[job].Resources.Length,
+                Length(job) > _bound.Time / 2 ? 0
+                : _jobs[job].Agents.Length == problem.AgentCount ? 1L << 40
+                : _jobs[job].Agents.Length,
+                -Length(job),
+                job
+            ));
         Array.Sort(keys, order);
         return order;
     }

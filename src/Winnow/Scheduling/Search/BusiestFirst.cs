@@ -25,9 +25,26 @@ internal sealed class BusiestFirst
     private BusiestFirst(Job[] jobs, ulong[] masks)
     {
         _jobs = jobs;
-        IGrouping<ulong, int>[] kinds = [.. Enumerable.Range(0, jobs.Length).Where(job => masks[job] != 0).OrderByDescending(job => jobs[job].Duration).GroupBy(job => masks[job])];
-        (_masks, _queues) = (Array.ConvertAll(kinds, kind => kind.Key), Array.ConvertAll(kinds, kind => new Queue<int>(kind)));
-        _users = [.. Enumerable.Range(0, 64).Select(bit => Enumerable.Range(0, kinds.Length).Where(kind => (_masks[kind] >> bit & 1) == 1).ToList())];
+        IGrouping<ulong, int>[] kinds =
+        [
+            .. Enumerable
+                .Range(0, jobs.Length)
+                .Where(job => masks[job] != 0)
+                .OrderByDescending(job => jobs[job].Duration)
+                .GroupBy(job => masks[job]),
+        ];
+        (_masks, _queues) = (
+            Array.ConvertAll(kinds, kind => kind.Key),
+            Array.ConvertAll(kinds, kind => new Queue<int>(kind))
+        );
+        _users =
+        [
+            .. Enumerable
+                .Range(0, 64)
+                .Select(bit =>
+                    Enumerable.Range(0, kinds.Length).Where(kind => (_masks[kind] >> bit & 1) == 1).ToList()
+                ),
+        ];
         for (int bit = 0; bit < 64; bit++)
         {
             _left[bit] = _users[bit].Sum(kind => _queues[kind].Sum(job => (double)jobs[job].Duration));
@@ -47,7 +64,7 @@ internal sealed class BusiestFirst
         var running = new PriorityQueue<ulong, long>();
         for (long now = 0; ; _held &= ~running.Dequeue())
         {
-            for (int kind; (kind = Choose(now)) >= 0;)
+            for (int kind; (kind = Choose(now)) >= 0; )
             {
                 order.Add(_queues[kind].Dequeue());
                 long duration = _jobs[order[^1]].Duration;
@@ -92,7 +109,10 @@ internal sealed class BusiestFirst
 
         foreach (int bit in free)
         {
-            if (BestFor(bit) is >= 0 and int kind && (!BitOperations.IsPow2(_masks[kind]) || _held == 0 || _left[bit] >= latest * (1 - Spare)))
+            if (
+                BestFor(bit) is >= 0 and int kind
+                && (!BitOperations.IsPow2(_masks[kind]) || _held == 0 || _left[bit] >= latest * (1 - Spare))
+            )
             {
                 return kind;
             }

@@ -11,7 +11,10 @@ internal sealed class Lanes(int count, long shortest)
 
     /// <summary>No gap of the lane is longer than this, which spares most lanes a look at their gaps.</summary>
     private readonly long[] _longestGaps = new long[count];
-    private readonly List<(long Start, long End)>[] _gaps = [.. Enumerable.Range(0, count).Select(_ => new List<(long, long)>())];
+    private readonly List<(long Start, long End)>[] _gaps =
+    [
+        .. Enumerable.Range(0, count).Select(_ => new List<(long, long)>()),
+    ];
     private readonly int[] _cursors = new int[count];
 
     /// <summary>Work done so far, in about nanoseconds.</summary>
@@ -34,7 +37,10 @@ internal sealed class Lanes(int count, long shortest)
         for (; looked < lanes.Length && best > from; looked++)
         {
             int lane = lanes[looked];
-            long start = _ends[lane] <= from ? from : duration > _longestGaps[lane] ? _ends[lane] : InGaps(lane, from, duration, best);
+            long start =
+                _ends[lane] <= from ? from
+                : duration > _longestGaps[lane] ? _ends[lane]
+                : InGaps(lane, from, duration, best);
             if (start < best)
             {
                 (best, chosen) = (start, lane);
@@ -77,7 +83,11 @@ internal sealed class Lanes(int count, long shortest)
         ReadOnlySpan<(long Start, long End)> gaps = CollectionsMarshal.AsSpan(_gaps[lane]);
         int first = FirstEndingFrom(lane, from + duration);
         (int at, long longest) = (first, -1);
-        for (; at < gaps.Length && gaps[at].End - Math.Max(from, gaps[at].Start) < duration && gaps[at].Start < toBeat; at++)
+        for (
+            ;
+            at < gaps.Length && gaps[at].End - Math.Max(from, gaps[at].Start) < duration && gaps[at].Start < toBeat;
+            at++
+        )
         {
             longest = Math.Max(longest, gaps[at].End - gaps[at].Start);
         }

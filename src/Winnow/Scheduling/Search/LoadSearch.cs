@@ -21,7 +21,13 @@ internal sealed class LoadSearch
 
     public LoadSearch(ScheduleProblem problem, Timetable start, SeededRandom draws)
     {
-        (_jobs, _placer, _draws, _agents, _loads) = (problem.Jobs, new Placer(problem), draws, [.. start.Agents], new long[problem.AgentCount]);
+        (_jobs, _placer, _draws, _agents, _loads) = (
+            problem.Jobs,
+            new Placer(problem),
+            draws,
+            [.. start.Agents],
+            new long[problem.AgentCount]
+        );
         _order = Urgency.ByStart(start);
         _lists = [.. _loads.Select(_ => new List<int>())];
         _heat = _jobs.Average(job => job.Duration) / _jobs.Length;
@@ -39,7 +45,7 @@ internal sealed class LoadSearch
     public Timetable Run(Timetable best, long target, long steps)
     {
         long until = _moves + (steps / StepsPerMove);
-        for (int late = _loads.Count(load => load >= best.Makespan); _moves < until && best.Makespan > target;)
+        for (int late = _loads.Count(load => load >= best.Makespan); _moves < until && best.Makespan > target; )
         {
             // The temperature sweeps down again and again, because the right one depends on the durations.
             double temperature = 0.16 * _heat * Math.Pow(0.25, (_moves >> 12) % 100 / 100.0);
@@ -51,7 +57,11 @@ internal sealed class LoadSearch
             if (late == 0)
             {
                 // An assignment gets about as much work as it took to find.
-                for (long enough = (2 * _moves) - _lastFound; _moves < Math.Min(enough, until + (steps / StepsPerMove)) && best.Makespan > _loads.Max(); _draws.Shuffle(_order.AsSpan()))
+                for (
+                    long enough = (2 * _moves) - _lastFound;
+                    _moves < Math.Min(enough, until + (steps / StepsPerMove)) && best.Makespan > _loads.Max();
+                    _draws.Shuffle(_order.AsSpan())
+                )
                 {
                     best = best.Or(Sequence());
                 }
@@ -81,8 +91,12 @@ internal sealed class LoadSearch
         long shift = Length(job) + Length(second) - Length(back) - Length(secondBack);
         long Over(long load) => Math.Max(0, load - target);
         long worse = Over(_loads[from] - shift) + Over(_loads[to] + shift) - Over(_loads[from]) - Over(_loads[to]);
-        if (from == to || worse > 12 * temperature || (worse > 0 && worse > -temperature * Math.Log(1 - _draws.Fraction()))
-            || !(May(job, to) && May(second, to) && May(back, from) && May(secondBack, from)))
+        if (
+            from == to
+            || worse > 12 * temperature
+            || (worse > 0 && worse > -temperature * Math.Log(1 - _draws.Fraction()))
+            || !(May(job, to) && May(second, to) && May(back, from) && May(secondBack, from))
+        )
         {
             return 0;
         }
@@ -106,7 +120,8 @@ internal sealed class LoadSearch
 
     private long Length(int job) => job < 0 ? 0 : _jobs[job].Duration;
 
-    private bool May(int job, int agent) => job < 0 || (_jobs[job].Cohort == 0 && Array.BinarySearch(_jobs[job].Agents, agent) >= 0);
+    private bool May(int job, int agent) =>
+        job < 0 || (_jobs[job].Cohort == 0 && Array.BinarySearch(_jobs[job].Agents, agent) >= 0);
 
     /// <summary>Orders the jobs on their agents by swaps that leave the agents no more idle than before.</summary>
     private Timetable Sequence()
@@ -117,7 +132,9 @@ internal sealed class LoadSearch
         {
             Timetable timetable = _placer.Place(order, job => _agents[job]);
             Array.Clear(ends);
-            Array.ForEach(order, job => ends[_agents[job]] = Math.Max(ends[_agents[job]], timetable.Starts[job] + _jobs[job].Duration));
+            Array.ForEach(order, job =>
+                ends[_agents[job]] = Math.Max(ends[_agents[job]], timetable.Starts[job] + _jobs[job].Duration)
+            );
             _moves += 2 * _jobs.Length;
             return (timetable, ends.Sum());
         }

@@ -23,16 +23,23 @@ internal sealed class OrderSearch(ScheduleProblem problem, SeededRandom draws)
         }
 
         double cost = Cost(_current, target);
-        for (long until = _placer.Steps + steps; _placer.Steps < until && best.Makespan > target;)
+        for (long until = _placer.Steps + steps; _placer.Steps < until && best.Makespan > target; )
         {
             // Each round cools from the start again, and is longer than the last.
             (_moves, _round) = _moves < _round ? (_moves + 1, _round) : (0, _round * 5 / 4);
             (int[] order, int[] agents) = Neighbour(_current);
             Timetable timetable = _placer.Place(order, job => agents[job] >= 0 ? agents[job] : null);
             best = best.Or(timetable);
-            if (Cost(timetable, target) is var tried && tried <= cost - (_heat * Math.Pow(0.02, (double)_moves / _round) * Math.Log(1 - _draws.Fraction())))
+            if (
+                Cost(timetable, target) is var tried
+                && tried <= cost - (_heat * Math.Pow(0.02, (double)_moves / _round) * Math.Log(1 - _draws.Fraction()))
+            )
             {
-                (_order, _current, cost) = (_draws.Below(8) == 0 ? Urgency.ByStart(timetable) : order, timetable, tried);
+                (_order, _current, cost) = (
+                    _draws.Below(8) == 0 ? Urgency.ByStart(timetable) : order,
+                    timetable,
+                    tried
+                );
             }
         }
 
@@ -51,11 +58,19 @@ internal sealed class OrderSearch(ScheduleProblem problem, SeededRandom draws)
             for (int tries = _draws.Below(6); tries > 0; tries--)
             {
                 int other = _draws.Below(order.Length);
-                b = other != a && Math.Abs(_jobs[order[other]].Duration - _jobs[order[a]].Duration) < Math.Abs(_jobs[order[b]].Duration - _jobs[order[a]].Duration) ? other : b;
+                b =
+                    other != a
+                    && Math.Abs(_jobs[order[other]].Duration - _jobs[order[a]].Duration)
+                        < Math.Abs(_jobs[order[b]].Duration - _jobs[order[a]].Duration)
+                        ? other
+                        : b;
             }
 
             (order[a], order[b]) = (order[b], order[a]);
-            (agents[order[a]], agents[order[b]]) = (Allowed(order[a], agents[order[b]]), Allowed(order[b], agents[order[a]]));
+            (agents[order[a]], agents[order[b]]) = (
+                Allowed(order[a], agents[order[b]]),
+                Allowed(order[b], agents[order[a]])
+            );
             return (order, agents);
         }
 
@@ -66,7 +81,10 @@ internal sealed class OrderSearch(ScheduleProblem problem, SeededRandom draws)
             (int first, int second) = (agents[job], agents[order[b]]);
             foreach (int later in order.AsSpan(a))
             {
-                agents[later] = agents[later] == first ? Allowed(later, second) : agents[later] == second ? Allowed(later, first) : agents[later];
+                agents[later] =
+                    agents[later] == first ? Allowed(later, second)
+                    : agents[later] == second ? Allowed(later, first)
+                    : agents[later];
             }
 
             return (order, agents);
@@ -74,7 +92,10 @@ internal sealed class OrderSearch(ScheduleProblem problem, SeededRandom draws)
 
         Array.Copy(order, a < b ? a + 1 : b, order, a < b ? a : b + 1, Math.Abs(a - b));
         order[b] = job;
-        agents[job] = kind < 8 ? agents[job] : kind == 8 ? -1 : _jobs[job].Agents[_draws.Below(_jobs[job].Agents.Length)];
+        agents[job] =
+            kind < 8 ? agents[job]
+            : kind == 8 ? -1
+            : _jobs[job].Agents[_draws.Below(_jobs[job].Agents.Length)];
         return (order, agents);
     }
 
@@ -86,7 +107,10 @@ internal sealed class OrderSearch(ScheduleProblem problem, SeededRandom draws)
         Array.Fill(_ends, target);
         for (int job = 0; job < _jobs.Length; job++)
         {
-            _ends[timetable.Agents[job]] = Math.Max(_ends[timetable.Agents[job]], timetable.Starts[job] + _jobs[job].Duration);
+            _ends[timetable.Agents[job]] = Math.Max(
+                _ends[timetable.Agents[job]],
+                timetable.Starts[job] + _jobs[job].Duration
+            );
         }
 
         return _ends.Sum(end => (double)(end - target)) + (timetable.Makespan - target);

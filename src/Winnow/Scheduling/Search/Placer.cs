@@ -23,7 +23,12 @@ internal sealed class Placer
     {
         _jobs = problem.Jobs;
         int lanes = problem.AgentCount;
-        _units = [.. problem.Capacities.Select(capacity => Math.Min(capacity, problem.AgentCount)).Select(units => Enumerable.Range((lanes += units) - units, units).ToArray())];
+        _units =
+        [
+            .. problem
+                .Capacities.Select(capacity => Math.Min(capacity, problem.AgentCount))
+                .Select(units => Enumerable.Range((lanes += units) - units, units).ToArray()),
+        ];
         _unitsTaken = new int[_units.Length];
         _cohortWork = new long[_jobs.Select(job => job.Cohort).DefaultIfEmpty().Max() + 1];
         (_cohortAgents, _promised) = (new int[_cohortWork.Length], new long[problem.AgentCount]);
@@ -45,12 +50,15 @@ internal sealed class Placer
         int[] byWant = [.. Enumerable.Range(0, wanted.Length).OrderBy(agent => wanted[agent])];
         int[] place = new int[byWant.Length];
         Array.ForEach([.. Enumerable.Range(0, place.Length)], i => place[byWant[i]] = i);
-        Dictionary<int[], int[]> sorted = work.Keys.ToDictionary(agents => agents, agents =>
-        {
-            int[] places = Array.ConvertAll(agents, agent => place[agent]);
-            Array.Sort(places);
-            return Array.ConvertAll(places, at => byWant[at]);
-        });
+        Dictionary<int[], int[]> sorted = work.Keys.ToDictionary(
+            agents => agents,
+            agents =>
+            {
+                int[] places = Array.ConvertAll(agents, agent => place[agent]);
+                Array.Sort(places);
+                return Array.ConvertAll(places, at => byWant[at]);
+            }
+        );
         _preferred = Array.ConvertAll(_jobs, job => sorted[job.Agents]);
         _lanes = new Lanes(lanes, shortest);
     }
@@ -70,7 +78,7 @@ internal sealed class Placer
         Array.Fill(starts, -1);
         foreach (int next in order)
         {
-            for (_waiting.Push(next); _waiting.TryPeek(out int job);)
+            for (_waiting.Push(next); _waiting.TryPeek(out int job); )
             {
                 if (starts[job] >= 0)
                 {
@@ -124,7 +132,11 @@ internal sealed class Placer
             // Go round the resources until all of them agree on a time.
             for (int agreed = 0, i = 0; agreed < job.Resources.Length; i = i + 1 == job.Resources.Length ? 0 : i + 1)
             {
-                (long free, _unitsTaken[job.Resources[i]]) = _lanes.Earliest(_units[job.Resources[i]], start, job.Duration);
+                (long free, _unitsTaken[job.Resources[i]]) = _lanes.Earliest(
+                    _units[job.Resources[i]],
+                    start,
+                    job.Duration
+                );
                 (agreed, start) = (free == start ? agreed + 1 : 1, free);
             }
 

@@ -29,11 +29,24 @@ internal sealed class ResourceSearch
 
     public ResourceSearch(ScheduleProblem problem, ulong[] masks, SeededRandom draws)
     {
-        int[] holders = [.. Enumerable.Range(0, masks.Length).Where(job => masks[job] != 0 && problem.Jobs[job].Duration > 0)];
+        int[] holders =
+        [
+            .. Enumerable.Range(0, masks.Length).Where(job => masks[job] != 0 && problem.Jobs[job].Duration > 0),
+        ];
         ILookup<bool, int> alone = holders.ToLookup(job => holders.All(other => (masks[job] & masks[other]) != 0));
-        (_loners, _jobs) = ([.. alone[true]], [.. alone[false].OrderByDescending(job => ulong.PopCount(masks[job])).ThenByDescending(job => problem.Jobs[job].Duration)]);
+        (_loners, _jobs) = (
+            [.. alone[true]],
+            [
+                .. alone[false]
+                    .OrderByDescending(job => ulong.PopCount(masks[job]))
+                    .ThenByDescending(job => problem.Jobs[job].Duration),
+            ]
+        );
         _lonersTime = _loners.Sum(job => problem.Jobs[job].Duration);
-        (_durations, _masks) = (Array.ConvertAll(_jobs, job => problem.Jobs[job].Duration), Array.ConvertAll(_jobs, job => masks[job]));
+        (_durations, _masks) = (
+            Array.ConvertAll(_jobs, job => problem.Jobs[job].Duration),
+            Array.ConvertAll(_jobs, job => masks[job])
+        );
         (_times, _used, _ends) = (new long[_jobs.Length + 2], new ulong[_jobs.Length + 2], new long[_jobs.Length]);
         (_order, _trial, _draws) = ([.. Enumerable.Range(0, _jobs.Length)], new int[_jobs.Length], draws);
         _heat = _jobs.Length == 0 ? 0 : 0.03 * _durations.Average();
@@ -54,7 +67,7 @@ internal sealed class ResourceSearch
     /// <summary>Goes on for about this much work, or until the target is met.</summary>
     public void Run(long steps, long target)
     {
-        for (long until = Steps + steps; Steps < until && Best > target && _jobs.Length > 1;)
+        for (long until = Steps + steps; Steps < until && Best > target && _jobs.Length > 1; )
         {
             // Each round cools from the start again, and is longer than the last.
             (_moves, _round) = _moves < _round ? (_moves + 1, _round) : (0, (long)(_round * 1.3));

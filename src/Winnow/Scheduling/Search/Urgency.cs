@@ -14,16 +14,29 @@ internal sealed class Urgency(ScheduleProblem problem, Placer placer, ScheduleOp
     public Timetable Polish(Timetable timetable, Timetable inOrder)
     {
         long longest = Math.Max(timetable.Makespan, options.Estimated ? options.Deadline : 0);
-        Timetable Better(Timetable current, Timetable other) => other.Makespan <= longest && Cost(other) < Cost(current) ? other : current;
-        timetable = Better(Better(SortStretches(timetable), inOrder), Array.TrueForAll(_jobs, job => job.After.Length == 0) && _jobs.Length <= 2000 ? SortStretches(Mirror(timetable)) : inOrder);
+        Timetable Better(Timetable current, Timetable other) =>
+            other.Makespan <= longest && Cost(other) < Cost(current) ? other : current;
+        timetable = Better(
+            Better(SortStretches(timetable), inOrder),
+            Array.TrueForAll(_jobs, job => job.After.Length == 0) && _jobs.Length <= 2000
+                ? SortStretches(Mirror(timetable))
+                : inOrder
+        );
         long until = placer.Steps + MostSteps;
-        for (int job = 0; job < Math.Min(_jobs.Length, MostJobsTried) && placer.Steps < until && _jobs.Length <= 10_000; job++)
+        for (
+            int job = 0;
+            job < Math.Min(_jobs.Length, MostJobsTried) && placer.Steps < until && _jobs.Length <= 10_000;
+            job++
+        )
         {
             if (timetable.Starts[job] > 0 && _jobs[job].Weight > 0)
             {
                 int[] order = [.. Enumerable.Range(0, job + 1), .. ByStart(timetable).Where(other => other > job)];
                 int[] agents = timetable.Agents;
-                timetable = Better(Better(timetable, SortStretches(placer.Place(order, other => agents[other]))), SortStretches(placer.Place(order)));
+                timetable = Better(
+                    Better(timetable, SortStretches(placer.Place(order, other => agents[other]))),
+                    SortStretches(placer.Place(order))
+                );
             }
         }
 
@@ -54,12 +67,22 @@ internal sealed class Urgency(ScheduleProblem problem, Placer placer, ScheduleOp
     }
 
     private Timetable Mirror(Timetable timetable) =>
-        placer.Place(ByStart(timetable with { Starts = [.. timetable.Starts.Select((start, job) => -start - _jobs[job].Duration)] }), job => timetable.Agents[job]);
+        placer.Place(
+            ByStart(
+                timetable with
+                {
+                    Starts = [.. timetable.Starts.Select((start, job) => -start - _jobs[job].Duration)],
+                }
+            ),
+            job => timetable.Agents[job]
+        );
 
     /// <summary>Jobs that follow each other on an agent and are tied to nothing else can take any order.</summary>
     private Timetable SortStretches(Timetable timetable)
     {
-        bool[] tied = Array.ConvertAll(_jobs, job => job.Resources.Length > 0 || job.After.Length > 0 || job.Duration == 0);
+        bool[] tied = Array.ConvertAll(_jobs, job =>
+            job.Resources.Length > 0 || job.After.Length > 0 || job.Duration == 0
+        );
         foreach (int earlier in _jobs.Select(job => job.After).Distinct().SelectMany(after => after))
         {
             tied[earlier] = true;
@@ -89,6 +112,10 @@ internal sealed class Urgency(ScheduleProblem problem, Placer placer, ScheduleOp
         }
 
         Array.ForEach(stretches, Close);
-        return new Timetable(timetable.Agents, starts, Enumerable.Range(0, starts.Length).Max(job => starts[job] + _jobs[job].Duration));
+        return new Timetable(
+            timetable.Agents,
+            starts,
+            Enumerable.Range(0, starts.Length).Max(job => starts[job] + _jobs[job].Duration)
+        );
     }
 }

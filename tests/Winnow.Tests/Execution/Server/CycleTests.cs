@@ -6,7 +6,8 @@ namespace Winnow.Tests.Execution.Server;
 
 public sealed class CycleTests(Postgres server) : Team(server)
 {
-    private const string TwoRobots = "agent = [{ name = 'a' }, { name = 'b', tags = ['paint'] }]\nrule = [{ match = 'paint*', needs = ['paint'] }]";
+    private const string TwoRobots =
+        "agent = [{ name = 'a' }, { name = 'b', tags = ['paint'] }]\nrule = [{ match = 'paint*', needs = ['paint'] }]";
 
     [Fact]
     public void An_agent_takes_over_what_it_can_from_an_absent_one_which_may_still_finish_the_cycle()
@@ -14,7 +15,13 @@ public sealed class CycleTests(Postgres server) : Team(server)
         string[] plain = ScriptLab.Named("t", 6);
         Box.Lab([.. plain, "paint"], "[ $1 != t003 ]", TwoRobots);
         Finished alone = Sandbox.Wait(Agent("a", "--wait", "1s", "--retries", "1")).Expect(3);
-        Assert.Equal([["paint"], ["t003"]], [alone.Tests("missing"), alone.Tests("failed")]);
+        Assert.Equal(
+            [
+                ["paint"],
+                ["t003"],
+            ],
+            [alone.Tests("missing"), alone.Tests("failed")]
+        );
         Assert.Contains("b never came", alone.Out);
         Assert.Equal("incomplete", Status().GetProperty("status").GetString());
         Assert.Contains("still has work on offer", Box.Winnow("run", "--rest").Expect(2).Error);
@@ -41,10 +48,17 @@ public sealed class CycleTests(Postgres server) : Team(server)
     [Fact]
     public void A_suspended_agents_test_is_stopped_before_its_lock_goes_to_another()
     {
-        Box.Lab(["m"], Holding("meter", "[ $WINNOW_AGENT = second ] || { echo $$ > pid; sleep 300; }"), $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]");
+        Box.Lab(
+            ["m"],
+            Holding("meter", "[ $WINNOW_AGENT = second ] || { echo $$ > pid; sleep 300; }"),
+            $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]"
+        );
         Process first = Agent("first", "--lease", "6s");
         WaitFor("pid");
-        JsonElement hold = Status().GetProperty("holds").EnumerateArray().Single(held => held.GetProperty("resource").GetString() == Meter);
+        JsonElement hold = Status()
+            .GetProperty("holds")
+            .EnumerateArray()
+            .Single(held => held.GetProperty("resource").GetString() == Meter);
         Assert.Equal(("first", "m"), (hold.GetProperty("agent").GetString(), hold.GetProperty("test").GetString()));
         Signal("STOP", first);
         Sandbox.Wait(Agent("second", "--lease", "6s")).Expect(0);
@@ -61,8 +75,15 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Box.Lab(
             tests,
             "case $1 in a*) exec 8> a; flock -n 8 || echo $1 >> clashes;; esac; case $1 in *b*) exec 9> b; flock -n 9 || echo $1 >> clashes;; esac; sleep 0.05",
-            $"agents = 2\nresource = [{{ name = 'a{Meter}' }}, {{ name = 'b{Meter}' }}]\nrule = [{{ match = 'a*', uses = ['a{Meter}'] }}, {{ match = '*b*', uses = ['b{Meter}'] }}]");
-        Process[] agents = [Agent("x", "--cycle", "one"), Agent("y", "--cycle", "one"), Agent("x", "--cycle", "two"), Box.Start("run", "--json")];
+            $"agents = 2\nresource = [{{ name = 'a{Meter}' }}, {{ name = 'b{Meter}' }}]\nrule = [{{ match = 'a*', uses = ['a{Meter}'] }}, {{ match = '*b*', uses = ['b{Meter}'] }}]"
+        );
+        Process[] agents =
+        [
+            Agent("x", "--cycle", "one"),
+            Agent("y", "--cycle", "one"),
+            Agent("x", "--cycle", "two"),
+            Box.Start("run", "--json"),
+        ];
         Assert.All(agents, agent => Assert.Equal(9, Sandbox.Wait(agent).Expect(0).Tests("passed").Length));
         Assert.Empty(Box.Lines("clashes"));
         Assert.Equal(27, Box.Recorded().Length);
@@ -74,8 +95,12 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Box.Lab(
             ["setup", "pair1", "pair2", "pair3", "x", "y"],
             "case $1 in setup) sleep 1; touch ready;; pair*) [ -e ready ] && echo $WINNOW_AGENT >> agents && sleep 0.3;; *) [ -e ready ];; esac",
-            "rule = [{ match = '*', after = ['setup'] }, { match = 'pair*', together = true }]");
-        Process[] shards = [.. Enumerable.Range(1, 3).Select(index => Box.Start("run", "--shard", $"{index}/3", "--cycle", "c"))];
+            "rule = [{ match = '*', after = ['setup'] }, { match = 'pair*', together = true }]"
+        );
+        Process[] shards =
+        [
+            .. Enumerable.Range(1, 3).Select(index => Box.Start("run", "--shard", $"{index}/3", "--cycle", "c")),
+        ];
         Assert.All(shards, shard => Assert.Contains("6 passed", Sandbox.Wait(shard).Expect(0).Out));
         Assert.Single(Box.Lines("agents").Distinct());
     }
@@ -87,7 +112,10 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Box.Remember("0", ScriptLab.Named("t", 8).Select(test => (test, "passed", 0.1)));
         Box.Winnow("history", "merge", Box.StorePath).Expect(0);
         Finished half = Sandbox.Wait(Agent("agent-1", "--agents", "2", "--budget", "1s", "--wait", "1s")).Expect(3);
-        Assert.Equal((4, 4), (half.Tests("missing").Length, half.Tests("passed").Length + half.Tests("leftOut").Length));
+        Assert.Equal(
+            (4, 4),
+            (half.Tests("missing").Length, half.Tests("passed").Length + half.Tests("leftOut").Length)
+        );
         Finished whole = Sandbox.Wait(Agent("agent-2")).Expect(0);
         Assert.InRange(whole.Tests("passed").Length, 2, 4);
         Assert.Equal(8, whole.Tests("passed").Length + whole.Tests("leftOut").Length);
@@ -99,7 +127,10 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Box.Lab(["a", "b"], "[ $WINNOW_AGENT = second ] || { echo $$ > pid; sleep 300; }");
         Process first = Agent("first", "--lease", "1h");
         WaitFor("pid");
-        Assert.Contains("another process is running as 'first'", Sandbox.Wait(Agent("first", "--lease", "1s")).Expect(3).Out);
+        Assert.Contains(
+            "another process is running as 'first'",
+            Sandbox.Wait(Agent("first", "--lease", "1s")).Expect(3).Out
+        );
         Box.Write("tests.txt", "a\nb\nc");
         Assert.Contains("it lacks 'c'", Sandbox.Wait(Agent("second")).Expect(3).Error);
         Box.Write("tests.txt", "a\nb");
@@ -111,7 +142,11 @@ public sealed class CycleTests(Postgres server) : Team(server)
     [Fact]
     public void Waiting_for_another_cycles_resource_does_not_use_up_the_budget()
     {
-        Box.Lab(["m"], "[ $WINNOW_AGENT = second ] || { echo $$ > pid; until [ -e go ]; do sleep 0.05; done; }", $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]");
+        Box.Lab(
+            ["m"],
+            "[ $WINNOW_AGENT = second ] || { echo $$ > pid; until [ -e go ]; do sleep 0.05; done; }",
+            $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]"
+        );
         Process first = Agent("first", "--cycle", "other");
         WaitFor("pid");
         Process second = Agent("second", "--budget", "1s");
@@ -145,7 +180,15 @@ public sealed class CycleTests(Postgres server) : Team(server)
         Assert.Equal(["t030"], Sandbox.Wait(Agent("x")).Expect(1).Tests("failed"));
         Assert.Equal(tests, Box.TakeLog());
         using var store = Winnow.History.HistoryStore.Open(Box.Variables["WINNOW_STORE"]);
-        Assert.InRange(store.Server!["SELECT count(*) FROM winnow.result r JOIN winnow.cycle c ON c.id = r.cycle WHERE project = ?"].With(store.Server.Url.Project).Scalar()!.Value, 2, 50);
+        Assert.InRange(
+            store
+                .Server!["SELECT count(*) FROM winnow.result r JOIN winnow.cycle c ON c.id = r.cycle WHERE project = ?"]
+                .With(store.Server.Url.Project)
+                .Scalar()!
+                .Value,
+            2,
+            50
+        );
     }
 
     [Fact]

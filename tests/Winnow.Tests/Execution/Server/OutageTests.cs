@@ -17,11 +17,21 @@ public sealed class OutageTests(Postgres server) : Team(server), IClassFixture<P
             $$"""
             echo $WINNOW_AGENT >> seen-$WINNOW_AGENT
             until [ -e go ]; do sleep 0.2; done
-            case $1 in meter*) {{Holding("meter", "if mkdir once; then echo $WINNOW_AGENT > holder; sleep 300; fi; sleep 0.05")}};; *) sleep 0.3;; esac
+            case $1 in meter*) {{Holding(
+                "meter",
+                "if mkdir once; then echo $WINNOW_AGENT > holder; sleep 300; fi; sleep 0.05"
+            )}};; *) sleep 0.3;; esac
             """,
-            $"agents = 16\nresource = [{{ name = '{Meter}' }}]\nrule = [{{ match = 'meter*', uses = ['{Meter}'] }}]");
-        Dictionary<string, Process> agents = Enumerable.Range(1, 16).Select(number => $"agent-{number}").ToDictionary(name => name, name => Agent(name, "--lease", "12s", "--wait", "3m"));
-        Dictionary<string, Task<Finished>> ends = agents.ToDictionary(agent => agent.Key, agent => Task.Factory.StartNew(() => Sandbox.Wait(agent.Value), TaskCreationOptions.LongRunning));
+            $"agents = 16\nresource = [{{ name = '{Meter}' }}]\nrule = [{{ match = 'meter*', uses = ['{Meter}'] }}]"
+        );
+        Dictionary<string, Process> agents = Enumerable
+            .Range(1, 16)
+            .Select(number => $"agent-{number}")
+            .ToDictionary(name => name, name => Agent(name, "--lease", "12s", "--wait", "3m"));
+        Dictionary<string, Task<Finished>> ends = agents.ToDictionary(
+            agent => agent.Key,
+            agent => Task.Factory.StartNew(() => Sandbox.Wait(agent.Value), TaskCreationOptions.LongRunning)
+        );
         Array.ForEach([.. agents.Keys], name => WaitFor($"seen-{name}"));
         Box.Write("go", "");
 
@@ -32,7 +42,9 @@ public sealed class OutageTests(Postgres server) : Team(server), IClassFixture<P
         _server.Stop();
         _server.Start();
 
-        Assert.All(agents.Keys.Except(doomed), name => Assert.Equal(tests, ends[name].Result.Expect(0).Tests("passed").Order()));
+        Assert.All(agents.Keys.Except(doomed), name =>
+            Assert.Equal(tests, ends[name].Result.Expect(0).Tests("passed").Order())
+        );
         Assert.Empty(Box.Lines("clashes"));
         Assert.Equal(tests, Box.Recorded());
     }
@@ -40,7 +52,11 @@ public sealed class OutageTests(Postgres server) : Team(server), IClassFixture<P
     [Fact]
     public void An_agent_stops_a_test_whose_lock_it_may_have_lost_and_runs_it_again()
     {
-        Box.Lab(["m"], "[ -e pid ] || { echo $$ > pid; sleep 300; }", $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]");
+        Box.Lab(
+            ["m"],
+            "[ -e pid ] || { echo $$ > pid; sleep 300; }",
+            $"resource = [{{ name = '{Meter}' }}]\nrule = [{{ match = '*', uses = ['{Meter}'] }}]"
+        );
         Process agent = Agent("x", "--lease", "4s");
         string test = WaitFor("pid");
         _server.Stop();

@@ -27,16 +27,25 @@ public abstract class Team : IDisposable
     }
 
     /// <summary>Holds a file lock while a command runs, which the kernel frees however it dies, and notes if someone else has it.</summary>
-    protected static string Holding(string resource, string command) => $"exec 9> {resource}; flock -n 9 || echo $1 >> clashes; {command}";
+    protected static string Holding(string resource, string command) =>
+        $"exec 9> {resource}; flock -n 9 || echo $1 >> clashes; {command}";
 
     protected Process Agent(string name, params string[] more)
     {
-        Process agent = Box.Start(["run", "--agent", name, "--json", .. more.Contains("--cycle") ? [] : new[] { "--cycle", "night" }, .. more]);
+        Process agent = Box.Start([
+            "run",
+            "--agent",
+            name,
+            "--json",
+            .. more.Contains("--cycle") ? [] : new[] { "--cycle", "night" },
+            .. more,
+        ]);
         _started.Add(agent.Id);
         return agent;
     }
 
-    protected void Signal(string signal, Process agent) => Box.Program("sh", "-c", $"kill -{signal} {agent.Id}").Expect(0);
+    protected void Signal(string signal, Process agent) =>
+        Box.Program("sh", "-c", $"kill -{signal} {agent.Id}").Expect(0);
 
     protected string WaitFor(string file)
     {

@@ -35,7 +35,9 @@ public sealed class ShardTests : IDisposable
     public void Machines_that_only_ever_see_their_own_results_still_agree()
     {
         _box.Lab(Suite, "[ $1 != t007 ]");
-        Assert.All(["first", "second"], cycle => Assert.Equal(Suite, Shard("1/2", "a.db", cycle).Concat(Shard("2/2", "b.db", cycle)).Order()));
+        Assert.All(["first", "second"], cycle =>
+            Assert.Equal(Suite, Shard("1/2", "a.db", cycle).Concat(Shard("2/2", "b.db", cycle)).Order())
+        );
     }
 
     [Fact]
@@ -43,7 +45,10 @@ public sealed class ShardTests : IDisposable
     {
         _box.Lab(Suite, "[ $1 != t007 ]", "agents = 2");
         _box.Winnow("plan", "--shards", "2", "--out", "plan.json").Expect(0);
-        Assert.Equal([0, 1], Enumerable.Range(1, 2).Select(index => _box.Winnow("run", "--shard", $"{index}/2").Code).Order());
+        Assert.Equal(
+            [0, 1],
+            Enumerable.Range(1, 2).Select(index => _box.Winnow("run", "--shard", $"{index}/2").Code).Order()
+        );
         Assert.Equal(Suite, _box.TakeLog());
         _box.Winnow("record", "--plan", "plan.json").Expect(0);
         Assert.Equal(Suite, _box.Recorded());
@@ -56,7 +61,10 @@ public sealed class ShardTests : IDisposable
         _box.Lab(Suite, "true");
         string[] first = Shard("1/2", "a.db");
         Finished record = _box.Winnow("record", "--json").Expect(3);
-        Assert.Equal(Suite.Except(first), record.Json.GetProperty("missing").EnumerateArray().Select(test => test.GetString()).Order());
+        Assert.Equal(
+            Suite.Except(first),
+            record.Json.GetProperty("missing").EnumerateArray().Select(test => test.GetString()).Order()
+        );
         Assert.Equal(first, _box.Recorded());
     }
 
@@ -102,9 +110,19 @@ public sealed class ShardTests : IDisposable
 
         _box.Winnow("record", "--plan", "plan.json").Expect(0);
         _box.Lab(["a", "b", "c"], "true");
-        Assert.Contains("it lacks 'c'", _box.Winnow("run", "--plan", "plan.json", "--agent", saved.Tests[0].Agent).Expect(3).Error);
+        Assert.Contains(
+            "it lacks 'c'",
+            _box.Winnow("run", "--plan", "plan.json", "--agent", saved.Tests[0].Agent).Expect(3).Error
+        );
         File.Delete(_box["tests.txt"]);
-        _box.Winnow("run", "--plan", "plan.json", "--agent", saved.Agents.Except(saved.Tests.Select(test => test.Agent)).Single()).Expect(0);
+        _box.Winnow(
+                "run",
+                "--plan",
+                "plan.json",
+                "--agent",
+                saved.Agents.Except(saved.Tests.Select(test => test.Agent)).Single()
+            )
+            .Expect(0);
         Assert.Empty(_box.TakeLog());
     }
 
@@ -113,16 +131,35 @@ public sealed class ShardTests : IDisposable
     {
         _box.Write("tests.txt", "t/test_a.py::one\nt/test_a.py::two");
         _box.Winnow("plan", "--tests", "tests.txt", "--agents", "2", "--out", "plan.json").Expect(0);
-        Array.ForEach(["one", "two"], name => _box.Write($"{name}.xml", $"<testsuite name='pytest'><testcase classname='t.test_a' name='{name}'/></testsuite>"));
-        Assert.Contains("ran nowhere: t/test_a.py::two", _box.Winnow("record", "one.xml", "--plan", "plan.json").Expect(3).Out);
+        Array.ForEach(["one", "two"], name =>
+            _box.Write(
+                $"{name}.xml",
+                $"<testsuite name='pytest'><testcase classname='t.test_a' name='{name}'/></testsuite>"
+            )
+        );
+        Assert.Contains(
+            "ran nowhere: t/test_a.py::two",
+            _box.Winnow("record", "one.xml", "--plan", "plan.json").Expect(3).Out
+        );
         _box.Winnow("record", "one.xml", "two.xml", "--plan", "plan.json").Expect(0);
     }
 
     [Fact]
     public void With_no_history_the_shards_clocks_decide_how_many_tests_fit()
     {
-        _box.Lab(ScriptLab.Named("t", 90), "true", "resource = [{ name = 'rig' }]\nrule = [{ match = 't0*', uses = ['rig'] }]");
-        Assert.Equal(90, Enumerable.Range(1, 2).SelectMany(index => Shard($"{index}/2", $"{index}.db", "c", "--budget", "30s")).Distinct().Count());
+        _box.Lab(
+            ScriptLab.Named("t", 90),
+            "true",
+            "resource = [{ name = 'rig' }]\nrule = [{ match = 't0*', uses = ['rig'] }]"
+        );
+        Assert.Equal(
+            90,
+            Enumerable
+                .Range(1, 2)
+                .SelectMany(index => Shard($"{index}/2", $"{index}.db", "c", "--budget", "30s"))
+                .Distinct()
+                .Count()
+        );
         Assert.Contains("90 of 90", _box.Winnow("record").Expect(0).Out);
     }
 
@@ -130,15 +167,28 @@ public sealed class ShardTests : IDisposable
     public void Tests_with_a_resource_in_common_stay_on_one_machine_and_the_plan_says_what_that_costs()
     {
         string[] tests = ["a1", "a2", "ab", "b1", "b2", "free"];
-        _box.Lab(tests, "true", "resource = [{ name = 'a' }, { name = 'b' }]\nrule = [{ match = 'a*', uses = ['a'] }, { match = '*b*', uses = ['b'] }]");
+        _box.Lab(
+            tests,
+            "true",
+            "resource = [{ name = 'a' }, { name = 'b' }]\nrule = [{ match = 'a*', uses = ['a'] }, { match = '*b*', uses = ['b'] }]"
+        );
         _box.Remember("0", tests.Select(test => (test, "passed", 10.0)));
         Finished plan = _box.Winnow("plan", "--agents", "3", "--out", "plan.json", "--json").Expect(0);
-        Assert.Single(plan.Json.GetProperty("tests").EnumerateArray().Where(test => test.GetProperty("id").GetString() != "free").Select(test => test.GetProperty("agent").GetString()).Distinct());
+        Assert.Single(
+            plan.Json.GetProperty("tests")
+                .EnumerateArray()
+                .Where(test => test.GetProperty("id").GetString() != "free")
+                .Select(test => test.GetProperty("agent").GetString())
+                .Distinct()
+        );
         Assert.Equal((50, 30), (Makespan(plan.Json), Makespan(plan.Json.GetProperty("withSharedLock"))));
         Assert.Contains("6 tests in 50s, where a PostgreSQL store would allow 6 in 30s", plan.Error);
 
         _box.Write("unsafe.json", _box.Winnow("plan", "--agents", "3", "--json").Out);
-        Assert.Contains("no shared lock", _box.Winnow("run", "--plan", "unsafe.json", "--agent", "agent-1").Expect(2).Error);
+        Assert.Contains(
+            "no shared lock",
+            _box.Winnow("run", "--plan", "unsafe.json", "--agent", "agent-1").Expect(2).Error
+        );
         Assert.Empty(_box.TakeLog());
     }
 
@@ -148,16 +198,30 @@ public sealed class ShardTests : IDisposable
     [InlineData("BUILDKITE_PARALLEL_JOB=1 BUILDKITE_PARALLEL_JOB_COUNT=4", "auto")]
     [InlineData("SYSTEM_JOBPOSITIONINPHASE=2 SYSTEM_TOTALJOBSINPHASE=4", "auto")]
     [InlineData("JOB_COMPLETION_INDEX=1", "auto/4")]
-    [InlineData("SLURM_ARRAY_TASK_ID=15 SLURM_ARRAY_TASK_MIN=10 SLURM_ARRAY_TASK_STEP=5 SLURM_ARRAY_TASK_COUNT=4 CI_NODE_TOTAL=1", "auto")]
+    [InlineData(
+        "SLURM_ARRAY_TASK_ID=15 SLURM_ARRAY_TASK_MIN=10 SLURM_ARRAY_TASK_STEP=5 SLURM_ARRAY_TASK_COUNT=4 CI_NODE_TOTAL=1",
+        "auto"
+    )]
     public void Engines_count_in_their_own_ways(string variables, string option) =>
-        Assert.Equal(new Shard(2, 4), Winnow.Execution.Shards.Shard.Parse(option, variables.Split(' ').Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]).GetValueOrDefault));
+        Assert.Equal(
+            new Shard(2, 4),
+            Winnow.Execution.Shards.Shard.Parse(
+                option,
+                variables
+                    .Split(' ')
+                    .Select(pair => pair.Split('='))
+                    .ToDictionary(pair => pair[0], pair => pair[1])
+                    .GetValueOrDefault
+            )
+        );
 
     [Theory]
     [InlineData("0/4")]
     [InlineData("5/4")]
     [InlineData("/4")]
     [InlineData("auto")]
-    public void A_shard_that_is_not_one_is_refused(string option) => Assert.Throws<InputException>(() => Winnow.Execution.Shards.Shard.Parse(option, _ => null));
+    public void A_shard_that_is_not_one_is_refused(string option) =>
+        Assert.Throws<InputException>(() => Winnow.Execution.Shards.Shard.Parse(option, _ => null));
 
     [Fact]
     public void Damaged_plans_and_results_give_an_error_that_names_the_file()
@@ -166,7 +230,9 @@ public sealed class ShardTests : IDisposable
         _box.Winnow("plan", "--out", "plan.json").Expect(0);
         _box.Winnow("run", "--plan", "plan.json", "--shard", "1/1", "--results", "out/r.json").Expect(1);
         Laws.SurvivesDamage(File.ReadAllText(_box["plan.json"]), file => SavedPlan.Read(file, _ => { }));
-        Laws.SurvivesDamage(File.ReadAllText(_box["out/r.json"]), file => Gathering.Of(null, [ShardResults.Read(file, [], _ => { })], []));
+        Laws.SurvivesDamage(File.ReadAllText(_box["out/r.json"]), file =>
+            Gathering.Of(null, [ShardResults.Read(file, [], _ => { })], [])
+        );
     }
 
     private static double Makespan(JsonElement plan) => plan.GetProperty("makespan").GetDouble();

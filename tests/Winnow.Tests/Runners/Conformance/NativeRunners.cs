@@ -46,7 +46,13 @@ public sealed class GoogleTestConformance : Promises
         SetUp(["a", "b", "c", "d"]);
         (Box.Variables["PROBE_CRASH"], Box.Variables["PROBE_HANG"]) = ("a", "c");
         Finished run = Box.Winnow("run", "--json", "--timeout", "1s").Expect(3);
-        Assert.Equal([[Id("a"), Id("c")], [Id("b"), Id("d")]], [run.Tests("failed"), run.Tests("passed")]);
+        Assert.Equal(
+            [
+                [Id("a"), Id("c")],
+                [Id("b"), Id("d")],
+            ],
+            [run.Tests("failed"), run.Tests("passed")]
+        );
     }
 
     [Fact]
@@ -65,7 +71,10 @@ public sealed class GoogleTestConformance : Promises
         Box.Winnow("run").Expect(0);
         Assert.True(Box.Winnow("plan", "--json").Expect(0).Json.GetProperty("makespan").GetDouble() >= 0.7);
         Box.Variables["PROBE_FAIL"] = "a";
-        Assert.Equal(3, Box.Winnow("run", "--fail-fast", "--json", "--store", "new.db").Expect(1).Tests("stopped").Length);
+        Assert.Equal(
+            3,
+            Box.Winnow("run", "--fail-fast", "--json", "--store", "new.db").Expect(1).Tests("stopped").Length
+        );
     }
 
     protected override void Write(string[] names)
@@ -86,9 +95,14 @@ public sealed class GoogleTestConformance : Promises
 
     protected override string Id(string name) => $"{(name[0] == 'z' ? "Z" : "I/Suite")}.{name}";
 
-    protected override void Break() => Box.Write("winnow.toml", $"runner = 'googletest'\n[googletest]\nprograms = ['build/unit_tests']\nbuild = ['g++', '{Box.Write("bad.cpp", "int x = y;")}']");
+    protected override void Break() =>
+        Box.Write(
+            "winnow.toml",
+            $"runner = 'googletest'\n[googletest]\nprograms = ['build/unit_tests']\nbuild = ['g++', '{Box.Write("bad.cpp", "int x = y;")}']"
+        );
 
-    protected override string RunBare() => Writes("r.xml", Box["build/unit_tests"], "--gtest_output=xml:r.xml", "--gtest_filter=I/*");
+    protected override string RunBare() =>
+        Writes("r.xml", Box["build/unit_tests"], "--gtest_output=xml:r.xml", "--gtest_filter=I/*");
 }
 
 public sealed class CTestConformance : Promises
@@ -103,31 +117,53 @@ public sealed class CTestConformance : Promises
     public void A_missing_program_fails_and_a_fixture_runs_with_its_tests()
     {
         SetUp(["rig", "uses", "off"]);
-        File.AppendAllText(Box["CMakeLists.txt"], """
+        File.AppendAllText(
+            Box["CMakeLists.txt"],
+            """
             add_test(NAME absent COMMAND no-such-program)
             set_tests_properties(rig PROPERTIES FIXTURES_SETUP bench)
             set_tests_properties(uses PROPERTIES FIXTURES_REQUIRED bench)
             set_tests_properties(off PROPERTIES DISABLED ON)
-            """);
+            """
+        );
         Box.Remember("0", [("rig", "passed", 1e6)]);
         Finished run = Box.Winnow("run", "--budget", "1h", "--json").Expect(1);
-        Assert.Equal([["absent"], ["off"], ["uses"]], [run.Tests("failed"), run.Tests("skipped"), run.Tests("passed")]);
+        Assert.Equal(
+            [
+                ["absent"],
+                ["off"],
+                ["uses"],
+            ],
+            [run.Tests("failed"), run.Tests("skipped"), run.Tests("passed")]
+        );
         Assert.Equal(["rig", "uses"], Box.TakeLog());
     }
 
     protected override void Write(string[] names)
     {
         Needs.Program("ctest");
-        Box.Write("probe.sh", """printf '%s\n' "$1" >> "$PROBE_LOG"; [ "$1" != "$PROBE_FAIL" ] || { echo asked to fail; exit 1; }""");
-        Box.Write("CMakeLists.txt", "cmake_minimum_required(VERSION 3.19)\nproject(p NONE)\nenable_testing()\n"
-            + string.Concat(names.Select(name => $"add_test(NAME [=[{name}]=] COMMAND sh \"${{CMAKE_SOURCE_DIR}}/probe.sh\" [=[{name}]=])\n")));
+        Box.Write(
+            "probe.sh",
+            """printf '%s\n' "$1" >> "$PROBE_LOG"; [ "$1" != "$PROBE_FAIL" ] || { echo asked to fail; exit 1; }"""
+        );
+        Box.Write(
+            "CMakeLists.txt",
+            "cmake_minimum_required(VERSION 3.19)\nproject(p NONE)\nenable_testing()\n"
+                + string.Concat(
+                    names.Select(name =>
+                        $"add_test(NAME [=[{name}]=] COMMAND sh \"${{CMAKE_SOURCE_DIR}}/probe.sh\" [=[{name}]=])\n"
+                    )
+                )
+        );
     }
 
     protected override string Id(string name) => name;
 
-    protected override void Break() => File.AppendAllText(Box["CMakeLists.txt"], "add_custom_target(broken ALL COMMAND false)");
+    protected override void Break() =>
+        File.AppendAllText(Box["CMakeLists.txt"], "add_custom_target(broken ALL COMMAND false)");
 
-    protected override string RunBare() => Writes("build/r.xml", "ctest", "--test-dir", "build", "--output-junit", "r.xml");
+    protected override string RunBare() =>
+        Writes("build/r.xml", "ctest", "--test-dir", "build", "--output-junit", "r.xml");
 }
 
 public sealed class GoConformance : Promises
@@ -145,7 +181,9 @@ public sealed class GoConformance : Promises
         Box.Write("empty/empty.go", "package empty\n");
         Box.Write("tools/go.mod", "module tools\n");
         Box.Write("inner/go.mod", "module example.org/inner\n\ngo 1.19\n");
-        Box.Write("inner/p/p_test.go", """
+        Box.Write(
+            "inner/p/p_test.go",
+            """
             package p
             import ("os"; "testing")
             func TestMain(m *testing.M) { os.Stdout.WriteString("starting TestMain\nwith no newline "); os.Exit(m.Run()) }
@@ -158,12 +196,14 @@ public sealed class GoConformance : Promises
                 t.Run("a sub/test", func(t *testing.T) { t.Parallel(); if name == os.Getenv("PROBE_FAIL") { t.Fatal("asked to fail") } })
             }
 
-            """ + string.Concat(names.Select(name => $"func Test{name}(t *testing.T) {{ probe(t, {Quoted(name)}) }}\n")));
+            """ + string.Concat(names.Select(name => $"func Test{name}(t *testing.T) {{ probe(t, {Quoted(name)}) }}\n"))
+        );
     }
 
     protected override string Id(string name) => $"example.org/inner/p.Test{name}";
 
     protected override void Break() => Box.Write("q/q_test.go", "package q\nvar x int = y\n");
 
-    protected override string RunBare() => Path.GetFileName(Box.Write("r.json", Box.Program("sh", "-c", "cd inner && go test -json ./...").Expect(0).Out));
+    protected override string RunBare() =>
+        Path.GetFileName(Box.Write("r.json", Box.Program("sh", "-c", "cd inner && go test -json ./...").Expect(0).Out));
 }

@@ -32,7 +32,13 @@ public abstract class Promises : IDisposable
     public void Exactly_the_selection_runs_under_the_listed_ids_and_a_broken_build_is_never_green()
     {
         int size = Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? Many : 10_000;
-        string[] names = [.. Awkward, .. Enumerable.Range(Awkward.Length, size - Awkward.Length).Select(number => $"Number{number}_with_a_name_of_some_length")];
+        string[] names =
+        [
+            .. Awkward,
+            .. Enumerable
+                .Range(Awkward.Length, size - Awkward.Length)
+                .Select(number => $"Number{number}_with_a_name_of_some_length"),
+        ];
         SetUp(names);
         string[] selected = Select(names);
         Box.Variables["PROBE_FAIL"] = Awkward[^1];
@@ -48,7 +54,10 @@ public abstract class Promises : IDisposable
         Box.Variables.Remove("PROBE_FAIL");
         if (RunBare() is { } report)
         {
-            Assert.Equal(names.Select(Id).Order(), Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test).Order());
+            Assert.Equal(
+                names.Select(Id).Order(),
+                Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test).Order()
+            );
         }
 
         Break();
@@ -86,7 +95,8 @@ public abstract class Promises : IDisposable
         Box.Write("winnow.toml", Adjust(File.ReadAllText(Box["winnow.toml"])));
     }
 
-    private static System.Text.Json.JsonSerializerOptions Readable { get; } = new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static System.Text.Json.JsonSerializerOptions Readable { get; } =
+        new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     /// <summary>Runs the even tests, by making the others too long for the budget.</summary>
     private string[] Select(string[] names)

@@ -11,7 +11,15 @@ public sealed class CommandConformance : Promises
     protected override void Write(string[] names)
     {
         Box.Write("tests.txt", string.Join('\n', names));
-        Box.Program("chmod", "+x", Box.Write("run-test", "#!/bin/sh\nprintf '%s\\n' \"$1\" >> log; [ \"$1\" != \"$PROBE_FAIL\" ] || { echo asked to fail; exit 1; }")).Expect(0);
+        Box.Program(
+                "chmod",
+                "+x",
+                Box.Write(
+                    "run-test",
+                    "#!/bin/sh\nprintf '%s\\n' \"$1\" >> log; [ \"$1\" != \"$PROBE_FAIL\" ] || { echo asked to fail; exit 1; }"
+                )
+            )
+            .Expect(0);
     }
 
     protected override string Id(string name) => name;
@@ -27,18 +35,23 @@ public sealed class PytestConformance : Promises
 
     protected override int Many => 200;
 
-    protected override void Write(string[] names) => Box.Write("test_p.py", $"""
-        import os, pytest
-        @pytest.mark.parametrize("name", [{string.Join(", ", names.Select(Quoted))}])
-        def test(name):
-            with open(os.environ["PROBE_LOG"], "a") as log:
-                print(name, file=log)
-            assert name != os.environ.get("PROBE_FAIL"), "asked to fail"
-        """);
+    protected override void Write(string[] names) =>
+        Box.Write(
+            "test_p.py",
+            $"""
+            import os, pytest
+            @pytest.mark.parametrize("name", [{string.Join(", ", names.Select(Quoted))}])
+            def test(name):
+                with open(os.environ["PROBE_LOG"], "a") as log:
+                    print(name, file=log)
+                assert name != os.environ.get("PROBE_FAIL"), "asked to fail"
+            """
+        );
 
     protected override string Id(string name) => $"test_p.py::test[{name}]";
 
-    protected override string Adjust(string config) => $"runner = 'pytest'\n[pytest]\ncommand = ['{Needs.Pytest()}', '-m', 'pytest']";
+    protected override string Adjust(string config) =>
+        $"runner = 'pytest'\n[pytest]\ncommand = ['{Needs.Pytest()}', '-m', 'pytest']";
 
     protected override void Break() => Box.Write("test_q.py", "import no_such_module");
 
@@ -54,8 +67,19 @@ public sealed class RobotConformance : Promises
 
     protected override void Write(string[] names)
     {
-        Box.Write("probe.py", "import os\ndef probe(name):\n    with open(os.environ['PROBE_LOG'], 'a', encoding='utf-8') as log:\n        print(name, file=log)\n    assert name != os.environ.get('PROBE_FAIL'), 'asked to fail'\n");
-        Box.Write("suites/cases.robot", "*** Test Cases ***\n" + string.Concat(names.Select(name => $"{name}\n    Import Library    ${{CURDIR}}/../probe.py\n    Run Keyword    Probe    {name}\n")));
+        Box.Write(
+            "probe.py",
+            "import os\ndef probe(name):\n    with open(os.environ['PROBE_LOG'], 'a', encoding='utf-8') as log:\n        print(name, file=log)\n    assert name != os.environ.get('PROBE_FAIL'), 'asked to fail'\n"
+        );
+        Box.Write(
+            "suites/cases.robot",
+            "*** Test Cases ***\n"
+                + string.Concat(
+                    names.Select(name =>
+                        $"{name}\n    Import Library    ${{CURDIR}}/../probe.py\n    Run Keyword    Probe    {name}\n"
+                    )
+                )
+        );
     }
 
     protected override string Id(string name) => $"Suites.Cases.{name}";
@@ -73,9 +97,11 @@ public sealed class RobotConformance : Promises
 
 public sealed class JestConformance() : NodeConformance("jest", "const fs = require('fs');");
 
-public sealed class VitestConformance() : NodeConformance("vitest", "import fs from 'fs'; import { test } from 'vitest';")
+public sealed class VitestConformance()
+    : NodeConformance("vitest", "import fs from 'fs'; import { test } from 'vitest';")
 {
-    protected override string Adjust(string config) => config.Replace("# args = [\"--project=unit\"]", "args = [\"--no-isolate\"]");
+    protected override string Adjust(string config) =>
+        config.Replace("# args = [\"--project=unit\"]", "args = [\"--no-isolate\"]");
 }
 
 public abstract class NodeConformance(string tool, string imports) : Promises
@@ -94,14 +120,17 @@ public abstract class NodeConformance(string tool, string imports) : Promises
         Needs.Require(Directory.Exists(modules), "npm install in tests/fixtures/node");
         Directory.CreateSymbolicLink(Box["node_modules"], modules);
         Box.Write("package.json", $$"""{ "devDependencies": { "{{tool}}": "*" } }""");
-        Array.ForEach(names, name => Box.Write(Id(name), $$"""
-            {{imports}}
-            test.skip('later', () => {});
-            test('same title', () => {
-              fs.appendFileSync(process.env.PROBE_LOG, {{Quoted(name)}} + '\n');
-              if (process.env.PROBE_FAIL === {{Quoted(name)}}) throw new Error('asked to fail');
-            });
-            """));
+        Array.ForEach(names, name => Box.Write(
+                Id(name),
+                $$"""
+                {{imports}}
+                test.skip('later', () => {});
+                test('same title', () => {
+                  fs.appendFileSync(process.env.PROBE_LOG, {{Quoted(name)}} + '\n');
+                  if (process.env.PROBE_FAIL === {{Quoted(name)}}) throw new Error('asked to fail');
+                });
+                """
+            ));
     }
 
     protected override string Id(string name) => $"{name}.test.js";
