@@ -42,7 +42,7 @@ internal sealed class CoverCommand : Command
         using HistoryStore store = HistoryStore.Open(new Workspace(parsed).StorePath);
         Assessment known = Checkpoints
             .Restore(store, new RankerSettings())
-            .Model.Assess([.. tests.Select(PytestIds.Key)], []);
+            .Model.Assess([.. tests.Select(PytestIds.ReportedForm)], []);
         if (tests.Where((_, test) => !known.IsTimed(test)).ToArray() is [_, ..] untimed)
         {
             Terminal.Warn($"never timed, and so taken to be typical: {Wording.Some(untimed)}");

@@ -3,6 +3,7 @@ using Winnow.Cli.Output;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
@@ -29,7 +30,7 @@ internal sealed class ExplainCommand : Command
     private static ListedTest[] KnownSuite(HistoryStore store) =>
         store.Snapshot(() =>
         {
-            var ids = new HashSet<string>();
+            var ids = new HashSet<TestId>();
             foreach (CycleResults cycle in store.Cycles(after: store.PositionBefore(results: 500_000, cycles: 1000)))
             {
                 if (cycle.Unrun is not null)
@@ -45,7 +46,8 @@ internal sealed class ExplainCommand : Command
 
     private static string Find(string typed, string[] ids)
     {
-        string[] found = Array.FindAll(ids, id => PytestIds.Key(id) == PytestIds.Key(typed)) is [_, ..] exact
+        string[] found = Array.FindAll(ids, id => PytestIds.ReportedForm(id) == PytestIds.ReportedForm(typed))
+            is [_, ..] exact
             ? exact[..1]
             : Array.FindAll(ids, id => id.Contains(typed, StringComparison.OrdinalIgnoreCase));
         return found switch
@@ -71,7 +73,7 @@ internal sealed class ExplainCommand : Command
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
         ListedTest[] suite = PlanningOptions.ReadTests(parsed) ?? KnownSuite(store);
-        string id = Find(parsed.GetRequiredValue(_test), Array.ConvertAll(suite, test => test.Id));
+        string id = Find(parsed.GetRequiredValue(_test), Array.ConvertAll(suite, test => test.Id.Text));
         Plan plan = Planner.Plan(
             await PlanningOptions.ReadAsync(parsed, workspace, store) with
             {

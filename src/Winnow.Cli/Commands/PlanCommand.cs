@@ -5,6 +5,7 @@ using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Runners;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
@@ -66,12 +67,12 @@ internal sealed class PlanCommand : Command
         Lab lab = shards is { } count ? new Shard(1, count).Widen(request.Lab) : request.Lab;
         request = request with
         {
-            Lab = lab with { Apart = shards is not null || parsed.GetValue(_out) is not null },
+            Lab = lab with { NoSharedLock = shards is not null || parsed.GetValue(_out) is not null },
             Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab),
         };
         Plan plan = deadline is { } time
             ? Planner.FewestAgents(request, store, time)
-            : Planner.Plan(request, request.Lab.Apart ? store.WholeCycles() : store);
+            : Planner.Plan(request, request.Lab.NoSharedLock ? store.WholeCycles() : store);
         new ScheduleView(plan.Problem, plan.Schedule).SaveSvg(parsed);
         plan.Warnings.ToList().ForEach(Terminal.Warn);
         if (parsed.GetValue(_out) is { } file)

@@ -164,7 +164,7 @@ internal sealed class RecordCommand : Command
                     shards.All,
                     reports
                         .SelectMany(report => report.Attempts)
-                        .Select(attempt => PytestIds.Key(attempt.Test))
+                        .Select(attempt => attempt.Test)
                         .Concat(name is null ? [] : store.Reported(cycle)),
                     name,
                     cycle.Commit

@@ -16,7 +16,7 @@ internal static class GatheringView
             .Missing.Take(MostNamed)
             .ToList()
             .ForEach(test =>
-                screen.Line(("ran nowhere: ", Tone.Bad), test.Id, ($" (planned on {test.Agent})", Tone.Faint))
+                screen.Line(("ran nowhere: ", Tone.Bad), test.Id.Text, ($" (planned on {test.Agent})", Tone.Faint))
             );
         if (gathering.Missing.Count > MostNamed)
         {
@@ -39,7 +39,7 @@ internal static class GatheringView
         json.WriteString("status", gathering.Complete ? "complete" : "incomplete");
         json.WriteString("fingerprint", gathering.Plan.Fingerprint);
         json.WriteNumber("leftOut", gathering.LeftOut);
-        json.WriteStrings("missing", gathering.Missing.Select(test => test.Id));
+        json.WriteStrings("missing", gathering.Missing.Select(test => test.Id.Text));
         json.WriteStrings("problems", gathering.Problems);
     }
 }

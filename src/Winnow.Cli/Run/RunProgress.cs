@@ -46,7 +46,7 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
                     $" {(result.Duration is { } seconds ? Durations.Format(seconds) : ""), 7}  {result.Agent}  ",
                     Tone.Faint
                 ),
-                result.Test
+                result.Test.Text
             );
             _screen.Quote(result.Output);
         }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.Execution;
 using Winnow.Model;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;
@@ -14,7 +15,7 @@ internal static class RunSummary
     public static void Print(RunResult result, bool offerRest)
     {
         Terminal screen = Terminal.Out;
-        ILookup<TestStatus, string> tests = result.Tests.ToLookup(test => test.Status, test => test.Id);
+        ILookup<TestStatus, string> tests = result.Tests.ToLookup(test => test.Status, test => test.Id.Text);
         int Count(TestStatus status) => tests[status].Count();
         screen.Line();
         foreach (

@@ -38,7 +38,7 @@ internal static class ShardRun
         (Shard shard, HistoryStore store) = (machine.Shard!, session.Store);
         HistoryStore history = store.WholeCycles();
         PlanRequest request = await session.RequestAsync(history);
-        request = request with { Lab = shard.Widen(request.Lab) with { Apart = true } };
+        request = request with { Lab = shard.Widen(request.Lab) with { NoSharedLock = true } };
         string[] agents = [.. request.Lab.Agents.Select(agent => agent.Name)];
         string results = ClearResults(session, machine, shard.Take(agents)[0]);
         request = request with

@@ -29,10 +29,10 @@ internal static class SharedRun
         request = request with { Suite = await session.ListAsync(here, request.Budget?.Time is not null) };
 
         Board board = Board.Share(session.Link!, cycle, () => Plan(request, cycle, session.Store));
-        string[] listed = [.. request.Suite.Select(test => test.Id).Distinct()];
+        TestId[] listed = [.. request.Suite.Select(test => test.Id).Distinct()];
         if (board.Suite != Inputs.OfTests(listed))
         {
-            (string[] planned, string[] leftOut) = session.Link!.Call(board.Tests);
+            (TestId[] planned, TestId[] leftOut) = session.Link!.Call(board.Tests);
             Portion.RequireSameSuite(planned.Concat(leftOut), listed);
         }
 

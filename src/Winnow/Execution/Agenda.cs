@@ -12,12 +12,16 @@ internal sealed record Agenda(Lab Lab, List<Batch> Batches, TimeSpan? Time)
     /// <summary>Left-out tests to run if time remains.</summary>
     public List<Batch> Spare { get; init; } = [];
 
-    public IReadOnlyList<string> LeftOut { get; init; } = [];
+    public IReadOnlyList<TestId> LeftOut { get; init; } = [];
 
-    public IEnumerable<string> Planned => Batches.SelectMany(batch => batch.Tests).Select(test => test.Id);
+    public IEnumerable<TestId> Planned => Batches.SelectMany(batch => batch.Tests).Select(test => test.Id);
 
     public static Agenda Of(Plan plan) =>
-        new(plan.Lab, plan.Batches, plan.Budget?.Time) { Spare = plan.Spare, LeftOut = plan.LeftOut };
+        new(plan.Lab, plan.Batches, plan.Budget?.Time)
+        {
+            Spare = plan.Spare,
+            LeftOut = [.. plan.Omitted.Select(test => test.Id)],
+        };
 
     public TimeSpan? TimeFor(int agent) => Lab.Agents[agent].Budget ?? Time;
 

@@ -31,9 +31,9 @@ internal sealed class Executor(
 
     private readonly Dispatcher _dispatcher = new(agenda);
     private readonly Dictionary<Task, BatchRun> _running = [];
-    private readonly Dictionary<BatchRun, List<(string Test, TimeSpan Time)>> _overdue = [];
-    private readonly Dictionary<string, List<TestResult>> _attempts = [];
-    private readonly Dictionary<string, TestStatus> _unrun = agenda.LeftOut.ToDictionary(
+    private readonly Dictionary<BatchRun, List<RunningTest>> _overdue = [];
+    private readonly Dictionary<TestId, List<TestResult>> _attempts = [];
+    private readonly Dictionary<TestId, TestStatus> _unrun = agenda.LeftOut.ToDictionary(
         test => test,
         _ => TestStatus.LeftOut
     );
@@ -110,10 +110,9 @@ internal sealed class Executor(
             // The tests of a batch have all had the same number of attempts.
             int attempt = _attempts.GetValueOrDefault(batch.Tests[0].Id)?.Count ?? 0;
             bool lastChance = attempt >= options.Retries;
-            var run = new BatchRun(batch, agenda.Lab.Agents[batch.Agent], result =>
-                Announce(result, attempt, lastChance)
-            )
+            var run = new BatchRun(batch, agenda.Lab.Agents[batch.Agent], TimeProvider.System)
             {
+                Ended = result => Announce(result, attempt, lastChance),
                 StopOnFailure = options.FailFast && lastChance,
                 Watched = options.FailFast || Timeout(batch) is not null || batch.Tests.Length <= MostTestsWatched,
             };
@@ -137,9 +136,11 @@ internal sealed class Executor(
         var activity = new List<(string, string?, TimeSpan)>();
         foreach (BatchRun run in _running.Values)
         {
-            List<(string Test, TimeSpan Time)> tests = run.RunningTests();
+            List<RunningTest> tests = run.RunningTests();
             activity.Add(
-                tests.Count > 0 ? (run.Agent.Name, tests[0].Test, tests[0].Time) : (run.Agent.Name, null, run.Silence)
+                tests.Count > 0
+                    ? (run.Agent.Name, tests[0].Test.Text, tests[0].Time)
+                    : (run.Agent.Name, null, run.Silence)
             );
             TimeSpan? timeout = Timeout(run.Batch);
             if (interrupted)
@@ -171,7 +172,7 @@ internal sealed class Executor(
     {
         Batch batch = run.Batch;
         _dispatcher.Release(batch);
-        if (_overdue.Remove(run, out List<(string Test, TimeSpan Time)>? overdue))
+        if (_overdue.Remove(run, out List<RunningTest>? overdue))
         {
             string output = OutputTail.Of(
                 run.Output?.ToString(),
@@ -214,7 +215,7 @@ internal sealed class Executor(
             }
         }
 
-        Dictionary<string, TestResult> reported = results.ToDictionary(result => result.Test);
+        Dictionary<TestId, TestResult> reported = results.ToDictionary(result => result.Test);
         Candidate[] unreported = [.. batch.Tests.Where(test => !reported.ContainsKey(test.Id))];
         bool broken = overdue is not null || !task.IsCompletedSuccessfully;
         if (interrupted || _failedFast || (run.Stop.IsCancellationRequested && !broken))
@@ -224,7 +225,7 @@ internal sealed class Executor(
         else
         {
             // After a crash the others get another chance, as long as each round gets further. What was running does not.
-            HashSet<string> suspects = overdue is null ? [.. run.RunningTests().Select(test => test.Test)] : [];
+            HashSet<TestId> suspects = overdue is null ? [.. run.RunningTests().Select(test => test.Test)] : [];
             bool advanced =
                 broken
                 && (unreported.Length < batch.Tests.Length || unreported.Any(test => suspects.Contains(test.Id)));
@@ -242,17 +243,9 @@ internal sealed class Executor(
                 ),
             ]
         );
-        if (!broken && results.Count > 0 && batch.Tests[0].Group is { } group)
+        if (!broken && results.Count > 0 && run.Timing() is { } timing)
         {
-            (double startup, double busy) = run.Timing();
-            _timings.Add(
-                new BatchTiming(
-                    group,
-                    startup,
-                    busy,
-                    results.Sum(result => (result.Duration ?? 0) * (1 + result.Reruns))
-                )
-            );
+            _timings.Add(timing);
         }
     }
 
@@ -273,7 +266,7 @@ internal sealed class Executor(
         }
     }
 
-    private TestReport Account(string test)
+    private TestReport Account(TestId test)
     {
         if (!_attempts.TryGetValue(test, out List<TestResult>? attempts))
         {

@@ -20,7 +20,7 @@ internal sealed record Cycle(string Name, string? Commit = null, DateTimeOffset?
 internal sealed record CycleResults(Cycle Cycle, IReadOnlyList<Attempt> Attempts)
 {
     /// <summary>The suite's other tests; null where they are not known.</summary>
-    public IReadOnlyList<string>? Unrun { get; init; }
+    public IReadOnlyList<TestId>? Unrun { get; init; }
 
     /// <summary>The files that had changed.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];

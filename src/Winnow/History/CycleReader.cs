@@ -1,4 +1,6 @@
 using Winnow.Model;
+using Winnow.Reporting.Project;
+using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 
@@ -23,14 +25,12 @@ internal sealed class CycleReader(Database database)
             });
 
     /// <summary>The listed tests that have none of these attempts, in a fixed order.</summary>
-    public List<string> Unrun(long cycle, List<Attempt> attempts)
+    public List<TestId> Unrun(long cycle, List<Attempt> attempts)
     {
-        List<string> unrun = database["SELECT test FROM unrun WHERE cycle = ?"]
+        List<TestId> unrun = database["SELECT test FROM unrun WHERE cycle = ?"]
             .With(cycle)
-            .ToList(row => Name(ref _tests, "test", row.Long(0)));
-        return unrun.Count == 0
-            ? unrun
-            : [.. unrun.Except(attempts.Select(attempt => attempt.Test)).Order(StringComparer.Ordinal)];
+            .ToList(row => new TestId(Name(ref _tests, "test", row.Long(0))));
+        return unrun.Count == 0 ? unrun : [.. unrun.Except(attempts.Select(attempt => attempt.Test)).Order()];
     }
 
     public List<string> Changes(long cycle) =>

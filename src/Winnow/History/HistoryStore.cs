@@ -2,6 +2,8 @@ using Microsoft.Data.Sqlite;
 using Winnow.History.Postgres;
 using Winnow.History.Sqlite;
 using Winnow.Model;
+using Winnow.Reporting.Project;
+using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 
@@ -67,14 +69,15 @@ internal sealed class HistoryStore : IDisposable
             .SingleOrDefault();
 
     /// <summary>The keys of the tests that have a result in a cycle.</summary>
-    public HashSet<string> Reported(Cycle cycle) =>
-        [
-            .. _database[
+    public HashSet<TestId> Reported(Cycle cycle) =>
+        new(
+            _database[
                 "SELECT t.name FROM cycle c JOIN attempt a ON a.cycle = c.id JOIN test t ON t.id = a.test WHERE c.name = ?"
             ]
                 .With(cycle.Name)
-                .ToList(row => PytestIds.Key(row.Text(0))),
-        ];
+                .ToList(row => new TestId(row.Text(0))),
+            TestId.ByHistoryKey
+        );
 
     /// <summary>The cycles in a range of positions, oldest first.</summary>
     public IEnumerable<CycleResults> Cycles(long after = 0, long through = long.MaxValue)
@@ -179,18 +182,18 @@ internal sealed class HistoryStore : IDisposable
             .SingleOrDefault();
 
     /// <summary>What the failed tests of a recent run printed.</summary>
-    public Dictionary<string, string> Outputs(string cycle) =>
+    public Dictionary<TestId, string> Outputs(string cycle) =>
         _database["SELECT test, text FROM output JOIN cycle ON cycle.id = output.cycle WHERE name = ?"]
             .With(cycle)
-            .ToList(row => (Test: row.Text(0), Text: row.Text(1)))
+            .ToList(row => (Test: new TestId(row.Text(0)), Text: row.Text(1)))
             .DistinctBy(row => row.Test)
             .ToDictionary();
 
     /// <summary>The planned tests of a recent run for which the time ran out.</summary>
-    public List<string> Overrun(string cycle) =>
+    public List<TestId> Overrun(string cycle) =>
         _database["SELECT test FROM overrun JOIN cycle ON cycle.id = overrun.cycle WHERE name = ?"]
             .With(cycle)
-            .ToList(row => row.Text(0));
+            .ToList(row => new TestId(row.Text(0)));
 
     /// <summary>For each cycle's name, the agents whose results it lacks.</summary>
     public ILookup<string, string> Awaited() =>

@@ -1,3 +1,6 @@
+using Winnow.Model;
+using Winnow.Runners.Tools;
+
 namespace Winnow.History;
 
 /// <summary>What a run leaves beside its results: its plan, its failures' output, and its runners' costs.</summary>
@@ -72,18 +75,20 @@ internal sealed partial class HistoryWriter
             .Run();
 
     /// <summary>Says that the time ran out before these planned tests, so that they were left out and not lost.</summary>
-    public void AddOverrun(Cycle cycle, IEnumerable<string> tests)
+    public void AddOverrun(Cycle cycle, IEnumerable<TestId> tests)
     {
         long id = Open(cycle).Id;
-        List<string> known = database["SELECT test FROM overrun WHERE cycle = ?"].With(id).ToList(row => row.Text(0));
+        List<TestId> known = database["SELECT test FROM overrun WHERE cycle = ?"]
+            .With(id)
+            .ToList(row => new TestId(row.Text(0)));
         Statement insert = database.Appender("overrun", 2);
         tests.Except(known).ToList().ForEach(test => insert.With(id).With(test).Run());
     }
 
     /// <summary>Keeps the end of what some failed tests printed, in place of what the cycle had for them.</summary>
-    public void AddOutputs(Cycle cycle, IEnumerable<KeyValuePair<string, string>> outputs)
+    public void AddOutputs(Cycle cycle, IEnumerable<KeyValuePair<TestId, string>> outputs)
     {
-        foreach ((string test, string text) in outputs.Take(MostOutputs))
+        foreach ((TestId test, string text) in outputs.Take(MostOutputs))
         {
             long id = Open(cycle).Id;
             database["DELETE FROM output WHERE cycle = ? AND test = ?"].With(id).With(test).Run();

@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using Winnow.Model;
+using Winnow.Reporting.Project;
 using Winnow.Results;
+using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 
@@ -41,7 +43,7 @@ internal sealed partial class HistoryWriter(Database database)
     }
 
     /// <summary>Says that the cycle's suite was these tests and those with attempts.</summary>
-    public void AddUnrun(Cycle cycle, IEnumerable<string> tests)
+    public void AddUnrun(Cycle cycle, IEnumerable<TestId> tests)
     {
         OpenCycle open = Open(cycle);
         database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(open.Id).Run();
@@ -231,7 +233,7 @@ internal sealed partial class HistoryWriter(Database database)
     private static Attempt Comparable(Attempt attempt) =>
         attempt with
         {
-            Test = PytestIds.Key(attempt.Test),
+            Test = attempt.Test.HistoryKey,
             Time = attempt.Time is { } time
                 ? DateTimeOffset.FromUnixTimeMilliseconds(time.ToUnixTimeMilliseconds())
                 : null,

@@ -16,7 +16,7 @@ internal sealed class RankerLearner(RankerSettings settings) : ILearner
 
     public void Learn(CycleResults cycle)
     {
-        var places = new Dictionary<string, int>(cycle.Attempts.Count);
+        var places = new Dictionary<TestId, int>(cycle.Attempts.Count);
         var tallies = new List<Tally>(cycle.Attempts.Count);
         foreach (Attempt attempt in cycle.Attempts)
         {
@@ -31,7 +31,7 @@ internal sealed class RankerLearner(RankerSettings settings) : ILearner
         }
 
         Assessment tests = Ranker.Model.Assess(
-            [.. places.Keys.Concat(cycle.Unrun ?? []).Select(PytestIds.Key)],
+            [.. places.Keys.Concat(cycle.Unrun ?? []).Select(test => test.HistoryKey)],
             cycle.Changes
         );
         Ranker.Learn(

@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
 using Winnow.Model;
+using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 
-/// <summary>Gives tests their row ids during one transaction. Ids with one <see cref="PytestIds.Key">key</see> are one test.</summary>
+/// <summary>Gives tests their row ids during one transaction. Ids with one <see cref="PytestIds.ReportedForm">key</see> are one test.</summary>
 internal sealed class TestTable(Database database)
 {
     private readonly Statement _append = database.Appender("test", 2);
@@ -12,7 +13,7 @@ internal sealed class TestTable(Database database)
     private Dictionary<string, (long Id, string Name)> Known =>
         field ??= database["SELECT name, id FROM test"]
             .ToList(row => (Id: row.Long(1), Name: row.Text(0)))
-            .ToDictionary(test => PytestIds.Key(test.Name));
+            .ToDictionary(test => PytestIds.ReportedForm(test.Name));
 
     /// <summary>Makes room for this many tests at once.</summary>
     public void Expect(int tests) => Known.EnsureCapacity(tests);
@@ -23,7 +24,7 @@ internal sealed class TestTable(Database database)
     {
         ref (long Id, string Name) test = ref CollectionsMarshal.GetValueRefOrAddDefault(
             Known,
-            PytestIds.Key(name),
+            PytestIds.ReportedForm(name),
             out bool known
         );
         if (!known || (listed && test.Name != name))

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Winnow.Model;
 using Winnow.Ranking;
+using Winnow.Text;
 
 namespace Winnow.History;
 
@@ -71,7 +72,11 @@ internal sealed class Visits : ILearner
 
         foreach ((string test, int column) in pairs)
         {
-            ref int start = ref CollectionsMarshal.GetValueRefOrAddDefault(_rows, PytestIds.Key(test), out bool known);
+            ref int start = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                _rows,
+                PytestIds.ReportedForm(test),
+                out bool known
+            );
             if (!known)
             {
                 start = _cells.Count;

@@ -1,18 +1,10 @@
 namespace Winnow.Model;
 
-/// <summary>How one attempt ended. The numbers are stored.</summary>
-internal enum Outcome : byte
-{
-    Passed = 0,
-    Failed = 1,
-    Skipped = 2,
-}
-
-/// <summary>One execution of one test.</summary>
-/// <param name="Test">The test's id.</param>
+/// <summary>One execution of one test, as the history holds it.</summary>
+/// <param name="Test">The test.</param>
 /// <param name="Outcome">How it ended.</param>
 /// <param name="Duration">Seconds, if known.</param>
-internal readonly record struct Attempt(string Test, Outcome Outcome, double? Duration)
+internal readonly record struct Attempt(TestId Test, Outcome Outcome, double? Duration)
 {
     public string? Agent { get; init; }
 

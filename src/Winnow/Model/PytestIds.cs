@@ -6,34 +6,56 @@ namespace Winnow.Model;
 /// </summary>
 internal static class PytestIds
 {
+    private const string Extension = ".py";
+    private const string Separator = "::";
+
     /// <summary>The reported form of a node id. Any other id is returned as it is.</summary>
-    public static string Key(string id)
+    public static string ReportedForm(string id)
     {
-        int file = id.IndexOf(".py::", StringComparison.Ordinal);
-        int parameters =
-            file < 0 ? -1
-            : id.IndexOf('[') is >= 0 and int bracket ? bracket
-            : id.Length;
-        if (parameters <= file)
+        int extension = id.IndexOf(Extension + Separator, StringComparison.Ordinal);
+        if (extension < 0)
         {
             return id;
         }
 
-        string names = id[(file + 3)..parameters].Replace("::", ".", StringComparison.Ordinal);
-        return string.Concat(id[..file].Replace('/', '.'), names, id.AsSpan(parameters));
-    }
-
-    /// <summary>The likeliest node id: the module is the file, if the report names it, or else ends before the first class.</summary>
-    public static string FromReport(string className, string name, string? file)
-    {
-        string? stem = file?.EndsWith(".py", StringComparison.Ordinal) == true ? file[..^3].Replace('\\', '/') : null;
-        if (stem is null || !(className + ".").StartsWith(stem.Replace('/', '.') + ".", StringComparison.Ordinal))
+        int bracket = id.IndexOf('[');
+        int parameters = bracket < 0 ? id.Length : bracket;
+        if (parameters < extension)
         {
-            string[] parts = className.Split('.');
-            int module = Array.FindLastIndex(parts, part => part is not [>= 'A' and <= 'Z', ..]);
-            stem = string.Join('/', parts[..(Math.Max(module, 0) + 1)]);
+            return id;
         }
 
-        return $"{stem}.py{className[stem.Length..].Replace(".", "::", StringComparison.Ordinal)}::{name}";
+        string module = id[..extension].Replace('/', '.');
+        string names = id[(extension + Extension.Length)..parameters];
+        return string.Concat(module, names.Replace(Separator, ".", StringComparison.Ordinal), id.AsSpan(parameters));
+    }
+
+    /// <summary>The likeliest node id of a reported test.</summary>
+    public static string FromReport(string className, string name, string? file)
+    {
+        string module = ModuleOfFile(className, file) ?? ModuleBeforeClasses(className);
+        string classes = className[module.Length..].Replace(".", Separator, StringComparison.Ordinal);
+        return $"{module}{Extension}{classes}{Separator}{name}";
+    }
+
+    /// <summary>The file without its extension, where the report names one and the class is in it.</summary>
+    private static string? ModuleOfFile(string className, string? file)
+    {
+        if (file is null || !file.EndsWith(Extension, StringComparison.Ordinal))
+        {
+            return null;
+        }
+
+        string module = file[..^Extension.Length].Replace('\\', '/');
+        bool holdsClass = $"{className}.".StartsWith($"{module.Replace('/', '.')}.", StringComparison.Ordinal);
+        return holdsClass ? module : null;
+    }
+
+    /// <summary>By convention, classes start with a capital and modules do not.</summary>
+    private static string ModuleBeforeClasses(string className)
+    {
+        string[] parts = className.Split('.');
+        int lastOfModule = Array.FindLastIndex(parts, part => part is not [>= 'A' and <= 'Z', ..]);
+        return string.Join('/', parts[..(Math.Max(lastOfModule, 0) + 1)]);
     }
 }

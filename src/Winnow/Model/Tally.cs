@@ -17,34 +17,53 @@ internal enum Verdict : byte
 /// </summary>
 internal struct Tally
 {
-    private Verdict _earlier;
-    private Verdict _latest;
-    private double _seconds;
+    // A chain is a first attempt with its retries. The latest is kept apart, because a retry may still change it.
+    private Verdict _earlierVerdict;
+    private Verdict _latestVerdict;
+    private double _earlierSeconds;
     private double _latestSeconds;
     private int _timedRounds;
     private bool _timed;
 
-    public readonly Verdict Verdict => _earlier > _latest ? _earlier : _latest;
+    public readonly Verdict Verdict => _earlierVerdict > _latestVerdict ? _earlierVerdict : _latestVerdict;
 
-    /// <summary>Seconds for one pass through the test: parts add up, repeats are averaged, a retry replaces its attempt.</summary>
-    public readonly double? Duration => _timed ? (_seconds + _latestSeconds) / Math.Max(1, _timedRounds) : null;
+    /// <summary>
+    /// Seconds for one pass through the test: parts add up, repeats are averaged, a retry replaces its attempt.
+    /// </summary>
+    public readonly double? Duration => _timed ? (_earlierSeconds + _latestSeconds) / Math.Max(1, _timedRounds) : null;
 
     public void Add(in Attempt attempt)
     {
         if (attempt.Retry == 0)
         {
-            (_earlier, _latest) = (Verdict, Verdict.Skipped);
-            (_seconds, _latestSeconds) = (_seconds + _latestSeconds, 0);
-            _timedRounds += attempt is { Part: 0, Duration: not null, Outcome: not Outcome.Skipped } ? 1 : 0;
+            BeginChain(attempt);
         }
 
-        _latest = attempt.Outcome switch
+        if (attempt.Outcome == Outcome.Failed)
         {
-            Outcome.Failed => Verdict.Failed,
-            Outcome.Passed => _latest >= Verdict.Flaky ? Verdict.Flaky : Verdict.Passed,
-            _ => _latest,
-        };
-        _latestSeconds = attempt.Duration ?? _latestSeconds;
-        _timed |= attempt.Duration is not null;
+            _latestVerdict = Verdict.Failed;
+        }
+        else if (attempt.Outcome == Outcome.Passed)
+        {
+            _latestVerdict = _latestVerdict >= Verdict.Flaky ? Verdict.Flaky : Verdict.Passed;
+        }
+
+        if (attempt.Duration is { } seconds)
+        {
+            _latestSeconds = seconds;
+            _timed = true;
+        }
+    }
+
+    private void BeginChain(in Attempt first)
+    {
+        _earlierVerdict = Verdict;
+        _earlierSeconds += _latestSeconds;
+        _latestVerdict = Verdict.Skipped;
+        _latestSeconds = 0;
+        if (first is { Part: 0, Duration: not null, Outcome: not Outcome.Skipped })
+        {
+            _timedRounds++;
+        }
     }
 }

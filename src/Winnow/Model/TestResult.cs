@@ -1,11 +1,14 @@
 namespace Winnow.Model;
 
-/// <summary>The result of one attempt at a test, or of one of its rows.</summary>
-/// <param name="Test">Its id.</param>
+/// <summary>What a runner reports of one attempt at a test, or of one of its rows.</summary>
+/// <param name="Test">The test.</param>
 /// <param name="Outcome">The worst outcome of its rows.</param>
 /// <param name="Duration">Seconds, if known.</param>
-internal sealed record TestResult(string Test, Outcome Outcome, double? Duration)
+internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration)
 {
+    /// <summary>Durations are stored to the microsecond.</summary>
+    private const int StoredDecimals = 6;
+
     /// <summary>What explains a failure.</summary>
     public string? Output { get; init; }
 
@@ -28,17 +31,18 @@ internal sealed record TestResult(string Test, Outcome Outcome, double? Duration
     public int Retry { get; init; }
 
     /// <summary>As the history holds it, with the runner's own reruns first.</summary>
-    public IEnumerable<Attempt> Attempts() =>
-        Enumerable
-            .Range(0, Reruns + 1)
-            .Select(rerun => new Attempt(
-                Test,
-                rerun < Reruns ? Outcome.Failed : Outcome,
-                Duration is { } exact ? Math.Round(exact, 6) : null
-            )
+    public IEnumerable<Attempt> Attempts()
+    {
+        double? seconds = Duration is { } exact ? Math.Round(exact, StoredDecimals) : null;
+        for (int rerun = 0; rerun <= Reruns; rerun++)
+        {
+            Outcome outcome = rerun < Reruns ? Outcome.Failed : Outcome;
+            yield return new Attempt(Test, outcome, seconds)
             {
                 Agent = Agent,
                 Time = Time,
                 Retry = Retry + rerun,
-            });
+            };
+        }
+    }
 }

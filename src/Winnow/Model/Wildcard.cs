@@ -3,28 +3,34 @@ namespace Winnow.Model;
 /// <summary>A pattern in which <c>*</c> matches any run of characters and all else stands for itself.</summary>
 internal sealed class Wildcard(string pattern)
 {
-    private readonly string[] _pieces = pattern.Split('*');
+    private readonly string[] _literals = pattern.Split('*');
 
+    /// <summary>Each literal is taken at its first place, which leaves the most text for those after it.</summary>
     public bool Matches(ReadOnlySpan<char> text)
     {
-        if (_pieces.Length == 1 || !text.StartsWith(_pieces[0]))
+        if (_literals.Length == 1)
         {
             return text.SequenceEqual(pattern);
         }
 
-        text = text[_pieces[0].Length..];
-        for (int i = 1; i < _pieces.Length - 1; i++)
+        if (!text.StartsWith(_literals[0]))
         {
-            int at = text.IndexOf(_pieces[i]);
-            if (at < 0)
+            return false;
+        }
+
+        ReadOnlySpan<char> rest = text[_literals[0].Length..];
+        foreach (string literal in _literals.AsSpan(1..^1))
+        {
+            int start = rest.IndexOf(literal);
+            if (start < 0)
             {
                 return false;
             }
 
-            text = text[(at + _pieces[i].Length)..];
+            rest = rest[(start + literal.Length)..];
         }
 
-        return text.EndsWith(_pieces[^1]);
+        return rest.EndsWith(_literals[^1]);
     }
 
     public override string ToString() => pattern;

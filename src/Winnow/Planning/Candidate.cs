@@ -1,9 +1,12 @@
+using Winnow.Model;
+using Winnow.Scheduling.Search;
+
 namespace Winnow.Planning;
 
 /// <summary>A listed test, with all that planning knows of it. Times are microseconds.</summary>
 internal sealed class Candidate
 {
-    public required string Id { get; init; }
+    public required TestId Id { get; init; }
 
     public required string? Group { get; init; }
 
@@ -39,7 +42,7 @@ internal sealed class Candidate
 
     /// <summary>A test that another process has ranked and selected, with what it takes to batch and run it.</summary>
     public static Candidate Settled(
-        string id,
+        TestId id,
         string? group,
         Demand demand,
         int rank,

@@ -94,7 +94,7 @@ internal sealed class Demand
 
         JoinCohorts([.. known.Values], lab);
         Chain([.. known.Values]);
-        if (lab is { Apart: true, Agents.Count: > 1 })
+        if (lab is { NoSharedLock: true, Agents.Count: > 1 })
         {
             KeepTiesTogether([.. known.Values], lab, warn);
         }

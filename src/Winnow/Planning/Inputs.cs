@@ -1,3 +1,4 @@
+using Winnow.History;
 using Winnow.Model;
 
 namespace Winnow.Planning;
@@ -34,7 +35,7 @@ internal sealed record Inputs(string Tests, string Settings, string History)
     }
 
     /// <summary>The same for any order of distinct ids.</summary>
-    public static string OfTests(IEnumerable<string> ids)
+    public static string OfTests(IEnumerable<TestId> ids)
     {
         long sum = 0;
         foreach (string id in ids)

@@ -25,5 +25,5 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
     public CoverFile? Cover { get; init; }
 
     /// <summary>Keys of tests to pass over because they have run already.</summary>
-    public HashSet<string>? Done { get; init; }
+    public HashSet<TestId>? Done { get; init; }
 }

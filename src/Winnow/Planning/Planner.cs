@@ -2,7 +2,9 @@ using Winnow.Configuration;
 using Winnow.Covering;
 using Winnow.History;
 using Winnow.Model;
+using Winnow.Ranking;
 using Winnow.Scheduling;
+using Winnow.Selection;
 using Winnow.Text;
 
 namespace Winnow.Planning;
@@ -83,7 +85,7 @@ public static class Planner
 
         Plan? locked = null;
         if (
-            request.Lab is { Apart: true, Agents.Count: > 1 }
+            request.Lab is { NoSharedLock: true, Agents.Count: > 1 }
             && Ties.Cause(
                 [.. suite.Candidates.Select(test => test.Demand).Distinct().Where(demand => demand.Cohort > 0)],
                 request.Lab
@@ -91,7 +93,7 @@ public static class Planner
                 is { } cause
         )
         {
-            locked = Plan(request with { Lab = request.Lab with { Apart = false } }, store);
+            locked = Plan(request with { Lab = request.Lab with { NoSharedLock = false } }, store);
             warnings.Add(
                 $"with no shared lock, the tests that {cause} stay on one machine"
                     + (
@@ -122,11 +124,9 @@ public static class Planner
         Dictionary<string, double> costs = suite
             .Candidates.Where(test => test.Demand.Agents.Length > 0)
             .ToDictionary(
-                test => test.Id,
+                test => test.Id.Text,
                 test =>
-                    test.Demand.Always || request.Done?.Contains(suite.Tests.Keys[test.Index]) == true
-                        ? 0
-                        : Micros.ToSeconds(test.Duration)
+                    test.Demand.Always || request.Done?.Contains(test.Id) == true ? 0 : Micros.ToSeconds(test.Duration)
             );
         (CoverProblem problem, string[] tests, _) = request.Cover.Pose(test =>
             costs.TryGetValue(test, out double cost) ? cost : null

@@ -2,6 +2,7 @@ using Winnow.History;
 using Winnow.Model;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;
+using Winnow.Scheduling.Search;
 
 namespace Winnow.Planning;
 
@@ -36,7 +37,7 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
         }
 
         (Ranker ranker, Dictionary<string, RunnerCost> costs) = restoring.GetAwaiter().GetResult();
-        Assessment tests = ranker.Model.Assess([.. listed.Select(test => PytestIds.Key(test.Id))], request.Changes);
+        Assessment tests = ranker.Model.Assess([.. listed.Select(test => test.Id.HistoryKey)], request.Changes);
         double[] priorities = ranker.Priorities(tests);
         int[] order = ranker.Order(tests, priorities);
         RunnerCost Cost(int test) => CostOf(listed[test].Group, costs);
@@ -59,7 +60,7 @@ internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assess
         Candidate[] candidates =
         [
             .. order
-                .Where(test => request.Done?.Contains(tests.Keys[test]) != true)
+                .Where(test => request.Done?.Contains(listed[test].Id) != true)
                 .Select(
                     (test, rank) =>
                         new Candidate

@@ -7,7 +7,7 @@ namespace Winnow.Planning;
 
 /// <summary>A test's place in a <see cref="SavedPlan"/>. Times are seconds.</summary>
 internal sealed record SavedTest(
-    string Id,
+    TestId Id,
     string Agent,
     double Start,
     double Duration,
@@ -20,7 +20,7 @@ internal sealed record SavedTest(
 /// <param name="Agents">The agents' names.</param>
 /// <param name="Tests">The selected tests, in the order of their starts.</param>
 /// <param name="LeftOut">The suite's other tests.</param>
-internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyList<string> LeftOut)
+internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyList<TestId> LeftOut)
 {
     /// <summary>The left-out tests to run if time remains. See <see cref="Plan.Spare"/>.</summary>
     public SavedTest[] Spare { get; init; } = [];
@@ -41,7 +41,7 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
     /// <summary>Null in a file that does not say.</summary>
     public Inputs? Inputs { get; init; }
 
-    public IEnumerable<string> Suite => Tests.Select(test => test.Id).Concat(LeftOut);
+    public IEnumerable<TestId> Suite => Tests.Select(test => test.Id).Concat(LeftOut);
 
     /// <summary>Differs between plans that differ in their inputs, or in which agent runs which test.</summary>
     public string Fingerprint =>
@@ -61,10 +61,10 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
                     Save(test.Candidate, test.Agent, test.Start.TotalSeconds, test.Duration.TotalSeconds)
                 ),
             ],
-            plan.LeftOut
+            [.. plan.Omitted.Select(test => test.Id)]
         )
         {
-            Spare = plan.Lab.Apart ? Deal(plan) : [],
+            Spare = plan.Lab.NoSharedLock ? Deal(plan) : [],
             Budget = plan.Budget?.ToString(),
             TimeLimit = plan.Budget?.Time?.TotalSeconds,
             LowerBound = plan.LowerBound.TotalSeconds,
@@ -167,7 +167,7 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
         json.WriteStrings("agents", Agents);
         json.WriteObjects("tests", Tests, Test);
         json.WriteObjects("spare", Spare, Test);
-        json.WriteStrings("leftOut", LeftOut);
+        json.WriteStrings("leftOut", LeftOut.Select(test => test.Text));
     }
 
     private static SavedTest Save(Candidate test, string agent, double start, double duration) =>

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Winnow.History;
 using Winnow.Model;
+using Winnow.Text;
 
 namespace Winnow.Replaying;
 
@@ -70,7 +71,7 @@ internal sealed record ReplayCycle(
         return new ReplayCycle(
             name,
             ids,
-            Array.ConvertAll(ids, PytestIds.Key),
+            Array.ConvertAll(ids, PytestIds.ReportedForm),
             Array.ConvertAll(rows, row => row.Verdict),
             Array.ConvertAll(rows, row => timed ? row.Duration ?? typical : 1),
             [.. changes.Distinct().Order(StringComparer.Ordinal)]

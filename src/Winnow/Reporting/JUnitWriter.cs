@@ -48,16 +48,17 @@ internal static class JUnitWriter
     private static void WriteCase(XmlWriter xml, TestReport test)
     {
         // Where a dotted name has a class, servers group by it. Joined again, the two give the id.
-        int end = test.Id.IndexOfAny(['(', '[', ' ', ':']) is >= 0 and int stop ? stop : test.Id.Length;
+        int end = test.Id.Text.IndexOfAny(['(', '[', ' ', ':']) is >= 0 and int stop ? stop : test.Id.Text.Length;
         int dot =
-            test.Id.Contains("::", StringComparison.Ordinal) || test.Id.EndsWith('.')
+            test.Id.Text.Contains("::", StringComparison.Ordinal) || test.Id.Text.EndsWith('.')
                 ? -1
-                : test.Id.AsSpan(0, end).LastIndexOf('.');
-        bool fileEnding = test.Id.Length - dot <= 4 && !test.Id.AsSpan(dot + 1).ContainsAnyExceptInRange('a', 'z');
+                : test.Id.Text.AsSpan(0, end).LastIndexOf('.');
+        bool fileEnding =
+            test.Id.Text.Length - dot <= 4 && !test.Id.Text.AsSpan(dot + 1).ContainsAnyExceptInRange('a', 'z');
         (string className, string name) =
-            dot > 0 && !fileEnding && test.Id[..dot] != test.Id[(dot + 1)..]
-                ? (test.Id[..dot], test.Id[(dot + 1)..])
-                : (test.Id, test.Id);
+            dot > 0 && !fileEnding && test.Id.Text[..dot] != test.Id.Text[(dot + 1)..]
+                ? (test.Id.Text[..dot], test.Id.Text[(dot + 1)..])
+                : (test.Id.Text, test.Id.Text);
         TestResult[] failures =
         [
             .. test.Attempts.SelectMany(attempt =>

@@ -1,29 +1,46 @@
-using System.Diagnostics;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Processes;
+using Winnow.Results;
+using Winnow.Text;
 
 namespace Winnow.Runners;
 
-/// <summary>A batch while it runs: what the runner is asked to do, and what it has reported. Safe for several threads.</summary>
-internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ended) : IDisposable
+/// <summary>A test that has started and has no result yet.</summary>
+internal sealed record RunningTest(TestId Test, TimeSpan Time);
+
+/// <summary>
+/// One start of a runner on a batch: what the runner is asked to do, and what it has reported. Safe for several
+/// threads.
+/// </summary>
+internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
     private readonly CancellationTokenSource _kill = new();
-    private readonly Dictionary<string, long> _running = [];
-    private readonly Dictionary<string, TestResult> _results = [];
-    private readonly HashSet<string> _partial = [];
-    private readonly HashSet<string> _wanted = [.. batch.Tests.Select(test => test.Id)];
+    private readonly HashSet<TestId> _wanted = [.. batch.Tests.Select(test => test.Id)];
     private readonly Lock _gate = new();
-    private long _began = Stopwatch.GetTimestamp();
+
+    /// <summary>The timestamp at which each running test started.</summary>
+    private readonly Dictionary<TestId, long> _running = [];
+
+    /// <summary>Each test's rows so far, joined.</summary>
+    private readonly Dictionary<TestId, TestResult> _results = [];
+
+    /// <summary>The tests whose rows so far do not yet make a result.</summary>
+    private readonly HashSet<TestId> _awaitingRows = [];
+
+    private TestId? _lastWithPartialRow;
+    private long _began = clock.GetTimestamp();
     private long? _firstStart;
-    private string? _lastPartial;
-    private long _lastEvent = Stopwatch.GetTimestamp();
+    private long _lastEvent = clock.GetTimestamp();
 
     public Batch Batch => batch;
 
-    /// <summary>The ids to run, most urgent first; never empty.</summary>
-    public string[] Tests { get; } = [.. batch.Tests.Select(test => test.Id)];
+    /// <summary>The tests to run, most urgent first; never empty.</summary>
+    public TestId[] Tests { get; } = [.. batch.Tests.Select(test => test.Id)];
+
+    [Obsolete("TEMP", DiagnosticId = "TEMPID")]
+    public string[] Names => [.. Tests.Select(test => test.Text)];
 
     public Agent Agent => agent;
 
@@ -39,6 +56,12 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
     /// <summary>Whether events should come without delay, even at some cost.</summary>
     public bool Watched { get; init; }
 
+    /// <summary>Hears when a test gets its result, and again for each further row that fails, with its output.</summary>
+    public Action<TestResult>? Ended { get; init; }
+
+    /// <summary>Hears a test's whole result when it gets one, and again whenever a further row changes it.</summary>
+    public Action<TestResult>? Changed { get; init; }
+
     /// <summary>Asks the runner to let running tests end and to start no more.</summary>
     public CancellationToken Stop => _stop.Token;
 
@@ -49,25 +72,37 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
     public OutputTail? Output { get; set; }
 
     /// <summary>How long the runner has been silent.</summary>
-    public TimeSpan Silence => Stopwatch.GetElapsedTime(Volatile.Read(ref _lastEvent));
+    public TimeSpan Silence => clock.GetElapsedTime(Volatile.Read(ref _lastEvent));
+
+    public bool HasResults
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _results.Count > _awaitingRows.Count;
+            }
+        }
+    }
 
     /// <summary>Says that one-off preparation is over, so that it is not taken for the cost of every batch.</summary>
-    public void Ready() => _began = Stopwatch.GetTimestamp();
+    public void Ready() => _began = clock.GetTimestamp();
 
-    /// <summary>Says that the process that ran the tests so far has ended, so that none of them is taken to be running.</summary>
-    public void Idle() => _lastPartial = null;
+    /// <summary>Says that the process that ran the tests so far has ended, so that none counts as running.</summary>
+    public void Idle() => _lastWithPartialRow = null;
 
-    public void Started(string test)
+    public void Started(TestId test)
     {
         lock (_gate)
         {
-            _firstStart ??= _lastEvent = Stopwatch.GetTimestamp();
-            _running[test] = _lastEvent = Stopwatch.GetTimestamp();
+            _lastEvent = clock.GetTimestamp();
+            _firstStart ??= _lastEvent;
+            _running[test] = _lastEvent;
         }
     }
 
     /// <summary>Says that a test is not running, though it has no result yet.</summary>
-    public void Paused(string test)
+    public void Paused(TestId test)
     {
         lock (_gate)
         {
@@ -76,59 +111,65 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
     }
 
     /// <summary>Names all the tests that are running now.</summary>
-    public void Running(IEnumerable<string> tests)
+    public void Running(IEnumerable<TestId> tests)
     {
         lock (_gate)
         {
-            HashSet<string> now = [.. tests];
-            _running.Keys.Except(now).ToList().ForEach(test => _running.Remove(test));
-            now.Except(_running.Keys).ToList().ForEach(Started);
-        }
-    }
-
-    /// <summary>Reports a test or one of its rows. The test has a result once its last row is in, or one has failed.</summary>
-    public void Report(TestResult row)
-    {
-        lock (_gate)
-        {
-            string test = row.Test;
-            double? seconds = row.Duration is >= 0 and <= Text.Durations.MaxSeconds ? row.Duration : null;
-            row = row with
+            HashSet<TestId> now = [.. tests];
+            foreach (TestId paused in _running.Keys.Except(now).ToList())
             {
-                Duration = seconds,
-                Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
-                Agent = agent.Name,
-                Time = DateTimeOffset.UtcNow.AddSeconds(-seconds ?? 0),
-                Final = row.Final || !Wants(test),
-            };
-            (_lastEvent, _lastPartial) = (Stopwatch.GetTimestamp(), row.Partial ? test : _lastPartial);
-            _firstStart ??= Math.Max(_began, _lastEvent - (long)((seconds ?? 0) * Stopwatch.Frequency));
-            _running.Remove(test);
-            bool announced = _results.TryGetValue(test, out TestResult? earlier) && !_partial.Contains(test);
-            TestResult result = _results[test] = earlier is null ? row : Join(earlier, row);
-            if (row.Outcome == Outcome.Failed || (!row.Partial && !announced))
-            {
-                _partial.Remove(test);
-                ended(result with { Output = row.Output });
+                Paused(paused);
             }
-            else if (!announced)
+
+            foreach (TestId started in now.Except(_running.Keys).ToList())
             {
-                _partial.Add(test);
+                Started(started);
             }
         }
     }
 
-    public bool Wants(string test) => _wanted.Contains(test);
+    /// <summary>Reports a test or one of its rows. The test has a result once its last row is in or one fails.</summary>
+    public void Report(TestResult reported)
+    {
+        lock (_gate)
+        {
+            TestResult row = Complete(reported);
+            TestId test = row.Test;
+            NoteArrival(row);
 
-    /// <summary>The running tests, and for how long each has been.</summary>
-    public List<(string Test, TimeSpan Time)> RunningTests()
+            TestResult? earlier = _results.GetValueOrDefault(test);
+            bool hadResult = earlier is not null && !_awaitingRows.Contains(test);
+            bool failed = row.Outcome == Outcome.Failed;
+            TestResult result = earlier is null ? row : Join(earlier, row);
+            _results[test] = result;
+            if (row.Partial && !failed && !hadResult)
+            {
+                _awaitingRows.Add(test);
+                return;
+            }
+
+            _awaitingRows.Remove(test);
+            Changed?.Invoke(result);
+            if (failed || !hadResult)
+            {
+                Ended?.Invoke(result with { Output = row.Output });
+            }
+        }
+    }
+
+    public bool Wants(TestId test) => _wanted.Contains(test);
+
+    public List<RunningTest> RunningTests()
     {
         lock (_gate)
         {
             // Hosts announce the start of a test, but not of each row that it makes as it runs.
-            return _running.Count == 0 && _lastPartial is not null && _partial.Contains(_lastPartial)
-                ? [(_lastPartial, Silence)]
-                : [.. _running.Select(entry => (entry.Key, Stopwatch.GetElapsedTime(entry.Value)))];
+            if (_running.Count == 0 && _lastWithPartialRow is { } test && _awaitingRows.Contains(test))
+            {
+                return [new RunningTest(test, Silence)];
+            }
+
+            return [.. _running.Select(entry => new RunningTest(entry.Key, clock.GetElapsedTime(entry.Value)))];
         }
     }
 
@@ -137,17 +178,24 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
     {
         lock (_gate)
         {
-            return [.. _results.Values.Where(result => !_partial.Contains(result.Test))];
+            return [.. _results.Values.Where(result => !_awaitingRows.Contains(result.Test))];
         }
     }
 
-    /// <summary>Seconds so far outside tests, and from the first test's start to the last one's end.</summary>
-    public (double Startup, double Busy) Timing()
+    /// <summary>Where the time has gone so far. Null where tests do not share a start of the runner.</summary>
+    public BatchTiming? Timing()
     {
+        if (batch.Tests[0].Group is not { } group)
+        {
+            return null;
+        }
+
         lock (_gate)
         {
-            double busy = Stopwatch.GetElapsedTime(_firstStart ?? _lastEvent, _lastEvent).TotalSeconds;
-            return (Math.Max(0, Stopwatch.GetElapsedTime(_began).TotalSeconds - busy), busy);
+            double busy = clock.GetElapsedTime(_firstStart ?? _lastEvent, _lastEvent).TotalSeconds;
+            double startup = Math.Max(0, clock.GetElapsedTime(_began).TotalSeconds - busy);
+            double testTime = Results().Sum(result => (result.Duration ?? 0) * (1 + result.Reruns));
+            return new BatchTiming(group, startup, busy, testTime);
         }
     }
 
@@ -161,17 +209,46 @@ internal sealed class BatchRun(Batch batch, Agent agent, Action<TestResult> ende
         _kill.Dispose();
     }
 
-    private static TestResult Join(TestResult first, TestResult second) =>
-        first with
+    /// <summary>Two rows of a test as one result, with the worse outcome.</summary>
+    private static TestResult Join(TestResult first, TestResult second)
+    {
+        bool firstIsWorse = first.Outcome == Outcome.Failed || second.Outcome == Outcome.Skipped;
+        bool bothHaveOutput = first.Output is not null && second.Output is not null;
+        return first with
         {
-            Outcome =
-                first.Outcome == Outcome.Failed || second.Outcome == Outcome.Skipped ? first.Outcome : second.Outcome,
-            Duration = first.Duration + second.Duration ?? first.Duration ?? second.Duration,
-            Output =
-                first.Output is null || second.Output is null
-                    ? first.Output ?? second.Output
-                    : OutputTail.Of(first.Output, second.Output),
+            Outcome = firstIsWorse ? first.Outcome : second.Outcome,
+            Duration = (first.Duration + second.Duration) ?? first.Duration ?? second.Duration,
+            Output = bothHaveOutput ? OutputTail.Of(first.Output, second.Output) : first.Output ?? second.Output,
             Reruns = first.Reruns + second.Reruns,
             Final = first.Final || second.Final,
         };
+    }
+
+    /// <summary>Fills in what a runner does not know, and drops what must not be kept.</summary>
+    private TestResult Complete(TestResult row)
+    {
+        double? seconds = row.Duration is >= 0 and <= Durations.MaxSeconds ? row.Duration : null;
+        return row with
+        {
+            Duration = seconds,
+            Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
+            Agent = agent.Name,
+            Time = clock.GetUtcNow().AddSeconds(-(seconds ?? 0)),
+            Final = row.Final || !Wants(row.Test),
+        };
+    }
+
+    private void NoteArrival(TestResult row)
+    {
+        _lastEvent = clock.GetTimestamp();
+        _running.Remove(row.Test);
+        if (row.Partial)
+        {
+            _lastWithPartialRow = row.Test;
+        }
+
+        // Not every runner announces starts, so the first one may have to be worked out from the first result.
+        long started = _lastEvent - (long)((row.Duration ?? 0) * clock.TimestampFrequency);
+        _firstStart ??= Math.Max(_began, started);
+    }
 }

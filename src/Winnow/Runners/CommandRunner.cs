@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Runners;
@@ -40,7 +41,7 @@ internal sealed class CommandRunner(Launch list, Launch run, int? skipCode) : IR
 
     public async Task RunAsync(BatchRun batch)
     {
-        string test = batch.Tests.Single();
+        string test = batch.Names.Single();
         Dictionary<string, string> variables = Launch.Variables(batch.Agent);
         variables["WINNOW_TEST"] = test;
         batch.Started(test);

@@ -19,8 +19,9 @@ internal static class Wording
     public static string Quote(ReadOnlySpan<char> value) => value.Length <= 200 ? $"'{value}'" : $"'{value[..200]}...'";
 
     /// <summary>The first few names, and how many more there are.</summary>
-    public static string Some(IReadOnlyCollection<string> names, int most = 3) =>
-        string.Join(", ", names.Take(most).Select(name => Quote(name)))
+    public static string Some<T>(IReadOnlyCollection<T> names, int most = 3)
+        where T : class =>
+        string.Join(", ", names.Take(most).Select(name => Quote(name.ToString())))
         + (names.Count > most ? $" and {names.Count - most:N0} more" : "");
 
     /// <summary>Proposes the choice that was probably meant, or else lists the choices.</summary>

@@ -66,7 +66,7 @@ public sealed class PostgresTests(Postgres server) : StoreTests
         shared.Write(writer => writer.Merge(source));
         back.Write(writer => writer.Merge(shared));
         Assert.Equal([Dump(source), Dump(source)], [Dump(shared), Dump(back)]);
-        Assert.Equal(names, shared.Cycles().First().Attempts.Select(attempt => attempt.Test));
+        Assert.Equal(names, shared.Cycles().First().Attempts.Select(attempt => attempt.Test.Text));
     }
 
     [Fact]

@@ -72,7 +72,7 @@ public class PlannerTests
             using HistoryStore store = Store(given.Past);
             Plan plan = Make(given.Suite, given.Lab, store, given.Budget);
             Assert.Equal(
-                given.Suite.Select(test => test.Id).Order(),
+                given.Suite.Select(test => test.Id.Text).Order(),
                 plan.Tests.Select(test => test.Id).Concat(plan.LeftOut).Order()
             );
             Assert.DoesNotContain(plan.LeftOut, test =>
@@ -105,10 +105,12 @@ public class PlannerTests
                             && plan.Warnings.Any(warning => warning.Contains("'always' do not fit"))
                         )
                 );
-                Assert.All(given.Suite.Where(earlier => test.Id.EndsWith('f') && earlier.Id.EndsWith('s')), earlier =>
-                    Assert.Contains(plan.Tests, other =>
-                        other.Id == earlier.Id && other.Start + other.Duration <= test.Start
-                    )
+                Assert.All(
+                    given.Suite.Where(earlier => test.Id.EndsWith('f') && earlier.Id.Text.EndsWith('s')),
+                    earlier =>
+                        Assert.Contains(plan.Tests, other =>
+                            other.Id == earlier.Id && other.Start + other.Duration <= test.Start
+                        )
                 );
             }
 

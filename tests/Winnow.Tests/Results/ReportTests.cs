@@ -174,7 +174,7 @@ public sealed class ReportTests : IDisposable
             id,
             Read($"""<testsuite name="pytest"><testcase classname="{className}" name="{name}"/></testsuite>""")[0].Test
         );
-        Assert.Equal($"{className}.{name}", PytestIds.Key(id));
+        Assert.Equal($"{className}.{name}", PytestIds.ReportedForm(id));
     }
 
     private static string Sample(string format) =>

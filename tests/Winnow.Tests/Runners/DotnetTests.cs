@@ -56,7 +56,7 @@ public abstract class DotnetTests(string platform) : IDisposable
         IEnumerable<string> reported = ReportFinder
             .ReadAll([Box["reports"]], Assert.Fail)
             .SelectMany(report => report.Attempts)
-            .Select(attempt => attempt.Test);
+            .Select(attempt => attempt.Test.Text);
         Assert.Equal(all.Order(), reported.Except(["Sample.N.Cases.Dangerous", "Sample.X.Cases.Dangerous"]).Order());
         string[] everything = Ran();
 

@@ -1,7 +1,10 @@
 using Winnow.History;
 using Winnow.History.Postgres;
+using Winnow.History.Sqlite;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Reporting.Project;
+using Winnow.Runners.Tools;
 
 namespace Winnow.Execution.Postgres;
 
@@ -101,10 +104,10 @@ internal sealed record Board(
     }
 
     /// <summary>The selected tests and the others.</summary>
-    public (string[] Planned, string[] LeftOut) Tests(PostgresDatabase database) =>
+    public (TestId[] Planned, TestId[] LeftOut) Tests(PostgresDatabase database) =>
         database["SELECT planned, left_out FROM winnow.cycle WHERE id = ?"]
             .WithAll(Id)
-            .Rows(row => (row.Texts(0), row.Texts(1)))[0];
+            .Rows(row => (row.Ids(0), row.Ids(1)))[0];
 
     private static void Post(
         HistoryStore store,
@@ -117,7 +120,7 @@ internal sealed record Board(
         store.Write(writer =>
         {
             PostgresDatabase database = store.Server!;
-            string[] planned = [.. agenda.Planned];
+            TestId[] planned = [.. agenda.Planned];
             database[
                 "INSERT INTO winnow.cycle (revision, time_limit, id, project, name, shared, agents, suite, lab, planned, left_out) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
             ]

@@ -1,5 +1,6 @@
 using Winnow.History.Postgres;
 using Winnow.Model;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
@@ -30,13 +31,10 @@ internal static class Outcomes
                     writer.Add(board.Cycle, results.SelectMany(result => result.Attempts), listed: true);
                     writer.AddOutputs(board.Cycle, results.SelectMany(result => result.Outputs));
                     Recorder.LearnCosts(writer, results.SelectMany(result => result.Timings));
-                    (string[] planned, string[] leftOut) = board.Tests(database);
-                    HashSet<string> reported = link.Store.Reported(board.Cycle);
+                    (TestId[] planned, TestId[] leftOut) = board.Tests(database);
+                    HashSet<TestId> reported = link.Store.Reported(board.Cycle);
                     writer.AddOverrun(board.Cycle, Overrun(board, database).Except(leftOut));
-                    writer.AddUnrun(
-                        board.Cycle,
-                        planned.Concat(leftOut).Where(test => !reported.Contains(PytestIds.Key(test)))
-                    );
+                    writer.AddUnrun(board.Cycle, planned.Concat(leftOut).Where(test => !reported.Contains(test)));
                 }
 
                 return true;
@@ -51,12 +49,12 @@ internal static class Outcomes
                 database["SELECT document FROM winnow.result WHERE cycle = ? ORDER BY arrival"].WithAll(board.Id),
                 database
             );
-            (string[] planned, string[] leftOut) = board.Tests(database);
-            HashSet<string> outOfTime = [.. leftOut, .. Overrun(board, database)];
+            (TestId[] planned, TestId[] leftOut) = board.Tests(database);
+            HashSet<TestId> outOfTime = [.. leftOut, .. Overrun(board, database)];
             outOfTime.ExceptWith(
                 database["SELECT tests FROM winnow.batch WHERE open AND cycle = ? AND lives = 0"]
                     .WithAll(board.Id)
-                    .Rows(row => row.Texts(0))
+                    .Rows(row => row.Ids(0))
                     .SelectMany(tests => tests)
             );
             bool halted = database["SELECT stopped FROM winnow.cycle WHERE id = ?"].With(board.Id).Scalar() == 1;
@@ -99,7 +97,7 @@ internal static class Outcomes
         });
 
     /// <summary>The open tests that their own agent had no time for, and those that must follow them.</summary>
-    private static IEnumerable<string> Overrun(Board board, PostgresDatabase database) =>
+    private static IEnumerable<TestId> Overrun(Board board, PostgresDatabase database) =>
         database[
             """
             WITH late AS (SELECT DISTINCT demand FROM winnow.batch WHERE open AND cycle = ?1 AND optional)
@@ -108,7 +106,7 @@ internal static class Outcomes
             """
         ]
             .WithAll(board.Id)
-            .Rows(row => row.Texts(0))
+            .Rows(row => row.Ids(0))
             .SelectMany(tests => tests);
 
     private static List<RunResult> Read(PostgresStatement documents, PostgresDatabase database) =>

@@ -33,9 +33,7 @@ internal static class Slices
     private static IEnumerable<Batch> Split(Batch batch, long end)
     {
         // Neighbours by name share classes and fixtures, so they stay together.
-        Candidate[] tests = batch.Risky
-            ? batch.Tests
-            : [.. batch.Tests.OrderBy(test => test.Id, StringComparer.Ordinal)];
+        Candidate[] tests = batch.Risky ? batch.Tests : [.. batch.Tests.OrderBy(test => test.Id)];
         (long start, long left) = (batch.Start, batch.Duration);
         for (int from = 0, to = 0; from < tests.Length; from = to)
         {

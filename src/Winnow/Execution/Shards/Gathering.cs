@@ -1,5 +1,6 @@
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Execution.Shards;
@@ -21,7 +22,7 @@ internal sealed record Gathering(SavedPlan Plan, List<SavedTest> Missing, int Le
     public static Gathering Of(
         SavedPlan? given,
         List<ShardResults> shards,
-        IEnumerable<string> reported,
+        IEnumerable<TestId> reported,
         string? cycle = null,
         string? commit = null
     )
@@ -82,18 +83,18 @@ internal sealed record Gathering(SavedPlan Plan, List<SavedTest> Missing, int Le
 
         HashSet<string> ran =
         [
-            .. reported,
-            .. shards.SelectMany(shard => shard.Result.Ran).Select(test => PytestIds.Key(test.Id)),
+            .. reported.Select(test => test.HistoryKey),
+            .. shards.SelectMany(shard => shard.Result.Ran).Select(test => test.Id.HistoryKey),
         ];
-        HashSet<string> outOfTime = [.. latest.SelectMany(shard => shard.Result.With(TestStatus.LeftOut))];
+        HashSet<TestId> outOfTime = [.. latest.SelectMany(shard => shard.Result.With(TestStatus.LeftOut))];
         List<SavedTest> missing =
         [
-            .. plan.Tests.Where(test => !ran.Contains(PytestIds.Key(test.Id)) && !outOfTime.Contains(test.Id)),
+            .. plan.Tests.Where(test => !ran.Contains(test.Id.HistoryKey) && !outOfTime.Contains(test.Id)),
         ];
         return new Gathering(
             plan,
             missing,
-            plan.Suite.Count(test => !ran.Contains(PytestIds.Key(test))) - missing.Count,
+            plan.Suite.Count(test => !ran.Contains(PytestIds.ReportedForm(test))) - missing.Count,
             problems
         );
     }

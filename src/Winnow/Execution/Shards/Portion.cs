@@ -38,9 +38,9 @@ internal sealed class Portion
     public bool IsEmpty => Tests.Length + Spare.Length == 0;
 
     /// <summary>Refuses a machine whose tests are not the plan's: one that the plan does not know would run nowhere.</summary>
-    public static void RequireSameSuite(IEnumerable<string> planned, IEnumerable<string> listed)
+    public static void RequireSameSuite(IEnumerable<TestId> planned, IEnumerable<TestId> listed)
     {
-        (string[] added, string[] gone) = ([.. listed.Except(planned)], [.. planned.Except(listed)]);
+        (TestId[] added, TestId[] gone) = ([.. listed.Except(planned)], [.. planned.Except(listed)]);
         string[] differences =
         [
             .. added.Length > 0 ? [$"it lacks {Wording.Some(added, 10)}"] : Array.Empty<string>(),
@@ -69,7 +69,7 @@ internal sealed class Portion
         RequireSameSuite(Plan.Suite, suite.Select(test => test.Id));
         RequireSafe(configured);
         SavedTest[] tests = [.. Tests, .. Spare];
-        Dictionary<string, string?> groups = suite
+        Dictionary<TestId, string?> groups = suite
             .DistinctBy(test => test.Id)
             .ToDictionary(test => test.Id, test => test.Group);
         Demand[] demands = Demand.Of(
@@ -153,14 +153,14 @@ internal sealed class Portion
             {
                 Agents = [.. Plan.Agents.Select(name => known.First(agent => agent.Name == name))],
                 Absent = [.. known.Where(agent => !Plan.Agents.Contains(agent.Name))],
-                Apart = false,
+                NoSharedLock = false,
             }
             : configured with
             {
                 Agents = [.. Plan.Agents.Select(name => new Agent(name))],
                 Named = false,
                 Absent = [],
-                Apart = false,
+                NoSharedLock = false,
             };
     }
 }

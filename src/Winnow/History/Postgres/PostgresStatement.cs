@@ -1,6 +1,7 @@
 using System.Text;
 using Npgsql;
 using NpgsqlTypes;
+using Winnow.Model;
 
 namespace Winnow.History.Postgres;
 
@@ -48,6 +49,7 @@ internal sealed class PostgresStatement(Func<object[], List<object[]>> run) : St
                 {
                     string text => Encode(text),
                     string[] texts => Array.ConvertAll(texts, Encode),
+                    TestId[] tests => Array.ConvertAll(tests, test => Encode(test.Text)),
                     _ => value,
                 }
             )
@@ -79,6 +81,8 @@ internal sealed class PostgresStatement(Func<object[], List<object[]>> run) : St
     public override string Text(int column) => Decode(Value<string>(column));
 
     public string[] Texts(int column) => Array.ConvertAll(Value<string[]>(column), Decode);
+
+    public TestId[] Ids(int column) => Array.ConvertAll(Texts(column), text => new TestId(text));
 
     public T Value<T>(int column) => (T)_rows![_row][column];
 

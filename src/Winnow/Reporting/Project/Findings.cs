@@ -37,7 +37,7 @@ internal sealed record Findings(
     CycleResults Cycle,
     SavedPlan? Plan,
     List<TestRow> Tests,
-    Dictionary<string, string> Outputs,
+    Dictionary<TestId, string> Outputs,
     List<CycleResults> Recent,
     Config Config
 )
@@ -85,9 +85,9 @@ internal sealed record Findings(
 
     public List<TestRow> With(string status) => Tests.FindAll(test => test.Status == status);
 
-    private static List<TestRow> Rows(CycleResults cycle, SavedPlan? plan, List<string> overrun, Ranker ranker)
+    private static List<TestRow> Rows(CycleResults cycle, SavedPlan? plan, List<TestId> overrun, Ranker ranker)
     {
-        var tallies = new Dictionary<string, (Tally Tally, string? Agent)>();
+        var tallies = new Dictionary<TestId, (Tally Tally, string? Agent)>();
         foreach (Attempt attempt in cycle.Attempts)
         {
             ref (Tally Tally, string? Agent) known = ref CollectionsMarshal.GetValueRefOrAddDefault(
@@ -99,9 +99,15 @@ internal sealed record Findings(
             known.Agent = attempt.Agent;
         }
 
-        HashSet<string> planned = [.. plan?.Tests.Select(test => test.Id).Except(overrun).Select(PytestIds.Key) ?? []];
-        string[] ids = [.. tallies.Keys.Concat(cycle.Unrun ?? []).Concat(plan?.Suite ?? []).DistinctBy(PytestIds.Key)];
-        Assessment tests = ranker.Model.Assess(Array.ConvertAll(ids, PytestIds.Key), []);
+        HashSet<string> planned =
+        [
+            .. plan?.Tests.Select(test => test.Id).Except(overrun).Select(test => test.HistoryKey) ?? [],
+        ];
+        TestId[] ids =
+        [
+            .. tallies.Keys.Concat(cycle.Unrun ?? []).Concat(plan?.Suite ?? []).DistinctBy(test => test.HistoryKey),
+        ];
+        Assessment tests = ranker.Model.Assess(Array.ConvertAll(ids, test => test.HistoryKey), []);
         string Status(int test) =>
             !tallies.TryGetValue(ids[test], out (Tally Tally, string? Agent) ran)
                 ? planned.Contains(tests.Keys[test])

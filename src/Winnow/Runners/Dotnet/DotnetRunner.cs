@@ -49,7 +49,7 @@ internal sealed class DotnetRunner(DotnetSettings settings) : IRunner
 
     public async Task RunAsync(BatchRun batch)
     {
-        Dictionary<string, int> modulesLeft = batch.Tests.ToDictionary(
+        Dictionary<string, int> modulesLeft = batch.Names.ToDictionary(
             test => test,
             test => _modules.Count(found => found.Cases.Contains(test))
         );

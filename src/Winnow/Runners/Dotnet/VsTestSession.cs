@@ -3,6 +3,8 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Results;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Runners.Dotnet;
@@ -206,7 +208,7 @@ internal sealed class VsTestSession(HostConnection host) : IAsyncDisposable
             }
         }
 
-        run.Batch.Running(change.Items("ActiveTests").Select(test => test.Text("FullyQualifiedName")!));
+        run.Batch.Running(change.Items("ActiveTests").Select(test => new TestId(test.Text("FullyQualifiedName")!)));
     }
 
     // A message is JSON behind its length, which is written seven bits to a byte.

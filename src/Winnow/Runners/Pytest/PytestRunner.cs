@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Runners.Pytest;
@@ -46,7 +47,7 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     {
         try
         {
-            if (!_workers.TryGetValue(batch.Agent.Name, out PytestWorker? worker) || !worker.CanRun(batch.Tests))
+            if (!_workers.TryGetValue(batch.Agent.Name, out PytestWorker? worker) || !worker.CanRun(batch.Names))
             {
                 await RetireAsync(batch.Agent.Name, batch.Kill);
                 await (worker = Start(batch.Agent)).ListAsync(batch.Kill);

@@ -51,11 +51,11 @@ internal sealed class PytestWorker : IAsyncDisposable
 
     public async Task RunAsync(BatchRun batch)
     {
-        _ran.UnionWith(batch.Tests);
+        _ran.UnionWith(batch.Names);
         batch.Output = _child.Output;
         var request = new JsonObject
         {
-            ["tests"] = new JsonArray([.. batch.Tests.Select(test => (JsonNode)test)]),
+            ["tests"] = new JsonArray([.. batch.Names.Select(test => (JsonNode)test)]),
             ["ordered"] = batch.Ordered,
             ["stopOnFailure"] = batch.StopOnFailure,
         };

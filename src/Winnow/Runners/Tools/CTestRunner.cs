@@ -49,7 +49,7 @@ internal sealed partial class CTestRunner(string folder, Launch configure, Launc
         // CTest drops the file's last character.
         await File.WriteAllTextAsync(
             selection,
-            $"0,0,0,{string.Join(',', batch.Tests.SelectMany(test => _numbers![test]))}\n"
+            $"0,0,0,{string.Join(',', batch.Names.SelectMany(test => _numbers![test]))}\n"
         );
         var run = new ToolRun(batch, "ctest", test => _numbers![test].Count());
 
@@ -84,7 +84,7 @@ internal sealed partial class CTestRunner(string folder, Launch configure, Launc
             {
                 Environment = new Dictionary<string, string> { ["CTEST_PROGRESS_OUTPUT"] = "0" },
             },
-            batch.Tests,
+            batch.Names,
             Hear
         );
     }

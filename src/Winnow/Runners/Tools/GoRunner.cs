@@ -96,7 +96,7 @@ internal sealed partial class GoRunner(Launch test, string[]? modules, string[] 
 
         // A name is an identifier, so it holds no dot, and nothing that a pattern would misread.
         foreach (
-            IGrouping<string, string> package in batch.Tests.GroupBy(
+            IGrouping<string, string> package in batch.Names.GroupBy(
                 id => id[..id.LastIndexOf('.')],
                 id => id[(id.LastIndexOf('.') + 1)..]
             )

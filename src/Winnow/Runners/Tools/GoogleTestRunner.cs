@@ -42,7 +42,7 @@ internal sealed partial class GoogleTestRunner(Launch? build, Launch[] programs)
         {
             // A filter has no escapes. Only a test that is registered at run time can have such a character in its name.
             (string[] tests, string flags, string report) = (
-                Array.FindAll(batch.Tests, names.Contains),
+                Array.FindAll(batch.Names, names.Contains),
                 _scratch.NewPath(".flags"),
                 _scratch.NewPath(".xml")
             );

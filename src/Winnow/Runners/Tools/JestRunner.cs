@@ -50,7 +50,7 @@ internal sealed class JestRunner(Launch jest, string[] arguments) : IRunner
     public async Task RunAsync(BatchRun batch)
     {
         var run = new ToolRun(batch, "Jest");
-        foreach (string[] tests in ToolRun.Chunks(batch.Tests))
+        foreach (string[] tests in ToolRun.Chunks(batch.Names))
         {
             await _reporter.RunAsync(
                 run,

@@ -142,7 +142,7 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
             }
 
             Array
-                .FindAll(batch.Tests, name =>
+                .FindAll(batch.Names, name =>
                     !run.HasResult(name)
                     && !started.Contains(name)
                     && (_filtered || !_classes![name].Any(found => found.DeclaresTests))
@@ -153,7 +153,7 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
 
         // -Dtest would filter out the tests of nested classes, and a file has no limit on its length.
         string selection = _scratch.NewPath(".txt");
-        await File.WriteAllLinesAsync(selection, batch.Tests.Select(name => $"{name.Replace('.', '/')}.java"));
+        await File.WriteAllLinesAsync(selection, batch.Names.Select(name => $"{name.Replace('.', '/')}.java"));
         await run.RunAsync(
             maven.With(
                 "test",
@@ -161,7 +161,7 @@ internal sealed partial class MavenRunner(Launch maven, Wildcard[]? include, Wil
                 "-DfailIfNoTests=false",
                 "-Dmaven.test.failure.ignore=true"
             ),
-            batch.Tests,
+            batch.Names,
             Hear,
             ReadReports
         );

@@ -48,7 +48,7 @@ internal sealed class RobotRunner(Launch robot, string[] paths) : IRunner
         _plugin.RunAsync(
             new ToolRun(batch, "Robot", _namesakes.GetValueOrDefault),
             Robot("--prerunmodifier", "winnow_robot.Select"),
-            batch.Tests
+            batch.Names
         );
 
     public ValueTask DisposeAsync()

@@ -162,7 +162,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<string, int>? ro
         {
             _lastEnd = null;
             atExit?.Invoke();
-            if (code != 0 && batch.RunningTests() is [(string victim, TimeSpan time)] && _awaited.Contains(victim))
+            if (code != 0 && batch.RunningTests() is [(TestId victim, TimeSpan time)] && _awaited.Contains(victim))
             {
                 Ended(
                     victim,

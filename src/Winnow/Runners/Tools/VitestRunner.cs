@@ -33,7 +33,7 @@ internal sealed class VitestRunner(Launch node, string[] arguments) : IRunner
                 .Select(id => new ListedTest(id, "vitest")),
         ];
 
-    public Task RunAsync(BatchRun batch) => _driver.RunAsync(new ToolRun(batch, "Vitest"), Vitest, batch.Tests);
+    public Task RunAsync(BatchRun batch) => _driver.RunAsync(new ToolRun(batch, "Vitest"), Vitest, batch.Names);
 
     public ValueTask DisposeAsync()
     {

@@ -105,7 +105,7 @@ public sealed class ShardTests : IDisposable
         foreach (SavedTest test in saved.Tests)
         {
             _box.Winnow("run", "--plan", "plan.json", "--agent", test.Agent).Expect(0);
-            Assert.Equal([test.Id], _box.TakeLog());
+            Assert.Equal([test.Id.Text], _box.TakeLog());
         }
 
         _box.Winnow("record", "--plan", "plan.json").Expect(0);

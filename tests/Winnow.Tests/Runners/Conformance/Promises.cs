@@ -56,7 +56,7 @@ public abstract class Promises : IDisposable
         {
             Assert.Equal(
                 names.Select(Id).Order(),
-                Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test).Order()
+                Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test.Text).Order()
             );
         }
 

@@ -1,0 +1,56 @@
+using Winnow.Text;
+
+namespace Winnow.Model;
+
+/// <summary>
+/// A test's id, as its runner lists it or a report names it. Ids are equal when their text is, and sort by code unit.
+/// </summary>
+/// <remarks>
+/// It is a class because the framework's collections are compiled ahead of time for classes only. For a struct, they
+/// would be compiled at each start of the tool.
+/// </remarks>
+internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<TestId>
+{
+    private readonly int _hash = text.GetHashCode(StringComparison.Ordinal);
+
+    /// <summary>Takes ids with the same <see cref="HistoryKey"/> for one test.</summary>
+    public static IEqualityComparer<TestId> ByHistoryKey { get; } = new HistoryKeyComparer();
+
+    public string Text => text;
+
+    /// <summary>
+    /// What the history knows the test by. A runner's list and its reports may spell one test differently, and both
+    /// spellings have this key.
+    /// </summary>
+    public string HistoryKey => field ??= PytestIds.ReportedForm(text);
+
+    /// <summary>The id as a message shows it.</summary>
+    public string Quoted => Wording.Quote(text);
+
+    [Obsolete("TEMP", DiagnosticId = "TEMPID")]
+    public static implicit operator TestId(string text) => new(text);
+
+    [Obsolete("TEMP", DiagnosticId = "TEMPID")]
+    public static implicit operator string(TestId id) => id.Text;
+
+    public static bool operator ==(TestId? left, TestId? right) => left?.Equals(right) ?? right is null;
+
+    public static bool operator !=(TestId? left, TestId? right) => !(left == right);
+
+    public bool Equals(TestId? other) => other is not null && _hash == other._hash && text == other.Text;
+
+    public override bool Equals(object? obj) => Equals(obj as TestId);
+
+    public override int GetHashCode() => _hash;
+
+    public int CompareTo(TestId? other) => string.CompareOrdinal(text, other?.Text);
+
+    public override string ToString() => text;
+
+    private sealed class HistoryKeyComparer : IEqualityComparer<TestId>
+    {
+        public bool Equals(TestId? x, TestId? y) => x?.HistoryKey == y?.HistoryKey;
+
+        public int GetHashCode(TestId id) => id.HistoryKey.GetHashCode(StringComparison.Ordinal);
+    }
+}

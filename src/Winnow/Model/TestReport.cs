@@ -1,0 +1,49 @@
+namespace Winnow.Model;
+
+/// <summary>What became of a listed test in a run.</summary>
+internal enum TestStatus
+{
+    Passed,
+    Failed,
+
+    /// <summary>Failed, then passed on a retry.</summary>
+    Flaky,
+
+    /// <summary>The test framework skipped it.</summary>
+    Skipped,
+
+    /// <summary>It did not fit the budget.</summary>
+    LeftOut,
+
+    /// <summary>The run was cut short before it, by <c>--fail-fast</c> or an interrupt.</summary>
+    Stopped,
+
+    /// <summary>It was given to the runner, which reported nothing of it.</summary>
+    Missing,
+}
+
+/// <summary>A test's status, and its attempts in order.</summary>
+internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<TestResult> Attempts)
+{
+    public bool Ran => Attempts.Count > 0;
+
+    /// <summary>What explains its last failure.</summary>
+    public string? Output => Attempts.LastOrDefault(attempt => !string.IsNullOrEmpty(attempt.Output))?.Output;
+
+    /// <summary>A test with no result, and the reason.</summary>
+    public static TestReport Unrun(TestId id, TestStatus reason) => new(id, reason, []);
+
+    /// <summary>A test with at least one attempt. Only a last one that passes clears a failure.</summary>
+    public static TestReport Of(TestId id, IReadOnlyList<TestResult> attempts)
+    {
+        bool everFailed = attempts.Any(attempt => attempt.Outcome == Outcome.Failed || attempt.Reruns > 0);
+        TestStatus status = attempts[^1].Outcome switch
+        {
+            Outcome.Passed when everFailed => TestStatus.Flaky,
+            Outcome.Passed => TestStatus.Passed,
+            Outcome.Skipped when !everFailed => TestStatus.Skipped,
+            _ => TestStatus.Failed,
+        };
+        return new TestReport(id, status, attempts);
+    }
+}
