@@ -31,21 +31,15 @@ if (args is not ["run", string test] || !seconds.TryGetValue(test, out double du
 }
 
 string robot = Environment.GetEnvironmentVariable("WINNOW_AGENT") ?? "the bench";
-if ((test.Split('/')[0], robot) is ("paint", "robot-3") or ("weld", "robot-1"))
+if (LacksTool(robot, test))
 {
     return Fail($"{robot} lacks the tool for this test");
 }
 
 try
 {
-    using FileStream? meter = test.StartsWith("paint/flow ", StringComparison.Ordinal)
-        ? new FileStream(
-            Path.Join(AppContext.BaseDirectory, "flow-meter.lock"),
-            FileMode.OpenOrCreate,
-            FileAccess.Write,
-            FileShare.None
-        )
-        : null;
+    bool needsFlowMeter = test.StartsWith("paint/flow ", StringComparison.Ordinal);
+    using FileStream? flowMeter = needsFlowMeter ? TakeFlowMeter() : null;
     Thread.Sleep(TimeSpan.FromSeconds(duration));
 }
 catch (IOException)
@@ -53,7 +47,25 @@ catch (IOException)
     return Fail("the flow meter is in use");
 }
 
-return test == "weld/wire feed" ? Fail($"{robot}: the wire feeds at 4.1 m/min, and should at 5.0") : 0;
+if (test == "weld/wire feed")
+{
+    return Fail($"{robot}: the wire feeds at 4.1 m/min, and should at 5.0");
+}
+
+return 0;
+
+static bool LacksTool(string robot, string test)
+{
+    string group = test.Split('/')[0];
+    return (group == "paint" && robot == "robot-3") || (group == "weld" && robot == "robot-1");
+}
+
+// A file that only one process can have open stands in for the meter.
+static FileStream TakeFlowMeter()
+{
+    string path = Path.Join(AppContext.BaseDirectory, "flow-meter.lock");
+    return new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+}
 
 static int Fail(string reason)
 {
