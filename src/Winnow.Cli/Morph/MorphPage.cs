@@ -1,138 +1,143 @@
 using Winnow.Metamorphic;
 using Winnow.Reporting;
 using Winnow.Text;
+using Winnow.Vision.Images;
 
 namespace Winnow.Cli.Morph;
 
 /// <summary>A campaign as a page: its rates, where each relation starts to break, and the saved violations.</summary>
-internal sealed class MorphPage(CampaignResult result, string[] names, SavedPairs pairs, string? problem)
+internal sealed class MorphPage(MorphOutcome outcome)
 {
-    private const int MostExhibitsOfEach = 8;
+    /// <summary>The most violations of one relation that are shown.</summary>
+    private const int MostShownOfEach = 8;
 
-    public void Save(string path) =>
-        Page.Save(
-            path,
-            "morph",
-            $"{Wording.Count(result.Violations, "violation")} in {Wording.Count(result.Iterations, "trial")}",
-            page =>
-            {
-                page.Say(
-                    problem is null
-                        ? "A violation is a harmless change of the input that changed the answer."
-                        : $"The campaign broke off: {problem}.",
-                    problem is null ? "soft" : "bad"
-                );
-                page.Section("Relations", () =>
-                {
-                    page.Tiles(
-                        (Wording.Percent((double)result.Violations / result.Iterations), "of trials violated", "mark"),
-                        (
-                            $"{result.Findings.DistinctBy(finding => finding.Source).Count():N0} of {names.Length:N0}",
-                            "sources broken",
-                            null
-                        )
-                    );
-                    page.Table(
-                        ["Relation", " Trials", " Violations", " Rate over all sources", " 95% interval"],
-                        result.Relations.Count,
-                        result.Relations.Select(relation =>
-                            new[]
-                            {
-                                relation.Name,
-                                $"{relation.Trials:N0}",
-                                $"{relation.Violations:N0}",
-                                Wording.Percent(relation.Rate),
-                                relation.Rate is null ? "-" : $"{relation.Low * 100:0}% to {relation.High * 100:0}%",
-                            }
-                        )
-                    );
-                    page.Say(
-                        "The search aims at weak spots. The rate counts only the trials that were not aimed.",
-                        "soft"
-                    );
-                });
-                if (
-                    result.Relations.Where(relation => relation.Parameters.Count(own => own.Trials > 0) > 1).ToList()
-                    is [_, ..] graded
-                )
-                {
-                    page.Section("Where each relation starts to break", () =>
-                        page.Within("div", "pair", () => graded.ForEach(relation => page.Within("div", null, () =>
-                                {
-                                    page.Heading(relation.Name);
-                                    new LineChart(
-                                        "size of the change, either way",
-                                        [
-                                            new Series(
-                                                "trials violated, aimed ones included",
-                                                [
-                                                    .. MorphView
-                                                        .Boundary(relation)
-                                                        .Select(size => (size.Size, size.Share)),
-                                                ]
-                                            ),
-                                        ]
-                                    ).WriteTo(page);
-                                })))
-                    );
-                }
+    /// <summary>A longer text is cut to this many characters.</summary>
+    private const int MostCharacters = 400;
 
-                page.Section("Violations", () => Gallery(page));
-            }
-        );
+    public void Save(string path) => Page.Save(path, "morph", outcome.Headline, WriteBody);
 
-    private void Gallery(Page page)
-    {
-        List<(Finding Finding, SavedPair Pair)> saved =
+    private static string[] RelationRow(RelationResult relation) =>
         [
-            .. result
-                .Findings.Where(finding => pairs.Of(finding) is not null)
-                .GroupBy(finding => finding.Relation)
-                .SelectMany(own => own.Take(MostExhibitsOfEach))
-                .Select(finding => (finding, pairs.Of(finding)!)),
+            relation.Name,
+            $"{relation.Trials:N0}",
+            $"{relation.Violations:N0}",
+            Wording.Percent(relation.Rate),
+            MorphOutcome.Interval(relation) ?? "-",
         ];
-        page.Say(
-            saved.Count > 0
-                    ? $"Each shows the source, then its follow-up. {pairs.Folder} has them in full, with the command that reproduces each."
-                : result.Findings.Count > 0 ? "None was saved; see --keep."
-                : "None was found.",
-            "soft"
-        );
-        page.Within("div", "gallery", () => saved.ForEach(entry => page.Within("figure", null, () =>
-                {
-                    page.Within("div", null, () =>
-                        entry
-                            .Pair.Files.Zip(["source", "follow-up"])
-                            .ToList()
-                            .ForEach(side => Exhibit(page, side.First, side.Second))
-                    );
-                    page.Within("figcaption", null, () =>
-                    {
-                        page.Html.Element("b", $"{entry.Finding.Relation} {entry.Finding.Parameter}".TrimEnd());
-                        page.Say(Short(entry.Pair.Change));
-                        page.Say(names[entry.Finding.Source], "id soft");
-                    });
-                })));
+
+    private static bool HasBoundary(RelationResult relation) =>
+        relation.Parameters.Count(setting => setting.Trials > 0) > 1;
+
+    private static void WriteBoundaries(Page page, RelationResult[] relations) => page.Within("div", "pair", () =>
+        {
+            foreach (RelationResult relation in relations)
+            {
+                page.Within("div", null, () => WriteBoundary(page, relation));
+            }
+        });
+
+    private static void WriteBoundary(Page page, RelationResult relation)
+    {
+        (double, double)[] points = [.. BoundaryPoint.AllOf(relation).Select(point => (point.Size, point.Share))];
+        var series = new Series("trials violated, aimed ones included", points);
+        page.Heading(relation.Name);
+        new LineChart("size of the change, either way", [series]).WriteTo(page);
     }
 
-    private static string Short(string text) => text.Length <= 400 ? text : $"{text[..400]}...";
-
-    private static void Exhibit(Page page, string file, string role)
+    /// <summary>Shows a saved input, which is a line of JSON or an image.</summary>
+    private static void WriteInput(Page page, string file, string role)
     {
         if (Path.GetExtension(file) == ".jsonl")
         {
-            page.Html.Element("pre", Short(File.ReadAllText(file)));
+            page.Html.Element("pre", Shorten(File.ReadAllText(file)));
+            return;
+        }
+
+        string thumbnail = Convert.ToBase64String(Picture.Load(file).Thumbnail());
+        page.Void("img", ("alt", role), ("src", $"data:image/webp;base64,{thumbnail}"));
+    }
+
+    private static string Shorten(string text) => text.Length <= MostCharacters ? text : $"{text[..MostCharacters]}...";
+
+    private void WriteBody(Page page)
+    {
+        if (outcome.Problem is null)
+        {
+            page.Say("A violation is a harmless change of the input that changed the answer.", "soft");
         }
         else
         {
-            page.Void(
-                "img",
-                ("alt", role),
-                (
-                    "src",
-                    $"data:image/webp;base64,{Convert.ToBase64String(Vision.Images.Picture.Load(file).Thumbnail())}"
-                )
-            );
+            page.Say($"The campaign broke off: {outcome.Problem}.", "bad");
         }
+
+        page.Section("Relations", () => WriteRelations(page));
+        RelationResult[] withBoundary = [.. outcome.Result.Relations.Where(HasBoundary)];
+        if (withBoundary.Length > 0)
+        {
+            page.Section("Where each relation starts to break", () => WriteBoundaries(page, withBoundary));
+        }
+
+        page.Section("Violations", () => WriteGallery(page));
+    }
+
+    private void WriteRelations(Page page)
+    {
+        page.Tiles(
+            (Wording.Percent(outcome.ViolatedShare), "of trials violated", "mark"),
+            ($"{outcome.BrokenSources:N0} of {outcome.Names.Length:N0}", "sources broken", null)
+        );
+        IReadOnlyList<RelationResult> relations = outcome.Result.Relations;
+        page.Table(
+            ["Relation", " Trials", " Violations", " Rate over all sources", " 95% interval"],
+            relations.Count,
+            relations.Select(RelationRow)
+        );
+        page.Say("The search aims at weak spots. The rate counts only the trials that were not aimed.", "soft");
+    }
+
+    private void WriteGallery(Page page)
+    {
+        Finding[] shown =
+        [
+            .. outcome
+                .Result.Findings.Where(finding => outcome.Pairs.Of(finding) is not null)
+                .GroupBy(finding => finding.Relation)
+                .SelectMany(ofRelation => ofRelation.Take(MostShownOfEach)),
+        ];
+        page.Say(GalleryNote(shown.Length), "soft");
+        page.Within("div", "gallery", () =>
+        {
+            foreach (Finding finding in shown)
+            {
+                page.Within("figure", null, () => WriteViolation(page, finding));
+            }
+        });
+    }
+
+    private string GalleryNote(int shown)
+    {
+        if (shown > 0)
+        {
+            return "Each shows the source, then its follow-up. "
+                + $"{outcome.Pairs.Folder} has them in full, with the command that reproduces each.";
+        }
+
+        return outcome.Result.Findings.Count > 0 ? "None was saved; see --keep." : "None was found.";
+    }
+
+    private void WriteViolation(Page page, Finding finding)
+    {
+        SavedPair pair = outcome.Pairs.Of(finding)!;
+        page.Within("div", null, () =>
+        {
+            WriteInput(page, pair.Files.Source, "source");
+            WriteInput(page, pair.Files.FollowUp, "follow-up");
+        });
+        page.Within("figcaption", null, () =>
+        {
+            page.Html.Element("b", $"{finding.Relation} {finding.Parameter}".TrimEnd());
+            page.Say(Shorten(pair.Change));
+            page.Say(outcome.Names[finding.Source], "id soft");
+        });
     }
 }

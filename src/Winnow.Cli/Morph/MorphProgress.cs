@@ -4,32 +4,58 @@ using Winnow.Text;
 
 namespace Winnow.Cli.Morph;
 
-/// <summary>A bar on a terminal, and elsewhere a line every ten seconds.</summary>
+/// <summary>A bar on a terminal, and elsewhere a line now and then.</summary>
 internal sealed class MorphProgress(TimeSpan? budget)
 {
-    private const int Width = 24;
+    /// <summary>In characters.</summary>
+    private const int BarWidth = 24;
+
+    private const double SecondsBetweenBars = 0.1;
+    private const double SecondsBetweenLines = 10;
+    private const string ClearRestOfLine = "\e[K";
 
     private readonly Terminal _screen = Terminal.Error;
     private readonly Stopwatch _clock = Stopwatch.StartNew();
-    private double _shown;
+    private TimeSpan _lastShown;
 
     public void Show(int trials, int violations, int limit)
     {
-        if (_clock.Elapsed.TotalSeconds - _shown < (_screen.Interactive ? 0.1 : 10))
+        TimeSpan elapsed = _clock.Elapsed;
+        double interval = _screen.Interactive ? SecondsBetweenBars : SecondsBetweenLines;
+        if ((elapsed - _lastShown).TotalSeconds < interval)
         {
             return;
         }
 
-        _shown = _clock.Elapsed.TotalSeconds;
-        int filled = (int)(Width * Math.Clamp(Math.Max((double)trials / limit, _clock.Elapsed / budget ?? 0), 0, 1));
-        string counts =
-            $"{Wording.Count(trials, "trial")}, {Wording.Count(violations, "violation")}, {Durations.Format(Math.Floor(_shown))}";
-        _screen.Writer.Write(
-            _screen.Interactive
-                ? $"\r{_screen.Render((new string('━', filled), Tone.Good), (new string('─', Width - filled), Tone.Faint))} {counts}\e[K"
-                : $"  ... {counts}\n"
-        );
+        _lastShown = elapsed;
+        string time = Durations.Format(Math.Floor(elapsed.TotalSeconds));
+        string counts = $"{Wording.Count(trials, "trial")}, {Wording.Count(violations, "violation")}, {time}";
+        if (!_screen.Interactive)
+        {
+            _screen.Writer.Write($"  ... {counts}\n");
+            return;
+        }
+
+        // The campaign ends at whichever limit comes first.
+        double shareOfTrials = (double)trials / limit;
+        double shareOfTime = (elapsed / budget) ?? 0;
+        string bar = Bar(Math.Max(shareOfTrials, shareOfTime));
+        _screen.Writer.Write($"\r{bar} {counts}{ClearRestOfLine}");
     }
 
-    public void Erase() => _screen.Writer.Write(_screen.Interactive ? "\r\e[K" : "");
+    public void Erase()
+    {
+        if (_screen.Interactive)
+        {
+            _screen.Writer.Write($"\r{ClearRestOfLine}");
+        }
+    }
+
+    private string Bar(double share)
+    {
+        int filled = (int)(BarWidth * Math.Clamp(share, 0, 1));
+        string done = new('━', filled);
+        string left = new('─', BarWidth - filled);
+        return _screen.Render((done, Tone.Good), (left, Tone.Faint));
+    }
 }

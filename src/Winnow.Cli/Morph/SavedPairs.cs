@@ -1,82 +1,85 @@
 using System.Text.RegularExpressions;
+using Winnow.Cli.Output;
 using Winnow.Metamorphic;
 
 namespace Winnow.Cli.Morph;
 
-/// <summary>A saved violation.</summary>
-/// <param name="Folder">Where it is.</param>
-/// <param name="Command">Reproduces it.</param>
-/// <param name="Files">The source and the follow-up.</param>
-/// <param name="Change">How the answer changed.</param>
-internal sealed record SavedPair(string Folder, string[] Command, string[] Files, string Change);
-
-/// <summary>Saves the first violations of each relation as they are found, each in a folder with the command that reproduces it.</summary>
+/// <summary>
+/// Saves the first violations of each relation as they are found, each in a folder with the command that reproduces it.
+/// </summary>
+/// <param name="folder">Holds those folders.</param>
+/// <param name="keep">How many are saved of each relation.</param>
+/// <param name="system">The arguments that name the system under test.</param>
 internal sealed partial class SavedPairs(string folder, int keep, string[] system)
 {
+    /// <summary>How much of a hash goes into a folder's name: ten hexadecimal digits.</summary>
+    private const int HashBits = 40;
+
+    /// <summary>By the relation's name, then by source.</summary>
     private readonly Dictionary<string, Dictionary<int, SavedPair>> _saved = [];
 
     public string Folder => folder;
 
-    public int Count => _saved.Values.Sum(own => own.Count);
+    public int Count => _saved.Values.Sum(ofRelation => ofRelation.Count);
 
     /// <summary>A command as a POSIX shell needs it.</summary>
-    public static string Quote(string[] command) =>
-        string.Join(
-            ' ',
-            command.Select(word =>
-                word != "" && !Special().IsMatch(word)
-                    ? word
-                    : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"
-            )
-        );
+    public static string Quote(string[] command) => string.Join(' ', command.Select(QuoteWord));
 
+    /// <summary>Null if it was not saved.</summary>
     public SavedPair? Of(Finding finding) =>
         _saved.GetValueOrDefault(finding.Relation)?.GetValueOrDefault(finding.Source);
 
-    /// <summary>A smaller change of the same source replaces the earlier one.</summary>
-    public void Add(
-        Finding finding,
-        string source,
-        string change,
-        Func<string, (string Option, string Source, string FollowUp)> save
-    )
+    /// <summary>Saves a violation if there is room. A smaller change of the same source replaces the earlier.</summary>
+    /// <param name="finding">The violation.</param>
+    /// <param name="sourceName">The name of its source.</param>
+    /// <param name="change">How the answer changed.</param>
+    /// <param name="saveInputs">Writes the source and the follow-up into a folder.</param>
+    public void Add(Finding finding, string sourceName, string change, Func<string, PairFiles> saveInputs)
     {
-        Dictionary<int, SavedPair> own = _saved[finding.Relation] = _saved.GetValueOrDefault(finding.Relation) ?? [];
-        if (own.Count >= keep && !own.ContainsKey(finding.Source))
+        _saved.TryAdd(finding.Relation, []);
+        Dictionary<int, SavedPair> ofRelation = _saved[finding.Relation];
+        if (ofRelation.Count >= keep && !ofRelation.ContainsKey(finding.Source))
         {
             return;
         }
 
-        string place = Path.Join(
-            folder,
-            $"{Special().Replace(finding.Relation, "_").Replace('/', '_')}-{SeededRandom.Hash($"{source}\n{finding.Relation}") >> 24:x10}"
-        );
-        Directory.CreateDirectory(place);
+        string pairFolder = Path.Join(folder, FolderName(sourceName, finding.Relation));
+        Directory.CreateDirectory(pairFolder);
+        PairFiles files = saveInputs(pairFolder);
+
         string setting = finding.Parameter is null ? finding.Relation : $"{finding.Relation}={finding.Parameter}";
-        (string option, string first, string second) = save(place);
-        string[] command =
-        [
-            "winnow",
-            "morph",
-            option,
-            first,
-            "--relations",
-            setting,
-            "--strategy",
-            "exhaustive",
-            "--keep",
-            "0",
-            "--max-violation-rate",
-            "0",
-            .. system,
-        ];
-        File.WriteAllLines(
-            Path.Join(place, "reproduce.sh"),
-            [$"# {Output.Terminal.Safe($"{source}, {setting}: {change}")}", Quote(command)]
-        );
-        own[finding.Source] = new SavedPair(place, command, [first, second], change);
+        string[] command = ReproducingCommand(files, setting);
+        string comment = Terminal.Safe($"{sourceName}, {setting}: {change}");
+        File.WriteAllLines(Path.Join(pairFolder, "reproduce.sh"), [$"# {comment}", Quote(command)]);
+        ofRelation[finding.Source] = new SavedPair(pairFolder, command, files, change);
+    }
+
+    private static string QuoteWord(string word)
+    {
+        if (word.Length > 0 && !SpecialCharacter().IsMatch(word))
+        {
+            return word;
+        }
+
+        string escaped = word.Replace("'", @"'\''", StringComparison.Ordinal);
+        return $"'{escaped}'";
+    }
+
+    private static string FolderName(string sourceName, string relation)
+    {
+        string safeName = SpecialCharacter().Replace(relation, "_").Replace('/', '_');
+        ulong hash = SeededRandom.Hash($"{sourceName}\n{relation}") >> (64 - HashBits);
+        return $"{safeName}-{hash:x10}";
     }
 
     [GeneratedRegex("[^A-Za-z0-9_./=-]")]
-    private static partial Regex Special();
+    private static partial Regex SpecialCharacter();
+
+    /// <summary>Makes the one trial again, saves nothing, and exits 1 if it is still a violation.</summary>
+    private string[] ReproducingCommand(PairFiles files, string setting)
+    {
+        string[] trial = [files.SourceOption, files.Source, "--relations", setting, "--strategy", "exhaustive"];
+        string[] reporting = ["--keep", "0", "--max-violation-rate", "0"];
+        return ["winnow", "morph", .. trial, .. reporting, .. system];
+    }
 }

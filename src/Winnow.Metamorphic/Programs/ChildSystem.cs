@@ -1,136 +1,89 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Winnow.Model;
-using Winnow.Processes;
-using Winnow.Text;
 
 namespace Winnow.Metamorphic.Programs;
 
-/// <summary>A program's output for one input, and the context that it offers.</summary>
-internal sealed record Reply(JsonNode? Output, float[] Context)
-{
-    public override string ToString() => Wording.Quote(Output?.ToJsonString() ?? "null");
-}
-
-/// <summary>A long-lived program as the system under test. It gets a line of JSON and answers with one.</summary>
+/// <summary>
+/// A program as the system under test. It is sent the requests <c>run</c>, <c>describe</c>, <c>transform</c> and
+/// <c>check</c>. A JSON node can have only one parent, so those that go into a request are cloned.
+/// </summary>
 internal sealed class ChildSystem(string[] command, TimeSpan timeout, CancellationToken cancel) : IDisposable
 {
-    private readonly ChildProcess _child = ChildProcess.Start(
-        new Launch(command, Environment.CurrentDirectory) { Piped = true }
-    );
+    private readonly JsonLinesProcess _program = new(command, timeout, cancel);
 
-    public Reply Run(JsonNode? input) =>
-        Ask(new() { ["op"] = "run", ["input"] = input?.DeepClone() }, "output", (output, reply) =>
-            new Reply(output, [.. reply["context"]?.AsArray().Select(number => Need(number).GetValue<float>()) ?? []])
-        );
+    public Reply Run(JsonNode? input)
+    {
+        var request = new JsonObject { ["op"] = "run", ["input"] = input?.DeepClone() };
+        return _program.Ask(request, "output", answer => new Reply(answer["output"], ListOf<float>(answer["context"])));
+    }
 
     /// <summary>The relations that the program itself declares, applies and perhaps checks.</summary>
-    public Relation<JsonNode?, Reply>[] Relations() =>
-        Ask(new() { ["op"] = "describe" }, "relations", (list, _) => Need(list)
-                .AsArray()
-                .Select(Need)
-                .Select(relation =>
-                {
-                    (string name, bool checks) = (
-                        Need(relation["name"]).GetValue<string>(),
-                        relation["check"]?.GetValue<bool>() ?? false
-                    );
-                    double[] parameters =
-                    [
-                        .. relation["parameters"]?.AsArray().Select(number => Need(number).GetValue<double>()) ?? [],
-                    ];
-                    JsonObject Request(string op, double parameter) =>
-                        new()
-                        {
-                            ["op"] = op,
-                            ["relation"] = name,
-                            ["parameter"] = parameters.Length > 0 ? parameter : null,
-                        };
-                    JsonNode? Transform(JsonNode? input, double parameter) =>
-                        Ask(With(Request("transform", parameter), "input", input), "input", (changed, _) => changed);
-                    bool Holds(Trial<JsonNode?, Reply> trial) =>
-                        checks
-                            ? Ask(
-                                With(
-                                    With(Request("check", trial.Parameter), "source", trial.SourceOutput.Output),
-                                    "followUp",
-                                    trial.FollowUpOutput.Output
-                                ),
-                                "holds",
-                                (holds, _) => Need(holds).GetValue<bool>()
-                            )
-                            : JsonNode.DeepEquals(trial.SourceOutput.Output, trial.FollowUpOutput.Output);
-                    return parameters.Length > 0
-                        ? new Relation<JsonNode?, Reply>(name, parameters, Transform) { Holds = Holds }
-                        : new(name, input => Transform(input, 0)) { Holds = Holds };
-                })
-                .ToArray());
-
-    public void Dispose()
+    public Relation<JsonNode?, Reply>[] Relations()
     {
-        try
-        {
-            _child.Input.Close();
-            _child.Exited.Wait(TimeSpan.FromSeconds(1), CancellationToken.None);
-        }
-        catch (IOException)
-        {
-            // It has gone already.
-        }
-
-        _child.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        var request = new JsonObject { ["op"] = "describe" };
+        return _program.Ask(request, "relations", ReadRelations);
     }
 
-    private static JsonNode Need(JsonNode? node) => node ?? throw new JsonException("a value is missing");
+    public void Dispose() => _program.Dispose();
 
-    private static JsonObject With(JsonObject request, string name, JsonNode? value)
+    private static JsonNode Required(JsonNode? node) => node ?? throw new JsonException("a value is missing");
+
+    /// <summary>The values of a list, which may be left out.</summary>
+    private static T[] ListOf<T>(JsonNode? list)
     {
-        request[name] = value?.DeepClone();
-        return request;
+        if (list is null)
+        {
+            return [];
+        }
+
+        return [.. list.AsArray().Select(item => Required(item).GetValue<T>())];
     }
 
-    private T Ask<T>(JsonObject request, string field, Func<JsonNode?, JsonObject, T> read)
+    private static JsonObject RelationRequest(string operation, string relation, double? parameter) =>
+        new()
+        {
+            ["op"] = operation,
+            ["relation"] = relation,
+            ["parameter"] = parameter,
+        };
+
+    private Relation<JsonNode?, Reply>[] ReadRelations(JsonObject answer)
     {
-        string asked = request.ToJsonString();
-        RunnerException Problem(string what) =>
-            new($"{Wording.Quote(command[0])} {what} when sent {Wording.Quote(asked)}", _child.Output.ToString());
-        string? line = null;
-        try
+        JsonArray declarations = Required(answer["relations"]).AsArray();
+        return [.. declarations.Select(declaration => ReadRelation(Required(declaration)))];
+    }
+
+    private Relation<JsonNode?, Reply> ReadRelation(JsonNode declaration)
+    {
+        string name = Required(declaration["name"]).GetValue<string>();
+        bool checksItself = declaration["check"]?.GetValue<bool>() ?? false;
+        double[] parameters = ListOf<double>(declaration["parameters"]);
+        if (parameters.Length == 0)
         {
-            line = Exchange(asked).WaitAsync(timeout, cancel).GetAwaiter().GetResult()
-                ?? throw Problem(
-                    $"ended with exit code {_child.WaitAsync(cancel).WaitAsync(timeout, cancel).GetAwaiter().GetResult()}"
-                );
-            JsonObject reply = Need(JsonNode.Parse(line)).AsObject();
-            return reply.TryGetPropertyValue(field, out JsonNode? value)
-                ? read(value, reply)
-                : throw new JsonException();
+            return new(name, input => Transform(name, parameter: null, input)) { Holds = Holds };
         }
-        catch (TimeoutException)
+
+        return new(name, parameters, (input, parameter) => Transform(name, parameter, input)) { Holds = Holds };
+
+        bool Holds(Trial<JsonNode?, Reply> trial)
         {
-            _child.StopAsync().GetAwaiter().GetResult();
-            throw Problem(
-                $"gave no answer in {Durations.Format(timeout)} (it must flush each line; see also --timeout)"
-            );
-        }
-        catch (Exception error)
-            when (error is JsonException or InvalidOperationException or FormatException or ArgumentException)
-        {
-            throw Problem($"answered {Wording.Quote(line)}, not an object with a valid '{field}',");
+            double? parameter = parameters.Length > 0 ? trial.Parameter : null;
+            return checksItself ? Check(name, parameter, trial) : Reply.IsUnchanged(trial);
         }
     }
 
-    private async Task<string?> Exchange(string request)
+    private JsonNode? Transform(string relation, double? parameter, JsonNode? input)
     {
-        try
-        {
-            await _child.Input.WriteAsync($"{request}\n");
-            await _child.Input.FlushAsync(CancellationToken.None);
-            return await _child.Replies.ReadLineAsync(CancellationToken.None);
-        }
-        catch (IOException)
-        {
-            return null;
-        }
+        JsonObject request = RelationRequest("transform", relation, parameter);
+        request["input"] = input?.DeepClone();
+        return _program.Ask(request, "input", answer => answer["input"]);
+    }
+
+    private bool Check(string relation, double? parameter, Trial<JsonNode?, Reply> trial)
+    {
+        JsonObject request = RelationRequest("check", relation, parameter);
+        request["source"] = trial.SourceOutput.Output?.DeepClone();
+        request["followUp"] = trial.FollowUpOutput.Output?.DeepClone();
+        return _program.Ask(request, "holds", answer => Required(answer["holds"]).GetValue<bool>());
     }
 }

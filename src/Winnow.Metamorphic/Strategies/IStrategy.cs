@@ -3,34 +3,18 @@ namespace Winnow.Metamorphic.Strategies;
 /// <summary>A setting to try, and what to do with whether it was violated.</summary>
 internal sealed record Pick(Setting Setting, Action<bool> Learn);
 
+/// <summary>Chooses the trials of a campaign.</summary>
 internal interface IStrategy
 {
+    /// <summary>Whether the system may be run again on a follow-up whose outcome is known.</summary>
+    bool Repeats { get; }
+
     /// <summary>What to try on one visit to a source.</summary>
     IEnumerable<Pick> Choose(int source, float[] context);
-}
 
-/// <summary>A relation at random, then one of its parameters.</summary>
-internal sealed class Uniform(RelationShape[] relations, Ledger ledger, SeededRandom draws) : IStrategy
-{
-    public IEnumerable<Pick> Choose(int source, float[] context)
-    {
-        int relation = draws.Below(relations.Length);
-        var setting = new Setting(relation, draws.Below(relations[relation].Settings));
-        return [new Pick(setting, violated => ledger.Sample(setting, violated))];
-    }
-}
-
-/// <summary>Every setting, on the first visit.</summary>
-internal sealed class Exhaustive(RelationShape[] relations, Ledger ledger) : IStrategy
-{
-    private readonly HashSet<int> _visited = [];
-
-    public IEnumerable<Pick> Choose(int source, float[] context) =>
-        relations
-            .Take(_visited.Add(source) ? relations.Length : 0)
-            .SelectMany(
-                (shape, relation) =>
-                    Enumerable.Range(0, shape.Settings).Select(parameter => new Setting(relation, parameter))
-            )
-            .Select(setting => new Pick(setting, violated => ledger.Sample(setting, violated)));
+    /// <summary>
+    /// For a strategy that does not repeat, takes the place of <see cref="Choose"/> on a visit to a source on which
+    /// every setting has been tried.
+    /// </summary>
+    void PassOver(int source, float[] context) { }
 }

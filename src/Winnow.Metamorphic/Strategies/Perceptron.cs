@@ -2,66 +2,112 @@ using System.Numerics.Tensors;
 
 namespace Winnow.Metamorphic.Strategies;
 
-/// <summary>A network with one layer of 16 tanh units, trained online by AdaGrad on squared error. Its first input is the constant.</summary>
-internal sealed class Perceptron(Knowledge knowledge, string name, int inputs, int outputs, int seed)
+/// <summary>
+/// A network with one hidden layer of tanh units and linear outputs, trained online by AdaGrad on squared error. Its
+/// first input is the constant. One array holds the weights: those into each hidden unit, then those into each output.
+/// </summary>
+internal sealed class Perceptron
 {
-    private const int Units = 16;
-    private const double Rate = 0.05;
+    /// <summary>As in Spieker and Gotlieb's paper.</summary>
+    private const int HiddenUnits = 16;
 
-    private readonly double[] _weights = knowledge.Numbers(
-        $"{name}/weights",
-        (Units * inputs) + (outputs * (Units + 1)),
-        at => SeededRandom.For(seed, (ulong)at).Normal() * (at < Units * inputs ? 0.5 : 0.01)
-    );
-    private readonly double[] _squares = knowledge.Numbers(
-        $"{name}/squares",
-        (Units * inputs) + (outputs * (Units + 1))
-    );
+    /// <summary>An output sees the hidden units, and then a constant.</summary>
+    private const int HiddenWidth = HiddenUnits + 1;
+
+    private const double LearningRate = 0.05;
+
+    // The standard deviations of the first weights.
+    private const double HiddenDeviation = 0.5;
+    private const double OutputDeviation = 0.01;
+
+    /// <summary>The sum of squared gradients forgets slowly, so that learning never stops.</summary>
+    private const double SquaresDecay = 0.999;
+
+    /// <summary>Keeps a step finite while that sum is 0.</summary>
+    private const double Smoothing = 1e-8;
+
+    private readonly int _inputs;
+    private readonly int _outputs;
+    private readonly double[] _weights;
+    private readonly double[] _squaredGradients;
+
+    public Perceptron(LearnedState state, string name, int inputs, int outputs, int seed)
+    {
+        _inputs = inputs;
+        _outputs = outputs;
+        int weights = (HiddenUnits * inputs) + (outputs * HiddenWidth);
+        _weights = state.Numbers($"{name}/weights", weights, weight => FirstWeight(seed, weight));
+        _squaredGradients = state.Numbers($"{name}/squares", weights);
+    }
 
     public double[] Predict(double[] input) => Outputs(Hidden(input));
 
+    /// <summary>One step of backpropagation.</summary>
     public void Train(double[] input, double[] targets)
     {
         double[] hidden = Hidden(input);
-        (double[] predicted, double[] blame) = (Outputs(hidden), new double[Units + 1]);
-        for (int output = 0; output < outputs; output++)
+        double[] predicted = Outputs(hidden);
+        double[] hiddenErrors = new double[HiddenWidth];
+        for (int output = 0; output < _outputs; output++)
         {
             double error = predicted[output] - targets[output];
-            TensorPrimitives.MultiplyAdd<double>(_weights.AsSpan(Start(output), Units + 1), error, blame, blame);
-            Step(Start(output), hidden, error);
+            TensorPrimitives.MultiplyAdd<double>(OutputWeights(output), error, hiddenErrors, hiddenErrors);
+            Descend(OutputStart(output), hidden, error);
         }
 
-        for (int unit = 0; unit < Units; unit++)
+        for (int unit = 0; unit < HiddenUnits; unit++)
         {
-            Step(unit * inputs, input, blame[unit] * (1 - (hidden[unit] * hidden[unit])));
+            double tanhSlope = 1 - (hidden[unit] * hidden[unit]);
+            Descend(UnitStart(unit), input, hiddenErrors[unit] * tanhSlope);
         }
     }
 
-    private int Start(int output) => (Units * inputs) + (output * (Units + 1));
+    private double FirstWeight(int seed, int weight)
+    {
+        double deviation = weight < OutputStart(0) ? HiddenDeviation : OutputDeviation;
+        return SeededRandom.For(seed, (ulong)weight).Normal() * deviation;
+    }
 
-    private double[] Hidden(double[] input) =>
-        [
-            .. Enumerable
-                .Range(0, Units)
-                .Select(unit => Math.Tanh(TensorPrimitives.Dot<double>(_weights.AsSpan(unit * inputs, inputs), input))),
-            1,
-        ];
+    private int UnitStart(int unit) => unit * _inputs;
 
-    private double[] Outputs(double[] hidden) =>
-        [
-            .. Enumerable
-                .Range(0, outputs)
-                .Select(output => TensorPrimitives.Dot<double>(_weights.AsSpan(Start(output), Units + 1), hidden)),
-        ];
+    private int OutputStart(int output) => (HiddenUnits * _inputs) + (output * HiddenWidth);
 
-    private void Step(int start, double[] signal, double error)
+    private ReadOnlySpan<double> UnitWeights(int unit) => _weights.AsSpan(UnitStart(unit), _inputs);
+
+    private ReadOnlySpan<double> OutputWeights(int output) => _weights.AsSpan(OutputStart(output), HiddenWidth);
+
+    private double[] Hidden(double[] input)
+    {
+        double[] hidden = new double[HiddenWidth];
+        for (int unit = 0; unit < HiddenUnits; unit++)
+        {
+            hidden[unit] = Math.Tanh(TensorPrimitives.Dot<double>(UnitWeights(unit), input));
+        }
+
+        hidden[HiddenUnits] = 1;
+        return hidden;
+    }
+
+    private double[] Outputs(double[] hidden)
+    {
+        double[] outputs = new double[_outputs];
+        for (int output = 0; output < outputs.Length; output++)
+        {
+            outputs[output] = TensorPrimitives.Dot<double>(OutputWeights(output), hidden);
+        }
+
+        return outputs;
+    }
+
+    /// <summary>An AdaGrad step for the weights into one unit or output, given what it was fed and its error.</summary>
+    private void Descend(int firstWeight, double[] signal, double error)
     {
         for (int i = 0; i < signal.Length; i++)
         {
-            // The sum forgets slowly, so that learning never stops.
+            int weight = firstWeight + i;
             double gradient = error * signal[i];
-            _squares[start + i] = (0.999 * _squares[start + i]) + (gradient * gradient);
-            _weights[start + i] -= Rate * gradient / Math.Sqrt(_squares[start + i] + 1e-8);
+            _squaredGradients[weight] = (SquaresDecay * _squaredGradients[weight]) + (gradient * gradient);
+            _weights[weight] -= LearningRate * gradient / Math.Sqrt(_squaredGradients[weight] + Smoothing);
         }
     }
 }

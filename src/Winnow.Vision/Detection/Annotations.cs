@@ -10,32 +10,52 @@ internal static class Annotations
     public static Dictionary<string, Box[]> Read(string path, Action<string> warn)
     {
         JsonInput root = JsonInput.Parse(TextFile.ReadAll(path, warn), path);
-        List<string> categories =
-        [
-            .. root.Required("categories").Items.Select(category => category.Required("id").Text),
-        ];
-        ILookup<string, Box> boxes = root.Required("annotations")
-            .Items.ToLookup(
-                note => note.Required("image_id").Text,
-                note =>
-                    note.Required("bbox").Items.Select(side => (float)side.Number).ToArray()
-                        is [var left, var top, >= 0 and var width, >= 0 and var height]
-                    && categories.IndexOf(note.Required("category_id").Text) is >= 0 and var kind
-                        ? new Box(kind, SKRect.Create(left, top, width, height), Crowd: note["iscrowd"]?.Number == 1)
-                        : throw note.Error(
-                            "the annotation has a bad box or an unknown category",
-                            "give bbox as [left, top, width, height], and a category_id from 'categories'"
-                        )
-            );
-        var images = new Dictionary<string, Box[]>();
+        IReadOnlyList<JsonInput> categories = root.Required("categories").Items;
+        List<string> categoryIds = [.. categories.Select(category => category.Required("id").Text)];
+
+        IReadOnlyList<JsonInput> annotations = root.Required("annotations").Items;
+        ILookup<string, Box> boxesByImageId = annotations.ToLookup(
+            annotation => annotation.Required("image_id").Text,
+            annotation => ReadBox(annotation, categoryIds)
+        );
+
+        var boxesByName = new Dictionary<string, Box[]>();
         foreach (JsonInput image in root.Required("images").Items)
         {
             string name = Path.GetFileName(image.Required("file_name").Text);
-            images[name] = images.ContainsKey(name)
-                ? throw image.Error($"a second image is named {Wording.Quote(name)}", "give each its own name")
-                : [.. boxes[image.Required("id").Text]];
+            if (boxesByName.ContainsKey(name))
+            {
+                throw image.Error($"a second image is named {Wording.Quote(name)}", "give each its own name");
+            }
+
+            string id = image.Required("id").Text;
+            boxesByName[name] = [.. boxesByImageId[id]];
         }
 
-        return images;
+        return boxesByName;
     }
+
+    private static Box ReadBox(JsonInput annotation, List<string> categoryIds)
+    {
+        float[] numbers = [.. annotation.Required("bbox").Items.Select(number => (float)number.Number)];
+        if (numbers is not [float left, float top, float width, float height] || width < 0 || height < 0)
+        {
+            throw BadAnnotation(annotation);
+        }
+
+        int category = categoryIds.IndexOf(annotation.Required("category_id").Text);
+        if (category < 0)
+        {
+            throw BadAnnotation(annotation);
+        }
+
+        bool isCrowd = annotation["iscrowd"]?.Number == 1;
+        return new Box(category, SKRect.Create(left, top, width, height), Crowd: isCrowd);
+    }
+
+    private static InputException BadAnnotation(JsonInput annotation) =>
+        annotation.Error(
+            "the annotation has a bad box or an unknown category",
+            "give bbox as [left, top, width, height], and a category_id from 'categories'"
+        );
 }

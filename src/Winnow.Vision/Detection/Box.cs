@@ -3,32 +3,34 @@ using Winnow.Vision.Images;
 
 namespace Winnow.Vision.Detection;
 
-/// <summary>A detected or annotated object, in pixels. A crowd is a region in which detections are neither right nor wrong.</summary>
+/// <summary>
+/// A detected or annotated object, in pixels. A crowd is a region in which detections are neither right nor wrong.
+/// </summary>
 internal readonly record struct Box(int Class, SKRect Bounds, float Score = 1, bool Crowd = false)
 {
+    /// <summary>The score from which a detection is taken for an object.</summary>
+    private const float ConfidentScore = 0.3f;
+
     public float Area => Bounds.Width * Bounds.Height;
+
+    public bool IsConfident => Score >= ConfidentScore;
 
     /// <summary>The boxes around where these have gone in a follow-up. Those that have left it are dropped.</summary>
     public static Box[] Follow(IEnumerable<Box> boxes, Picture picture) =>
-        [
-            .. boxes
-                .Select(box =>
-                    box with
-                    {
-                        Bounds = SKRect.Intersect(
-                            picture.Moved.MapRect(box.Bounds),
-                            new SKRect(0, 0, picture.Width, picture.Height)
-                        ),
-                    }
-                )
-                .Where(box => box.Area > 0),
-        ];
+        [.. boxes.Select(box => box.MovedWith(picture)).Where(box => box.Area > 0)];
 
     /// <summary>Intersection over union; against a crowd, over this box's own area.</summary>
     public float Overlap(Box other)
     {
-        SKRect both = SKRect.Intersect(Bounds, other.Bounds);
-        float shared = both.Width * both.Height;
-        return shared > 0 ? shared / (other.Crowd ? Area : Area + other.Area - shared) : 0;
+        SKRect intersection = SKRect.Intersect(Bounds, other.Bounds);
+        float shared = intersection.Width * intersection.Height;
+        float whole = other.Crowd ? Area : Area + other.Area - shared;
+        return shared > 0 ? shared / whole : 0;
+    }
+
+    private Box MovedWith(Picture picture)
+    {
+        SKRect moved = picture.Moved.MapRect(Bounds);
+        return this with { Bounds = picture.Clip(moved) };
     }
 }

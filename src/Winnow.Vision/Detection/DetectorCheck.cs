@@ -4,39 +4,35 @@ using Winnow.Vision.Models;
 
 namespace Winnow.Vision.Detection;
 
-/// <summary>A detector's boxes, best first, and their mean average precision against the objects that should be there.</summary>
-internal sealed record Detections(Box[] Boxes, Box[] Truth, double Map)
-{
-    /// <summary>How good the detections are, how many, how sure and how large.</summary>
-    public float[] Context(Picture picture)
-    {
-        Box[] sure = [.. Boxes.Where(box => box.Score >= Precision.Confident)];
-        float Mean(Func<Box, float> of) => sure.Select(of).DefaultIfEmpty().Average();
-        return
-        [
-            (float)Map,
-            MathF.Log(1 + sure.Length),
-            Mean(box => box.Score),
-            Mean(box => MathF.Sqrt(box.Area / picture.Width / picture.Height)),
-            Mean(box => box.Bounds.Width / (box.Bounds.Width + box.Bounds.Height)),
-        ];
-    }
-
-    public override string ToString() => $"mAP {Map:0.000}";
-}
-
-/// <summary>The paper's rule: a follow-up fails if its mAP is more than 0.05 below the source's. Without annotations, the source's confident boxes are the truth.</summary>
+/// <summary>
+/// Spieker and Gotlieb's rule: a follow-up fails if its mAP is too far below the source's. Without annotations, the
+/// source's confident boxes are the truth.
+/// </summary>
 internal sealed class DetectorCheck(OnnxModel model, Dictionary<string, Box[]>? annotations)
 {
+    /// <summary>The paper's limit, which is close to a tenth of its model's mAP.</summary>
     private const double MostDrop = 0.05;
 
+    /// <summary>The intersection over union for which <see cref="SourceMap"/> is given.</summary>
+    private const float ReportedOverlap = 0.5f;
+
+    /// <summary>The answer for each unchanged image, by its file.</summary>
     private readonly Dictionary<string, Detections> _sources = [];
 
-    /// <summary>The mAP at an overlap of 0.5 over the unchanged images seen so far; null without annotations.</summary>
-    public double? SourceMap =>
-        annotations is null
-            ? null
-            : Precision.Mean([.. _sources.Values.Select(source => (source.Boxes, source.Truth))], 0.5f);
+    /// <summary>The mAP over the unchanged images seen so far; null without annotations.</summary>
+    public double? SourceMap
+    {
+        get
+        {
+            if (annotations is null)
+            {
+                return null;
+            }
+
+            ImageBoxes[] images = [.. _sources.Values.Select(source => new ImageBoxes(source.Boxes, source.Truth))];
+            return Precision.Mean(images, ReportedOverlap);
+        }
+    }
 
     public static bool Holds(Trial<Picture, Detections> trial) =>
         trial.FollowUpOutput.Map >= trial.SourceOutput.Map - MostDrop;
@@ -44,15 +40,25 @@ internal sealed class DetectorCheck(OnnxModel model, Dictionary<string, Box[]>? 
     /// <summary>A file's first picture is its source; later ones are follow-ups.</summary>
     public Detections Run(Picture picture)
     {
-        Box[] boxes = Yolox.Detect(model, picture);
-        Box[] truth = Box.Follow(
-            _sources.GetValueOrDefault(picture.File)?.Truth
-                ?? annotations?[Path.GetFileName(picture.File)]
-                ?? boxes.Where(box => box.Score >= Precision.Confident),
-            picture
-        );
-        var detections = new Detections(boxes, truth, Precision.OfImage(boxes, truth));
+        Box[] found = Yolox.Detect(model, picture);
+        Box[] truth = Box.Follow(TruthInSource(picture.File, found), picture);
+        var detections = new Detections(found, truth, Precision.OfImage(found, truth));
         _sources.TryAdd(picture.File, detections);
         return detections;
+    }
+
+    private IEnumerable<Box> TruthInSource(string file, Box[] found)
+    {
+        if (_sources.TryGetValue(file, out Detections? source))
+        {
+            return source.Truth;
+        }
+
+        if (annotations is not null)
+        {
+            return annotations[Path.GetFileName(file)];
+        }
+
+        return found.Where(box => box.IsConfident);
     }
 }

@@ -6,58 +6,65 @@ namespace Winnow.Vision.Images;
 /// <summary>The images under a folder, or one file. Each is decoded when asked for, and none is kept.</summary>
 internal sealed class ImageFolder : IReadOnlyList<Picture>
 {
+    /// <summary>How many levels of subfolders are searched.</summary>
+    private const int MostDepth = 20;
+
     private static readonly string[] Endings = [".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif"];
 
-    private (int Index, Task<Picture> Picture)? _next;
+    private Prefetched? _next;
 
-    public ImageFolder(string path, Action<string> warn)
-    {
-        string[] all =
-            File.Exists(path) ? [path]
-            : Directory.Exists(path)
-                ?
-                [
-                    .. Directory
-                        .EnumerateFiles(
-                            path,
-                            "*",
-                            new EnumerationOptions
-                            {
-                                RecurseSubdirectories = true,
-                                IgnoreInaccessible = false,
-                                MaxRecursionDepth = 20,
-                            }
-                        )
-                        .Order(StringComparer.Ordinal),
-                ]
-            : throw new InputException(path, "there is no such folder", "check the path");
-        ILookup<bool, string> named = all.ToLookup(file =>
-            file == path || Endings.Contains(Path.GetExtension(file).ToLowerInvariant())
-        );
-        Files = named[true].Any()
-            ? [.. named[true]]
-            : throw new InputException(
-                path,
-                "the folder holds no image",
-                $"add files that end in {string.Join(", ", Endings)}"
-            );
-        if (named[false].Any())
-        {
-            warn($"left out, as not named like an image: {Wording.Some([.. named[false]])}");
-        }
-    }
+    /// <summary>A single file is taken for an image whatever its name.</summary>
+    public ImageFolder(string path, Action<string> warn) => Files = File.Exists(path) ? [path] : FindImages(path, warn);
 
     public string[] Files { get; }
 
     public int Count => Files.Length;
 
     public Picture this[int index] =>
-        _next?.Index == index ? _next.Value.Picture.GetAwaiter().GetResult() : Picture.Load(Files[index]);
+        _next?.Index == index ? _next.Decoding.GetAwaiter().GetResult() : Picture.Load(Files[index]);
 
     /// <summary>Starts to decode an image that will be asked for soon.</summary>
-    public void Prefetch(int index) => _next = (index, Task.Run(() => Picture.Load(Files[index])));
+    public void Prefetch(int index)
+    {
+        Task<Picture> decoding = Task.Run(() => Picture.Load(Files[index]));
+        _next = new Prefetched(index, decoding);
+    }
 
     public IEnumerator<Picture> GetEnumerator() => Files.Select(Picture.Load).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static string[] FindImages(string folder, Action<string> warn)
+    {
+        if (!Directory.Exists(folder))
+        {
+            throw new InputException(folder, "there is no such folder", "check the path");
+        }
+
+        var everywhere = new EnumerationOptions
+        {
+            RecurseSubdirectories = true,
+            IgnoreInaccessible = false,
+            MaxRecursionDepth = MostDepth,
+        };
+        string[] files = [.. Directory.EnumerateFiles(folder, "*", everywhere).Order(StringComparer.Ordinal)];
+        string[] images = [.. files.Where(IsNamedLikeAnImage)];
+        if (images.Length == 0)
+        {
+            string remedy = $"add files that end in {string.Join(", ", Endings)}";
+            throw new InputException(folder, "the folder holds no image", remedy);
+        }
+
+        string[] others = [.. files.Where(file => !IsNamedLikeAnImage(file))];
+        if (others.Length > 0)
+        {
+            warn($"left out, as not named like an image: {Wording.Some(others)}");
+        }
+
+        return images;
+    }
+
+    private static bool IsNamedLikeAnImage(string file) => Endings.Contains(Path.GetExtension(file).ToLowerInvariant());
+
+    private sealed record Prefetched(int Index, Task<Picture> Decoding);
 }

@@ -11,7 +11,22 @@ namespace Winnow.Vision.Images;
 /// <param name="Pixels">Row by row.</param>
 internal sealed record Picture(string File, int Width, int Height, byte[] Pixels)
 {
-    private const long MostPixels = 64_000_000;
+    public const int BytesPerPixel = 4;
+
+    /// <summary>A level times this is a pixel with that level in each of its bytes.</summary>
+    public const uint EachByte = 0x01010101;
+
+    private const long MostMegapixels = 64;
+    private const long MostPixels = MostMegapixels * 1_000_000;
+
+    /// <summary>The quickest level of zlib that compresses.</summary>
+    private const int PngCompression = 1;
+
+    /// <summary>A thumbnail's longer side, in pixels. A smaller picture is not enlarged.</summary>
+    private const double ThumbnailSide = 256;
+
+    /// <summary>On WebP's scale from 0 to 100.</summary>
+    private const int ThumbnailQuality = 90;
 
     /// <summary>Where the points of the source have gone.</summary>
     public SKMatrix Moved { get; init; } = SKMatrix.Identity;
@@ -21,70 +36,67 @@ internal sealed record Picture(string File, int Width, int Height, byte[] Pixels
     {
         using Stream stream = TextFile.OpenBytes(path);
         using SKData? data = SKData.Create(stream);
-        using SKImage image = (data is { Size: > 0 } ? SKImage.FromEncodedData(data) : null)
-            ?? throw new InputException(path, "this is not an image", "use PNG, JPEG, WebP, BMP or GIF");
-        var picture =
-            (long)image.Width * image.Height <= MostPixels
-                ? new Picture(path, image.Width, image.Height, new byte[4 * image.Width * image.Height])
-                : throw new InputException(
-                    path,
-                    $"the image has over {MostPixels / 1_000_000} megapixels",
-                    "scale it down"
-                );
-        if (!picture.WithPixmap(pixmap => image.ReadPixels(pixmap, 0, 0, SKImageCachingHint.Disallow)))
+        using SKImage? image = data is { Size: > 0 } ? SKImage.FromEncodedData(data) : null;
+        if (image is null)
+        {
+            throw new InputException(path, "this is not an image", "use PNG, JPEG, WebP, BMP or GIF");
+        }
+
+        if ((long)image.Width * image.Height > MostPixels)
+        {
+            throw new InputException(path, $"the image has over {MostMegapixels} megapixels", "scale it down");
+        }
+
+        byte[] pixels = new byte[BytesPerPixel * image.Width * image.Height];
+        var picture = new Picture(path, image.Width, image.Height, pixels);
+        using var target = new PinnedPixels(picture);
+        if (!image.ReadPixels(target.Pixmap, 0, 0, SKImageCachingHint.Disallow))
         {
             throw new InputException(path, "the image is damaged", "replace it");
         }
 
-        foreach (
-            ref uint pixel in image.AlphaType == SKAlphaType.Opaque
-                ? []
-                : MemoryMarshal.Cast<byte, uint>(picture.Pixels.AsSpan())
-        )
+        if (image.AlphaType != SKAlphaType.Opaque)
         {
-            pixel += (255 - (pixel >> 24)) * 0x01010101;
+            LayOnWhite(pixels);
         }
 
         return picture;
     }
 
+    /// <summary>The part of a rectangle that lies within the picture.</summary>
+    public SKRect Clip(SKRect bounds) => SKRect.Intersect(bounds, new SKRect(0, 0, Width, Height));
+
     /// <summary>Lossless, and quick rather than small.</summary>
     public void SavePng(string path)
     {
-        using SKData encoded = WithPixmap(pixmap =>
-            pixmap.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, 1))
-        )!;
+        var options = new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, PngCompression);
+        using var source = new PinnedPixels(this);
+        using SKData encoded = source.Pixmap.Encode(options)!;
         System.IO.File.WriteAllBytes(path, encoded.AsSpan());
     }
 
     /// <summary>A small WebP file, to embed in a page.</summary>
-    public byte[] Thumbnail() =>
-        WithPixmap(pixmap =>
-        {
-            double scale = Math.Min(1, 256.0 / Math.Max(Width, Height));
-            using var small = new SKBitmap(
-                pixmap.Info.WithSize(Math.Max(1, (int)(Width * scale)), Math.Max(1, (int)(Height * scale)))
-            );
-            using SKPixmap target = small.PeekPixels();
-            pixmap.ScalePixels(target, new SKSamplingOptions(SKFilterMode.Linear, SKMipmapMode.Linear));
-            using SKData encoded = small.Encode(SKEncodedImageFormat.Webp, 90);
-            return encoded.ToArray();
-        });
-
-    public T WithPixmap<T>(Func<SKPixmap, T> use)
+    public byte[] Thumbnail()
     {
-        var pin = GCHandle.Alloc(Pixels, GCHandleType.Pinned);
-        try
+        double scale = Math.Min(1, ThumbnailSide / Math.Max(Width, Height));
+        int width = Math.Max(1, (int)(Width * scale));
+        int height = Math.Max(1, (int)(Height * scale));
+
+        using var source = new PinnedPixels(this);
+        using var small = new SKBitmap(source.Pixmap.Info.WithSize(width, height));
+        using SKPixmap target = small.PeekPixels();
+        source.Pixmap.ScalePixels(target, new SKSamplingOptions(SKFilterMode.Linear, SKMipmapMode.Linear));
+        using SKData encoded = small.Encode(SKEncodedImageFormat.Webp, ThumbnailQuality);
+        return encoded.ToArray();
+    }
+
+    /// <summary>The colours are premultiplied by alpha, so white adds to every byte what alpha lacks.</summary>
+    private static void LayOnWhite(Span<byte> pixels)
+    {
+        foreach (ref uint pixel in MemoryMarshal.Cast<byte, uint>(pixels))
         {
-            using var pixmap = new SKPixmap(
-                new SKImageInfo(Width, Height, SKColorType.Bgra8888, SKAlphaType.Premul),
-                pin.AddrOfPinnedObject()
-            );
-            return use(pixmap);
-        }
-        finally
-        {
-            pin.Free();
+            uint alpha = pixel >> 24;
+            pixel += (byte.MaxValue - alpha) * EachByte;
         }
     }
 }

@@ -1,40 +1,63 @@
 using System.Numerics.Tensors;
+using Winnow.Vision.Images;
 
 namespace Winnow.Vision.Models;
 
-/// <summary>A classifier's answer: the class, how many there are, and its lead over the next as a share of the scores' range.</summary>
+/// <summary>A classifier's answer.</summary>
+/// <param name="Class">The class with the top score.</param>
+/// <param name="Classes">How many classes there are.</param>
+/// <param name="Margin">The top score's lead over the next, as a share of the scores' range.</param>
 internal sealed record Classification(int Class, int Classes, float Margin)
 {
-    public static Classification Of(OnnxModel model, Images.Picture picture) => model.Run(picture, scores =>
+    // An output of another length is not taken for a classifier's.
+    private const int FewestClasses = 2;
+    private const int MostClasses = 100_000;
+
+    /// <summary>Keeps the margin finite where all scores are equal.</summary>
+    private const float LeastRange = 1e-9f;
+
+    /// <summary>The most features that stand for classes. Where there are more classes, they share these.</summary>
+    private const int MostClassFeatures = 128;
+
+    public static Classification Of(OnnxModel model, Picture picture)
+    {
+        return model.Run(picture, Read);
+
+        Classification Read(ReadOnlySpan<float> scores)
         {
-            if (scores.Length is < 2 or > 100_000 || !TensorPrimitives.IsFiniteAll(scores))
+            if (scores.Length is < FewestClasses or > MostClasses || !TensorPrimitives.IsFiniteAll(scores))
             {
                 throw new InputException(
                     model.Path,
-                    $"the output for {picture.File} is {scores.Length:N0} numbers that are not a finite score for each class",
+                    $"the output for {picture.File} is {scores.Length:N0} numbers "
+                        + "that are not a finite score for each class",
                     "check --preset and --scaling"
                 );
             }
 
-            int best = TensorPrimitives.IndexOfMax(scores);
-            float second = Math.Max(
-                best > 0 ? TensorPrimitives.Max(scores[..best]) : float.MinValue,
-                best + 1 < scores.Length ? TensorPrimitives.Max(scores[(best + 1)..]) : float.MinValue
-            );
-            return new Classification(
-                best,
-                scores.Length,
-                (scores[best] - second) / Math.Max(1e-9f, scores[best] - TensorPrimitives.Min(scores))
-            );
-        });
+            return FromScores(scores);
+        }
+    }
 
-    /// <summary>The margin, and the class as one of many switches. Very many classes share switches.</summary>
+    /// <summary>The margin, and then the class in one-hot form.</summary>
     public float[] Context()
     {
-        float[] context = new float[1 + Math.Min(Classes, 128)];
-        (context[0], context[1 + (Class % 128)]) = (Margin, 1);
+        float[] context = new float[1 + Math.Min(Classes, MostClassFeatures)];
+        context[0] = Margin;
+        context[1 + (Class % MostClassFeatures)] = 1;
         return context;
     }
 
     public override string ToString() => $"class {Class}";
+
+    private static Classification FromScores(ReadOnlySpan<float> scores)
+    {
+        int best = TensorPrimitives.IndexOfMax(scores);
+        float runnerUp = Math.Max(Highest(scores[..best]), Highest(scores[(best + 1)..]));
+        float range = Math.Max(LeastRange, scores[best] - TensorPrimitives.Min(scores));
+        return new Classification(best, scores.Length, (scores[best] - runnerUp) / range);
+    }
+
+    private static float Highest(ReadOnlySpan<float> scores) =>
+        scores.IsEmpty ? float.MinValue : TensorPrimitives.Max(scores);
 }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using Microsoft.ML.OnnxRuntime;
 using Winnow.Vision.Images;
 
@@ -8,109 +7,135 @@ namespace Winnow.Vision.Models;
 /// <summary>An ONNX model that takes one image, and whose first output is numbers.</summary>
 internal sealed class OnnxModel : IDisposable
 {
+    private const OrtLoggingLevel LogLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL;
+
     private readonly InferenceSession _session;
-    private readonly RunOptions _run;
+    private readonly RunOptions _runOptions;
     private readonly Preparation _preparation;
-    private readonly bool _channelsLast;
+    private readonly InputShape _shape;
+
+    /// <summary>The memory behind <see cref="_input"/>, which each image overwrites.</summary>
     private readonly float[] _tensor;
+
     private readonly OrtValue _input;
 
-    static OnnxModel()
-    {
-        // ONNX Runtime uploads telemetry unless this is set before it loads, and on Unix native code does not see what .NET sets.
-        Environment.SetEnvironmentVariable("ORT_DISABLE_TELEMETRY", "1");
-        _ = OperatingSystem.IsWindows() ? 0 : SetVariable([.. "ORT_DISABLE_TELEMETRY\0"u8], [.. "1\0"u8], 1);
-        OrtEnv.Instance().DisableTelemetryEvents();
-    }
+    static OnnxModel() => OnnxTelemetry.Disable();
 
     public OnnxModel(string path, Preparation preparation)
     {
-        (Path, _preparation) = (path, preparation);
-        using var options = new SessionOptions { LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
-        _session = File.Exists(path)
-            ? Guarded("this is not a usable ONNX model", () => new InferenceSession(path, options))
-            : throw new InputException(path, "there is no such file", "check the path");
-        NodeMetadata? input =
-            _session.InputNames is [string name] && _session.InputMetadata[name] is { IsTensor: true } only
-                ? only
-                : null;
-        int[] shape = input?.Dimensions ?? [];
-        _channelsLast = preparation.ChannelsLast ?? shape is [_, not 3, _, 3];
-        (int width, int height) =
-            shape.Length < 4 ? default
-            : _channelsLast ? (shape[2], shape[1])
-            : (shape[3], shape[2]);
-        (Width, Height) = preparation.Size
-            ?? (width > 0 ? width : preparation.UsualSize, height > 0 ? height : preparation.UsualSize);
-        long[] given = _channelsLast ? [1, Height, Width, 3] : [1, 3, Height, Width];
-        if (
-            input?.ElementType != typeof(float)
-            || shape.Length != 4
-            || shape.Zip(given).Any(side => side.First > 0 && side.First != side.Second)
-        )
+        Path = path;
+        _preparation = preparation;
+        _session = OpenSession();
+
+        NodeMetadata? input = OnlyTensorInput();
+        _shape = InputShape.Choose(input?.Dimensions ?? [], preparation);
+        if (input is null || input.ElementType != typeof(float) || !_shape.Fits(input.Dimensions))
         {
-            string takes = input is null
-                ? $"{_session.InputNames.Count} inputs"
-                : $"{input.ElementDataType.ToString().ToLowerInvariant()} [{string.Join(',', shape.Select(side => side > 0 ? $"{side}" : "any"))}]";
+            string takes = input is null ? $"{_session.InputNames.Count} inputs" : Describe(input);
             _session.Dispose();
             throw new InputException(
                 path,
-                $"the model takes {takes}, and an image is float [{string.Join(',', given)}]",
+                $"the model takes {takes}, and an image is float [{string.Join(',', _shape.Dimensions)}]",
                 "check --size and --layout, or wrap the model in a program"
             );
         }
 
-        _tensor = new float[3 * Width * Height];
-        (_input, _run) = (
-            OrtValue.CreateTensorValueFromMemory(_tensor, given),
-            new RunOptions { LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL }
-        );
+        _tensor = new float[_shape.Length];
+        _input = OrtValue.CreateTensorValueFromMemory(_tensor, _shape.Dimensions);
+        _runOptions = new RunOptions { LogSeverityLevel = LogLevel };
     }
 
     public string Path { get; }
 
-    public int Width { get; }
+    public int Width => _shape.Width;
 
-    public int Height { get; }
+    public int Height => _shape.Height;
 
     /// <summary>The time spent inside the model.</summary>
     public Stopwatch Clock { get; } = new();
 
     public int Inferences { get; private set; }
 
+    /// <summary>Runs the model on a picture. Its output lasts only while <paramref name="read"/> runs.</summary>
     public T Run<T>(Picture picture, Func<ReadOnlySpan<float>, T> read)
     {
-        _preparation.Fill(picture, Width, Height, _channelsLast, _tensor);
+        _preparation.Fill(picture, _shape, _tensor);
+        string outputName = _session.OutputNames[0];
+
         Inferences++;
         Clock.Start();
-        using IDisposableReadOnlyCollection<OrtValue> outputs = Guarded(
-            $"the model fails on an image of {Width}x{Height}",
-            () => _session.Run(_run, _session.InputNames, [_input], [_session.OutputNames[0]])
-        );
+        using IDisposableReadOnlyCollection<OrtValue> outputs = Infer(outputName);
         Clock.Stop();
-        return outputs[0].IsTensor && _session.OutputMetadata[_session.OutputNames[0]].ElementType == typeof(float)
-            ? read(outputs[0].GetTensorDataAsSpan<float>())
-            : throw new InputException(
+
+        if (!outputs[0].IsTensor || _session.OutputMetadata[outputName].ElementType != typeof(float))
+        {
+            throw new InputException(
                 Path,
                 "the model's first output is not a float tensor",
                 "wrap the model in a program"
             );
+        }
+
+        return read(outputs[0].GetTensorDataAsSpan<float>());
     }
 
-    public void Dispose() => Array.ForEach<IDisposable>([_input, _run, _session], owned => owned.Dispose());
-
-    [DllImport("libc", EntryPoint = "setenv")]
-    private static extern int SetVariable(byte[] name, byte[] value, int overwrite);
-
-    private T Guarded<T>(string cause, Func<T> call)
+    public void Dispose()
     {
+        _input.Dispose();
+        _runOptions.Dispose();
+        _session.Dispose();
+    }
+
+    /// <summary>As in "float [any,3,224,224]".</summary>
+    private static string Describe(NodeMetadata input)
+    {
+        string type = input.ElementDataType.ToString().ToLowerInvariant();
+        IEnumerable<string> sides = input.Dimensions.Select(side => side > 0 ? $"{side}" : "any");
+        return $"{type} [{string.Join(',', sides)}]";
+    }
+
+    private InferenceSession OpenSession()
+    {
+        if (!File.Exists(Path))
+        {
+            throw new InputException(Path, "there is no such file", "check the path");
+        }
+
+        using var options = new SessionOptions { LogSeverityLevel = LogLevel };
         try
         {
-            return call();
+            return new InferenceSession(Path, options);
         }
         catch (OnnxRuntimeException error)
         {
-            throw new InputException(Path, $"{cause}: {error.Message.Trim()}", "check the file, --preset and --size");
+            throw Unusable("this is not a usable ONNX model", error);
         }
     }
+
+    /// <summary>Null unless the model has one input, and that is a tensor.</summary>
+    private NodeMetadata? OnlyTensorInput()
+    {
+        if (_session.InputNames is not [string name])
+        {
+            return null;
+        }
+
+        NodeMetadata input = _session.InputMetadata[name];
+        return input.IsTensor ? input : null;
+    }
+
+    private IDisposableReadOnlyCollection<OrtValue> Infer(string outputName)
+    {
+        try
+        {
+            return _session.Run(_runOptions, _session.InputNames, [_input], [outputName]);
+        }
+        catch (OnnxRuntimeException error)
+        {
+            throw Unusable($"the model fails on an image of {Width}x{Height}", error);
+        }
+    }
+
+    private InputException Unusable(string cause, OnnxRuntimeException error) =>
+        new(Path, $"{cause}: {error.Message.Trim()}", "check the file, --preset and --size");
 }

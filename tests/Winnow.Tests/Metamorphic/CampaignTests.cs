@@ -1,21 +1,20 @@
+using System.Collections;
 using Winnow.Metamorphic;
 using Winnow.Metamorphic.Strategies;
-using Winnow.Text;
 
 namespace Winnow.Tests.Metamorphic;
 
 public sealed class CampaignTests
 {
+    private static readonly int AllFollowUps = Campaigns.TurnSources * Campaigns.Turns.Length;
+
     [Theory]
     [InlineData(Strategy.Random, 0.25, 0.42)]
     [InlineData(Strategy.Tetraband, 0.6, 1)]
     [InlineData(Strategy.Adaptive, 0.9, 1)]
     public void LearnersFindWhichRelationBreaksWhichKindOfSource(Strategy strategy, double least, double most)
     {
-        CampaignResult result = Run(
-            Kinds(1000, (source, relation) => source % 3 == relation),
-            new() { Strategy = strategy }
-        );
+        CampaignResult result = Campaigns.OfKinds(1000).RunWith(new() { Strategy = strategy });
 
         Assert.Equal(1000, result.Iterations);
         Assert.InRange(result.Violations / 1000.0, least, most);
@@ -26,21 +25,20 @@ public sealed class CampaignTests
     public void AimingDoesNotBiasTheRates()
     {
         // A relation breaks a third of the sources. Most of these runs go over them twice.
-        RelationResult[] runs =
-        [
-            .. Enumerable
-                .Range(0, 150)
-                .SelectMany(seed =>
-                    Run(
-                        Kinds(150, (source, relation) => source % 3 == relation),
-                        new() { Seed = seed, Iterations = 250 }
-                    ).Relations
-                ),
-        ];
+        const double TrueRate = 1 / 3.0;
+        var results = new List<RelationResult>();
+        for (int seed = 0; seed < 150; seed++)
+        {
+            CampaignResult run = Campaigns.OfKinds(150).RunWith(new() { Seed = seed, Iterations = 250 });
+            results.AddRange(run.Relations);
+        }
 
-        Assert.Equal(1 / 3.0, runs.Average(relation => relation.Rate!.Value), 0.025);
-        Assert.InRange(runs.Count(relation => relation.Low <= 1 / 3.0 && relation.High >= 1 / 3.0) / 450.0, 0.92, 1);
-        Assert.True(runs.Average(relation => (double)relation.Violations / relation.Trials) > 0.5);
+        double meanRate = results.Average(relation => relation.Rate!.Value);
+        int covering = results.Count(relation => relation.Low <= TrueRate && relation.High >= TrueRate);
+        double aimedShare = results.Average(relation => (double)relation.Violations / relation.Trials);
+        Assert.Equal(TrueRate, meanRate, 0.025);
+        Assert.InRange((double)covering / results.Count, 0.92, 1);
+        Assert.True(aimedShare > 0.5);
     }
 
     [Theory]
@@ -48,102 +46,86 @@ public sealed class CampaignTests
     [InlineData(Strategy.Exhaustive)]
     public void NothingIsRunTwice(Strategy strategy)
     {
-        var seen = new List<(int, double)>();
-        CampaignResult result = Run(Turns(input => seen.Add(input)), new() { Strategy = strategy, Iterations = 5000 });
+        var seen = new List<Turned>();
 
-        Assert.Equal((20 * 10, 20 * 11, 20 * 11), (result.Iterations, seen.Count, seen.Distinct().Count()));
+        CampaignResult result = Campaigns.OfTurns(seen.Add).RunWith(new() { Strategy = strategy, Iterations = 5000 });
+
+        Assert.Equal(AllFollowUps, result.Iterations);
+        Assert.Equal(Campaigns.TurnSources + AllFollowUps, seen.Count);
+        Assert.Distinct(seen);
+    }
+
+    [Fact]
+    public void AnExhaustiveCampaignCountsWhatShrinkingTriedAndDoesNotRunItAgain()
+    {
+        var seen = new List<Turned>();
+        var options = new CampaignOptions { Strategy = Strategy.Exhaustive, Shrink = true };
+
+        CampaignResult result = Campaigns.OfTurns(seen.Add).RunWith(options);
+
+        Assert.Equal(AllFollowUps, result.Iterations);
+        Assert.Distinct(seen);
+    }
+
+    [Fact]
+    public void ASourceWithNothingLeftToTryIsNotLoadedAgain()
+    {
+        // Shrinking spends some sources several passes before the others.
+        var sources = new CountedSources();
+
+        CampaignResult result = Campaigns.OfTurns(sources: sources).RunWith(new() { Shrink = true });
+
+        Assert.True(result.Iterations < AllFollowUps);
+        Assert.Equal(result.Iterations, sources.Loads);
     }
 
     [Fact]
     public void ShrinkingFindsTheSmallestBreakEvenWhereLargerChangesPass()
     {
-        CampaignResult result = Run(Turns(_ => { }), new() { Shrink = true, Iterations = 60 });
+        CampaignResult result = Campaigns.OfTurns().RunWith(new() { Shrink = true, Iterations = 60 });
 
         Assert.True(result.Findings.Count > 10);
-        Assert.All(result.Findings, finding => Assert.Equal(1 + (finding.Source % 3), finding.Parameter));
-    }
-
-    [Theory]
-    [InlineData(Strategy.Adaptive)]
-    [InlineData(Strategy.Tetraband)]
-    public void WhatIsLearnedIsKeptAndGivesWayWhenTheSystemChanges(Strategy strategy)
-    {
-        using var box = new Sandbox();
-        int Found(int shift, int iterations, string file) =>
-            Run(
-                Kinds(1000, (source, relation) => (source + shift) % 3 == relation),
-                new()
-                {
-                    Strategy = strategy,
-                    Iterations = iterations,
-                    StateFile = box[file],
-                }
-            ).Violations;
-        Found(0, 1000, "kept");
-
-        Assert.True(Found(0, 60, "kept") > Found(0, 60, "fresh"));
-        Found(1, 1000, "kept");
-        Assert.True(Found(1, 200, "kept") > 120);
-    }
-
-    [Fact]
-    public void ANewerStateFileIsRefusedAndLeftAlone()
-    {
-        using var box = new Sandbox();
-        string file = box.Write("state", """{"morphState": 2}""");
-
-        Assert.Contains(
-            "state:1: this is not a state file of version 1",
-            Assert.Throws<InputException>(() => Run(Turns(_ => { }), new() { StateFile = file })).Message,
-            StringComparison.Ordinal
-        );
-        Assert.Equal(["""{"morphState": 2}"""], box.Lines("state"));
-        Laws.SurvivesDamage("""{"morphState": 1, "runs": 2, "arrays": {"a": "AAAAAAAA8D8="}}""", path =>
-            Knowledge.Load(path)
-        );
-    }
-
-    [Fact]
-    public void TheRewardHalvesWithEachStep() =>
-        Assert.Equal(
-            [0.25, 0.5, 1, 1, 0.5],
-            Enumerable
-                .Range(0, 5)
-                .Select(parameter => Tetraband.Reward(new RelationShape("r", [-15, -10, -5, 5, 10]), parameter))
-        );
-
-    [Fact]
-    public void ASpentBudgetStillMakesOneTrial() =>
-        Assert.Equal(1, Run(Turns(_ => { }), new() { Budget = TimeSpan.FromTicks(1) }).Iterations);
-
-    private static CampaignResult Run<TInput>(Campaign<TInput, bool> campaign, CampaignOptions options) =>
-        campaign.Run(options, TestContext.Current.CancellationToken);
-
-    private static Campaign<(int Source, int Relation), bool> Kinds(int count, Func<int, int, bool> breaks) =>
-        new()
+        foreach (Finding finding in result.Findings)
         {
-            Sources = [.. Enumerable.Range(0, count).Select(source => (source, -1))],
-            System = input => breaks(input.Source, input.Relation),
-            Context = (input, _) => [.. Enumerable.Range(0, 3).Select(kind => input.Source % 3 == kind ? 1000f : 0)],
-            Relations =
-            [
-                .. Enumerable
-                    .Range(0, 3)
-                    .Select(relation => new Relation<(int Source, int Relation), bool>($"r{relation}", input =>
-                        (input.Source, relation)
-                    )),
-            ],
-        };
+            Assert.Equal(Campaigns.SmallestBreakingTurn(finding.Source), finding.Parameter);
+        }
+    }
 
-    private static Campaign<(int Source, double Turn), bool> Turns(Action<(int, double)> seen) =>
-        new()
+    [Fact]
+    public void TheRewardHalvesWithEachStep()
+    {
+        var relation = new RelationShape("r", [-15, -10, -5, 5, 10]);
+
+        IEnumerable<double> rewards = Enumerable.Range(0, 5).Select(parameter => Tetraband.Reward(relation, parameter));
+
+        Assert.Equal([0.25, 0.5, 1, 1, 0.5], rewards);
+    }
+
+    [Fact]
+    public void ASpentBudgetStillMakesOneTrial()
+    {
+        CampaignResult result = Campaigns.OfTurns().RunWith(new() { Budget = TimeSpan.FromTicks(1) });
+
+        Assert.Equal(1, result.Iterations);
+    }
+
+    private sealed class CountedSources : IReadOnlyList<Turned>
+    {
+        public int Loads { get; private set; }
+
+        public int Count => Campaigns.TurnSources;
+
+        public Turned this[int index]
         {
-            Sources = [.. Enumerable.Range(0, 20).Select(source => (source, 0.0))],
-            System = input =>
+            get
             {
-                seen(input);
-                return input.Turn == 1 + (input.Source % 3) || Math.Abs(input.Turn) == 5;
-            },
-            Relations = [new("turn", [-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], (input, turn) => (input.Source, turn))],
-        };
+                Loads++;
+                return new Turned(index);
+            }
+        }
+
+        public IEnumerator<Turned> GetEnumerator() => Enumerable.Range(0, Count).Select(i => this[i]).GetEnumerator();
+
+        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+    }
 }

@@ -1,20 +1,15 @@
 using System.Text.Json;
 using System.Xml.Linq;
-using Winnow.Text;
 
 namespace Winnow.Tests.Metamorphic;
 
 public sealed class MorphCommandTests : IDisposable
 {
-    private static readonly string Shapes = Path.Join(Sandbox.Repository, "examples/shapes");
-    private static readonly string[] Morph =
-    [
-        "morph",
-        "--json",
-        "--model",
-        Path.Join(Shapes, "shapes.onnx"),
-        "--images",
-    ];
+    private const int ShapeImages = 30;
+    private const int ImageSettings = 59;
+
+    private static readonly string Model = Path.Join(Sandbox.Repository, "examples/shapes/shapes.onnx");
+    private static readonly string Images = Path.Join(Sandbox.Repository, "examples/shapes/images");
 
     private readonly Sandbox _box = new();
 
@@ -23,59 +18,48 @@ public sealed class MorphCommandTests : IDisposable
     [Fact]
     public void TheExampleFailsTheGateAndASavedPairReproduces()
     {
-        JsonElement result = _box.Winnow([
-                .. Morph,
-                Path.Join(Shapes, "images"),
-                "--strategy",
-                "exhaustive",
-                "--max-violation-rate",
-                "5%",
-                "--junit",
-                "j.xml",
-            ])
-            .Expect(1)
-            .Json;
+        Finished run = MorphModel(Images, "--strategy", "exhaustive", "--max-violation-rate", "5%", "--junit", "j.xml");
 
-        Assert.Equal(
-            (30 * 59, 30 * 60),
-            (result.GetProperty("iterations").GetInt32(), result.GetProperty("inferences").GetInt32())
-        );
-        Assert.Equal(
-            ["flip-ud", "invert", "rotate", "shear"],
-            XDocument
-                .Load(_box["j.xml"])
-                .Descendants("failure")
-                .Select(failure => failure.Parent!.Attribute("name")!.Value)
-        );
-        Assert.Equal(1, Reproduce(result, "rotate").GetProperty("violations").GetInt32());
+        JsonElement result = run.Expect(1).Json;
+        Assert.Equal(ShapeImages * ImageSettings, Number(result, "iterations"));
+        Assert.Equal(ShapeImages * (ImageSettings + 1), Number(result, "inferences"));
+        Assert.Equal(["flip-ud", "invert", "rotate", "shear"], FailedCases("j.xml"));
+        AssertReproduces(result, "rotate");
     }
 
     [Fact]
-    public void AFileThatIsNoImageIsNamedAndNothingButSuchFilesIsAnError()
+    public void AFolderWithNoRealImageIsAnError()
     {
         _box.Write("in/text.png", "not an image");
-        Assert.Contains("nothing was tested", _box.Winnow([.. Morph, "in"]).Expect(2).Error, StringComparison.Ordinal);
 
-        File.Copy(Path.Join(Shapes, "images/circle-0.png"), _box["in/circle.png"]);
-        Finished run = _box.Winnow([.. Morph, "in", "--relations", "blur,rotate=-10..10"]).Expect(0);
+        Finished run = MorphModel("in").Expect(2);
+
+        Assert.Contains("nothing was tested", run.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void AFileThatIsNoImageIsNamedAndSkipped()
+    {
+        _box.Write("in/text.png", "not an image");
+        File.Copy(Path.Join(Images, "circle-0.png"), _box["in/circle.png"]);
+
+        Finished run = MorphModel("in", "--relations", "blur,rotate=-10..10").Expect(0);
 
         Assert.Contains("text.png: this is not an image", run.Error, StringComparison.Ordinal);
-        Assert.Equal(
-            (5, 1),
-            (run.Json.GetProperty("iterations").GetInt32(), run.Json.GetProperty("skipped").GetArrayLength())
-        );
+        Assert.Equal(5, Number(run.Json, "iterations"));
+        Assert.Equal(1, run.Json.GetProperty("skipped").GetArrayLength());
     }
 
     [Theory]
     [InlineData("--size", "32", "takes float [1,3,24,24], and an image is float [1,3,32,32]")]
     [InlineData("--preset", "yolox", "is not that of YOLOX")]
     [InlineData("--relations", "rotat", "did you mean 'rotate'?")]
-    public void AWrongSettingIsExplained(string option, string value, string message) =>
-        Assert.Contains(
-            message,
-            _box.Winnow([.. Morph, Path.Join(Shapes, "images"), option, value]).Expect(2).Error,
-            StringComparison.Ordinal
-        );
+    public void AWrongSettingIsExplained(string option, string value, string message)
+    {
+        Finished run = MorphModel(Images, option, value).Expect(2);
+
+        Assert.Contains(message, run.Error, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void AProgramBringsItsOwnRelations()
@@ -83,18 +67,11 @@ public sealed class MorphCommandTests : IDisposable
         Needs.Program("python3");
         _box.CopyFrom("examples/metamorphic");
 
-        JsonElement result = _box.Winnow("morph", "--json", "--sources", "reviews.txt", "--", "python3", "mood.py")
-            .Expect(0)
-            .Json;
+        JsonElement result = Morph("--sources", "reviews.txt", "--", "python3", "mood.py").Expect(0).Json;
 
-        Assert.Equal(
-            [0, 12],
-            result
-                .GetProperty("relations")
-                .EnumerateArray()
-                .Select(relation => relation.GetProperty("violations").GetInt32())
-        );
-        Assert.Equal(1, Reproduce(result, "pad").GetProperty("violations").GetInt32());
+        IEnumerable<JsonElement> relations = result.GetProperty("relations").EnumerateArray();
+        Assert.Equal([0, 12], relations.Select(relation => Number(relation, "violations")));
+        AssertReproduces(result, "pad");
     }
 
     [Theory]
@@ -104,47 +81,40 @@ public sealed class MorphCommandTests : IDisposable
     public void FindingsOutliveAProgramThatBreaks(string breaks, string message)
     {
         Needs.Shell();
-        string script =
-            $$"""for n in 1 2 3 4 5 6; do read request; echo "{\"output\": $n}"; done; read request; {{breaks}}""";
 
-        Finished run = _box.Winnow(
-                "morph",
-                "--json",
-                "--timeout",
-                "2s",
-                "--images",
-                Path.Join(Shapes, "images"),
-                "--",
-                "sh",
-                "-c",
-                script
-            )
-            .Expect(3);
+        // Six different answers make three violations: each is a source and its follow-up.
+        const string SixAnswers = """for n in 1 2 3 4 5 6; do read request; echo "{\"output\": $n}"; done""";
+        string script = $"{SixAnswers}; read request; {breaks}";
+
+        Finished run = Morph("--timeout", "2s", "--images", Images, "--", "sh", "-c", script).Expect(3);
 
         Assert.Contains(message, run.Error, StringComparison.Ordinal);
-        Assert.Equal(
-            ("incomplete", 3),
-            (run.Json.GetProperty("status").GetString(), run.Json.GetProperty("violations").GetInt32())
-        );
-        Assert.Equal(
-            3,
-            Directory.GetFiles(_box[".winnow/findings"], "*.follow-up.png", SearchOption.AllDirectories).Length
-        );
+        Assert.Equal("incomplete", run.Json.GetProperty("status").GetString());
+        Assert.Equal(3, Number(run.Json, "violations"));
+        string[] saved = Directory.GetFiles(_box[".winnow/findings"], "*.follow-up.png", SearchOption.AllDirectories);
+        Assert.Equal(3, saved.Length);
     }
 
-    private JsonElement Reproduce(JsonElement result, string relation) =>
-        _box.Winnow([
-                "morph",
-                "--json",
-                .. result
-                    .GetProperty("findings")
-                    .EnumerateArray()
-                    .First(finding => finding.GetProperty("relation").GetString() == relation)
-                    .GetProperty("reproduce")
-                    .EnumerateArray()
-                    .Skip(2)
-                    .Select(word => word.GetString()!),
-            ])
-            .Expect(1)
-            .Json;
+    private static int Number(JsonElement item, string field) => item.GetProperty(field).GetInt32();
+
+    private Finished Morph(params string[] arguments) => _box.Winnow(["morph", "--json", .. arguments]);
+
+    private Finished MorphModel(string images, params string[] options) =>
+        Morph(["--model", Model, "--images", images, .. options]);
+
+    private IEnumerable<string> FailedCases(string report) =>
+        XDocument.Load(_box[report]).Descendants("failure").Select(failure => failure.Parent!.Attribute("name")!.Value);
+
+    /// <summary>Runs the command of the relation's first finding.</summary>
+    private void AssertReproduces(JsonElement result, string relation)
+    {
+        IEnumerable<JsonElement> findings = result.GetProperty("findings").EnumerateArray();
+        JsonElement first = findings.First(finding => finding.GetProperty("relation").GetString() == relation);
+        string[] command = first.GetProperty("reproduce").Deserialize<string[]>()!;
+        Assert.Equal(["winnow", "morph"], command[..2]);
+
+        Finished again = Morph(command[2..]).Expect(1);
+
+        Assert.Equal(1, Number(again.Json, "violations"));
+    }
 }

@@ -1,0 +1,73 @@
+using System.Text.Json;
+using Winnow.Metamorphic;
+using Winnow.Text;
+
+namespace Winnow.Cli.Morph;
+
+/// <summary>A campaign's outcome as the fields of <c>--json</c>.</summary>
+internal sealed class MorphJson(MorphOutcome outcome)
+{
+    public void Write(Utf8JsonWriter json)
+    {
+        json.WriteString("status", Status());
+        if (outcome.Problem is not null)
+        {
+            json.WriteString("error", outcome.Problem);
+        }
+
+        CampaignResult result = outcome.Result;
+        json.WriteNumber("iterations", result.Iterations);
+        json.WriteNumber("violations", result.Violations);
+        json.WriteNumber("inferences", outcome.Model?.Inferences);
+        json.WriteNumber("inferenceDuration", outcome.Model?.Clock.Elapsed.TotalSeconds);
+        json.WriteNumber("map50", outcome.SourceMap);
+        json.WriteStrings("skipped", outcome.Skipped);
+        json.WriteObjects("relations", result.Relations, relation => WriteRelation(json, relation));
+        json.WriteObjects("findings", result.Findings, finding => WriteFinding(json, finding));
+    }
+
+    private static void WriteRelation(Utf8JsonWriter json, RelationResult relation)
+    {
+        json.WriteString("name", relation.Name);
+        WriteCounts(json, relation);
+        json.WriteObjects("parameters", relation.Parameters, setting => WriteParameter(json, setting));
+    }
+
+    private static void WriteParameter(Utf8JsonWriter json, RelationResult setting)
+    {
+        json.WriteNumber("parameter", setting.Parameter);
+        WriteCounts(json, setting);
+    }
+
+    private static void WriteCounts(Utf8JsonWriter json, RelationResult counts)
+    {
+        json.WriteNumber("trials", counts.Trials);
+        json.WriteNumber("violations", counts.Violations);
+        json.WriteNumber("sampled", counts.Tally.Sampled);
+        json.WriteNumber("rate", counts.Rate);
+        json.WriteNumber("low", counts.Low);
+        json.WriteNumber("high", counts.High);
+    }
+
+    private string Status()
+    {
+        if (outcome.Problem is not null)
+        {
+            return "incomplete";
+        }
+
+        return outcome.OverGate ? "failed" : "passed";
+    }
+
+    private void WriteFinding(Utf8JsonWriter json, Finding finding)
+    {
+        json.WriteString("source", outcome.Names[finding.Source]);
+        json.WriteString("relation", finding.Relation);
+        json.WriteNumber("parameter", finding.Parameter);
+        if (outcome.Pairs.Of(finding) is { } pair)
+        {
+            json.WriteString("folder", pair.Folder);
+            json.WriteStrings("reproduce", pair.Command);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+using System.Numerics.Tensors;
+
+namespace Winnow.Metamorphic.Strategies;
+
+/// <summary>
+/// A Bayesian probit model of one relation. The weights have a Gaussian distribution, which assumed-density filtering
+/// updates after each trial. They are for the products of the context's features and smooth functions of the parameter
+/// (its terms), so a trial also informs on its neighbours. They lie feature by feature, and within that term by term.
+/// </summary>
+internal sealed class ProbitModel
+{
+    /// <summary>How many standard deviations of a probit are added to its mean.</summary>
+    private const double Optimism = 1;
+
+    /// <summary>The logistic function of this multiple is within 0.01 of the normal distribution.</summary>
+    private const double Slope = 1.702;
+
+    // A parameter's terms are a constant, the size of the change, and Gaussian bumps spread over its range.
+    private const int SizeTerm = 1;
+    private const int Bumps = 7;
+    private const double BumpHeight = 0.5;
+
+    /// <summary>Until trials say otherwise, a larger change is taken to break more.</summary>
+    private const double SizePriorMean = 0.5;
+
+    // The prior variances of the weights: for the constant feature, for one of the context, and for one of the context
+    // times the size of the change.
+    private const double ConstantVariance = 1;
+    private const double ContextVariance = 0.4;
+    private const double ContextSizeVariance = ContextVariance / 4;
+
+    // The shares of the prior's variance that come back, so that a system which has changed is learned anew.
+    private const double DriftPerRun = 0.1;
+    private const double DriftPerTrial = 0.0005;
+
+    /// <summary>For each setting, the values of its terms.</summary>
+    private readonly double[][] _bases;
+
+    private readonly int _terms;
+    private readonly double[] _mean;
+
+    /// <summary>A square matrix, row by row.</summary>
+    private readonly double[] _covariance;
+
+    public ProbitModel(LearnedState state, string name, RelationShape relation, int features)
+    {
+        _bases = [.. Enumerable.Range(0, relation.Settings).Select(setting => Basis(relation.Parameters, setting))];
+        _terms = _bases[0].Length;
+        int weights = features * _terms;
+        _mean = state.Numbers($"{name}/mean", weights, PriorMean);
+        _covariance = state.Numbers($"{name}/covariance", weights * weights, cell =>
+            PriorCovariance(row: cell / weights, column: cell % weights)
+        );
+        Drift(DriftPerRun);
+    }
+
+    /// <summary>For each parameter, the probit of a violation plus a bonus for what is not known.</summary>
+    public double[] OptimisticScores(double[] features)
+    {
+        // The context is summed out first, which leaves a small mean and covariance over the parameter's terms.
+        double[] termMean = TermMean(features);
+        double[] termCovariance = TermCovariance(features);
+
+        double[] scores = new double[_bases.Length];
+        for (int parameter = 0; parameter < scores.Length; parameter++)
+        {
+            double[] basis = _bases[parameter];
+            double variance = 0;
+            for (int term = 0; term < _terms; term++)
+            {
+                ReadOnlySpan<double> row = termCovariance.AsSpan(term * _terms, _terms);
+                variance += basis[term] * TensorPrimitives.Dot<double>(row, basis);
+            }
+
+            double probit = TensorPrimitives.Dot<double>(termMean, basis);
+            double deviation = Math.Sqrt(Math.Max(0, variance));
+            scores[parameter] = probit + (Optimism * deviation);
+        }
+
+        return scores;
+    }
+
+    /// <summary>Moves the mean towards a trial's outcome, and narrows the covariance along its input.</summary>
+    public void Learn(double[] features, int parameter, bool violated)
+    {
+        // The gain is the covariance times the input.
+        double[] input = new double[_mean.Length];
+        double[] gain = new double[_mean.Length];
+        for (int weight = 0; weight < input.Length; weight++)
+        {
+            input[weight] = features[weight / _terms] * _bases[parameter][weight % _terms];
+            TensorPrimitives.MultiplyAdd(CovarianceRow(weight), input[weight], gain, gain);
+        }
+
+        int sign = violated ? 1 : -1;
+        double probit = TensorPrimitives.Dot<double>(input, _mean);
+        double deviation = Math.Sqrt(1 + TensorPrimitives.Dot<double>(input, gain));
+
+        // The chance that the model gave to the other outcome.
+        double error = 1 / (1 + Math.Exp(Slope * sign * probit / deviation));
+        double step = sign * Slope * error / deviation;
+        TensorPrimitives.MultiplyAdd<double>(gain, step, _mean, _mean);
+        for (int weight = 0; weight < gain.Length; weight++)
+        {
+            double narrowing = -gain[weight] * Slope * Slope * error * (1 - error) / (deviation * deviation);
+            Span<double> row = CovarianceRow(weight);
+            TensorPrimitives.MultiplyAdd(gain, narrowing, row, row);
+        }
+
+        Drift(DriftPerTrial);
+    }
+
+    /// <summary>The terms of one parameter. A relation with a single setting has only the constant.</summary>
+    private static double[] Basis(double[] parameters, int index)
+    {
+        if (parameters.Length <= 1)
+        {
+            return [1];
+        }
+
+        double parameter = parameters[index];
+        double lowest = parameters[0];
+        double highest = parameters[^1];
+
+        // From -1 for no change to 1 for the largest.
+        double size = (2 * Math.Abs(parameter) / Math.Max(-lowest, highest)) - 1;
+
+        // From 0 at the first bump to the number of the last.
+        double place = (Bumps - 1) * (parameter - lowest) / (highest - lowest);
+        IEnumerable<double> bumps = Enumerable
+            .Range(0, Bumps)
+            .Select(bump => BumpHeight * Math.Exp(-Math.Pow(place - bump, 2)));
+        return [1, size, .. bumps];
+    }
+
+    private double[] TermMean(double[] features)
+    {
+        double[] mean = new double[_terms];
+        for (int term = 0; term < _terms; term++)
+        {
+            for (int feature = 0; feature < features.Length; feature++)
+            {
+                mean[term] += features[feature] * _mean[Weight(feature, term)];
+            }
+        }
+
+        return mean;
+    }
+
+    private double[] TermCovariance(double[] features)
+    {
+        double[] covariance = new double[_terms * _terms];
+        double[] summedRows = new double[_mean.Length];
+        for (int term = 0; term < _terms; term++)
+        {
+            Array.Clear(summedRows);
+            for (int feature = 0; feature < features.Length; feature++)
+            {
+                Span<double> row = CovarianceRow(Weight(feature, term));
+                TensorPrimitives.MultiplyAdd(row, features[feature], summedRows, summedRows);
+            }
+
+            for (int feature = 0; feature < features.Length; feature++)
+            {
+                for (int other = 0; other < _terms; other++)
+                {
+                    covariance[(term * _terms) + other] += features[feature] * summedRows[Weight(feature, other)];
+                }
+            }
+        }
+
+        return covariance;
+    }
+
+    private int Weight(int feature, int term) => (feature * _terms) + term;
+
+    private Span<double> CovarianceRow(int weight) => _covariance.AsSpan(weight * _mean.Length, _mean.Length);
+
+    private double PriorMean(int weight) => _terms > SizeTerm && weight == Weight(0, SizeTerm) ? SizePriorMean : 0;
+
+    private double PriorCovariance(int row, int column) => row == column ? PriorVariance(row) : 0;
+
+    private double PriorVariance(int weight)
+    {
+        bool isOfConstantFeature = weight < _terms;
+        if (isOfConstantFeature)
+        {
+            return ConstantVariance;
+        }
+
+        return weight % _terms == SizeTerm ? ContextSizeVariance : ContextVariance;
+    }
+
+    /// <summary>Blends a share of the prior into the covariance.</summary>
+    private void Drift(double share)
+    {
+        TensorPrimitives.Multiply<double>(_covariance, 1 - share, _covariance);
+        for (int weight = 0; weight < _mean.Length; weight++)
+        {
+            CovarianceRow(weight)[weight] += share * PriorVariance(weight);
+        }
+    }
+}
