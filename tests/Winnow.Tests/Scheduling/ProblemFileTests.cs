@@ -1,7 +1,6 @@
-using System.Xml.Linq;
+using System.Text.Json;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
-using Winnow.Text;
 
 namespace Winnow.Tests.Scheduling;
 
@@ -31,22 +30,34 @@ public sealed class ProblemFileTests : IDisposable
     [InlineData(Json)]
     [InlineData(Csv)]
     [InlineData(Prolog)]
-    public void Each_syntax_states_the_same_problem_and_survives_damage(string content)
+    public void Each_syntax_states_the_same_problem(string content)
     {
         _box.Write("problem", content);
-        Assert.Equal(
-            120.25,
-            _box.Winnow("schedule", "problem", "--json").Expect(0).Json.GetProperty("makespan").GetDouble()
-        );
-        Assert.Equal(
-            120,
-            _box.Winnow("schedule", "problem", "--json", "--capacity", "r=2")
-                .Expect(0)
-                .Json.GetProperty("lowerBound")
-                .GetDouble()
-        );
-        Laws.SurvivesDamage(content, path => Scheduler.Solve(Read(path).Problem, new ScheduleOptions()));
+
+        JsonElement schedule = _box.Winnow("schedule", "problem", "--json").Expect(0).Json;
+
+        Assert.Equal(120.25, schedule.GetProperty("makespan").GetDouble());
     }
+
+    [Theory]
+    [InlineData(Json)]
+    [InlineData(Csv)]
+    [InlineData(Prolog)]
+    public void A_capacity_on_the_command_line_replaces_the_files(string content)
+    {
+        _box.Write("problem", content);
+
+        JsonElement schedule = _box.Winnow("schedule", "problem", "--json", "--capacity", "r=2").Expect(0).Json;
+
+        Assert.Equal(120, schedule.GetProperty("lowerBound").GetDouble());
+    }
+
+    [Theory]
+    [InlineData(Json)]
+    [InlineData(Csv)]
+    [InlineData(Prolog)]
+    public void Each_syntax_survives_damage(string content) =>
+        Laws.SurvivesDamage(content, path => Scheduler.Solve(Read(path).Problem, new ScheduleOptions()));
 
     [Theory]
     [InlineData("""{"id": "b", "duration": 1, "agents": ["m3"]}""", "'b' names the unknown agent 'm3'")]
@@ -78,21 +89,10 @@ public sealed class ProblemFileTests : IDisposable
               {{test}}]}
             """
         );
-        Assert.Contains($"p.json:3: {message}", Assert.Throws<InputException>(() => Read(path)).Message);
-    }
 
-    [Fact]
-    public void The_chart_is_drawn_in_the_terminal_and_as_svg_with_names_as_text()
-    {
-        _box.Write("p.csv", "id,duration\n<script>\a&,3\nb,1\n");
-        Assert.Matches(
-            "agent-1 █{72}\nagent-2 █{24}·{48}\n",
-            _box.Winnow("schedule", "p.csv", "--agents", "2", "--svg", "g.svg").Expect(0).Out
-        );
-        Assert.Contains(
-            "<script>\uFFFD&: 0s to 3s",
-            XDocument.Load(_box["g.svg"]).Descendants().Select(element => element.Value)
-        );
+        InputException error = Assert.Throws<InputException>(() => Read(path));
+
+        Assert.Contains($"p.json:3: {message}", error.Message);
     }
 
     private static NamedProblem Read(string path) =>

@@ -1,97 +1,165 @@
 namespace Winnow.Scheduling.Bounds;
 
-/// <summary>Lower bounds from adding up work that has nowhere else to go.</summary>
+/// <summary>
+/// Lower bounds from adding up work that has nowhere else to go: along a chain of jobs, on a resource, or on a set of
+/// agents.
+/// </summary>
 internal static class LoadBounds
 {
     /// <summary>Comparing every set of agents with every other is quadratic, so only the busiest sets are.</summary>
     private const int MostAgentSets = 200;
 
+    /// <summary>The highest of these bounds, and of equal ones the first in the order above.</summary>
     public static Bound Of(ScheduleProblem problem)
     {
-        Job[] jobs = problem.Jobs;
-        long[] ends = EarliestEnds(jobs);
-        int last = Array.IndexOf(ends, ends.Max());
-        var bound = new Bound(
-            ends[last],
-            ends[last] > jobs[last].Duration ? BottleneckKind.Chain : BottleneckKind.Test,
-            [last]
-        );
-        var users = new List<Job>?[problem.Capacities.Length];
-        Array.ForEach(jobs, job => Array.ForEach(job.Resources, resource => (users[resource] ??= []).Add(job)));
-        for (int resource = 0; resource < users.Length; resource++)
+        Bound bound = CriticalPathBound(problem.Jobs);
+        bound = RaiseByResources(bound, problem);
+
+        Job[] jobs = WithCohortsMerged(problem.Jobs);
+        ILookup<int[], Job> jobsByAgents = jobs.ToLookup(job => job.Agents);
+        if (jobsByAgents.Count == 1)
         {
-            bound = users[resource] is { } own
-                ? bound.Or(new Bound(Packed(own, problem.Capacities[resource]), BottleneckKind.Resource, [resource]))
-                : bound;
+            return bound.OrHigher(AgentsBound(jobs, jobs[0].Agents));
         }
 
-        // For agents, a cohort is one long job.
-        Job[] whole = !Array.Exists(jobs, job => job.Cohort > 0)
-            ? jobs
-            :
-            [
-                .. jobs.Where(job => job.Cohort == 0),
-                .. jobs.Where(job => job.Cohort > 0)
-                    .GroupBy(job => job.Cohort)
-                    .Select(cohort => cohort.First() with { Duration = cohort.Sum(job => job.Duration) }),
-            ];
-        ILookup<int[], Job> work = whole.ToLookup(job => job.Agents);
-        IGrouping<int[], Job>[] busiest =
-            work.Count == 1
-                ? []
-                : [.. work.OrderByDescending(set => set.Sum(job => job.Duration) / set.Key.Length).Take(MostAgentSets)];
-        foreach (int[] agents in busiest.Select(set => set.Key).Where(agents => agents.Length < problem.AgentCount))
-        {
-            HashSet<int> members = [.. agents];
-            bound = bound.Or(
-                new Bound(
-                    Packed(busiest.Where(set => set.Key.All(members.Contains)).SelectMany(set => set), agents.Length),
-                    BottleneckKind.Agents,
-                    agents
-                )
-            );
-        }
-
-        int[] usable = work.Count == 1 ? whole[0].Agents : [.. work.SelectMany(set => set.Key).Distinct().Order()];
-        return bound.Or(new Bound(Packed(whole, usable.Length), BottleneckKind.Agents, usable));
+        bound = RaiseByAgentSets(bound, jobsByAgents, problem.AgentCount);
+        int[] usableAgents = [.. jobsByAgents.SelectMany(set => set.Key).Distinct().Order()];
+        return bound.OrHigher(AgentsBound(jobs, usableAgents));
     }
 
     /// <summary>When each job would end if nothing but its predecessors held it up.</summary>
     public static long[] EarliestEnds(Job[] jobs)
     {
         long[] ends = Array.ConvertAll(jobs, job => job.Duration);
-        var ready = new Dictionary<int[], long>();
-        foreach (
-            int job in Array.Exists(jobs, job => job.After.Length > 0)
-                ? Precedence.Sort([.. jobs.Select(job => job.After)]).Order
-                : []
-        )
+        if (!Array.Exists(jobs, job => job.After.Length > 0))
         {
-            int[] after = jobs[job].After;
-            ends[job] +=
-                after.Length == 0 ? 0
-                : ready.TryGetValue(after, out long time) ? time
-                : ready[after] = after.Max(earlier => ends[earlier]);
+            return ends;
+        }
+
+        // Jobs that share their list of predecessors are ready at the same time.
+        var readyTimes = new Dictionary<int[], long>();
+        int[][] predecessors = Array.ConvertAll(jobs, job => job.After);
+        foreach (int job in Precedence.Sort(predecessors).Order)
+        {
+            int[] after = predecessors[job];
+            if (after.Length == 0)
+            {
+                continue;
+            }
+
+            if (!readyTimes.TryGetValue(after, out long ready))
+            {
+                ready = after.Max(earlier => ends[earlier]);
+                readyTimes[after] = ready;
+            }
+
+            ends[job] += ready;
         }
 
         return ends;
     }
 
-    /// <summary>The mean load of some lanes; or, as one lane takes k + 1 of the longest k x lanes + 1 jobs, the least that those could be.</summary>
-    private static long Packed(IEnumerable<Job> jobs, int lanes)
+    private static Bound CriticalPathBound(Job[] jobs)
+    {
+        long[] ends = EarliestEnds(jobs);
+        int last = Array.IndexOf(ends, ends.Max());
+        bool waits = ends[last] > jobs[last].Duration;
+        return new Bound(ends[last], waits ? BottleneckKind.Chain : BottleneckKind.Test, [last]);
+    }
+
+    private static Bound RaiseByResources(Bound bound, ScheduleProblem problem)
+    {
+        var users = new List<Job>[problem.Capacities.Length];
+        for (int resource = 0; resource < users.Length; resource++)
+        {
+            users[resource] = [];
+        }
+
+        foreach (Job job in problem.Jobs)
+        {
+            foreach (int resource in job.Resources)
+            {
+                users[resource].Add(job);
+            }
+        }
+
+        for (int resource = 0; resource < users.Length; resource++)
+        {
+            if (users[resource].Count > 0)
+            {
+                long time = LeastMakespan(users[resource], problem.Capacities[resource]);
+                bound = bound.OrHigher(new Bound(time, BottleneckKind.Resource, [resource]));
+            }
+        }
+
+        return bound;
+    }
+
+    /// <summary>For agents, a cohort is one long job.</summary>
+    private static Job[] WithCohortsMerged(Job[] jobs)
+    {
+        if (!Array.Exists(jobs, job => job.Cohort > 0))
+        {
+            return jobs;
+        }
+
+        IEnumerable<Job> singles = jobs.Where(job => job.Cohort == 0);
+        IEnumerable<Job> cohorts = jobs.Where(job => job.Cohort > 0)
+            .GroupBy(job => job.Cohort)
+            .Select(cohort => cohort.First() with { Duration = cohort.Sum(job => job.Duration) });
+        return [.. singles, .. cohorts];
+    }
+
+    /// <summary>A set of agents must run all the jobs that suit no agent outside it.</summary>
+    private static Bound RaiseByAgentSets(Bound bound, ILookup<int[], Job> jobsByAgents, int agentCount)
+    {
+        IGrouping<int[], Job>[] busiestSets = [.. jobsByAgents.OrderByDescending(MeanLoad).Take(MostAgentSets)];
+        foreach (IGrouping<int[], Job> set in busiestSets)
+        {
+            int[] agents = set.Key;
+            if (agents.Length >= agentCount)
+            {
+                continue;
+            }
+
+            HashSet<int> members = [.. agents];
+            IEnumerable<Job> confinedJobs = busiestSets
+                .Where(subset => subset.Key.All(members.Contains))
+                .SelectMany(subset => subset);
+            bound = bound.OrHigher(AgentsBound(confinedJobs, agents));
+        }
+
+        return bound;
+    }
+
+    private static long MeanLoad(IGrouping<int[], Job> set) => set.Sum(job => job.Duration) / set.Key.Length;
+
+    private static Bound AgentsBound(IEnumerable<Job> jobs, int[] agents) =>
+        new(LeastMakespan(jobs, agents.Length), BottleneckKind.Agents, agents);
+
+    /// <summary>
+    /// A bound for jobs on identical machines. It is their mean load; or, as one machine takes k + 1 of the longest
+    /// k x machines + 1 jobs, the least that those could be.
+    /// </summary>
+    private static long LeastMakespan(IEnumerable<Job> jobs, int machines)
     {
         long[] durations = Array.ConvertAll([.. jobs], job => job.Duration);
         Array.Sort(durations);
-        long[] sums = new long[durations.Length + 1];
-        for (int i = 0; i < durations.Length; i++)
+
+        // At n, the total of the n longest jobs.
+        long[] longestTotal = new long[durations.Length + 1];
+        for (int n = 1; n <= durations.Length; n++)
         {
-            sums[i + 1] = sums[i] + durations[^(i + 1)];
+            longestTotal[n] = longestTotal[n - 1] + durations[^n];
         }
 
-        long bound = (sums[^1] + lanes - 1) / lanes;
-        for (long k = 0, taken = 1; taken <= durations.Length; k++, taken += lanes)
+        long meanLoadRoundedUp = (longestTotal[^1] + machines - 1) / machines;
+        long bound = meanLoadRoundedUp;
+        for (long k = 0; k * machines < durations.Length; k++)
         {
-            bound = Math.Max(bound, sums[taken] - sums[taken - k - 1]);
+            long longestCount = (k * machines) + 1;
+            long shortestOfThem = longestTotal[longestCount] - longestTotal[longestCount - (k + 1)];
+            bound = Math.Max(bound, shortestOfThem);
         }
 
         return bound;

@@ -1,233 +1,230 @@
 using Google.OrTools.Sat;
-using Strategy = Google.OrTools.Sat.DecisionStrategyProto.Types;
 
 namespace Winnow.Scheduling.Search;
 
-/// <summary>The problem as a CP-SAT model: an interval for each job, shared out over agents and resources.</summary>
+/// <summary>A pool of agents that could run a job, and the variable that says whether it does.</summary>
+internal sealed record PoolChoice(int Pool, BoolVar Chosen);
+
+/// <summary>
+/// The problem as a CP-SAT model: an interval for each job, shared out over resources and pools of agents. A pool is a
+/// set of agents that the model does not tell apart.
+/// </summary>
 internal sealed class ConstraintModel
 {
     private readonly ScheduleProblem _problem;
-    private readonly CpModel _model = new();
-    private readonly IntVar[] _starts;
-    private readonly IntVar _makespan;
-
-    /// <summary>Sets of agents that the model does not tell apart.</summary>
+    private readonly Job[] _jobs;
     private readonly int[][] _pools;
-    private readonly (int Pool, ILiteral Chosen)[][] _choices;
 
-    private ConstraintModel(ScheduleProblem problem, int[][] pools, long least, long most)
+    public ConstraintModel(ScheduleProblem problem, int[][] pools, long leastMakespan, long mostMakespan)
     {
-        (_problem, _pools) = (problem, pools);
-        Job[] jobs = problem.Jobs;
-        _makespan = _model.NewIntVar(least, most, "");
-        _starts = Array.ConvertAll(jobs, job => _model.NewIntVar(0, most - job.Duration, ""));
-        IntervalVar[] intervals =
-        [
-            .. jobs.Select((job, j) => _model.NewFixedSizeIntervalVar(_starts[j], job.Duration, "")),
-        ];
-        var cohorts = new Dictionary<int, (int, ILiteral)[]>();
-        _choices = Array.ConvertAll(jobs, job =>
-            job.Cohort > 0 && cohorts.TryGetValue(job.Cohort, out var shared)
-                ? shared
-                : cohorts[job.Cohort] = Choose(job)
-        );
-        List<IntervalVar>[] onPool = [.. pools.Select(_ => new List<IntervalVar>())];
-        for (int j = 0; j < jobs.Length; j++)
+        _problem = problem;
+        _jobs = problem.Jobs;
+        _pools = pools;
+        Makespan = Model.NewIntVar(leastMakespan, mostMakespan, "");
+        Starts = NewStarts(mostMakespan);
+        IntervalVar[] intervals = NewIntervals();
+        Choices = NewChoices();
+
+        List<IntervalVar>[] intervalsOnPool = [.. pools.Select(_ => new List<IntervalVar>())];
+        for (int job = 0; job < _jobs.Length; job++)
         {
-            _model.Add(_makespan >= _starts[j] + jobs[j].Duration);
-            Array.ForEach(jobs[j].After, earlier =>
-                _model.Add(_starts[j] >= _starts[earlier] + jobs[earlier].Duration)
-            );
-            Array.ForEach(_choices[j], choice =>
-                onPool[choice.Pool]
-                    .Add(_model.NewOptionalFixedSizeIntervalVar(_starts[j], jobs[j].Duration, choice.Chosen, ""))
-            );
+            AddPrecedences(job);
+            AddOptionalIntervals(job, intervalsOnPool);
         }
 
-        Limit(intervals, problem.AgentCount);
+        LimitOverlap(intervals, problem.AgentCount);
         for (int pool = 0; pool < pools.Length; pool++)
         {
-            Limit([.. onPool[pool]], pools[pool].Length);
-
-            // Implied, but it gives the linear relaxation its grip on agents' loads.
-            _model.Add(
-                LinearExpr.Sum(
-                    jobs.SelectMany(
-                        (job, j) =>
-                            _choices[j]
-                                .Where(choice => choice.Pool == pool)
-                                .Select(choice => choice.Chosen.AsExpr() * job.Duration)
-                    )
-                )
-                    <= _makespan * pools[pool].Length
-            );
+            LimitOverlap([.. intervalsOnPool[pool]], pools[pool].Length);
+            LimitLoad(pool);
         }
 
         for (int resource = 0; resource < problem.Capacities.Length; resource++)
         {
-            Limit([.. intervals.Where((_, j) => jobs[j].Resources.Contains(resource))], problem.Capacities[resource]);
+            IntervalVar[] users = [.. intervals.Where((_, job) => _jobs[job].Resources.Contains(resource))];
+            LimitOverlap(users, problem.Capacities[resource]);
         }
 
-        _model.Minimize(_makespan);
+        Model.Minimize(Makespan);
     }
 
-    /// <summary>
-    /// TC-Sched as published. The most demanding jobs come first; each has its start narrowed until some part of it is
-    /// certain, and gets the next agent in turn. Then all start as early as they can.
-    /// </summary>
-    public static (Timetable? Timetable, long Bound) SolveAsPublished(
-        ScheduleProblem problem,
+    public CpModel Model { get; } = new();
+
+    public IntVar Makespan { get; }
+
+    /// <summary>Each job's start.</summary>
+    public IntVar[] Starts { get; }
+
+    /// <summary>For each job, the pools that suit it, of which exactly one is chosen.</summary>
+    public PoolChoice[][] Choices { get; }
+
+    /// <summary>A pool for each agent, with its number.</summary>
+    public static int[][] SingleAgentPools(int agentCount) =>
+        [.. Enumerable.Range(0, agentCount).Select(agent => new[] { agent })];
+
+    /// <param name="effort">Is charged with the work.</param>
+    /// <param name="seconds">The most to spend.</param>
+    /// <param name="seed">CP-SAT's seed.</param>
+    /// <param name="boundIfInfeasible">What is proven if the model has no solution.</param>
+    /// <param name="parameters">Further parameters for CP-SAT.</param>
+    /// <param name="listener">Hears of each solution.</param>
+    public CpResult Solve(
         Effort effort,
         double seconds,
         int seed,
-        Action<long>? improved
-    )
-    {
-        long horizon = problem.Jobs.Sum(job => job.Duration);
-        var self = new ConstraintModel(
-            problem,
-            [.. Enumerable.Range(0, problem.AgentCount).Select(agent => new[] { agent })],
-            0,
-            horizon
-        );
-        int[] order =
-        [
-            .. Enumerable
-                .Range(0, problem.Jobs.Length)
-                .OrderByDescending(j => problem.Jobs[j].Resources.Length)
-                .ThenByDescending(j => problem.Jobs[j].Duration),
-        ];
-        for (int turn = 0; turn < order.Length; turn++)
-        {
-            long duration = Math.Max(1, problem.Jobs[order[turn]].Duration);
-            IntVar slot = self._model.NewIntVar(0, horizon / duration, "");
-            self._model.AddLinearConstraint(self._starts[order[turn]] - (slot * duration), 0, duration - 1);
-            self._model.AddDecisionStrategy(
-                [slot],
-                Strategy.VariableSelectionStrategy.ChooseFirst,
-                Strategy.DomainReductionStrategy.SelectMinValue
-            );
-            self._model.AddDecisionStrategy(
-                self._choices[order[turn]]
-                    .OrderBy(choice =>
-                        (choice.Pool + problem.AgentCount - (turn % problem.AgentCount)) % problem.AgentCount
-                    )
-                    .Select(choice => (IntVar)choice.Chosen),
-                Strategy.VariableSelectionStrategy.ChooseFirst,
-                Strategy.DomainReductionStrategy.SelectMaxValue
-            );
-        }
-
-        self._model.AddDecisionStrategy(
-            [.. self._starts, self._makespan],
-            Strategy.VariableSelectionStrategy.ChooseLowestMin,
-            Strategy.DomainReductionStrategy.SelectMinValue
-        );
-        using var listener = new Listener(improved);
-        return self.Solve(
-            effort,
-            seconds,
-            seed,
-            "num_workers:1 search_branching:FIXED_SEARCH cp_model_presolve:false cp_model_probing_level:0 linearization_level:0 symmetry_level:0",
-            listener,
-            0
-        );
-    }
-
-    /// <summary>Looks for a schedule shorter than the one known, or a proof that there is none.</summary>
-    public static (Timetable? Timetable, long Bound) Improve(
-        ScheduleProblem problem,
-        long bound,
-        long known,
-        Effort effort,
-        double seconds,
-        int seed
-    )
-    {
-        // Agents that the same jobs may use become one pool, which removes their symmetry. A cohort needs them told
-        // apart, and so does a job of no duration, which a pool would let in while all its agents are busy.
-        int[][] kinds = [.. problem.Jobs.Select(job => job.Agents).Distinct()];
-        bool apart = problem.Jobs.Any(job => job.Cohort > 0 || job.Duration == 0);
-        int[][] pools =
-        [
-            .. Enumerable
-                .Range(0, problem.AgentCount)
-                .GroupBy(agent =>
-                    apart ? $"{agent}" : string.Concat(kinds.Select(kind => kind.Contains(agent) ? 'y' : 'n'))
-                )
-                .Select(pool => pool.ToArray()),
-        ];
-        return new ConstraintModel(problem, pools, bound, known - 1).Solve(
-            effort,
-            seconds,
-            seed,
-            "",
-            null,
-            whenInfeasible: known
-        );
-    }
-
-    private (int, ILiteral)[] Choose(Job job)
-    {
-        (int, ILiteral Chosen)[] choices =
-        [
-            .. Enumerable
-                .Range(0, _pools.Length)
-                .Where(pool => Array.BinarySearch(job.Agents, _pools[pool][0]) >= 0)
-                .Select(pool => (pool, (ILiteral)_model.NewBoolVar(""))),
-        ];
-        _model.AddExactlyOne(choices.Select(choice => choice.Chosen));
-        return choices;
-    }
-
-    private void Limit(IntervalVar[] intervals, int capacity)
-    {
-        if (capacity == 1)
-        {
-            _model.AddNoOverlap(intervals);
-        }
-        else if (capacity < intervals.Length)
-        {
-            _model.AddCumulative(capacity).AddDemands(intervals, intervals.Select(_ => 1));
-        }
-    }
-
-    private (Timetable? Timetable, long Bound) Solve(
-        Effort effort,
-        double seconds,
-        int seed,
-        string parameters,
-        SolutionCallback? listener,
-        long whenInfeasible
+        long boundIfInfeasible,
+        string parameters = "",
+        SolutionCallback? listener = null
     )
     {
         using var solver = new CpSolver();
-        CpSolverStatus status = solver.Solve(_model, effort, seconds, seed, parameters, listener);
+        CpSolverStatus status = solver.Solve(Model, effort, seconds, seed, parameters, listener);
+        if (status == CpSolverStatus.Infeasible)
+        {
+            return new CpResult(null, boundIfInfeasible);
+        }
+
         if (status is not (CpSolverStatus.Optimal or CpSolverStatus.Feasible))
         {
-            return (null, status == CpSolverStatus.Infeasible ? whenInfeasible : 0);
+            return new CpResult(null, 0);
         }
 
-        long[] starts = Array.ConvertAll(_starts, solver.Value);
-        int[] agents = new int[starts.Length];
-        long[] busyUntil = new long[_problem.AgentCount];
-        foreach (int job in Enumerable.Range(0, starts.Length).OrderBy(job => starts[job]))
+        Timetable timetable = ReadTimetable(solver);
+        if (status == CpSolverStatus.Optimal)
         {
-            agents[job] = _pools[_choices[job].First(choice => solver.BooleanValue(choice.Chosen)).Pool]
-                .MinBy(agent => busyUntil[agent]);
-            busyUntil[agents[job]] = Math.Max(busyUntil[agents[job]], starts[job] + _problem.Jobs[job].Duration);
+            return new CpResult(timetable, timetable.Makespan);
         }
 
-        return (
-            new Timetable(agents, starts, busyUntil.Max()),
-            solver.Response!.InnerObjectiveLowerBound is var inner && status == CpSolverStatus.Optimal
-                ? busyUntil.Max()
-                : Math.Min(inner, (long)solver.BestObjectiveBound)
-        );
+        long proven = Math.Min(solver.Response!.InnerObjectiveLowerBound, (long)solver.BestObjectiveBound);
+        return new CpResult(timetable, proven);
     }
 
-    private sealed class Listener(Action<long>? improved) : CpSolverSolutionCallback
+    private IntVar[] NewStarts(long mostMakespan)
     {
-        public override void OnSolutionCallback() => improved?.Invoke((long)ObjectiveValue());
+        var starts = new IntVar[_jobs.Length];
+        for (int job = 0; job < _jobs.Length; job++)
+        {
+            starts[job] = Model.NewIntVar(0, mostMakespan - _jobs[job].Duration, "");
+        }
+
+        return starts;
+    }
+
+    private IntervalVar[] NewIntervals()
+    {
+        var intervals = new IntervalVar[_jobs.Length];
+        for (int job = 0; job < _jobs.Length; job++)
+        {
+            intervals[job] = Model.NewFixedSizeIntervalVar(Starts[job], _jobs[job].Duration, "");
+        }
+
+        return intervals;
+    }
+
+    /// <summary>The jobs of a cohort share one choice.</summary>
+    private PoolChoice[][] NewChoices()
+    {
+        var choices = new PoolChoice[_jobs.Length][];
+        var choicesOfCohort = new Dictionary<int, PoolChoice[]>();
+        for (int job = 0; job < _jobs.Length; job++)
+        {
+            int cohort = _jobs[job].Cohort;
+            if (cohort > 0 && choicesOfCohort.TryGetValue(cohort, out PoolChoice[]? shared))
+            {
+                choices[job] = shared;
+            }
+            else
+            {
+                choices[job] = NewChoiceOfPool(_jobs[job]);
+                choicesOfCohort[cohort] = choices[job];
+            }
+        }
+
+        return choices;
+    }
+
+    private PoolChoice[] NewChoiceOfPool(Job job)
+    {
+        var choices = new List<PoolChoice>();
+        for (int pool = 0; pool < _pools.Length; pool++)
+        {
+            // A job suits all of a pool's agents or none.
+            if (job.MayRunOn(_pools[pool][0]))
+            {
+                choices.Add(new PoolChoice(pool, Model.NewBoolVar("")));
+            }
+        }
+
+        Model.AddExactlyOne(choices.Select(choice => choice.Chosen));
+        return [.. choices];
+    }
+
+    /// <summary>A job ends within the makespan, and starts after its predecessors have ended.</summary>
+    private void AddPrecedences(int job)
+    {
+        Model.Add(Makespan >= Starts[job] + _jobs[job].Duration);
+        foreach (int predecessor in _jobs[job].After)
+        {
+            Model.Add(Starts[job] >= Starts[predecessor] + _jobs[predecessor].Duration);
+        }
+    }
+
+    /// <summary>On each pool that suits it, a job has an interval that is there only if that pool is chosen.</summary>
+    private void AddOptionalIntervals(int job, List<IntervalVar>[] intervalsOnPool)
+    {
+        long duration = _jobs[job].Duration;
+        foreach (PoolChoice choice in Choices[job])
+        {
+            IntervalVar interval = Model.NewOptionalFixedSizeIntervalVar(Starts[job], duration, choice.Chosen, "");
+            intervalsOnPool[choice.Pool].Add(interval);
+        }
+    }
+
+    private void LimitOverlap(IntervalVar[] intervals, int capacity)
+    {
+        if (capacity == 1)
+        {
+            Model.AddNoOverlap(intervals);
+        }
+        else if (capacity < intervals.Length)
+        {
+            IEnumerable<int> demands = Enumerable.Repeat(1, intervals.Length);
+            Model.AddCumulative(capacity).AddDemands(intervals, demands);
+        }
+    }
+
+    /// <summary>Implied, but it gives the linear relaxation its grip on agents' loads.</summary>
+    private void LimitLoad(int pool)
+    {
+        var work = new List<LinearExpr>();
+        for (int job = 0; job < _jobs.Length; job++)
+        {
+            foreach (PoolChoice choice in Choices[job])
+            {
+                if (choice.Pool == pool)
+                {
+                    work.Add(choice.Chosen.AsExpr() * _jobs[job].Duration);
+                }
+            }
+        }
+
+        Model.Add(LinearExpr.Sum(work) <= Makespan * _pools[pool].Length);
+    }
+
+    /// <summary>In the order of their starts, jobs get the agent of their pool that has been free longest.</summary>
+    private Timetable ReadTimetable(CpSolver solver)
+    {
+        long[] starts = Array.ConvertAll(Starts, solver.Value);
+        int[] agents = new int[_jobs.Length];
+        long[] busyUntil = new long[_problem.AgentCount];
+        foreach (int job in Enumerable.Range(0, _jobs.Length).OrderBy(job => starts[job]))
+        {
+            int pool = Choices[job].First(choice => solver.BooleanValue(choice.Chosen)).Pool;
+            int agent = _pools[pool].MinBy(member => busyUntil[member]);
+            agents[job] = agent;
+            busyUntil[agent] = Math.Max(busyUntil[agent], starts[job] + _jobs[job].Duration);
+        }
+
+        return new Timetable(agents, starts, busyUntil.Max());
     }
 }

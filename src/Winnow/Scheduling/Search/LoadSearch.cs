@@ -1,162 +1,368 @@
+using System.Runtime.CompilerServices;
+
 namespace Winnow.Scheduling.Search;
 
 /// <summary>
-/// Anneals only which agent gets which job, to even out their loads. A step needs no timetable, so it is hundreds of
-/// times cheaper than one of <see cref="OrderSearch"/>. Each evenly loaded assignment is then put in order.
+/// Anneals only which agent gets which job, to even out their loads. A move needs no timetable, so it is hundreds of
+/// times cheaper than one of <see cref="OrderSearch"/>. The cost is the agents' load beyond the target. Whenever no
+/// agent is full, that is, loaded to the best makespan or beyond, the assignment is put in order.
 /// </summary>
 internal sealed class LoadSearch
 {
+    /// <summary>A move takes about this many nanoseconds.</summary>
     private const int StepsPerMove = 40;
 
-    private readonly Job[] _jobs;
-    private readonly Placer _placer;
-    private readonly int[] _agents;
-    private readonly int[] _order;
-    private readonly long[] _loads;
-    private readonly List<int>[] _lists;
-    private readonly double _heat;
-    private SeededRandom _draws;
-    private long _moves;
-    private long _lastFound;
+    /// <summary>Placing a job in a timetable counts as this many moves.</summary>
+    private const int MovesPerPlacedJob = 2;
 
-    public LoadSearch(ScheduleProblem problem, Timetable start, SeededRandom draws)
+    // The temperature sweeps down again and again, because the right one depends on the durations. A sweep starts at a
+    // share of the temperature scale, and falls in stages towards a share of that.
+    private const double StartTemperatureShare = 0.16;
+    private const double FinalTemperatureShare = 0.25;
+    private const int StagesPerSweep = 100;
+    private const int MovesPerStage = 4096;
+
+    // Once an assignment has been put in order, so many moves at the temperature scale over this divisor lead away.
+    private const int PerturbationMoves = 2000;
+    private const double PerturbationTemperatureDivisor = 5;
+
+    /// <summary>A rise in cost of more than this many times the temperature is refused without a draw.</summary>
+    private const double MostRiseInTemperatures = 12;
+
+    // The kind of an exchange is drawn. From each of these kinds on, one more job takes part.
+    private const int ExchangeKinds = 16;
+    private const int FirstKindTakingOne = 1;
+    private const int FirstKindGivingTwo = 8;
+    private const int FirstKindTakingTwo = 12;
+
+    // How many swaps in a row may fail. It falls with size, to keep one try short.
+    private const int MostFailedSwaps = 150;
+    private const int MostFailedSwapsTimesJobs = 20_000;
+
+    /// <summary>How often a swap draws again, to find a job that something other than its agent can hold up.</summary>
+    private const int MostSwapRedraws = 8;
+
+    /// <summary>One swap in this many is with any job, and the others with a job of the same agent.</summary>
+    private const int SwapsPerUnrestrictedSwap = 3;
+
+    private const int NoJob = -1;
+
+    private readonly Job[] _jobs;
+    private readonly SerialScheduler _scheduler;
+
+    /// <summary>The mean duration over the number of jobs.</summary>
+    private readonly double _temperatureScale;
+
+    // The assignment: each job's agent, and each agent's jobs and load.
+    private readonly int[] _agentOf;
+    private readonly List<int>[] _jobsOf;
+    private readonly long[] _loads;
+
+    private readonly int[] _order;
+
+    /// <summary>Working space for <see cref="SumOfAgentEnds"/>.</summary>
+    private readonly long[] _agentEnds;
+
+    private SeededRandom _random;
+
+    /// <summary>Work done so far, in moves.</summary>
+    private long _moves;
+
+    /// <summary>The work done when the search for the present assignment began.</summary>
+    private long _movesAtLastAssignment;
+
+    public LoadSearch(ScheduleProblem problem, Timetable start, SeededRandom random)
     {
-        (_jobs, _placer, _draws, _agents, _loads) = (
-            problem.Jobs,
-            new Placer(problem),
-            draws,
-            [.. start.Agents],
-            new long[problem.AgentCount]
-        );
-        _order = Urgency.ByStart(start);
-        _lists = [.. _loads.Select(_ => new List<int>())];
-        _heat = _jobs.Average(job => job.Duration) / _jobs.Length;
+        _jobs = problem.Jobs;
+        _random = random;
+        _scheduler = new SerialScheduler(problem);
+        _temperatureScale = _jobs.Average(job => job.Duration) / _jobs.Length;
+        _order = start.JobsByStart();
+        _agentOf = [.. start.Agents];
+        _agentEnds = new long[problem.AgentCount];
+        _loads = new long[problem.AgentCount];
+        _jobsOf = new List<int>[problem.AgentCount];
+        for (int agent = 0; agent < problem.AgentCount; agent++)
+        {
+            _jobsOf[agent] = [];
+        }
+
         for (int job = 0; job < _jobs.Length; job++)
         {
-            _loads[_agents[job]] += _jobs[job].Duration;
-            _lists[_agents[job]].Add(job);
+            int agent = _agentOf[job];
+            _loads[agent] += _jobs[job].Duration;
+            _jobsOf[agent].Add(job);
         }
     }
-
-    /// <summary>How many swaps in a row may fail. It falls with size, to keep one try short.</summary>
-    private int Patience => Math.Min(150, 20_000 / _jobs.Length);
 
     /// <summary>Goes on for about this much work, and returns the best schedule known.</summary>
     public Timetable Run(Timetable best, long target, long steps)
     {
-        long until = _moves + (steps / StepsPerMove);
-        for (int late = _loads.Count(load => load >= best.Makespan); _moves < until && best.Makespan > target; )
+        long moveBudget = steps / StepsPerMove;
+        long moveLimit = _moves + moveBudget;
+        int fullAgents = CountFullAgents(best.Makespan);
+        while (_moves < moveLimit && best.Makespan > target)
         {
-            // The temperature sweeps down again and again, because the right one depends on the durations.
-            double temperature = 0.16 * _heat * Math.Pow(0.25, (_moves >> 12) % 100 / 100.0);
-            for (long end = _moves + 4096; _moves < end && late > 0; _moves++)
+            fullAgents = AnnealOneStage(fullAgents, target, best.Makespan);
+            if (fullAgents == 0)
             {
-                late += Exchange(target, best.Makespan, temperature);
-            }
-
-            if (late == 0)
-            {
-                // An assignment gets about as much work as it took to find.
-                for (
-                    long enough = (2 * _moves) - _lastFound;
-                    _moves < Math.Min(enough, until + (steps / StepsPerMove)) && best.Makespan > _loads.Max();
-                    _draws.Shuffle(_order.AsSpan())
-                )
-                {
-                    best = best.Or(Sequence());
-                }
-
-                _lastFound = _moves;
-                for (int shake = 0; shake < 2000; shake++, _moves++)
-                {
-                    Exchange(target, best.Makespan, _heat / 5);
-                }
-
-                late = _loads.Count(load => load >= best.Makespan);
+                // Putting an assignment in order may overrun the budget by as much again.
+                best = SequenceWithRestarts(best, moveLimit + moveBudget);
+                _movesAtLastAssignment = _moves;
+                Perturb(target, best.Makespan);
+                fullAgents = CountFullAgents(best.Makespan);
             }
         }
 
         return best;
     }
 
-    /// <summary>Two agents trade up to two jobs each. Returns the change in how many agents are loaded to the mark or beyond.</summary>
-    private int Exchange(long target, long mark, double temperature)
+    private int CountFullAgents(long fullLoad) => _loads.Count(load => load >= fullLoad);
+
+    /// <summary>Makes moves at one temperature, while any agent is full. Returns how many still are.</summary>
+    private int AnnealOneStage(int fullAgents, long target, long fullLoad)
     {
-        int job = _draws.Below(_jobs.Length);
-        (int from, int to) = (_agents[job], _jobs[job].Agents[_draws.Below(_jobs[job].Agents.Length)]);
-        int kind = _draws.Below(16);
-        int second = kind >= 8 ? Any(from) : -1;
-        (int back, int secondBack) = (kind > 0 ? Any(to) : -1, kind >= 12 ? Any(to) : -1);
-        (second, secondBack) = (second == job ? -1 : second, secondBack == back ? -1 : secondBack);
-        long shift = Length(job) + Length(second) - Length(back) - Length(secondBack);
-        long Over(long load) => Math.Max(0, load - target);
-        long worse = Over(_loads[from] - shift) + Over(_loads[to] + shift) - Over(_loads[from]) - Over(_loads[to]);
-        if (
-            from == to
-            || worse > 12 * temperature
-            || (worse > 0 && worse > -temperature * Math.Log(1 - _draws.Fraction()))
-            || !(May(job, to) && May(second, to) && May(back, from) && May(secondBack, from))
-        )
+        long stage = _moves / MovesPerStage % StagesPerSweep;
+        double progress = (double)stage / StagesPerSweep;
+        double temperature = StartTemperatureShare * _temperatureScale * Math.Pow(FinalTemperatureShare, progress);
+        long stageEnd = _moves + MovesPerStage;
+        while (_moves < stageEnd && fullAgents > 0)
+        {
+            fullAgents += TryExchange(target, fullLoad, temperature);
+            _moves++;
+        }
+
+        return fullAgents;
+    }
+
+    private void Perturb(long target, long fullLoad)
+    {
+        double temperature = _temperatureScale / PerturbationTemperatureDivisor;
+        for (int move = 0; move < PerturbationMoves; move++)
+        {
+            TryExchange(target, fullLoad, temperature);
+            _moves++;
+        }
+    }
+
+    /// <summary>Two agents may trade up to two jobs each. Returns the change in how many agents are full.</summary>
+    private int TryExchange(long target, long fullLoad, double temperature)
+    {
+        Exchange exchange = DrawExchange();
+        int from = exchange.From;
+        int to = exchange.To;
+        if (from == to)
         {
             return 0;
         }
 
-        int Late() => (_loads[from] >= mark ? 1 : 0) + (_loads[to] >= mark ? 1 : 0);
-        int before = Late();
-        foreach (int moved in (ReadOnlySpan<int>)[job, second, back, secondBack])
+        long givenWork = DurationOf(exchange.Given) + DurationOf(exchange.AlsoGiven);
+        long takenWork = DurationOf(exchange.Taken) + DurationOf(exchange.AlsoTaken);
+        long newFromLoad = _loads[from] - givenWork + takenWork;
+        long newToLoad = _loads[to] + givenWork - takenWork;
+        long oldCost = Overload(_loads[from], target) + Overload(_loads[to], target);
+        long newCost = Overload(newFromLoad, target) + Overload(newToLoad, target);
+        if (!AcceptsRise(newCost - oldCost, temperature) || !IsAllowed(exchange))
         {
-            if (moved >= 0)
-            {
-                _lists[_agents[moved]].Remove(moved);
-                _lists[_agents[moved] = from + to - _agents[moved]].Add(moved);
-            }
+            return 0;
         }
 
-        (_loads[from], _loads[to]) = (_loads[from] - shift, _loads[to] + shift);
-        return Late() - before;
+        Reassign(exchange.Given, to);
+        Reassign(exchange.AlsoGiven, to);
+        Reassign(exchange.Taken, from);
+        Reassign(exchange.AlsoTaken, from);
+        int fullBefore = CountFull(from, to, fullLoad);
+        _loads[from] = newFromLoad;
+        _loads[to] = newToLoad;
+        return CountFull(from, to, fullLoad) - fullBefore;
     }
 
-    private int Any(int agent) => _lists[agent].Count == 0 ? -1 : _lists[agent][_draws.Below(_lists[agent].Count)];
-
-    private long Length(int job) => job < 0 ? 0 : _jobs[job].Duration;
-
-    private bool May(int job, int agent) =>
-        job < 0 || (_jobs[job].Cohort == 0 && Array.BinarySearch(_jobs[job].Agents, agent) >= 0);
-
-    /// <summary>Orders the jobs on their agents by swaps that leave the agents no more idle than before.</summary>
-    private Timetable Sequence()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Exchange DrawExchange()
     {
-        int[] order = _order;
-        long[] ends = new long[_loads.Length];
-        (Timetable Timetable, long Busy) Place()
+        int given = _random.Below(_jobs.Length);
+        int from = _agentOf[given];
+        int[] suitable = _jobs[given].Agents;
+        int to = suitable[_random.Below(suitable.Length)];
+        int kind = _random.Below(ExchangeKinds);
+        int alsoGiven = kind >= FirstKindGivingTwo ? RandomJobOf(from) : NoJob;
+        int taken = kind >= FirstKindTakingOne ? RandomJobOf(to) : NoJob;
+        int alsoTaken = kind >= FirstKindTakingTwo ? RandomJobOf(to) : NoJob;
+
+        // A job that is drawn twice moves once.
+        if (alsoGiven == given)
         {
-            Timetable timetable = _placer.Place(order, job => _agents[job]);
-            Array.Clear(ends);
-            Array.ForEach(order, job =>
-                ends[_agents[job]] = Math.Max(ends[_agents[job]], timetable.Starts[job] + _jobs[job].Duration)
-            );
-            _moves += 2 * _jobs.Length;
-            return (timetable, ends.Sum());
+            alsoGiven = NoJob;
         }
 
-        (Timetable best, long busy) = Place();
-        for (int failures = 0; failures < Patience && best.Makespan > _loads.Max(); failures++)
+        if (alsoTaken == taken)
         {
-            // Most swaps are of a job that something other than its agent can hold up.
-            int a = _draws.Below(order.Length);
-            for (int tries = 0; tries < 8 && _jobs[order[a]] is { Resources: [], After: [] }; tries++)
-            {
-                a = _draws.Below(order.Length);
-            }
+            alsoTaken = NoJob;
+        }
 
-            int b = _draws.Below(3) == 0 ? _draws.Below(order.Length) : Array.IndexOf(order, Any(_agents[order[a]]));
-            (order[a], order[b]) = (order[b], order[a]);
-            (Timetable tried, long triedBusy) = Place();
-            (best, failures) = (best.Or(tried), triedBusy < busy ? 0 : failures);
-            (order[a], order[b]) = triedBusy <= busy ? (order[a], order[b]) : (order[b], order[a]);
-            busy = Math.Min(busy, triedBusy);
+        return new Exchange(from, to, given, alsoGiven, taken, alsoTaken);
+    }
+
+    private int RandomJobOf(int agent)
+    {
+        List<int> jobs = _jobsOf[agent];
+        return jobs.Count == 0 ? NoJob : jobs[_random.Below(jobs.Count)];
+    }
+
+    private long DurationOf(int job) => job == NoJob ? 0 : _jobs[job].Duration;
+
+    private static long Overload(long load, long target) => Math.Max(0, load - target);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AcceptsRise(long rise, double temperature)
+    {
+        if (rise > MostRiseInTemperatures * temperature)
+        {
+            return false;
+        }
+
+        return rise <= 0 || rise <= Metropolis.AllowedRise(temperature, ref _random);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsAllowed(Exchange exchange) =>
+        MayMove(exchange.Given, exchange.To)
+        && MayMove(exchange.AlsoGiven, exchange.To)
+        && MayMove(exchange.Taken, exchange.From)
+        && MayMove(exchange.AlsoTaken, exchange.From);
+
+    /// <summary>The jobs of a cohort stay where they are.</summary>
+    private bool MayMove(int job, int agent) => job == NoJob || (_jobs[job].Cohort == 0 && _jobs[job].MayRunOn(agent));
+
+    private void Reassign(int job, int agent)
+    {
+        if (job == NoJob)
+        {
+            return;
+        }
+
+        _jobsOf[_agentOf[job]].Remove(job);
+        _jobsOf[agent].Add(job);
+        _agentOf[job] = agent;
+    }
+
+    private int CountFull(int firstAgent, int secondAgent, long fullLoad)
+    {
+        int count = 0;
+        if (_loads[firstAgent] >= fullLoad)
+        {
+            count++;
+        }
+
+        if (_loads[secondAgent] >= fullLoad)
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    /// <summary>
+    /// Puts the assignment in order, from one shuffled order after another, until none could be better.
+    /// </summary>
+    private Timetable SequenceWithRestarts(Timetable best, long moveLimit)
+    {
+        // An assignment gets about as much work as it took to find.
+        long movesToFind = _moves - _movesAtLastAssignment;
+        long stopAt = Math.Min(_moves + movesToFind, moveLimit);
+        long highestLoad = _loads.Max();
+        while (_moves < stopAt && best.Makespan > highestLoad)
+        {
+            best = best.OrShorter(Sequence(highestLoad));
+            _random.Shuffle(_order.AsSpan());
         }
 
         return best;
     }
+
+    /// <summary>Orders the jobs on their agents by swaps that leave the agents no more idle than before.</summary>
+    private Timetable Sequence(long highestLoad)
+    {
+        int patience = Math.Min(MostFailedSwaps, MostFailedSwapsTimesJobs / _jobs.Length);
+        Timetable best = PlaceInOrder();
+        long cost = SumOfAgentEnds(best);
+        int swapsSinceGain = 0;
+        while (swapsSinceGain < patience && best.Makespan > highestLoad)
+        {
+            int first = DrawConstrainedPlace();
+            int second = DrawPartnerPlace(first);
+            (_order[first], _order[second]) = (_order[second], _order[first]);
+            Timetable trial = PlaceInOrder();
+            best = best.OrShorter(trial);
+
+            long trialCost = SumOfAgentEnds(trial);
+            if (trialCost < cost)
+            {
+                cost = trialCost;
+                swapsSinceGain = 0;
+            }
+            else if (trialCost > cost)
+            {
+                (_order[first], _order[second]) = (_order[second], _order[first]);
+            }
+
+            swapsSinceGain++;
+        }
+
+        return best;
+    }
+
+    private Timetable PlaceInOrder()
+    {
+        _moves += MovesPerPlacedJob * _jobs.Length;
+        return _scheduler.Place(_order, job => _agentOf[job]);
+    }
+
+    /// <summary>The loads are fixed, so this rises and falls with the agents' idle time.</summary>
+    private long SumOfAgentEnds(Timetable timetable)
+    {
+        Array.Clear(_agentEnds);
+        for (int job = 0; job < _jobs.Length; job++)
+        {
+            int agent = _agentOf[job];
+            long end = timetable.Starts[job] + _jobs[job].Duration;
+            _agentEnds[agent] = Math.Max(_agentEnds[agent], end);
+        }
+
+        return _agentEnds.Sum();
+    }
+
+    /// <summary>A place in the order, mostly of a job that something other than its agent can hold up.</summary>
+    private int DrawConstrainedPlace()
+    {
+        int place = _random.Below(_order.Length);
+        for (int redraw = 0; redraw < MostSwapRedraws; redraw++)
+        {
+            Job job = _jobs[_order[place]];
+            if (job.Resources.Length > 0 || job.After.Length > 0)
+            {
+                break;
+            }
+
+            place = _random.Below(_order.Length);
+        }
+
+        return place;
+    }
+
+    private int DrawPartnerPlace(int place)
+    {
+        if (_random.Below(SwapsPerUnrestrictedSwap) == 0)
+        {
+            return _random.Below(_order.Length);
+        }
+
+        int agent = _agentOf[_order[place]];
+        return Array.IndexOf(_order, RandomJobOf(agent));
+    }
+
+    /// <summary>
+    /// One agent gives jobs to another, and takes jobs from it. All but the first may be <see cref="NoJob"/>.
+    /// </summary>
+    private readonly record struct Exchange(int From, int To, int Given, int AlsoGiven, int Taken, int AlsoTaken);
 }

@@ -1,121 +1,214 @@
 namespace Winnow.Scheduling.Search;
 
-/// <summary>Rearranges a finished schedule so that urgent jobs start early.</summary>
-internal sealed class Urgency(ScheduleProblem problem, Placer placer, ScheduleOptions options)
+/// <summary>
+/// Rearranges a finished schedule so that urgent jobs start early. It tries a few whole schedules, then the most urgent
+/// jobs at the front one by one, and keeps whatever lowers the weighted wait and is not too long.
+/// </summary>
+internal sealed class Urgency(ScheduleProblem problem, SerialScheduler scheduler, ScheduleOptions options)
 {
     /// <summary>About how much work, in nanoseconds, trying single jobs at the front may take.</summary>
     private const long MostSteps = 15_000_000;
+
+    /// <summary>How many of the most urgent jobs are tried at the front.</summary>
     private const int MostJobsTried = 50;
 
-    private readonly Job[] _jobs = problem.Jobs;
+    /// <summary>In a problem with more jobs than this, none is tried at the front.</summary>
+    private const int MostJobsReordered = 10_000;
 
-    /// <param name="timetable">The shortest schedule found.</param>
-    /// <param name="inOrder">The schedule that takes the jobs most urgent first.</param>
-    public Timetable Polish(Timetable timetable, Timetable inOrder)
+    /// <summary>In a problem with more jobs than this, the schedule is not tried backwards.</summary>
+    private const int MostJobsReversed = 2000;
+
+    /// <summary>How much makespan one unit of the mean weighted wait is worth, where they may be traded.</summary>
+    private const double MakespanPerWait = 4;
+
+    /// <summary>Stands in for a total weight of zero, by which the wait could not be divided.</summary>
+    private const double LeastTotalWeight = 1e-12;
+
+    private readonly Job[] _jobs = problem.Jobs;
+    private readonly bool[] _constrained = ConstrainedJobs(problem.Jobs);
+
+    /// <summary>The jobs in the order of their starts.</summary>
+    public static int[] ByStart(Timetable timetable) => timetable.JobsByStart();
+
+    /// <param name="shortest">The shortest schedule found.</param>
+    /// <param name="mostUrgentFirst">The schedule that takes the jobs most urgent first.</param>
+    public Timetable BringForward(Timetable shortest, Timetable mostUrgentFirst)
     {
-        long longest = Math.Max(timetable.Makespan, options.Estimated ? options.Deadline : 0);
-        Timetable Better(Timetable current, Timetable other) =>
-            other.Makespan <= longest && Cost(other) < Cost(current) ? other : current;
-        timetable = Better(
-            Better(SortStretches(timetable), inOrder),
-            Array.TrueForAll(_jobs, job => job.After.Length == 0) && _jobs.Length <= 2000
-                ? SortStretches(Mirror(timetable))
-                : inOrder
-        );
-        long until = placer.Steps + MostSteps;
-        for (
-            int job = 0;
-            job < Math.Min(_jobs.Length, MostJobsTried) && placer.Steps < until && _jobs.Length <= 10_000;
-            job++
-        )
+        long longestAllowed = options.Estimated ? Math.Max(shortest.Makespan, options.Deadline) : shortest.Makespan;
+        Timetable best = SortSequences(shortest);
+        best = Better(best, mostUrgentFirst, longestAllowed);
+
+        bool reversible = Array.TrueForAll(_jobs, job => job.After.Length == 0);
+        if (reversible && _jobs.Length <= MostJobsReversed)
         {
-            if (timetable.Starts[job] > 0 && _jobs[job].Weight > 0)
+            best = Better(best, SortSequences(Reverse(shortest)), longestAllowed);
+        }
+
+        if (_jobs.Length <= MostJobsReordered)
+        {
+            best = TryJobsAtFront(best, longestAllowed);
+        }
+
+        return best;
+    }
+
+    /// <summary>
+    /// For each job, whether it must keep its place on its agent: it holds a resource, follows or precedes another job,
+    /// or has no duration.
+    /// </summary>
+    private static bool[] ConstrainedJobs(Job[] jobs)
+    {
+        bool[] constrained = Array.ConvertAll(jobs, job =>
+            job.Resources.Length > 0 || job.After.Length > 0 || job.Duration == 0
+        );
+        foreach (int[] predecessors in jobs.Select(job => job.After).Distinct())
+        {
+            foreach (int predecessor in predecessors)
             {
-                int[] order = [.. Enumerable.Range(0, job + 1), .. ByStart(timetable).Where(other => other > job)];
-                int[] agents = timetable.Agents;
-                timetable = Better(
-                    Better(timetable, SortStretches(placer.Place(order, other => agents[other]))),
-                    SortStretches(placer.Place(order))
-                );
+                constrained[predecessor] = true;
             }
         }
 
-        return timetable;
+        return constrained;
     }
 
-    /// <summary>The jobs in the order of their starts.</summary>
-    public static int[] ByStart(Timetable timetable)
+    private Timetable TryJobsAtFront(Timetable best, long longestAllowed)
     {
-        int[] order = [.. Enumerable.Range(0, timetable.Starts.Length)];
-        long[] starts = timetable.Starts;
-        Array.Sort(order, (a, b) => starts[a] == starts[b] ? a - b : starts[a].CompareTo(starts[b]));
-        return order;
+        long stepLimit = scheduler.Steps + MostSteps;
+        int jobsTried = Math.Min(_jobs.Length, MostJobsTried);
+        for (int job = 0; job < jobsTried && scheduler.Steps < stepLimit; job++)
+        {
+            bool worthMoving = best.Starts[job] > 0 && _jobs[job].Weight > 0;
+            if (!worthMoving)
+            {
+                continue;
+            }
+
+            int[] order = OrderWithFront(best, job);
+            Timetable onSameAgents = PlaceOnAgents(order, best.Agents);
+            best = Better(best, SortSequences(onSameAgents), longestAllowed);
+            Timetable onAnyAgents = scheduler.Place(order);
+            best = Better(best, SortSequences(onAnyAgents), longestAllowed);
+        }
+
+        return best;
     }
 
-    /// <summary>The weighted wait. Where length may be traded for it, the makespan is added, and many unlikely failures count as one sure one.</summary>
+    /// <summary>A job and all that are more urgent, and then the rest as they start in the timetable.</summary>
+    private static int[] OrderWithFront(Timetable timetable, int lastInFront)
+    {
+        IEnumerable<int> front = Enumerable.Range(0, lastInFront + 1);
+        IEnumerable<int> rest = timetable.JobsByStart().Where(job => job > lastInFront);
+        return [.. front, .. rest];
+    }
+
+    private Timetable PlaceOnAgents(int[] order, int[] agents) => scheduler.Place(order, job => agents[job]);
+
+    private Timetable Better(Timetable current, Timetable other, long longestAllowed)
+    {
+        bool otherIsBetter = other.Makespan <= longestAllowed && Cost(other) < Cost(current);
+        return otherIsBetter ? other : current;
+    }
+
+    /// <summary>
+    /// The weighted wait. Where length may be traded for it, the makespan is added, and many unlikely failures count as
+    /// one sure one.
+    /// </summary>
     private double Cost(Timetable timetable)
     {
-        (double wait, double weights) = (0, 0);
+        double wait = 0;
+        double totalWeight = 0;
         for (int job = 0; job < _jobs.Length; job++)
         {
             // Squared, a chance of failing sets the few likely failures apart from the mass of tests.
             double weight = options.Estimated ? _jobs[job].Weight * _jobs[job].Weight : _jobs[job].Weight;
-            (wait, weights) = (wait + (weight * timetable.Starts[job]), weights + weight);
+            wait += weight * timetable.Starts[job];
+            totalWeight += weight;
         }
 
-        return options.Estimated ? timetable.Makespan + (4 * wait / Math.Max(weights, 1e-12)) : wait;
+        if (!options.Estimated)
+        {
+            return wait;
+        }
+
+        double waitAsMakespan = MakespanPerWait * wait / Math.Max(totalWeight, LeastTotalWeight);
+        return timetable.Makespan + waitAsMakespan;
     }
 
-    private Timetable Mirror(Timetable timetable) =>
-        placer.Place(
-            ByStart(
-                timetable with
-                {
-                    Starts = [.. timetable.Starts.Select((start, job) => -start - _jobs[job].Duration)],
-                }
-            ),
-            job => timetable.Agents[job]
-        );
-
-    /// <summary>Jobs that follow each other on an agent and are tied to nothing else can take any order.</summary>
-    private Timetable SortStretches(Timetable timetable)
+    /// <summary>The schedule backwards in time: on the same agents, the job that ended last is placed first.</summary>
+    private Timetable Reverse(Timetable timetable)
     {
-        bool[] tied = Array.ConvertAll(_jobs, job =>
-            job.Resources.Length > 0 || job.After.Length > 0 || job.Duration == 0
-        );
-        foreach (int earlier in _jobs.Select(job => job.After).Distinct().SelectMany(after => after))
+        long[] mirroredStarts = new long[_jobs.Length];
+        for (int job = 0; job < _jobs.Length; job++)
         {
-            tied[earlier] = true;
+            long end = timetable.Starts[job] + _jobs[job].Duration;
+            mirroredStarts[job] = -end;
         }
 
+        Timetable mirrored = timetable with { Starts = mirroredStarts };
+        return PlaceOnAgents(mirrored.JobsByStart(), timetable.Agents);
+    }
+
+    /// <summary>
+    /// Jobs that follow each other on an agent and are tied to nothing else can take any order, so each such sequence
+    /// is put most urgent first.
+    /// </summary>
+    private Timetable SortSequences(Timetable timetable)
+    {
         long[] starts = [.. timetable.Starts];
-        List<int>[] stretches = [.. Enumerable.Range(0, problem.AgentCount).Select(_ => new List<int>())];
-        void Close(List<int> stretch)
+        var openSequences = new List<int>[problem.AgentCount];
+        for (int agent = 0; agent < openSequences.Length; agent++)
         {
-            long time = stretch.Count > 0 ? starts[stretch[0]] : 0;
-            stretch.Sort();
-            stretch.ForEach(job => (starts[job], time) = (time, time + _jobs[job].Duration));
-            stretch.Clear();
+            openSequences[agent] = [];
         }
 
-        foreach (int job in ByStart(timetable))
+        foreach (int job in timetable.JobsByStart())
         {
-            List<int> stretch = stretches[timetable.Agents[job]];
-            if (tied[job])
+            List<int> sequence = openSequences[timetable.Agents[job]];
+            if (_constrained[job])
             {
-                Close(stretch);
+                SortSequence(sequence, starts);
+                sequence.Clear();
             }
             else
             {
-                stretch.Add(job);
+                sequence.Add(job);
             }
         }
 
-        Array.ForEach(stretches, Close);
-        return new Timetable(
-            timetable.Agents,
-            starts,
-            Enumerable.Range(0, starts.Length).Max(job => starts[job] + _jobs[job].Duration)
-        );
+        foreach (List<int> sequence in openSequences)
+        {
+            SortSequence(sequence, starts);
+        }
+
+        return new Timetable(timetable.Agents, starts, Makespan(starts));
+    }
+
+    /// <summary>Runs the jobs back to back from the first one's start, by number and so by urgency.</summary>
+    private void SortSequence(List<int> sequence, long[] starts)
+    {
+        if (sequence.Count == 0)
+        {
+            return;
+        }
+
+        long time = starts[sequence[0]];
+        sequence.Sort();
+        foreach (int job in sequence)
+        {
+            starts[job] = time;
+            time += _jobs[job].Duration;
+        }
+    }
+
+    private long Makespan(long[] starts)
+    {
+        long makespan = 0;
+        for (int job = 0; job < _jobs.Length; job++)
+        {
+            makespan = Math.Max(makespan, starts[job] + _jobs[job].Duration);
+        }
+
+        return makespan;
     }
 }
