@@ -3,11 +3,10 @@ using Winnow.Cli.Output;
 using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
-using Winnow.Scheduling.Search;
-using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
 
+/// <summary><c>winnow schedule</c>: solves a problem file and shows the schedule.</summary>
 internal sealed class ScheduleCommand : Command
 {
     private readonly Argument<string> _problem = new("PROBLEM")
@@ -40,69 +39,69 @@ internal sealed class ScheduleCommand : Command
         )
     {
         Arguments.Add(_problem);
-        Array.ForEach<Option>(
-            [
-                CommonOptions.TimeLimit,
-                _method,
-                _agents,
-                _capacities,
-                ScheduleView.Svg,
-                CommonOptions.Report,
-                CommonOptions.Seed,
-            ],
-            Options.Add
-        );
+        Options.Add(CommonOptions.TimeLimit);
+        Options.Add(_method);
+        Options.Add(_agents);
+        Options.Add(_capacities);
+        Options.Add(ScheduleView.Svg);
+        Options.Add(CommonOptions.Report);
+        Options.Add(CommonOptions.Seed);
         SetAction(Run);
     }
 
     private void Run(ParseResult parsed)
     {
-        ScheduleMethod method = Enum.Parse<ScheduleMethod>(
-            parsed.Choice(_method, "auto", "cp", "greedy", "random") ?? "auto",
-            ignoreCase: true
-        );
-        string[] agents =
-            parsed.GetValue(_agents) is not { } text ? []
-            : int.TryParse(text, out int count) ? [.. Lab.Workers(count).Select(agent => agent.Name)]
-            : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        Dictionary<string, int> capacities = parsed
-            .Amounts(_capacities, "meter=2", whole: true)
-            .ToDictionary(pair => pair.Key, pair => (int)pair.Value);
+        ScheduleMethod method = ReadMethod(parsed);
+        string[] agents = ReadAgents(parsed);
+        Dictionary<string, int> capacities = ReadCapacities(parsed);
         NamedProblem named = ProblemFile.Read(parsed.GetRequiredValue(_problem), agents, capacities, Terminal.Warn);
-        Schedule schedule = Scheduler.Solve(
-            named.Problem,
-            new ScheduleOptions
-            {
-                Method = method,
-                Seed = parsed.ReadSeed(),
-                TimeLimit = parsed.TimeLeft(),
-            }
-        );
-        (Timetable timetable, var view) = (schedule.Timetable, new ScheduleView(named, schedule));
+        var options = new ScheduleOptions
+        {
+            Method = method,
+            Seed = parsed.ReadSeed(),
+            TimeLimit = parsed.TimeLeft(),
+        };
+        Schedule schedule = Scheduler.Solve(named.Problem, options);
+
+        var view = new ScheduleView(named, schedule);
         view.SaveSvg(parsed);
         parsed.Save(CommonOptions.Report, view.SavePage);
-        int[] order = Urgency.ByStart(timetable);
         if (parsed.GetValue(CommonOptions.Json))
         {
-            Terminal.Json(json =>
-            {
-                view.WriteBound(json);
-                json.WriteObjects("tests", order, job =>
-                {
-                    json.WriteString("id", named.Tests[job]);
-                    json.WriteString("agent", named.Agents[timetable.Agents[job]]);
-                    json.WriteNumber("start", Micros.ToSeconds(timetable.Starts[job]));
-                    json.WriteNumber("duration", Micros.ToSeconds(named.Problem.Jobs[job].Duration));
-                });
-            });
-            return;
+            Terminal.Json(view.WriteSchedule);
+        }
+        else
+        {
+            view.PrintSchedule();
+        }
+    }
+
+    private ScheduleMethod ReadMethod(ParseResult parsed)
+    {
+        string name = parsed.Choice(_method, "auto", "cp", "greedy", "random") ?? "auto";
+        return Enum.Parse<ScheduleMethod>(name, ignoreCase: true);
+    }
+
+    /// <summary>The agents' names, from a count or a list; none where the file's are to be used.</summary>
+    private string[] ReadAgents(ParseResult parsed)
+    {
+        string? text = parsed.GetValue(_agents);
+        if (text is null)
+        {
+            return [];
         }
 
-        Terminal.Out.LongTable(["start", "time", "agent", "test"], order.Length, view.Rows());
-        Terminal.Out.Line();
-        view.PrintChart();
-        Terminal.Out.Line();
-        Terminal.Out.Line($"{view.Headline}.");
-        view.PrintBound();
+        if (int.TryParse(text, out int count))
+        {
+            return [.. Lab.Workers(count).Select(agent => agent.Name)];
+        }
+
+        return text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    }
+
+    private Dictionary<string, int> ReadCapacities(ParseResult parsed)
+    {
+        Dictionary<string, double> amounts = parsed.Amounts(_capacities, "meter=2", whole: true);
+        return amounts.ToDictionary(pair => pair.Key, pair => (int)pair.Value);
     }
 }

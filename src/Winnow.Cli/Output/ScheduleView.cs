@@ -9,62 +9,31 @@ using Winnow.Text;
 
 namespace Winnow.Cli.Output;
 
-/// <summary>What <c>schedule</c> and <c>plan</c> both show of a schedule: its bound, its bottleneck and its chart.</summary>
+/// <summary>
+/// Shows a schedule as text, JSON, a chart or a page. <c>schedule</c> shows all of it, and <c>plan</c> its bound, its
+/// bottleneck and its chart.
+/// </summary>
 internal sealed class ScheduleView(NamedProblem named, Schedule schedule)
 {
-    private const int MostRows = 40;
-    private const int ChartWidth = 72;
-
     public static Option<string> Svg { get; } = CommonOptions.Text("--svg", "FILE", "Save a Gantt chart");
 
-    public string Headline =>
-        $"{Wording.Count(named.Tests.Length, "test")} on {Wording.Count(named.Agents.Length, "agent")} end after {Durations.Format(Micros.ToTime(schedule.Timetable.Makespan))}";
+    private Timetable Timetable => schedule.Timetable;
 
-    private Gantt Chart => field ??= Gantt.Of(named, schedule.Timetable);
-
-    private string Verdict =>
-        (
-            schedule.Optimal
-                ? "No schedule is shorter"
-                : $"No schedule is more than {Wording.Percent(1 - ((double)schedule.Bound.Time / schedule.Timetable.Makespan))} shorter"
-        ) + $". The bottleneck is {named.Describe(schedule.Bound)}.";
+    private Gantt Chart => field ??= Gantt.Of(named, Timetable);
 
     public void SaveSvg(ParseResult parsed) => parsed.Save(Svg, path => OutputFile.WriteText(path, Chart.WriteSvg));
 
-    /// <summary>Each test's start, time, agent and name.</summary>
-    public IEnumerable<string[]> Rows() =>
-        Scheduling
-            .Search.Urgency.ByStart(schedule.Timetable)
-            .Select(job =>
-                new[]
-                {
-                    Durations.Format(Micros.ToTime(schedule.Timetable.Starts[job])),
-                    Durations.Format(Micros.ToTime(named.Problem.Jobs[job].Duration)),
-                    named.Agents[schedule.Timetable.Agents[job]],
-                    named.Tests[job],
-                }
-            );
+    public void SavePage(string path) => Page.Save(path, "schedule", Headline(), WritePage);
 
-    public void SavePage(string path) => Page.Save(path, "schedule", Headline, page =>
-        {
-            page.Say(Verdict, "soft");
-            page.Section("Agents and resources", () =>
-            {
-                page.Picture(Chart.WriteSvg);
-                page.Legend([("a test", "s0"), ("one that holds a resource", "mark")]);
-            });
-            page.Section("Tests", () =>
-                page.Table(
-                    ["Test ", "Agent", " Start", " Time"],
-                    named.Tests.Length,
-                    Rows().Select(row => new[] { row[3], row[2], row[0], row[1] })
-                )
-            );
-        });
+    public void WriteSchedule(Utf8JsonWriter json)
+    {
+        WriteBound(json);
+        json.WriteObjects("tests", Timetable.JobsByStart(), job => WriteTest(json, job));
+    }
 
     public void WriteBound(Utf8JsonWriter json)
     {
-        json.WriteNumber("makespan", Micros.ToSeconds(schedule.Timetable.Makespan));
+        json.WriteNumber("makespan", Micros.ToSeconds(Timetable.Makespan));
         json.WriteNumber("lowerBound", Micros.ToSeconds(schedule.Bound.Time));
         json.WriteString("status", schedule.Optimal ? "optimal" : "feasible");
         json.WriteStartObject("bottleneck");
@@ -74,37 +43,77 @@ internal sealed class ScheduleView(NamedProblem named, Schedule schedule)
         json.WriteEndObject();
     }
 
-    public void PrintBound() => Terminal.Out.Line(Verdict);
-
-    /// <summary>A row of blocks for each agent and resource. Neighbouring tests alternate in shade.</summary>
-    public void PrintChart()
+    public void PrintSchedule()
     {
-        List<(string Name, List<Bar> Bars)> rows =
-            Chart.Rows.Count <= MostRows
-                ? Chart.Rows
-                : [.. Chart.Rows[..(MostRows / 2)], .. Chart.Rows[^(MostRows / 2)..]];
-        int margin = Math.Min(24, rows.Max(row => row.Name.Length));
-        foreach ((string name, List<Bar> bars) in rows)
-        {
-            var cells = new Piece[ChartWidth];
-            Array.Fill(cells, ("·", Tone.Faint));
-            for (int i = 0; i < bars.Count; i++)
-            {
-                (int from, int to) = (Column(bars[i].Start), Column(bars[i].End));
-                cells.AsSpan(from..to).Fill((i % 2 == 0 ? "█" : "▓", bars[i].Marked ? Tone.Notice : Tone.Plain));
-            }
-
-            Terminal.Out.Line([$"{name.PadRight(margin)[..margin]} ", .. cells]);
-        }
-
-        Terminal.Out.Line(
-            ($"{"".PadRight(margin)} 0s{Durations.Format(Chart.Length).PadLeft(ChartWidth - 2)}", Tone.Faint)
-        );
-        if (rows.Count < Chart.Rows.Count)
-        {
-            Terminal.Out.Line(($"{Chart.Rows.Count - rows.Count:N0} rows in the middle are not shown.", Tone.Faint));
-        }
+        IEnumerable<string[]> rows = Timetable
+            .JobsByStart()
+            .Select(job => new[] { StartText(job), DurationText(job), AgentName(job), named.Tests[job] });
+        Terminal.Out.LongTable(["start", "time", "agent", "test"], named.Tests.Length, rows);
+        Terminal.Out.Line();
+        PrintChart();
+        Terminal.Out.Line();
+        Terminal.Out.Line($"{Headline()}.");
+        PrintBound();
     }
 
-    private int Column(double seconds) => (int)Math.Round(ChartWidth * seconds / Math.Max(Chart.Length, 1e-9));
+    public void PrintBound() => Terminal.Out.Line(Verdict());
+
+    public void PrintChart() => TerminalGantt.Print(Chart);
+
+    private string Headline()
+    {
+        string tests = Wording.Count(named.Tests.Length, "test");
+        string agents = Wording.Count(named.Agents.Length, "agent");
+        return $"{tests} on {agents} end after {TimeText(Timetable.Makespan)}";
+    }
+
+    /// <summary>How much shorter a schedule could be, and what keeps it from being shorter still.</summary>
+    private string Verdict()
+    {
+        string bottleneck = $"The bottleneck is {named.Describe(schedule.Bound)}.";
+        if (schedule.Optimal)
+        {
+            return $"No schedule is shorter. {bottleneck}";
+        }
+
+        double gap = 1 - ((double)schedule.Bound.Time / Timetable.Makespan);
+        return $"No schedule is more than {Wording.Percent(gap)} shorter. {bottleneck}";
+    }
+
+    private void WriteTest(Utf8JsonWriter json, int job)
+    {
+        json.WriteString("id", named.Tests[job]);
+        json.WriteString("agent", AgentName(job));
+        json.WriteNumber("start", Micros.ToSeconds(Timetable.Starts[job]));
+        json.WriteNumber("duration", Micros.ToSeconds(named.Problem.Jobs[job].Duration));
+    }
+
+    private void WritePage(Page page)
+    {
+        page.Say(Verdict(), "soft");
+        page.Section("Agents and resources", () => WriteChart(page));
+        page.Section("Tests", () => WriteTable(page));
+    }
+
+    private void WriteChart(Page page)
+    {
+        page.Picture(Chart.WriteSvg);
+        page.Legend([("a test", "s0"), ("one that holds a resource", "mark")]);
+    }
+
+    private void WriteTable(Page page)
+    {
+        IEnumerable<string[]> rows = Timetable
+            .JobsByStart()
+            .Select(job => new[] { named.Tests[job], AgentName(job), StartText(job), DurationText(job) });
+        page.Table(["Test ", "Agent", " Start", " Time"], named.Tests.Length, rows);
+    }
+
+    private string AgentName(int job) => named.Agents[Timetable.Agents[job]];
+
+    private string StartText(int job) => TimeText(Timetable.Starts[job]);
+
+    private string DurationText(int job) => TimeText(named.Problem.Jobs[job].Duration);
+
+    private static string TimeText(long micros) => Durations.Format(Micros.ToTime(micros));
 }
