@@ -6,15 +6,22 @@ namespace Winnow;
 /// </summary>
 internal sealed class Digest
 {
-    private const long Prime = 0x100000001B3;
+    private const long FnvOffsetBasis = unchecked((long)0xCBF29CE484222325);
+    private const long FnvPrime = 0x100000001B3;
 
-    private long _state = unchecked((long)0xCBF29CE484222325);
+    /// <summary>How far the high bits are shifted onto the low ones, which multiplying never carries them to.</summary>
+    private const int FoldShift = 29;
 
-    public long Value => _state ^ (_state >>> 29);
+    /// <summary>Follows a list, so that it matters where one list ends and the next begins.</summary>
+    private const long EndOfList = -1;
+
+    private long _state = FnvOffsetBasis;
+
+    public long Value => _state ^ (_state >>> FoldShift);
 
     public Digest Add(long number)
     {
-        _state = (Value ^ number) * Prime;
+        _state = (Value ^ number) * FnvPrime;
         return this;
     }
 
@@ -22,13 +29,21 @@ internal sealed class Digest
     {
         foreach (char unit in text)
         {
-            _state = (_state ^ unit) * Prime;
+            _state = (_state ^ unit) * FnvPrime;
         }
 
         return Add(text.Length);
     }
 
-    public Digest Add(IEnumerable<string> texts) => texts.Aggregate(this, (digest, text) => digest.Add(text)).Add(-1);
+    public Digest Add(IEnumerable<string> texts)
+    {
+        foreach (string text in texts)
+        {
+            Add(text);
+        }
+
+        return Add(EndOfList);
+    }
 
     public override string ToString() => $"{Value:x16}";
 }

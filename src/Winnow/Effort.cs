@@ -18,8 +18,8 @@ internal sealed class Effort(TimeSpan? timeLimit)
     /// <summary>Seconds so far: real ones with a time limit, else nominal ones.</summary>
     public double Spent => ByClock ? Stopwatch.GetElapsedTime(_began).TotalSeconds : _steps / StepsPerSecond;
 
-    /// <summary>Seconds until the time limit.</summary>
-    public double Left => timeLimit?.TotalSeconds - Spent ?? double.PositiveInfinity;
+    /// <summary>Seconds until the time limit; infinite without one.</summary>
+    public double Left => timeLimit is { } limit ? limit.TotalSeconds - Spent : double.PositiveInfinity;
 
     public void Add(long steps) => _steps += steps;
 }

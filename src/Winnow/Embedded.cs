@@ -5,7 +5,8 @@ internal static class Embedded
 {
     public static string Text(string name)
     {
-        using var text = new StreamReader(typeof(Embedded).Assembly.GetManifestResourceStream(name)!);
-        return text.ReadToEnd().ReplaceLineEndings("\n");
+        Stream resource = typeof(Embedded).Assembly.GetManifestResourceStream(name)!;
+        using var reader = new StreamReader(resource);
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 }

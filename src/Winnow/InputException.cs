@@ -12,6 +12,8 @@ public sealed class InputException : Exception
     internal InputException(string file, string cause, string remedy)
         : this(file, 0, cause, remedy) { }
 
-    /// <summary>True for a fault, such as a database that is restarting, after which the same call may succeed.</summary>
+    /// <summary>
+    /// True for a fault, such as a database that is restarting, after which the same call may succeed.
+    /// </summary>
     internal bool IsTransient { get; init; }
 }
