@@ -9,33 +9,33 @@ internal sealed record CoverProblem(long[] Costs, int[][] Sets, int ItemCount)
     /// <summary>For each item, the sets that hold it, ascending.</summary>
     public int[][] Holders { get; } = Transpose(Sets, ItemCount);
 
+    /// <summary>How many pairs there are of a set and an item in it.</summary>
     public long Size { get; } = Sets.Sum(set => (long)set.Length);
 
     public long CostOf(IEnumerable<int> sets) => sets.Sum(set => Costs[set]);
 
-    private static int[][] Transpose(int[][] sets, int items)
+    private static int[][] Transpose(int[][] sets, int itemCount)
     {
-        int[] counts = new int[items];
-        foreach (int[] set in sets)
+        int[] counts = new int[itemCount];
+        foreach (int[] items in sets)
         {
-            Array.ForEach(set, item => counts[item]++);
+            foreach (int item in items)
+            {
+                counts[item]++;
+            }
         }
 
         int[][] holders = Array.ConvertAll(counts, count => new int[count]);
-        for (int set = sets.Length - 1; set >= 0; set--)
+        int[] filled = new int[itemCount];
+        for (int set = 0; set < sets.Length; set++)
         {
             foreach (int item in sets[set])
             {
-                holders[item][--counts[item]] = set;
+                holders[item][filled[item]] = set;
+                filled[item]++;
             }
         }
 
         return holders;
     }
-}
-
-/// <summary>The chosen sets, ascending, and a cost that no cover can beat.</summary>
-internal sealed record Cover(int[] Sets, long Cost, long LowerBound)
-{
-    public bool Optimal => Cost == LowerBound;
 }

@@ -6,120 +6,116 @@ namespace Winnow.Covering;
 /// <param name="Taken">Original sets that every cover of it is completed by.</param>
 internal sealed record Reduction(CoverProblem Problem, int[] Originals, int[] Taken)
 {
-    /// <summary>How many comparisons the tests of dominance may take in all.</summary>
+    /// <summary>
+    /// How many comparisons the tests of dominance may take in all. Passes that only take sets may then go on for as
+    /// many steps again.
+    /// </summary>
     private const long MostSteps = 150_000_000;
 
-    public int[] Restore(IEnumerable<int> sets) => [.. sets.Select(set => Originals[set]).Concat(Taken).Order()];
+    /// <summary>What a pass counts for rebuilding the problem, for each unit of its size.</summary>
+    private const int RebuildStepsPerSize = 4;
 
     /// <summary>
     /// Takes sets that are free or an item's only holder, drops items that come with another item, and drops sets that
-    /// lie within one no dearer, until nothing changes. Null if leaving out the unwanted sets leaves an item bare.
+    /// lie within one no dearer, until nothing changes. Null if some item is in none of the allowed sets.
     /// </summary>
-    public static Reduction? Of(CoverProblem problem, Func<int, bool> wanted)
+    public static Reduction? Of(CoverProblem problem, Func<int, bool> allowed)
     {
-        bool[] sets = [.. Enumerable.Range(0, problem.Sets.Length).Select(wanted)];
-        if (!Array.TrueForAll(problem.Holders, holders => Array.Exists(holders, set => sets[set])))
+        int[] allSets = [.. Enumerable.Range(0, problem.Sets.Length)];
+        bool[] liveSets = [.. allSets.Select(allowed)];
+        bool coverable = Array.TrueForAll(problem.Holders, holders => Array.Exists(holders, set => liveSets[set]));
+        if (!coverable)
         {
             return null;
         }
 
-        Reduction now = new Reduction(problem, [.. Enumerable.Range(0, sets.Length)], []).Keep(
-            sets,
-            [.. problem.Holders.Select(_ => true)],
-            []
-        );
-        for (long steps = MostSteps; ; )
+        var unreduced = new Reduction(problem, allSets, Taken: []);
+        Reduction reduction = unreduced.Restrict(liveSets, AllLive(problem.ItemCount), taken: []);
+        var dominance = new Dominance(MostSteps);
+        while (true)
         {
-            CoverProblem p = now.Problem;
-            int[] taken =
-            [
-                .. p
-                    .Holders.Where(holders => holders.Length == 1)
-                    .Select(holders => holders[0])
-                    .Union(Enumerable.Range(0, p.Sets.Length).Where(set => p.Costs[set] == 0)),
-            ];
-            (sets, bool[] items) = (Array.ConvertAll(p.Sets, _ => true), Array.ConvertAll(p.Holders, _ => true));
-            foreach (int set in taken)
+            long sizeBefore = reduction.Problem.Size;
+            reduction = reduction.ReduceOnce(dominance);
+            dominance.Spend(RebuildStepsPerSize * sizeBefore);
+
+            long size = reduction.Problem.Size;
+            if (size == sizeBefore || size == 0 || dominance.StepsLeft < -MostSteps)
             {
-                sets[set] = false;
-                Array.ForEach(p.Sets[set], item => items[item] = false);
-            }
-
-            if (taken.Length == 0)
-            {
-                Inclusions(p.Holders, p.Sets, items, ref steps, (inner, outer) => items[outer] = false);
-                Inclusions(p.Sets, p.Holders, sets, ref steps, (inner, outer) =>
-                    sets[inner] &= p.Costs[outer] > p.Costs[inner]
-                );
-            }
-
-            Reduction next = now.Keep(sets, items, taken);
-            steps -= 4 * p.Size;
-            if (next.Problem.Size == p.Size || next.Problem.Size == 0 || steps < -MostSteps)
-            {
-                return next;
-            }
-
-            now = next;
-        }
-    }
-
-    /// <summary>Reports pairs of live lists of which the first lies within the second. Any such second holds the first's rarest member.</summary>
-    private static void Inclusions(
-        int[][] lists,
-        int[][] containing,
-        bool[] live,
-        ref long steps,
-        Action<int, int> found
-    )
-    {
-        int[] marks = new int[containing.Length];
-        for (int inner = 0; inner < lists.Length && steps > 0; inner++)
-        {
-            if (!live[inner])
-            {
-                continue;
-            }
-
-            Array.ForEach(lists[inner], member => marks[member] = inner + 1);
-            foreach (int outer in containing[lists[inner].MinBy(member => containing[member].Length)])
-            {
-                int spare =
-                    outer != inner && live[outer] && live[inner] ? lists[outer].Length - lists[inner].Length : -1;
-                for (int i = 0; i < lists[outer].Length && spare >= 0; i++, steps--)
-                {
-                    spare -= marks[lists[outer][i]] == inner + 1 ? 0 : 1;
-                }
-
-                steps--;
-                if (spare >= 0)
-                {
-                    found(inner, outer);
-                }
+                return reduction;
             }
         }
     }
 
-    private Reduction Keep(bool[] sets, bool[] items, int[] taken)
+    /// <summary>The original problem's cover, ascending, for a cover of the smaller one.</summary>
+    public int[] Restore(IEnumerable<int> sets) => [.. sets.Select(set => Originals[set]).Concat(Taken).Order()];
+
+    private static bool[] AllLive(int count)
     {
-        int count = 0;
-        int[] numbers = Array.ConvertAll(items, live => live ? count++ : -1);
-        int[] kept =
-        [
-            .. Enumerable
-                .Range(0, sets.Length)
-                .Where(set => sets[set] && Array.Exists(Problem.Sets[set], item => items[item])),
-        ];
+        bool[] live = new bool[count];
+        Array.Fill(live, true);
+        return live;
+    }
+
+    /// <summary>One pass: takes the forced and free sets, or if there are none drops what is dominated.</summary>
+    private Reduction ReduceOnce(Dominance dominance)
+    {
+        bool[] liveSets = AllLive(Problem.Sets.Length);
+        bool[] liveItems = AllLive(Problem.ItemCount);
+        int[] taken = ForcedOrFreeSets();
+        foreach (int set in taken)
+        {
+            liveSets[set] = false;
+            foreach (int item in Problem.Sets[set])
+            {
+                liveItems[item] = false;
+            }
+        }
+
+        if (taken.Length == 0)
+        {
+            dominance.DropItems(Problem, liveItems);
+            dominance.DropSets(Problem, liveSets);
+        }
+
+        return Restrict(liveSets, liveItems, taken);
+    }
+
+    private int[] ForcedOrFreeSets()
+    {
+        IEnumerable<int> forced = Problem.Holders.Where(holders => holders.Length == 1).Select(holders => holders[0]);
+        IEnumerable<int> free = Enumerable.Range(0, Problem.Sets.Length).Where(set => Problem.Costs[set] == 0);
+        return [.. forced.Union(free)];
+    }
+
+    /// <summary>Keeps the live items, and the live sets that hold one of them, and numbers both anew.</summary>
+    private Reduction Restrict(bool[] liveSets, bool[] liveItems, int[] taken)
+    {
+        int[] newNumbers = new int[liveItems.Length];
+        int itemCount = 0;
+        for (int item = 0; item < liveItems.Length; item++)
+        {
+            if (liveItems[item])
+            {
+                newNumbers[item] = itemCount;
+                itemCount++;
+            }
+        }
+
+        bool IsLive(int item) => liveItems[item];
+        bool IsKept(int set) => liveSets[set] && Array.Exists(Problem.Sets[set], IsLive);
+        int[] NewItemsOf(int set)
+        {
+            int[] items = Array.FindAll(Problem.Sets[set], IsLive);
+            return Array.ConvertAll(items, item => newNumbers[item]);
+        }
+
+        int[] kept = [.. Enumerable.Range(0, liveSets.Length).Where(IsKept)];
+        long[] costs = Array.ConvertAll(kept, set => Problem.Costs[set]);
+        int[][] sets = Array.ConvertAll(kept, NewItemsOf);
         return new Reduction(
-            new CoverProblem(
-                Array.ConvertAll(kept, set => Problem.Costs[set]),
-                Array.ConvertAll(kept, set =>
-                    Array.ConvertAll(Array.FindAll(Problem.Sets[set], item => items[item]), item => numbers[item])
-                ),
-                count
-            ),
-            Array.ConvertAll(kept, set => Originals[set]),
-            [.. Taken, .. taken.Select(set => Originals[set])]
+            new CoverProblem(costs, sets, itemCount),
+            Originals: Array.ConvertAll(kept, set => Originals[set]),
+            Taken: [.. Taken, .. taken.Select(set => Originals[set])]
         );
     }
 }
