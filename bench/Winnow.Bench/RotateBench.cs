@@ -4,126 +4,152 @@ using Winnow.Selection.Simulation;
 
 namespace Winnow.Bench;
 
-/// <summary>Every strategy on the rotation paper's three families. A cell is full rotations (mean rotations) at a share of the profit-only strategy's profit.</summary>
+/// <summary>
+/// Every strategy on the rotation paper's three families. A cell is full rotations (mean rotations) at a share of the
+/// profit-only strategy's profit.
+/// </summary>
 internal static class RotateBench
 {
+    private const int Seed = 1;
+
     private static readonly AssignOptions Options = new(Exact: false);
+
+    /// <summary>The row whose profit the others are measured against.</summary>
+    private static readonly Row Baseline = PlainRow(RotationSettings.Profit);
 
     /// <summary>With a strategy's name, only its rows and the baseline are played.</summary>
     public static void Run(string data, string? only)
     {
-        Instance[] Files(string pattern) =>
-            [
-                .. Directory
-                    .GetFiles(Path.Join(data, "rotation"), pattern)
-                    .Order()
-                    .Select(file => InstanceFile.Read(file, Console.Error.WriteLine)),
-            ];
-        Instance[] Generated(int agents, int tasks) =>
-            [Generators.Generate("tests", Generators.DefaultShape("tests", tasks) with { Agents = agents }, 1)];
-        Table(
-            only,
-            [10, 20, 30, 40],
-            [0.05, 0.2, 0.5],
-            [
-                .. new[] { "0.75_ta0.75", "0.75_ta1.00", "1.00_ta0.75", "1.00_ta1.00" }.Select(group =>
-                    ($"aa{group}", Files($"a1?_*aa{group}*"))
-                ),
-            ]
-        );
-        Table(
-            only,
-            [1, 2, 4, 10],
-            [0.01, 0.05],
-            [
-                .. new[] { "a1_*ta0.50*", "a1_*ta0.75*", "a5_*ta0.50*", "a5_*ta0.75*" }.Select(pattern =>
-                    (pattern, Files(pattern))
-                ),
-            ]
-        );
-        Table(
-            only,
-            [10, 20, 30, 40],
-            [0.01, 0.1],
-            [
-                ("20 x 750", Files("a20_*")),
-                ("20 x 1,500", Generated(20, 1500)),
-                ("20 x 3,000", Generated(20, 3000)),
-                ("30 x 3,000", Generated(30, 3000)),
-            ]
-        );
+        string folder = Path.Join(data, "rotation");
+        PrintTable(KnapsackGroups(folder), Rows(gammas: [10, 20, 30, 40], costs: [0.05, 0.2, 0.5]), only);
+        PrintTable(SubsetSumGroups(folder), Rows(gammas: [1, 2, 4, 10], costs: [0.01, 0.05]), only);
+        PrintTable(TestSelectionGroups(folder), Rows(gammas: [10, 20, 30, 40], costs: [0.01, 0.1]), only);
     }
 
     /// <summary>Cycles of 3,000 tests on 30 agents, all available, with the product strategy's values.</summary>
     public static void Speed()
     {
-        Instance instance = Generators.Generate("tests", new Shape(30, 3000, 40, 1, 1), 1);
+        var shape = new Shape(Agents: 30, Tasks: 3000, Cycles: 40, AgentAvailability: 1, TaskAvailability: 1);
+        Instance instance = InstanceGenerator.Generate(InstanceGenerator.Tests, shape, Seed);
         var simulator = new Simulator(instance);
-        var cycles = new List<(double Seconds, double Gap, double Auto)>();
+        var product = new RotationSettings { Strategy = RotationSettings.Product };
+        var auto = new RotationSettings();
+        var productSeconds = new List<double>();
+        var autoSeconds = new List<double>();
+        var gaps = new List<double>();
         foreach (CycleSpec cycle in instance.Cycles)
         {
             RotationCycle posed = simulator.Pose(cycle);
             var clock = Stopwatch.StartNew();
-            Assignment found = Rotation.Choose(posed, new RotationSettings { Strategy = "product" }, Options);
-            double seconds = clock.Elapsed.TotalSeconds;
-            Rotation.Choose(posed, new RotationSettings(), Options);
-            cycles.Add((seconds, 1 - (found.Value / found.Bound), clock.Elapsed.TotalSeconds - seconds));
-            simulator.Record(
-                cycle,
-                Array.ConvertAll(found.Options, option => option < 0 ? -1 : posed.Profits.Agents[option])
-            );
+            Assignment found = Rotation.Choose(posed, product, Options);
+            productSeconds.Add(clock.Elapsed.TotalSeconds);
+
+            clock.Restart();
+            Rotation.Choose(posed, auto, Options);
+            autoSeconds.Add(clock.Elapsed.TotalSeconds);
+
+            gaps.Add(1 - (found.Value / found.Bound));
+            simulator.Record(cycle, posed.Profits.AgentsOf(found.Options));
         }
 
         Workbench.Heading("median time, `product`", "worst gap to the bound", "median time, `auto`");
         Workbench.Row(
-            $"{cycles.Select(c => c.Seconds).Order().ElementAt(20):0.000} s",
-            $"{cycles.Max(c => c.Gap) * 100:0.00}%",
-            $"{cycles.Select(c => c.Auto).Order().ElementAt(20):0.000} s"
+            $"{Median(productSeconds):0.000} s",
+            $"{gaps.Max() * 100:0.00}%",
+            $"{Median(autoSeconds):0.000} s"
         );
     }
 
-    private static void Table(
-        string? only,
-        double[] gammas,
-        double[] costs,
-        (string Name, Instance[] Instances)[] groups
-    )
+    /// <summary>Of an even number of values, the upper of the two in the middle.</summary>
+    private static double Median(List<double> values) => values.Order().ElementAt(values.Count / 2);
+
+    /// <summary>The files' names give the availability of agents after "aa", and that of tasks after "ta".</summary>
+    private static Group[] KnapsackGroups(string folder)
     {
-        (string Label, RotationSettings Settings)[] published =
+        string[] availabilities = ["aa0.75_ta0.75", "aa0.75_ta1.00", "aa1.00_ta0.75", "aa1.00_ta1.00"];
+        return Array.ConvertAll(availabilities, name => new Group(name, ReadFiles(folder, $"a1?_*{name}*")));
+    }
+
+    private static Group[] SubsetSumGroups(string folder)
+    {
+        string[] patterns = ["a1_*ta0.50*", "a1_*ta0.75*", "a5_*ta0.50*", "a5_*ta0.75*"];
+        return Array.ConvertAll(patterns, pattern => new Group(pattern, ReadFiles(folder, pattern)));
+    }
+
+    /// <summary>Only the smallest of the paper's instances is public, so the others are generated.</summary>
+    private static Group[] TestSelectionGroups(string folder) =>
         [
-            ("`profit`", new() { Strategy = "profit" }),
-            .. gammas.Select(gamma =>
-                ($"`switch` {gamma}", new RotationSettings { Strategy = "switch", Gamma = gamma })
-            ),
-            .. new[] { "product", "weighted", "affinity" }.Select(name =>
-                ($"`{name}`", new RotationSettings { Strategy = name })
-            ),
+            new("20 x 750", ReadFiles(folder, "a20_*")),
+            new("20 x 1,500", [GenerateTests(agents: 20, tasks: 1500)]),
+            new("20 x 3,000", [GenerateTests(agents: 20, tasks: 3000)]),
+            new("30 x 3,000", [GenerateTests(agents: 30, tasks: 3000)]),
         ];
-        double[][]? baseline = null;
+
+    private static Instance[] ReadFiles(string folder, string pattern)
+    {
+        IEnumerable<string> files = Directory.GetFiles(folder, pattern).Order();
+        return [.. files.Select(file => InstanceFile.Read(file, Console.Error.WriteLine))];
+    }
+
+    private static Instance GenerateTests(int agents, int tasks)
+    {
+        Shape usual = InstanceGenerator.DefaultShape(InstanceGenerator.Tests, tasks);
+        return InstanceGenerator.Generate(InstanceGenerator.Tests, usual with { Agents = agents }, Seed);
+    }
+
+    /// <summary>The rows below the baseline: the published strategies, those limited, and then auto.</summary>
+    private static Row[] Rows(double[] gammas, double[] costs)
+    {
+        Row[] published =
+        [
+            .. gammas.Select(SwitchRow),
+            PlainRow(RotationSettings.Product),
+            PlainRow(RotationSettings.Weighted),
+            PlainRow(RotationSettings.Affinity),
+        ];
+        return [.. published, LimitedRow(Baseline), .. published.Select(LimitedRow), .. costs.Select(AutoRow)];
+    }
+
+    private static Row PlainRow(string strategy) => new($"`{strategy}`", new RotationSettings { Strategy = strategy });
+
+    private static Row SwitchRow(double gamma) =>
+        new($"`switch` {gamma}", new RotationSettings { Strategy = RotationSettings.Switch, Gamma = gamma });
+
+    private static Row LimitedRow(Row row) => new($"{row.Label}, limited", row.Settings with { Limited = true });
+
+    private static Row AutoRow(double cost) => new($"`auto`, cost {cost * 100}%", new RotationSettings { Cost = cost });
+
+    private static void PrintTable(Group[] groups, Row[] rows, string? only)
+    {
         Workbench.Heading(["strategy", .. groups.Select(group => group.Name)]);
-        foreach (
-            (string label, RotationSettings settings) in published
-                .Concat(published.Select(row => ($"{row.Label}, limited", row.Settings with { Limited = true })))
-                .Concat(costs.Select(cost => ($"`auto`, cost {cost * 100}%", new RotationSettings { Cost = cost })))
-                .Where((row, index) => index == 0 || only is null || row.Item2.Strategy == only)
-        )
+        Simulator[][] baseline = Play(groups, Baseline.Settings);
+        Workbench.Row([Baseline.Label, .. baseline.Zip(baseline, Cell)]);
+        foreach (Row row in rows.Where(row => only is null || row.Settings.Strategy == only))
         {
-            Simulator[][] played =
-            [
-                .. groups
-                    .AsParallel()
-                    .AsOrdered()
-                    .Select(group =>
-                        Array.ConvertAll(group.Instances, instance => new Simulator(instance).Play(settings, Options))
-                    ),
-            ];
-            baseline ??= Array.ConvertAll(played, group => Array.ConvertAll(group, run => run.Profit));
-            Workbench.Row([
-                label,
-                .. played.Zip(baseline, (runs, profits) =>
-                    $"{runs.Average(run => run.FullRotations):0.#} ({runs.Average(run => run.MeanRotations):0.0}) {runs.Zip(profits, (run, profit) => 100 * run.Profit / profit).Average():0.0}"
-                ),
-            ]);
+            Simulator[][] played = Play(groups, row.Settings);
+            Workbench.Row([row.Label, .. played.Zip(baseline, Cell)]);
         }
     }
+
+    /// <summary>For each group, the finished play of each of its instances.</summary>
+    private static Simulator[][] Play(Group[] groups, RotationSettings settings)
+    {
+        Simulator[] PlayGroup(Group group) =>
+            Array.ConvertAll(group.Instances, instance => new Simulator(instance).Play(settings, Options));
+
+        return [.. groups.AsParallel().AsOrdered().Select(PlayGroup)];
+    }
+
+    private static string Cell(Simulator[] runs, Simulator[] baselineRuns)
+    {
+        double fullRotations = runs.Average(run => run.FullRotations);
+        double meanRotations = runs.Average(run => run.MeanRotations);
+        double percent = runs.Zip(baselineRuns, (run, baseline) => 100 * run.Profit / baseline.Profit).Average();
+        return $"{fullRotations:0.#} ({meanRotations:0.0}) {percent:0.0}";
+    }
+
+    /// <summary>A column of a table: the instances that its cells are the means over.</summary>
+    private sealed record Group(string Name, Instance[] Instances);
+
+    private sealed record Row(string Label, RotationSettings Settings);
 }

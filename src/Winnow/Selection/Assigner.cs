@@ -1,134 +1,113 @@
-using Google.OrTools.Sat;
-
 namespace Winnow.Selection;
 
-/// <param name="Seed">Seeds the annealing.</param>
-/// <param name="TimeLimit">Wall time for CP-SAT on a problem of any size. Without it, only small ones get a fixed amount of its work.</param>
-/// <param name="Exact">False to do without CP-SAT, for an answer that is only needed for comparison.</param>
-internal sealed record AssignOptions(
-    int Seed = SeededRandom.DefaultSeed,
-    TimeSpan? TimeLimit = null,
-    bool Exact = true
-);
-
-/// <summary>Solves generalized assignment problems: prices give a bound and a first answer, annealing improves it, and CP-SAT finishes small ones.</summary>
+/// <summary>
+/// Solves generalized assignment problems. Prices on the agents' capacities give a bound and guide a greedy first
+/// answer, annealing improves that, and CP-SAT finishes small problems.
+/// </summary>
 internal static class Assigner
 {
-    /// <summary>A gap that is not worth more work.</summary>
+    /// <summary>A relative gap to the bound that is not worth more work.</summary>
     private const double CloseEnough = 0.0005;
+
+    /// <summary>A relative gap that is only the error of floating-point sums.</summary>
+    private const double RoundingError = 1e-12;
+
+    /// <summary>Added before a bound is rounded down, in case it fell just short of a whole number.</summary>
+    private const double WholeNumberTolerance = 1e-6;
+
+    /// <summary>Without a time limit, CP-SAT gets problems of up to this many options.</summary>
     private const int MostOptionsExact = 120;
+
+    // Each round of pricing reads every option. There are as many rounds as this many reads allow, within a range.
+    private const int PricingReads = 20_000_000;
+    private const int FewestPricingRounds = 3;
+    private const int MostPricingRounds = 40;
+
+    /// <summary>With fewer placed tasks than this for each agent, a problem is coarse-grained.</summary>
+    private const int FewTasksPerAgent = 8;
+
+    // The length of the annealing, for coarse-grained problems and for the others.
+    private const int CoarseMovesPerOption = 40;
+    private const int MostCoarseMoves = 100_000;
+    private const int FineMovesPerOption = 2;
+    private const int MostFineMoves = 200_000;
+
+    /// <summary>A coarse-grained problem's first temperature, as a share of a placed task's mean value.</summary>
+    private const double TemperatureShare = 0.02;
 
     public static Assignment Solve(AssignmentProblem problem, AssignOptions options)
     {
-        int size = problem.Agents.Length;
-        double[] prices = Prices.Uniform(problem);
-        var packing = new Packing(problem, prices);
-        (prices, double bound) = Prices.Refine(
-            problem,
-            prices,
-            packing.BestValue,
-            rounds: Math.Clamp(20_000_000 / Math.Max(1, size), 3, 40),
-            CloseEnough
-        );
-        if (
-            packing.BestValue < bound * (1 - CloseEnough)
-            && new Packing(problem, prices) is var priced
-            && priced.BestValue > packing.BestValue
-        )
+        Assignment found = SolveHeuristically(problem, options.Seed);
+        if (!options.Exact || found.Optimal)
         {
-            packing = priced;
+            return found;
         }
 
-        // With few tasks to an agent, how they fit together matters more than the prices, and heat is needed to find it.
-        int placed = packing.Best.Count(option => option >= 0);
-        bool lumpy = problem.Tasks < 200 || placed < 8 * problem.Capacities.Length;
-        packing.Anneal(
-            prices,
-            moves: problem.Tasks == 0 ? 0
-                : lumpy ? Math.Min(40 * size, 100_000)
-                : Math.Min(2 * size, 200_000),
-            heat: lumpy ? 0.02 * packing.BestValue / Math.Max(1, placed) : 0,
-            enough: bound * (1 - (lumpy ? 1e-12 : CloseEnough)),
-            SeededRandom.For(options.Seed)
-        );
-        double value = problem.ValueOf(packing.Best);
-        bound = Array.TrueForAll(problem.Values, double.IsInteger) ? Math.Floor(bound + 1e-6) : bound;
-        var found = new Assignment(packing.Best, value, bound <= value * (1 + 1e-12) ? value : bound);
-        return options.Exact && !found.Optimal && (size <= MostOptionsExact || options.TimeLimit is not null)
-            ? Finish(problem, found, options)
-            : found;
+        bool affordable = problem.OptionCount <= MostOptionsExact || options.TimeLimit is not null;
+        return affordable ? ExactAssigner.Improve(problem, found, options) : found;
     }
 
-    private static Assignment Finish(AssignmentProblem problem, Assignment known, AssignOptions options)
+    private static Assignment SolveHeuristically(AssignmentProblem problem, int seed)
     {
-        var model = new CpModel();
-        int[] usable = [.. Enumerable.Range(0, problem.Agents.Length).Where(problem.Usable)];
-        Dictionary<int, BoolVar> chosen = usable.ToDictionary(option => option, _ => model.NewBoolVar(""));
-        for (int task = 0; task < problem.Tasks; task++)
+        double[] uniformPrices = Pricing.Uniform(problem);
+        Packing packing = Packing.Greedy(problem, uniformPrices);
+
+        int rounds = PricingRounds(problem);
+        PricedBound priced = Pricing.Refine(problem, uniformPrices, packing.Value, rounds, CloseEnough);
+        if (packing.Value < priced.Bound * (1 - CloseEnough))
         {
-            int[] own =
-            [
-                .. Enumerable
-                    .Range(problem.First[task], problem.First[task + 1] - problem.First[task])
-                    .Where(chosen.ContainsKey),
-            ];
-            model.AddAtMostOne(own.Select(option => (ILiteral)chosen[option]));
-            Array.ForEach(own, option => model.AddHint(chosen[option], known.Options[task] == option));
+            Packing repriced = Packing.Greedy(problem, priced.Prices);
+            if (repriced.Value > packing.Value)
+            {
+                packing = repriced;
+            }
         }
 
-        foreach (IGrouping<int, int> agent in usable.GroupBy(option => problem.Agents[option]))
+        AnnealingSchedule schedule = ScheduleFor(problem, packing, priced.Bound);
+        var annealing = new Annealing(problem, packing, priced.Prices, schedule, SeededRandom.For(seed));
+        int[] best = annealing.Run();
+        double value = problem.ValueOf(best);
+        return new Assignment(best, value, Tighten(problem, priced.Bound, value));
+    }
+
+    private static int PricingRounds(AssignmentProblem problem)
+    {
+        int affordable = PricingReads / Math.Max(1, problem.OptionCount);
+        return Math.Clamp(affordable, FewestPricingRounds, MostPricingRounds);
+    }
+
+    /// <summary>
+    /// A problem with few tasks, in all or to an agent, is coarse-grained: how they fit together matters more than the
+    /// prices, and heat is needed to find it. Any other only gets moves that lose nothing.
+    /// </summary>
+    private static AnnealingSchedule ScheduleFor(AssignmentProblem problem, Packing packing, double bound)
+    {
+        int placed = packing.Options.Count(option => option != Assignment.None);
+        bool coarse = problem.Tasks < Annealing.FewTasks || placed < FewTasksPerAgent * problem.Capacities.Length;
+        if (coarse)
         {
-            model.Add(
-                LinearExpr.WeightedSum(
-                    agent.Select(option => chosen[option]),
-                    agent.Select(option => problem.Weights[option])
-                ) <= problem.Capacities[agent.Key]
+            return new AnnealingSchedule(
+                Moves: Math.Min(CoarseMovesPerOption * problem.OptionCount, MostCoarseMoves),
+                FirstTemperature: TemperatureShare * packing.Value / Math.Max(1, placed),
+                TargetValue: bound * (1 - RoundingError)
             );
         }
 
-        // Values are rounded up to whole numbers, which keeps the bound true.
-        double scale = Array.TrueForAll(problem.Values, value => double.IsInteger(value) && value < 1e12)
-            ? 1
-            : 1e9 / problem.Values.Max();
-        model.Maximize(
-            LinearExpr.WeightedSum(
-                usable.Select(option => chosen[option]),
-                usable.Select(option => (long)Math.Ceiling(problem.Values[option] * scale))
-            )
+        return new AnnealingSchedule(
+            Moves: Math.Min(FineMovesPerOption * problem.OptionCount, MostFineMoves),
+            FirstTemperature: 0,
+            TargetValue: bound * (1 - CloseEnough)
         );
-        using var solver = new CpSolver();
-        CpSolverStatus status = solver.Solve(
-            model,
-            new Effort(options.TimeLimit),
-            options.TimeLimit?.TotalSeconds ?? 0.03,
-            options.Seed
-        );
-        if (status is not (CpSolverStatus.Optimal or CpSolverStatus.Feasible))
+    }
+
+    /// <summary>Rounds the bound down if all values are whole, and to the value found if it is as good.</summary>
+    private static double Tighten(AssignmentProblem problem, double bound, double value)
+    {
+        if (Array.TrueForAll(problem.Values, double.IsInteger))
         {
-            return known;
+            bound = Math.Floor(bound + WholeNumberTolerance);
         }
 
-        int[] found =
-        [
-            .. Enumerable
-                .Range(0, problem.Tasks)
-                .Select(task =>
-                    Enumerable
-                        .Range(problem.First[task], problem.First[task + 1] - problem.First[task])
-                        .FirstOrDefault(
-                            option => chosen.TryGetValue(option, out BoolVar? taken) && solver.BooleanValue(taken),
-                            -1
-                        )
-                ),
-        ];
-        int[] best = problem.ValueOf(found) > known.Value ? found : known.Options;
-        double value = problem.ValueOf(best);
-        return new Assignment(
-            best,
-            value,
-            status == CpSolverStatus.Optimal
-                ? value
-                : Math.Max(value, Math.Min(known.Bound, solver.BestObjectiveBound / scale))
-        );
+        return bound <= value * (1 + RoundingError) ? value : bound;
     }
 }

@@ -1,144 +1,144 @@
 namespace Winnow.Selection;
 
-/// <summary>An assignment within the capacities, built from prices and then improved by annealing.</summary>
+/// <summary>An assignment within the capacities, in which a task can be moved in constant time.</summary>
 internal sealed class Packing
 {
     private readonly AssignmentProblem _problem;
+
+    // The problem's own arrays, one step nearer for the inner loops.
     private readonly int[] _agents;
     private readonly long[] _weights;
     private readonly double[] _values;
-    private readonly int[] _options;
+
+    /// <summary>Each agent's unused capacity.</summary>
     private readonly long[] _room;
+
+    /// <summary>Each agent's tasks, in no particular order.</summary>
     private readonly List<int>[] _tasks;
+
+    /// <summary>Where each assigned task stands in its agent's list.</summary>
     private readonly int[] _places;
 
-    /// <summary>Takes the tasks that gain most for their weight first, each at its best bargain that still has room.</summary>
-    public Packing(AssignmentProblem problem, double[] prices)
+    /// <summary>Starts with every task left out.</summary>
+    private Packing(AssignmentProblem problem)
     {
-        (_problem, _agents, _weights, _values) = (problem, problem.Agents, problem.Weights, problem.Values);
-        (_options, _places, _room) = (new int[problem.Tasks], new int[problem.Tasks], [.. problem.Capacities]);
-        _tasks = [.. _room.Select(_ => new List<int>())];
-        Array.Fill(_options, -1);
-        int[] order = [.. Enumerable.Range(0, problem.Tasks)];
-        Array.Sort(
-            Array.ConvertAll(order, task =>
-                (
-                    Bargain(task, prices) is >= 0 and int option
-                        ? prices[_agents[option]] - (_values[option] / Math.Max(_weights[option], 1e-9))
-                        : double.MaxValue,
-                    task
-                )
-            ),
-            order
-        );
-        foreach (int task in order)
-        {
-            Move(task, Bargain(task, prices));
-        }
-
-        (Best, BestValue) = ([.. _options], Value);
+        _problem = problem;
+        _agents = problem.Agents;
+        _weights = problem.Weights;
+        _values = problem.Values;
+        _room = [.. problem.Capacities];
+        _tasks = [.. problem.Capacities.Select(_ => new List<int>())];
+        _places = new int[problem.Tasks];
+        Options = new int[problem.Tasks];
+        Array.Fill(Options, Assignment.None);
     }
 
-    public int[] Best { get; private set; }
+    /// <summary>Each task's option, or <see cref="Assignment.None"/>. The array changes as tasks move.</summary>
+    public int[] Options { get; }
 
-    public double BestValue { get; private set; }
+    public double Value { get; private set; }
 
-    private double Value { get; set; }
-
-    /// <summary>Moves a task to a random option, pushing up to two others out to wherever they fit, until the value is enough.</summary>
-    public void Anneal(double[] prices, int moves, double heat, double enough, SeededRandom draws)
+    /// <summary>
+    /// Takes the tasks that gain most for their weight first, each with its best option that still has room.
+    /// </summary>
+    public static Packing Greedy(AssignmentProblem problem, double[] prices)
     {
-        Span<(int Task, int Option)> undo = stackalloc (int, int)[3];
-        double temperature = heat;
-        for (int move = 0; move < moves && BestValue < enough; move++)
+        var packing = new Packing(problem);
+        int[] tasks = [.. Enumerable.Range(0, problem.Tasks)];
+
+        // The task's number breaks ties, because the sort is not stable.
+        (double, int)[] keys = Array.ConvertAll(tasks, task => (packing.LossPerWeight(task, prices), task));
+        Array.Sort(keys, tasks);
+        foreach (int task in tasks)
         {
-            temperature = (move & 255) == 0 ? heat * Math.Pow(0.2, (double)move / moves) : temperature;
-            int task = draws.Below(_options.Length);
-            int option = _problem.First[task] + draws.Below(_problem.First[task + 1] - _problem.First[task]);
-            if (option == _problem.First[task + 1] || option == _options[task] || !_problem.Usable(option))
+            packing.Move(task, packing.BestOption(task, prices));
+        }
+
+        return packing;
+    }
+
+    public bool HasRoomFor(int option) => _weights[option] <= _room[_agents[option]];
+
+    public List<int> TasksOn(int agent) => _tasks[agent];
+
+    /// <summary>
+    /// Of the task's options that have room, the one with the best net value at these prices; of equals, the roomiest
+    /// agent's. <see cref="Assignment.None"/> if none has room.
+    /// </summary>
+    public int BestOption(int task, double[] prices)
+    {
+        int best = Assignment.None;
+        double bestNetValue = double.NegativeInfinity;
+        for (int option = _problem.First[task]; option < _problem.First[task + 1]; option++)
+        {
+            int agent = _agents[option];
+            double netValue = _values[option] - (prices[agent] * _weights[option]);
+            if (netValue < bestNetValue || _weights[option] > _room[agent] || _values[option] < 0)
             {
                 continue;
             }
 
-            (double before, int agent, int changed) = (Value, _agents[option], 1);
-            undo[0] = (task, _options[task]);
-            Move(task, -1);
-            for (; changed < undo.Length && _room[agent] < _weights[option]; changed++)
+            if (netValue > bestNetValue || _room[agent] > _room[_agents[best]])
             {
-                int other = _tasks[agent][draws.Below(_tasks[agent].Count)];
-                undo[changed] = (other, _options[other]);
-                Move(other, -1);
-            }
-
-            bool fits = _room[agent] >= _weights[option];
-            for (int i = 0; fits && i < changed; i++)
-            {
-                Move(undo[i].Task, i == 0 ? option : Bargain(undo[i].Task, prices));
-            }
-
-            // Room that falls free is worth part of its price, or the search would never make way for a better fit.
-            double gain = Value - before;
-            foreach ((int moved, int was) in undo[..(heat > 0 ? changed : 0)])
-            {
-                gain += 0.4 * (Charge(was, prices) - Charge(_options[moved], prices));
-            }
-
-            if (!fits || (gain < 0 && gain < temperature * Math.Log(1 - draws.Fraction())))
-            {
-                foreach ((int moved, int was) in undo[..changed])
-                {
-                    Move(moved, was);
-                }
-            }
-            else if (Value > BestValue && (_options.Length < 200 || heat == 0))
-            {
-                // With no heat the value never falls, so copying can wait until the end.
-                (Best, BestValue) = (heat == 0 ? _options : [.. _options], Value);
-            }
-        }
-
-        (Best, BestValue) = Value > BestValue ? (_options, Value) : (Best, BestValue);
-    }
-
-    /// <summary>The task's best option at these prices among those with room; of equals, the roomiest agent's. -1 if none.</summary>
-    private int Bargain(int task, double[] prices)
-    {
-        (int best, double gain) = (-1, double.NegativeInfinity);
-        for (int option = _problem.First[task]; option < _problem.First[task + 1]; option++)
-        {
-            int agent = _agents[option];
-            double offer = _values[option] - (prices[agent] * _weights[option]);
-            if (
-                offer >= gain
-                && _weights[option] <= _room[agent]
-                && _values[option] >= 0
-                && (offer > gain || _room[agent] > _room[_agents[best]])
-            )
-            {
-                (best, gain) = (option, offer);
+                best = option;
+                bestNetValue = netValue;
             }
         }
 
         return best;
     }
 
-    private double Charge(int option, double[] prices) => option < 0 ? 0 : prices[_agents[option]] * _weights[option];
-
-    private void Move(int task, int option)
+    /// <summary>Gives the task another option, or leaves it out. The caller sees to it that there is room.</summary>
+    public void Move(int task, int option)
     {
-        if (_options[task] is >= 0 and int old)
+        int old = Options[task];
+        if (old != Assignment.None)
         {
-            List<int> list = _tasks[_agents[old]];
-            _places[list[_places[task]] = list[^1]] = _places[task];
-            list.RemoveAt(list.Count - 1);
-            (_room[_agents[old]], Value) = (_room[_agents[old]] + _weights[old], Value - _values[old]);
+            Unload(task, old);
         }
 
-        if ((_options[task] = option) >= 0)
+        Options[task] = option;
+        if (option != Assignment.None)
         {
-            _places[task] = _tasks[_agents[option]].Count;
-            _tasks[_agents[option]].Add(task);
-            (_room[_agents[option]], Value) = (_room[_agents[option]] - _weights[option], Value + _values[option]);
+            Load(task, option);
         }
+    }
+
+    /// <summary>By how much the price exceeds the density of the task's best option; negative if it gains.</summary>
+    private double LossPerWeight(int task, double[] prices)
+    {
+        int option = BestOption(task, prices);
+        if (option == Assignment.None)
+        {
+            return double.MaxValue;
+        }
+
+        return prices[_agents[option]] - _problem.Density(option);
+    }
+
+    private void Load(int task, int option)
+    {
+        int agent = _agents[option];
+        List<int> tasks = _tasks[agent];
+        _places[task] = tasks.Count;
+        tasks.Add(task);
+        _room[agent] -= _weights[option];
+        Value += _values[option];
+    }
+
+    private void Unload(int task, int option)
+    {
+        int agent = _agents[option];
+        List<int> tasks = _tasks[agent];
+
+        // The agent's last task fills the gap.
+        int place = _places[task];
+        int last = tasks[^1];
+        tasks[place] = last;
+        _places[last] = place;
+        tasks.RemoveAt(tasks.Count - 1);
+
+        _room[agent] += _weights[option];
+        Value -= _values[option];
     }
 }
