@@ -1,6 +1,6 @@
-using System.Xml.Linq;
 using Winnow.Cli.Output;
 using Winnow.Metamorphic;
+using Winnow.Reporting;
 
 namespace Winnow.Cli.Morph;
 
@@ -16,48 +16,38 @@ internal sealed class MorphJUnit(MorphOutcome outcome)
 
     public void Write(Stream stream)
     {
-        List<XElement> cases = [.. outcome.Result.Relations.Select(relation => Case(relation.Name, Verdict(relation)))];
+        List<JUnitCase> cases = [.. outcome.Result.Relations.Select(CaseOf)];
         if (outcome.Problem is not null)
         {
-            var error = new XElement("error", new XAttribute("message", Safe(outcome.Problem)));
-            cases.Add(Case("the campaign ends", error));
+            var error = new JUnitOutcome(JUnitOutcome.Error, Safe(outcome.Problem));
+            cases.Add(new JUnitCase(Suite, "the campaign ends", [error]));
         }
 
-        var suite = new XElement(
-            "testsuite",
-            new XAttribute("name", Suite),
-            new XAttribute("tests", cases.Count),
-            new XAttribute("failures", cases.Elements("failure").Count()),
-            new XAttribute("errors", cases.Elements("error").Count()),
-            new XAttribute("skipped", cases.Elements("skipped").Count()),
-            cases
-        );
-        new XDocument(suite).Save(stream);
+        var document = new JUnitDocument(Suite, cases) { ByteOrderMark = true };
+        document.Write(stream);
     }
 
-    /// <summary>Shows control characters as codes, and drops the last two characters, which XML cannot hold.</summary>
+    /// <summary>Shows control characters as codes, and drops U+FFFE and U+FFFF, which XML cannot hold.</summary>
     private static string Safe(string text) => string.Concat(Terminal.Safe(text).Where(letter => letter < '\uFFFE'));
 
-    private static XElement Case(string name, XElement? verdict) =>
-        new("testcase", new XAttribute("classname", Suite), new XAttribute("name", Safe(name)), verdict);
+    private JUnitCase CaseOf(RelationResult relation) => new(Suite, Safe(relation.Name), OutcomesOf(relation));
 
-    /// <summary>Null for a pass.</summary>
-    private XElement? Verdict(RelationResult relation)
+    private JUnitOutcome[] OutcomesOf(RelationResult relation)
     {
         if (relation.Trials == 0)
         {
-            return new XElement("skipped");
+            return [new JUnitOutcome(JUnitOutcome.Skipped)];
         }
 
         bool withinGate = outcome.Gate is not null && !outcome.OverGate;
         if (relation.Violations == 0 || withinGate)
         {
-            return null;
+            return [];
         }
 
         string message = MorphOutcome.ViolationsInTrials(relation.Violations, relation.Trials);
         IEnumerable<string> lines = outcome.FindingsOf(relation).Take(MostListed).Select(Describe);
-        return new XElement("failure", new XAttribute("message", message), string.Join('\n', lines));
+        return [new JUnitOutcome(JUnitOutcome.Failure, message, string.Join('\n', lines))];
     }
 
     private string Describe(Finding finding)

@@ -1,100 +1,123 @@
-using System.Globalization;
-using System.Xml;
 using Winnow.Model;
 
 namespace Winnow.Reporting;
 
-/// <summary>A whole run as one JUnit report, in Surefire's dialect. Every test is in it, so that a CI server shows what did not run.</summary>
+/// <summary>
+/// A whole run as one JUnit report, in Surefire's dialect. Every test is in it, so that a CI server shows what did not
+/// run.
+/// </summary>
 internal static class JUnitWriter
 {
+    private const string Suite = "winnow";
+
+    /// <summary>Up to this many small letters after the last dot are taken for a file's ending, as in a.py.</summary>
+    private const int LongestFileEnding = 3;
+
     public static void Write(Stream stream, RunResult result)
     {
-        string[] problems =
+        JUnitCase[] cases = [.. result.Tests.Select(CaseOfTest), .. Problems(result).Select(CaseOfProblem)];
+        var document = new JUnitDocument(Suite, cases)
+        {
+            Seconds = result.Elapsed.TotalSeconds,
+            WithinTestSuites = true,
+        };
+        document.Write(stream);
+    }
+
+    private static List<string> Problems(RunResult result)
+    {
+        List<string> problems =
         [
             .. result.Problems.Select(problem => $"{problem.Message}\n{problem.Output}".TrimEnd()),
-            .. result.Interrupted ? ["the run was interrupted"] : Array.Empty<string>(),
         ];
-        int Count(params TestStatus[] statuses) => result.Tests.Count(test => statuses.Contains(test.Status));
-        using var xml = XmlWriter.Create(
-            stream,
-            new XmlWriterSettings { Indent = true, Encoding = new System.Text.UTF8Encoding(false) }
-        );
-        xml.WriteStartElement("testsuites");
-        xml.WriteStartElement("testsuite");
-        xml.Attributes(
-            ("name", "winnow"),
-            ("tests", result.Tests.Count + problems.Length),
-            ("failures", Count(TestStatus.Failed)),
-            ("errors", Count(TestStatus.Missing) + problems.Length),
-            ("skipped", Count(TestStatus.Skipped, TestStatus.LeftOut, TestStatus.Stopped)),
-            ("time", Seconds(result.Elapsed.TotalSeconds))
-        );
-        foreach (TestReport test in result.Tests)
+        if (result.Interrupted)
         {
-            WriteCase(xml, test);
+            problems.Add("the run was interrupted");
         }
 
-        foreach ((int place, string problem) in problems.Index())
-        {
-            xml.WriteStartElement("testcase");
-            xml.Attributes(("classname", "winnow"), ("name", $"problem {place + 1}"));
-            xml.Element("error", problem, ("message", problem.Split('\n')[0]));
-            xml.WriteEndElement();
-        }
+        return problems;
     }
 
-    private static string? Seconds(double? seconds) => seconds?.ToString("0.######", CultureInfo.InvariantCulture);
-
-    private static void WriteCase(XmlWriter xml, TestReport test)
+    private static JUnitCase CaseOfProblem(string problem, int place)
     {
-        // Where a dotted name has a class, servers group by it. Joined again, the two give the id.
-        int end = test.Id.Text.IndexOfAny(['(', '[', ' ', ':']) is >= 0 and int stop ? stop : test.Id.Text.Length;
-        int dot =
-            test.Id.Text.Contains("::", StringComparison.Ordinal) || test.Id.Text.EndsWith('.')
-                ? -1
-                : test.Id.Text.AsSpan(0, end).LastIndexOf('.');
-        bool fileEnding =
-            test.Id.Text.Length - dot <= 4 && !test.Id.Text.AsSpan(dot + 1).ContainsAnyExceptInRange('a', 'z');
-        (string className, string name) =
-            dot > 0 && !fileEnding && test.Id.Text[..dot] != test.Id.Text[(dot + 1)..]
-                ? (test.Id.Text[..dot], test.Id.Text[(dot + 1)..])
-                : (test.Id.Text, test.Id.Text);
-        TestResult[] failures =
-        [
-            .. test.Attempts.SelectMany(attempt =>
-                Enumerable.Repeat(attempt, attempt.Reruns + (attempt.Outcome == Outcome.Failed ? 1 : 0))
-            ),
-        ];
-        xml.WriteStartElement("testcase");
-        xml.Attributes(
-            ("classname", className),
-            ("name", name),
-            ("time", Seconds(test.Attempts is [.., var last] ? last.Duration : null))
-        );
-        foreach ((int place, TestResult failure) in failures.Index())
+        string firstLine = problem.Split('\n')[0];
+        return new JUnitCase(Suite, $"problem {place + 1}", [new JUnitOutcome(JUnitOutcome.Error, firstLine, problem)]);
+    }
+
+    private static JUnitCase CaseOfTest(TestReport test)
+    {
+        List<JUnitOutcome> outcomes = Failures(test);
+        if (WhyNotRun(test.Status) is { } reason)
         {
-            xml.Element(
-                test.Status == TestStatus.Flaky ? "flakyFailure"
-                    : place == 0 ? "failure"
-                    : "rerunFailure",
-                Markup.Plain(failure.Output ?? ""),
-                ("message", $"failed on {failure.Agent}")
-            );
+            outcomes.Add(reason);
         }
 
-        (string Element, string Message)? excuse = test.Status switch
+        (string className, string name) = SplitName(test.Id.Text);
+        double? seconds = test.Attempts is [.., var last] ? last.Duration : null;
+        return new JUnitCase(className, name, [.. outcomes], seconds);
+    }
+
+    /// <summary>
+    /// Where a dotted name has a class, servers group by it. Joined again, the two give the id. Any other id stands
+    /// for both, so one whose halves are equal is not split.
+    /// </summary>
+    private static (string ClassName, string Name) SplitName(string id)
+    {
+        if (id.Contains("::", StringComparison.Ordinal) || id.EndsWith('.'))
         {
-            TestStatus.Skipped => ("skipped", "skipped by its framework"),
-            TestStatus.LeftOut => ("skipped", "left out for the budget"),
-            TestStatus.Stopped => ("skipped", "the run was stopped before it"),
-            TestStatus.Missing => ("error", "it was planned, and has no result"),
+            return (id, id);
+        }
+
+        // A dot among a test's arguments does not end its class.
+        int argumentsStart = id.AsSpan().IndexOfAny("([ :");
+        ReadOnlySpan<char> dottedName = argumentsStart < 0 ? id : id.AsSpan(0, argumentsStart);
+        int dot = dottedName.LastIndexOf('.');
+        if (dot <= 0)
+        {
+            return (id, id);
+        }
+
+        string className = id[..dot];
+        string name = id[(dot + 1)..];
+        bool isFileEnding = name.Length <= LongestFileEnding && !name.AsSpan().ContainsAnyExceptInRange('a', 'z');
+        return isFileEnding || className == name ? (id, id) : (className, name);
+    }
+
+    /// <summary>One for each time that the test failed, with the reruns that its framework made itself.</summary>
+    private static List<JUnitOutcome> Failures(TestReport test)
+    {
+        var failures = new List<JUnitOutcome>();
+        foreach (TestResult attempt in test.Attempts)
+        {
+            int timesFailed = attempt.Outcome == Outcome.Failed ? attempt.Reruns + 1 : attempt.Reruns;
+            for (int i = 0; i < timesFailed; i++)
+            {
+                string element = FailureElement(test.Status, isFirst: failures.Count == 0);
+                string output = Markup.Plain(attempt.Output ?? "");
+                failures.Add(new JUnitOutcome(element, $"failed on {attempt.Agent}", output));
+            }
+        }
+
+        return failures;
+    }
+
+    private static string FailureElement(TestStatus status, bool isFirst)
+    {
+        if (status == TestStatus.Flaky)
+        {
+            return "flakyFailure";
+        }
+
+        return isFirst ? JUnitOutcome.Failure : "rerunFailure";
+    }
+
+    private static JUnitOutcome? WhyNotRun(TestStatus status) =>
+        status switch
+        {
+            TestStatus.Skipped => new(JUnitOutcome.Skipped, "skipped by its framework", Text: ""),
+            TestStatus.LeftOut => new(JUnitOutcome.Skipped, "left out for the budget", Text: ""),
+            TestStatus.Stopped => new(JUnitOutcome.Skipped, "the run was stopped before it", Text: ""),
+            TestStatus.Missing => new(JUnitOutcome.Error, "it was planned, and has no result", Text: ""),
             _ => null,
         };
-        if (excuse is (string element, string message))
-        {
-            xml.Element(element, null, ("message", message));
-        }
-
-        xml.WriteEndElement();
-    }
 }
