@@ -1,10 +1,12 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
+using Winnow.Configuration;
 using Winnow.History;
 using Winnow.Reporting.Project;
 
 namespace Winnow.Cli.Commands;
 
+/// <summary><c>winnow report</c>: saves the <see cref="ProjectReport"/>.</summary>
 internal sealed class ReportCommand : Command
 {
     private const string DefaultFile = "winnow-report.html";
@@ -29,7 +31,10 @@ internal sealed class ReportCommand : Command
             )
         )
     {
-        Array.ForEach([_out, _cycle, CommonOptions.Config, CommonOptions.Store], Options.Add);
+        Options.Add(_out);
+        Options.Add(_cycle);
+        Options.Add(CommonOptions.Config);
+        Options.Add(CommonOptions.Store);
         SetAction(Run);
     }
 
@@ -37,22 +42,24 @@ internal sealed class ReportCommand : Command
     {
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
-        (Findings findings, string file) = (
-            Findings.Read(store, parsed.GetValue(_cycle), workspace.Config),
-            parsed.GetValue(_out) ?? DefaultFile
-        );
+        Config config = workspace.Config;
+        Findings findings = Findings.Read(store, parsed.GetValue(_cycle), config.Lab, config.Ranker);
+
+        string file = parsed.GetValue(_out) ?? DefaultFile;
         ProjectReport.Save(file, findings);
+
+        string cycle = findings.Cycle.Cycle.Name;
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json =>
             {
                 json.WriteString("file", file);
-                json.WriteString("cycle", findings.Cycle.Cycle.Name);
+                json.WriteString("cycle", cycle);
             });
         }
         else
         {
-            Terminal.Out.Line($"Wrote {file}, on cycle {findings.Cycle.Cycle.Name}.");
+            Terminal.Out.Line($"Wrote {file}, on cycle {cycle}.");
         }
     }
 }

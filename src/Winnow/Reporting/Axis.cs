@@ -3,7 +3,21 @@ namespace Winnow.Reporting;
 /// <summary>Round places for the marks on an axis.</summary>
 internal static class Axis
 {
-    private const int MostTicks = 8;
+    /// <summary>Stands in for a length of zero, which has no logarithm and cannot be divided by.</summary>
+    public const double ShortestLength = 1e-9;
+
+    /// <summary>The most steps from one end of an axis to the other.</summary>
+    private const int MostSteps = 8;
+
+    /// <summary>In steps. It keeps a tick at the very end, where rounding leaves the length just short.</summary>
+    private const double Tolerance = 1e-9;
+
+    private const double Minute = 60;
+    private const double Hour = 3600;
+
+    private static readonly int[] DecimalSteps = [1, 2, 5, 10, 20];
+
+    /// <summary>In seconds.</summary>
     private static readonly double[] ClockSteps =
     [
         1,
@@ -12,32 +26,51 @@ internal static class Axis
         10,
         15,
         30,
-        60,
-        120,
-        300,
-        600,
-        900,
-        1800,
-        3600,
-        7200,
-        10800,
-        21600,
-        43200,
+        Minute,
+        2 * Minute,
+        5 * Minute,
+        10 * Minute,
+        15 * Minute,
+        30 * Minute,
+        Hour,
+        2 * Hour,
+        3 * Hour,
+        6 * Hour,
+        12 * Hour,
     ];
 
     /// <summary>From 0 up to a number of seconds, in steps that suit a clock.</summary>
-    public static IEnumerable<double> TimeTicks(double length) =>
-        length < MostTicks ? Ticks(length)
-        : Array.Find(ClockSteps, step => length / step <= MostTicks) is > 0 and double step ? Multiples(step, length)
-        : Ticks(length / 3600).Select(hours => hours * 3600);
+    public static IEnumerable<double> TimeTicks(double length)
+    {
+        // There is room for steps of a second or less.
+        if (length < MostSteps)
+        {
+            return Ticks(length);
+        }
+
+        foreach (double step in ClockSteps)
+        {
+            if (length / step <= MostSteps)
+            {
+                return Multiples(step, length);
+            }
+        }
+
+        return Ticks(length / Hour).Select(hours => hours * Hour);
+    }
 
     /// <summary>From 0 up to a value, in steps of 1, 2 or 5 times a power of ten.</summary>
     public static IEnumerable<double> Ticks(double length)
     {
-        double power = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(length, 1e-9) / MostTicks)));
-        return Multiples(power * Array.Find([1, 2, 5, 10, 20], times => length / (power * times) <= MostTicks), length);
+        double smallestStep = Math.Max(length, ShortestLength) / MostSteps;
+        double powerOfTen = Math.Pow(10, Math.Floor(Math.Log10(smallestStep)));
+        int factor = Array.Find(DecimalSteps, times => length / (powerOfTen * times) <= MostSteps);
+        return Multiples(powerOfTen * factor, length);
     }
 
-    private static IEnumerable<double> Multiples(double step, double length) =>
-        Enumerable.Range(0, (int)((length / step) + 1e-9) + 1).Select(count => count * step);
+    private static IEnumerable<double> Multiples(double step, double length)
+    {
+        int steps = (int)((length / step) + Tolerance);
+        return Enumerable.Range(0, steps + 1).Select(count => count * step);
+    }
 }

@@ -3,20 +3,38 @@ using System.Xml;
 
 namespace Winnow.Reporting;
 
-/// <summary>A line of a <see cref="LineChart"/>. A guide is a dashed reference.</summary>
-internal sealed record Series(string Name, IReadOnlyList<(double X, double Y)> Points, bool Guide = false);
-
 /// <summary>Shares from 0 to 1 against a number that starts at 0.</summary>
-/// <param name="Across">What the horizontal axis shows.</param>
-/// <param name="Lines">The lines.</param>
-internal sealed record LineChart(string Across, IReadOnlyList<Series> Lines)
+/// <param name="xTitle">What the horizontal axis shows.</param>
+/// <param name="lines">The lines.</param>
+internal sealed class LineChart(string xTitle, IReadOnlyList<Series> lines)
 {
-    private const double Left = 52;
-    private const double Top = 10;
-    private const double Width = 410;
-    private const double Height = 200;
+    // Sizes are in the units of the picture's view box.
+    private const double PlotLeft = 52;
+    private const double PlotTop = 10;
+    private const double PlotWidth = 410;
+    private const double PlotHeight = 200;
+    private const double PlotRight = PlotLeft + PlotWidth;
+    private const double PlotBottom = PlotTop + PlotHeight;
+    private const double Width = PlotRight + 24;
+    private const double Height = PlotBottom + 46;
+    private const double XLabelBaseline = PlotBottom + 19;
+    private const double XTitleBaseline = PlotBottom + 40;
+    private const double YLabelEnd = PlotLeft - 7;
+    private const double YLabelDrop = 4;
+    private const int DotRadius = 3;
+
+    /// <summary>A line with this many points is thinned evenly.</summary>
     private const int MostPoints = 400;
+
+    /// <summary>A line with more points has no dots on them.</summary>
     private const int MostDots = 40;
+
+    /// <summary>page.css has the colours <c>s0</c> to <c>s9</c>.</summary>
+    private const int Colours = 10;
+
+    private static readonly double[] GridShares = [0, 0.25, 0.5, 0.75, 1];
+
+    private readonly double _largestX = LargestX(lines);
 
     public Func<double, string> FormatX { get; init; } = value => $"{value:#,0.###}";
 
@@ -24,71 +42,84 @@ internal sealed record LineChart(string Across, IReadOnlyList<Series> Lines)
 
     public void WriteTo(Page page)
     {
-        XmlWriter svg = page.Html;
-        double end = Math.Max(
-            1e-9,
-            Lines.SelectMany(line => line.Points).Select(point => point.X).DefaultIfEmpty(1).Max()
-        );
-        double X(double value) => Left + (Width * value / end);
-        static double Y(double share) => Top + (Height * (1 - Math.Clamp(share, 0, 1)));
-        string Style(int place) => Lines[place].Guide ? "soft" : $"s{place % 10}";
-        page.Within("svg", "lines", () =>
-        {
-            svg.Attributes(
-                ("viewBox", $"0 0 {Left + Width + 24} {Top + Height + 46}"),
-                ("role", "img"),
-                ("aria-label", $"{string.Join(", ", Lines.Select(line => line.Name))}, by {Across}")
-            );
-            foreach (double share in new[] { 0, 0.25, 0.5, 0.75, 1 })
-            {
-                svg.Element("line", null, ("x1", Left), ("x2", Left + Width), ("y1", Y(share)), ("y2", Y(share)));
-                svg.Element("text", FormatY(share), ("x", Left - 7), ("y", Y(share) + 4), ("text-anchor", "end"));
-            }
-
-            Axis.Ticks(end)
-                .ToList()
-                .ForEach(tick =>
-                    svg.Element(
-                        "text",
-                        FormatX(tick),
-                        ("x", X(tick)),
-                        ("y", Top + Height + 19),
-                        ("text-anchor", "middle")
-                    )
-                );
-            svg.Element("text", Across, ("x", Left + (Width / 2)), ("y", Top + Height + 40), ("text-anchor", "middle"));
-            foreach ((int place, Series line) in Lines.Index())
-            {
-                page.Within("g", Style(place), () =>
-                {
-                    IEnumerable<(double X, double Y)> points = line.Points.Where(
-                        (_, index) => index % (1 + (line.Points.Count / MostPoints)) == 0
-                    );
-                    svg.Element(
-                        "polyline",
-                        null,
-                        ("class", line.Guide ? "guide" : null),
-                        (
-                            "points",
-                            string.Join(
-                                ' ',
-                                points.Select(point =>
-                                    string.Create(CultureInfo.InvariantCulture, $"{X(point.X):0.#},{Y(point.Y):0.#}")
-                                )
-                            )
-                        )
-                    );
-                    foreach ((double x, double y) in line.Guide || line.Points.Count > MostDots ? [] : line.Points)
-                    {
-                        page.Within("circle", null, () =>
-                        {
-                            svg.Attributes(("cx", X(x)), ("cy", Y(y)), ("r", 3));
-                            svg.Element("title", $"{line.Name}: {FormatY(y)} at {FormatX(x)}");
-                        });
-                    }
-                });
-            }
-        });
-        page.Legend(Lines.Select((line, place) => (line.Name, Style(place))));
+        page.Within("svg", "lines", () => WritePicture(page));
+        page.Legend(lines.Select((line, index) => (line.Name, StyleOf(index))));
     }
+
+    private static double LargestX(IReadOnlyList<Series> lines)
+    {
+        double largest = lines.SelectMany(line => line.Points).Select(point => point.X).DefaultIfEmpty(1).Max();
+        return Math.Max(Axis.ShortestLength, largest);
+    }
+
+    private static double Y(double share) => PlotTop + (PlotHeight * (1 - Math.Clamp(share, 0, 1)));
+
+    private double X(double value) => PlotLeft + (PlotWidth * value / _largestX);
+
+    private string StyleOf(int index) => lines[index].Guide ? "soft" : $"s{index % Colours}";
+
+    private void WritePicture(Page page)
+    {
+        string names = string.Join(", ", lines.Select(line => line.Name));
+        page.Html.Attributes(
+            ("viewBox", $"0 0 {Width} {Height}"),
+            ("role", "img"),
+            ("aria-label", $"{names}, by {xTitle}")
+        );
+        WriteYAxis(page.Html);
+        WriteXAxis(page.Html);
+        foreach ((int index, Series line) in lines.Index())
+        {
+            page.Within("g", StyleOf(index), () => WriteSeries(page, line));
+        }
+    }
+
+    private void WriteYAxis(XmlWriter svg)
+    {
+        foreach (double share in GridShares)
+        {
+            double y = Y(share);
+            svg.Element("line", null, ("x1", PlotLeft), ("x2", PlotRight), ("y1", y), ("y2", y));
+            svg.Element("text", FormatY(share), ("x", YLabelEnd), ("y", y + YLabelDrop), ("text-anchor", "end"));
+        }
+    }
+
+    private void WriteXAxis(XmlWriter svg)
+    {
+        foreach (double tick in Axis.Ticks(_largestX))
+        {
+            svg.Element("text", FormatX(tick), ("x", X(tick)), ("y", XLabelBaseline), ("text-anchor", "middle"));
+        }
+
+        double middle = PlotLeft + (PlotWidth / 2);
+        svg.Element("text", xTitle, ("x", middle), ("y", XTitleBaseline), ("text-anchor", "middle"));
+    }
+
+    private void WriteSeries(Page page, Series line)
+    {
+        int stride = 1 + (line.Points.Count / MostPoints);
+        IEnumerable<string> corners = line.Points.Where((_, index) => index % stride == 0).Select(Coordinates);
+        page.Html.Element(
+            "polyline",
+            null,
+            ("class", line.Guide ? "guide" : null),
+            ("points", string.Join(' ', corners))
+        );
+        if (line.Guide || line.Points.Count > MostDots)
+        {
+            return;
+        }
+
+        foreach ((double x, double y) in line.Points)
+        {
+            page.Within("circle", null, () =>
+            {
+                page.Html.Attributes(("cx", X(x)), ("cy", Y(y)), ("r", DotRadius));
+                page.Html.Element("title", $"{line.Name}: {FormatY(y)} at {FormatX(x)}");
+            });
+        }
+    }
+
+    private string Coordinates((double X, double Y) point) =>
+        string.Create(CultureInfo.InvariantCulture, $"{X(point.X):0.#},{Y(point.Y):0.#}");
 }

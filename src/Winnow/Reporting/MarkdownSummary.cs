@@ -1,3 +1,4 @@
+using System.Net;
 using Winnow.Model;
 using Winnow.Text;
 
@@ -6,70 +7,126 @@ namespace Winnow.Reporting;
 /// <summary>A run in Markdown, for a CI job's page. It stays well under GitHub's limit of 1 MiB.</summary>
 internal static class MarkdownSummary
 {
+    /// <summary>How many errors, and how many tests of one status, are shown with their output.</summary>
     private const int MostExplained = 20;
-    private const int MostNamed = 100;
-    private const int MostOutput = 3000;
+
+    /// <summary>How many further tests of one status are listed.</summary>
+    private const int MostListed = 100;
+
+    /// <summary>In characters. Of a longer output, the end is kept.</summary>
+    private const int LongestOutput = 3000;
+
+    /// <summary>In characters. Of a longer id or message, the start is kept.</summary>
+    private const int LongestName = 300;
 
     public static void Write(TextWriter page, RunResult result)
     {
-        (TestStatus Status, string Label)[] kinds =
-        [
-            (TestStatus.Failed, "Failed"),
-            (TestStatus.Missing, "No result"),
-            (TestStatus.Flaky, "Flaky"),
-            (TestStatus.Stopped, "Stopped before"),
-            (TestStatus.LeftOut, "Left out"),
-            (TestStatus.Skipped, "Skipped"),
-            (TestStatus.Passed, "Passed"),
-        ];
-        ILookup<TestStatus, TestReport> tests = result.Tests.ToLookup(test => test.Status);
-        kinds = Array.FindAll(kinds, kind =>
-            tests[kind.Status].Any() || kind.Status is TestStatus.Failed or TestStatus.LeftOut or TestStatus.Passed
-        );
-        string verdict =
-            result.Incomplete ? "Incomplete"
-            : tests[TestStatus.Failed].Any() ? "Failed"
-            : "Passed";
-        page.WriteLine(
-            $"## {verdict}: ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}\n"
-        );
-        page.WriteLine(
-            $"| {string.Join(" | ", kinds.Select(kind => kind.Label))} |\n|{string.Concat(kinds.Select(_ => " ---: |"))}\n| {string.Join(" | ", kinds.Select(kind => $"{tests[kind.Status].Count():N0}"))} |\n"
-        );
-        result
-            .Problems.Take(MostExplained)
-            .ToList()
-            .ForEach(problem => page.WriteLine(Folded($"Error: {Code(problem.Message)}", problem.Output)));
-        foreach (
-            (TestStatus status, string label) in kinds.Where(kind =>
-                kind.Status is not (TestStatus.Passed or TestStatus.Skipped) && tests[kind.Status].Any()
-            )
-        )
+        List<Group> groups = GroupByStatus(result);
+        WriteHeading(page, result);
+        WriteCounts(page, groups);
+        foreach (RunnerException problem in result.Problems.Take(MostExplained))
         {
-            TestReport[] all = [.. tests[status]];
-            int explained = status is TestStatus.Failed or TestStatus.Flaky ? Math.Min(all.Length, MostExplained) : 0;
-            Array.ForEach(all[..explained], test =>
-                page.WriteLine(Folded($"{label}: {Code(test.Id)}", test.Output ?? ""))
-            );
-            if (all.Length > explained)
+            WriteOutput(page, "Error", problem.Message, problem.Output);
+        }
+
+        foreach (Group group in groups)
+        {
+            if (group.Status is not (TestStatus.Passed or TestStatus.Skipped))
             {
-                string more =
-                    all.Length - explained > MostNamed ? $"\nand {all.Length - explained - MostNamed:N0} more" : "";
-                page.WriteLine(
-                    $"<details><summary>{label}: {all.Length - explained:N0}{(explained > 0 ? " more" : "")}</summary><pre>{Text(string.Join('\n', all.Skip(explained).Take(MostNamed).Select(test => Short(test.Id))) + more)}</pre></details>\n"
-                );
+                WriteTests(page, group);
             }
         }
     }
 
-    private static string Short(string text) => text.Length <= 300 ? text : $"{text[..300]}...";
+    /// <summary>The failed, left-out and passed tests are counted even where there are none.</summary>
+    private static List<Group> GroupByStatus(RunResult result)
+    {
+        ILookup<TestStatus, TestReport> tests = result.Tests.ToLookup(test => test.Status);
+        Group With(TestStatus status, string label) => new(status, label, [.. tests[status]]);
 
-    private static string Code(string text) => $"<code>{Text(Short(text))}</code>";
+        List<Group> groups =
+        [
+            With(TestStatus.Failed, "Failed"),
+            With(TestStatus.Missing, "No result"),
+            With(TestStatus.Flaky, "Flaky"),
+            With(TestStatus.Stopped, "Stopped before"),
+            With(TestStatus.LeftOut, "Left out"),
+            With(TestStatus.Skipped, "Skipped"),
+            With(TestStatus.Passed, "Passed"),
+        ];
+        return groups.FindAll(group =>
+            group.Tests.Length > 0 || group.Status is TestStatus.Failed or TestStatus.LeftOut or TestStatus.Passed
+        );
+    }
 
-    private static string Folded(string summary, string output) =>
-        $"<details><summary>{summary}</summary><pre>{Text(Markup.Plain(output.Length <= MostOutput ? output : output[^MostOutput..]))}</pre></details>\n";
+    private static void WriteHeading(TextWriter page, RunResult result)
+    {
+        string ran = $"{result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")}";
+        page.WriteLine($"## {VerdictOf(result)}: ran {ran} in {Durations.Format(result.Elapsed)}\n");
+    }
+
+    private static string VerdictOf(RunResult result)
+    {
+        if (result.Incomplete)
+        {
+            return "Incomplete";
+        }
+
+        return result.Has(TestStatus.Failed) ? "Failed" : "Passed";
+    }
+
+    private static void WriteCounts(TextWriter page, List<Group> groups)
+    {
+        string labels = TableRow(groups.Select(group => group.Label));
+        string setRight = TableRow(groups.Select(_ => "---:"));
+        string counts = TableRow(groups.Select(group => $"{group.Tests.Length:N0}"));
+        page.WriteLine($"{labels}\n{setRight}\n{counts}\n");
+    }
+
+    private static string TableRow(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |";
+
+    private static void WriteTests(TextWriter page, Group group)
+    {
+        bool haveOutput = group.Status is TestStatus.Failed or TestStatus.Flaky;
+        int explained = haveOutput ? Math.Min(group.Tests.Length, MostExplained) : 0;
+        foreach (TestReport test in group.Tests[..explained])
+        {
+            WriteOutput(page, group.Label, test.Id.Text, test.Output ?? "");
+        }
+
+        TestReport[] others = group.Tests[explained..];
+        if (others.Length > 0)
+        {
+            string more = explained > 0 ? " more" : "";
+            WriteFolded(page, $"{group.Label}: {others.Length:N0}{more}", ListOf(others));
+        }
+    }
+
+    private static string ListOf(TestReport[] tests)
+    {
+        List<string> lines = [.. tests.Take(MostListed).Select(test => Shorten(test.Id.Text))];
+        if (tests.Length > MostListed)
+        {
+            lines.Add($"and {tests.Length - MostListed:N0} more");
+        }
+
+        return string.Join('\n', lines);
+    }
+
+    private static void WriteOutput(TextWriter page, string label, string name, string output)
+    {
+        string end = output.Length <= LongestOutput ? output : output[^LongestOutput..];
+        WriteFolded(page, $"{label}: <code>{Escape(Shorten(name))}</code>", Markup.Plain(end));
+    }
+
+    private static void WriteFolded(TextWriter page, string summaryHtml, string text) =>
+        page.WriteLine($"<details><summary>{summaryHtml}</summary><pre>{Escape(text)}</pre></details>\n");
+
+    private static string Shorten(string text) => text.Length <= LongestName ? text : $"{text[..LongestName]}...";
 
     /// <summary>Markdown is not read inside a line of HTML, so users' text is kept to that one line.</summary>
-    private static string Text(string text) =>
-        System.Net.WebUtility.HtmlEncode(Markup.Clean(text)).ReplaceLineEndings("&#10;");
+    private static string Escape(string text) => WebUtility.HtmlEncode(Markup.Clean(text)).ReplaceLineEndings("&#10;");
+
+    /// <summary>The tests with one status.</summary>
+    private sealed record Group(TestStatus Status, string Label, TestReport[] Tests);
 }

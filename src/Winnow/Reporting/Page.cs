@@ -7,50 +7,38 @@ namespace Winnow.Reporting;
 
 /// <summary>
 /// One self-contained HTML file, in the look that all reports share. Text goes through an XML writer, and the page's
-/// policy lets it load nothing and run only its own script.
+/// policy lets it load nothing and run only its own script. A <c>style</c> is the name of a class in page.css.
 /// </summary>
 internal sealed class Page
 {
+    /// <summary>The rows that a long table shows before the reader asks for more.</summary>
     private const int RowsInView = 10;
+
+    /// <summary>A table of up to this many rows is shown whole.</summary>
+    private const int MostRowsUnfolded = 13;
+
+    /// <summary>A table's further rows are counted, but not written.</summary>
     private const int MostRows = 500;
 
     private Page(XmlWriter html) => Html = html;
 
-    public XmlWriter Html { get; }
-
+    /// <summary>The one script that a page may run.</summary>
     public static string Script { get; } = Embedded.Text("search.js");
 
-    public static void Save(string path, string kind, string title, Action<Page> content) =>
+    public XmlWriter Html { get; }
+
+    /// <summary>Writes a page. Its kind is the name of the command that makes it.</summary>
+    public static void Save(string path, string kind, string title, Action<Page> content)
+    {
         OutputFile.WriteText(path, text =>
         {
             text.Write("<!doctype html>\n");
             using var html = XmlWriter.Create(text, new XmlWriterSettings { OmitXmlDeclaration = true });
-            var page = new Page(html);
-            html.WriteStartElement("html");
-            html.Attributes(("lang", "en"));
-            page.Within("head", null, () =>
-            {
-                page.Void("meta", ("charset", "utf-8"));
-                page.Void("meta", ("name", "viewport"), ("content", "width=device-width, initial-scale=1"));
-                page.Void(
-                    "meta",
-                    ("http-equiv", "Content-Security-Policy"),
-                    (
-                        "content",
-                        $"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Script)))}'"
-                    )
-                );
-                html.Element("title", $"{title} · winnow {kind}");
-                page.Within("style", null, () => html.WriteRaw(Embedded.Text("page.css")));
-            });
-            page.Within("body", null, () =>
-            {
-                html.Element("div", $"winnow {kind}", ("class", "brand"));
-                html.Element("h1", title);
-                content(page);
-            });
+            new Page(html).WriteDocument(kind, title, content);
         });
+    }
 
+    /// <summary>An element around what the action writes, which may begin with more attributes.</summary>
     public void Within(string element, string? style, Action content)
     {
         Html.WriteStartElement(element);
@@ -67,94 +55,182 @@ internal sealed class Page
         Html.WriteEndElement();
     }
 
-    public void Section(string heading, Action content, string? id = null) => Within("section", null, () =>
+    public void Section(string heading, Action content, string? id = null)
+    {
+        Within("section", null, () =>
         {
             Html.Attributes(("id", id));
             Html.Element("h2", heading);
             content();
         });
+    }
 
+    /// <summary>A heading inside a section.</summary>
     public void Heading(string text) => Html.Element("h3", text);
 
+    /// <summary>A paragraph.</summary>
     public void Say(string text, string? style = null) => Html.Element("p", text, ("class", style));
 
     /// <summary>The headline figures.</summary>
-    public void Tiles(params (string Figure, string Label, string? Style)[] tiles) =>
-        Within("div", "tiles", () => Array.ForEach(tiles, tile => Within("div", null, () =>
-                {
-                    Html.Element("b", tile.Figure, ("class", tile.Style));
-                    Html.Element("span", tile.Label);
-                })));
+    public void Tiles(params (string Figure, string Label, string? Style)[] tiles)
+    {
+        Within("div", "tiles", () =>
+        {
+            foreach ((string figure, string label, string? style) in tiles)
+            {
+                WriteTile(figure, label, style);
+            }
+        });
+    }
 
-    /// <summary>
-    /// The first rows of a table, and more on request. A heading that starts with a space sets its column right, and one
-    /// that ends with a space marks a column of ids.
-    /// </summary>
+    /// <summary>The first rows of a table, and more on request. Headings are as for <see cref="Rows"/>.</summary>
     public void Table(string[] headings, int count, IEnumerable<string[]> rows)
     {
         string[][] kept = [.. rows.Take(MostRows)];
-        int inView = kept.Length <= RowsInView + 3 ? kept.Length : RowsInView;
-        Rows(headings, kept[..inView]);
-        if (inView < kept.Length)
+        if (kept.Length <= MostRowsUnfolded)
         {
-            Within("details", "more", () =>
-            {
-                Html.Element(
-                    "summary",
-                    count > kept.Length
-                        ? $"The next {kept.Length - inView:N0}, of {count:N0} in all"
-                        : $"{count - inView:N0} more"
-                );
-                Rows(headings, kept[inView..]);
-            });
+            Rows(headings, kept);
+            return;
         }
+
+        string[][] folded = kept[RowsInView..];
+        string summary =
+            count > kept.Length
+                ? $"The next {folded.Length:N0}, of {count:N0} in all"
+                : $"{count - RowsInView:N0} more";
+        Rows(headings, kept[..RowsInView]);
+        Within("details", "more", () =>
+        {
+            Html.Element("summary", summary);
+            Rows(headings, folded);
+        });
     }
 
-    /// <summary>A table's heading and body.</summary>
-    public void Rows(string[] headings, string[][] rows, string? bodyId = null) =>
-        Within("div", "wide", () => Within("table", null, () =>
+    /// <summary>
+    /// A whole table. A heading that starts with a space sets its column right, and one that ends with a space marks a
+    /// column of ids.
+    /// </summary>
+    public void Rows(string[] headings, string[][] rows, string? bodyId = null)
+    {
+        Wide(() =>
+        {
+            Within("table", null, () =>
             {
-                Within("thead", null, () =>
-                    Within("tr", null, () =>
-                        Array.ForEach(headings, heading =>
-                            Html.Element("th", heading.Trim(), ("class", heading.StartsWith(' ') ? "number" : null))
-                        )
-                    )
-                );
-                Within("tbody", null, () =>
-                {
-                    Html.Attributes(("id", bodyId));
-                    Array.ForEach(rows, row => Within("tr", null, () => headings
-                                .Zip(row)
-                                .ToList()
-                                .ForEach(cell =>
-                                    Html.Element(
-                                        "td",
-                                        cell.Second,
-                                        (
-                                            "class",
-                                            cell.First.StartsWith(' ') ? "number"
-                                            : cell.First.EndsWith(' ') ? "id"
-                                            : null
-                                        )
-                                    )
-                                )));
-                });
-            }));
+                Within("thead", null, () => WriteHeadingRow(headings));
+                Within("tbody", null, () => WriteTableBody(headings, rows, bodyId));
+            });
+        });
+    }
 
-    /// <summary>A wide picture, which scrolls sideways on a narrow screen.</summary>
+    /// <summary>Content that scrolls sideways on a narrow screen.</summary>
+    public void Wide(Action content) => Within("div", "wide", content);
+
+    /// <summary>A <see cref="Wide"/> picture.</summary>
     public void Picture(Action<TextWriter> writeSvg)
     {
         using var svg = new StringWriter();
         writeSvg(svg);
-        Within("div", "wide", () => Html.WriteRaw(svg.ToString()));
+        Wide(() => Html.WriteRaw(svg.ToString()));
     }
 
-    public void Legend(IEnumerable<(string Name, string Style)> entries) => Within("div", "legend", () => entries
-                .ToList()
-                .ForEach(entry => Within("span", null, () =>
-                    {
-                        Html.Element("i", "●", ("class", entry.Style));
-                        Html.WriteString(Markup.Clean(entry.Name));
-                    })));
+    public void Legend(IEnumerable<(string Name, string Style)> entries)
+    {
+        Within("div", "legend", () =>
+        {
+            foreach ((string name, string style) in entries)
+            {
+                WriteLegendEntry(name, style);
+            }
+        });
+    }
+
+    private static string SecurityPolicy()
+    {
+        string scriptHash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Script)));
+        return $"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{scriptHash}'";
+    }
+
+    private static string? CellStyle(string heading)
+    {
+        if (heading.StartsWith(' '))
+        {
+            return "number";
+        }
+
+        return heading.EndsWith(' ') ? "id" : null;
+    }
+
+    private void WriteDocument(string kind, string title, Action<Page> content)
+    {
+        Within("html", null, () =>
+        {
+            Html.Attributes(("lang", "en"));
+            Within("head", null, () => WriteHead($"{title} · winnow {kind}"));
+            Within("body", null, () =>
+            {
+                Html.Element("div", $"winnow {kind}", ("class", "brand"));
+                Html.Element("h1", title);
+                content(this);
+            });
+        });
+    }
+
+    private void WriteHead(string title)
+    {
+        Void("meta", ("charset", "utf-8"));
+        Void("meta", ("name", "viewport"), ("content", "width=device-width, initial-scale=1"));
+        Void("meta", ("http-equiv", "Content-Security-Policy"), ("content", SecurityPolicy()));
+        Html.Element("title", title);
+        Within("style", null, () => Html.WriteRaw(Embedded.Text("page.css")));
+    }
+
+    private void WriteTile(string figure, string label, string? style)
+    {
+        Within("div", null, () =>
+        {
+            Html.Element("b", figure, ("class", style));
+            Html.Element("span", label);
+        });
+    }
+
+    private void WriteHeadingRow(string[] headings)
+    {
+        Within("tr", null, () =>
+        {
+            foreach (string heading in headings)
+            {
+                string? style = heading.StartsWith(' ') ? "number" : null;
+                Html.Element("th", heading.Trim(), ("class", style));
+            }
+        });
+    }
+
+    private void WriteTableBody(string[] headings, string[][] rows, string? id)
+    {
+        Html.Attributes(("id", id));
+        foreach (string[] row in rows)
+        {
+            WriteRow(headings, row);
+        }
+    }
+
+    private void WriteRow(string[] headings, string[] cells)
+    {
+        Within("tr", null, () =>
+        {
+            foreach ((string heading, string cell) in headings.Zip(cells))
+            {
+                Html.Element("td", cell, ("class", CellStyle(heading)));
+            }
+        });
+    }
+
+    private void WriteLegendEntry(string name, string style)
+    {
+        Within("span", null, () =>
+        {
+            Html.Element("i", "●", ("class", style));
+            Html.WriteString(Markup.Clean(name));
+        });
+    }
 }
