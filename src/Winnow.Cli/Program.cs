@@ -1,38 +1,32 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
+using System.CommandLine.Help;
+using System.Diagnostics;
 using Winnow.Cli.Commands;
+using Winnow.Cli.Morph;
 using Winnow.Cli.Output;
+using Winnow.Cli.Run;
 using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Cli;
 
-/// <summary>The exit codes, which are part of the command-line contract.</summary>
-internal static class ExitCode
-{
-    public const int Done = 0;
-    public const int TestsFailed = 1;
-    public const int BadInput = 2;
-    public const int Incomplete = 3;
-}
-
 /// <summary>Parses the command line, and is the one place where errors become exit codes.</summary>
 internal static class Program
 {
-    public static System.Diagnostics.Stopwatch Clock { get; } = new();
+    /// <summary>Runs from the start of the program, which is where time limits count from.</summary>
+    public static Stopwatch Clock { get; } = new();
 
+    /// <summary>The root command, with all others under it.</summary>
     public static Command Commands()
     {
-        var root = new Command(
-            "winnow",
-            CommonOptions.Describe(
-                "Runs the tests most likely to fail first, within a time budget, and learns from the results.",
-                "init && winnow run --budget 5m"
-            )
-        )
+        string description = CommonOptions.Describe(
+            "Runs the tests most likely to fail first, within a time budget, and learns from the results.",
+            "init && winnow run --budget 5m"
+        );
+        return new Command("winnow", description)
         {
             new InitCommand(),
-            new Run.RunCommand(),
+            new RunCommand(),
             new PlanCommand(),
             new ExplainCommand(),
             new ReportCommand(),
@@ -44,14 +38,13 @@ internal static class Program
             new RotateCommand(),
             new CoverCommand(),
             new TonesCommand(),
-            new Morph.MorphCommand(),
+            new MorphCommand(),
             new CompletionCommand(),
-            new System.CommandLine.Help.HelpOption(),
+            new HelpOption(),
             new VersionOption(),
+            CommonOptions.Json,
+            CommonOptions.Encoding,
         };
-        root.Options.Add(CommonOptions.Json);
-        root.Options.Add(CommonOptions.Encoding);
-        return root;
     }
 
     private static async Task<int> Main(string[] arguments)
@@ -60,64 +53,19 @@ internal static class Program
         Command root = Commands();
         if (arguments is [CompletionCommand.Request, .. var words])
         {
-            Console.Out.Write(string.Concat(CompletionCommand.Suggest(root, words).Select(word => $"{word}\n")));
+            CompletionCommand.Answer(root, words);
             return ExitCode.Done;
         }
 
-        // A test or file named @smoke is not a response file.
-        ParseResult parsed = root.Parse(
-            arguments.Length > 0 ? arguments : ["--help"],
-            new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
-        );
+        ParseResult parsed = Parse(root, arguments);
         try
         {
-            RequireValid(parsed, arguments);
-            if (parsed.GetValue(CommonOptions.Encoding) is { } codePage)
-            {
-                TextFile.AssumeCodePage(codePage);
-            }
-
-            return await parsed.InvokeAsync(
-                new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
-            );
-        }
-        catch (InputException error)
-        {
-            return Fail(parsed, ExitCode.BadInput, error.Message);
-        }
-        catch (RunnerException error)
-        {
-            Terminal.Error.Quote(error.Output);
-            return Fail(parsed, ExitCode.Incomplete, error.Message);
-        }
-        catch (OperationCanceledException)
-        {
-            return Fail(parsed, ExitCode.Incomplete, "interrupted");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return Fail(
-                parsed,
-                ExitCode.BadInput,
-                $"{error.Message.TrimEnd('.')}; check the path, its permissions and the free space"
-            );
-        }
-        catch (OverflowException)
-        {
-            return Fail(
-                parsed,
-                ExitCode.BadInput,
-                "the durations add up to more than can be counted; check that they are in seconds"
-            );
+            UsageCheck.RequireValid(parsed, arguments);
+            return await InvokeAsync(parsed);
         }
         catch (Exception error)
         {
-            Terminal.Error.Quote(Environment.GetEnvironmentVariable("WINNOW_DEBUG") is null ? null : error.ToString());
-            return Fail(
-                parsed,
-                ExitCode.Incomplete,
-                $"internal error: {error.Message.TrimEnd('.')}; set WINNOW_DEBUG=1 for the details to report"
-            );
+            return Report(error, parsed);
         }
         finally
         {
@@ -125,51 +73,79 @@ internal static class Program
         }
     }
 
-    private static void RequireValid(ParseResult parsed, string[] arguments)
+    private static ParseResult Parse(Command root, string[] arguments)
     {
-        Command command = parsed.CommandResult.Command;
-        string usage =
-            $"see '{string.Join(' ', command.Parents.Prepend(command).Reverse().Select(symbol => symbol.Name))} --help'";
-
-        // An argument that takes names would swallow a mistyped option.
-        string? stray = parsed
-            .UnmatchedTokens.Concat(
-                parsed
-                    .CommandResult.Children.OfType<ArgumentResult>()
-                    .SelectMany(result => result.Tokens)
-                    .Select(token => token.Value)
-                    .Where(value => value.StartsWith("--", StringComparison.Ordinal) && !arguments.Contains("--"))
-            )
-            .FirstOrDefault();
-        if (stray is not null && parsed.Action is not System.CommandLine.Help.HelpAction)
+        var configuration = new ParserConfiguration
         {
-            bool option = stray.StartsWith('-');
-            string[] choices = option
-                ? [.. command.Options.Select(known => known.Name).Append("--json").Append("--encoding").Distinct()]
-                : [.. command.Subcommands.Select(known => known.Name)];
-            throw choices.Length > 0
-                ? new InputException(
-                    $"unknown {(option ? "option" : "command")} {Wording.Quote(stray)}",
-                    Wording.Suggest(stray, choices)
-                )
-                : new InputException($"unexpected argument {Wording.Quote(stray)}", usage);
+            // A test or file named @smoke is not a response file.
+            ResponseFileTokenReplacer = null,
+            EnablePosixBundling = false,
+        };
+        return root.Parse(arguments.Length > 0 ? arguments : ["--help"], configuration);
+    }
+
+    private static Task<int> InvokeAsync(ParseResult parsed)
+    {
+        if (parsed.GetValue(CommonOptions.Encoding) is { } codePage)
+        {
+            TextFile.AssumeCodePage(codePage);
         }
 
-        if (parsed.Errors.Count > 0)
+        // Errors are left to Main, and signals to Interrupt.
+        var configuration = new InvocationConfiguration
         {
-            throw new InputException(parsed.Errors[0].Message, usage);
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+        };
+        return parsed.InvokeAsync(configuration);
+    }
+
+    /// <summary>Tells the user of an error, and gives its exit code.</summary>
+    private static int Report(Exception error, ParseResult parsed)
+    {
+        string cause = error.Message.TrimEnd('.');
+        switch (error)
+        {
+            case InputException:
+                PrintError(parsed, error.Message);
+                return ExitCode.BadInput;
+
+            case RunnerException runnerError:
+                Terminal.Error.Quote(runnerError.Output);
+                PrintError(parsed, error.Message);
+                return ExitCode.Incomplete;
+
+            case OperationCanceledException:
+                PrintError(parsed, "interrupted");
+                return ExitCode.Incomplete;
+
+            case IOException
+            or UnauthorizedAccessException:
+                PrintError(parsed, $"{cause}; check the path, its permissions and the free space");
+                return ExitCode.BadInput;
+
+            case OverflowException:
+                PrintError(parsed, "the durations add up to more than can be counted; check that they are in seconds");
+                return ExitCode.BadInput;
+
+            default:
+                if (Environment.GetEnvironmentVariable("WINNOW_DEBUG") is not null)
+                {
+                    Terminal.Error.Quote(error.ToString());
+                }
+
+                PrintError(parsed, $"internal error: {cause}; set WINNOW_DEBUG=1 for the details to report");
+                return ExitCode.Incomplete;
         }
     }
 
-    private static int Fail(ParseResult parsed, int code, string message)
+    private static void PrintError(ParseResult parsed, string message)
     {
-        message = Secrets.Hide(message);
-        Terminal.Error.Line(("error: ", Tone.Bad), message);
+        string shown = Secrets.Hide(message);
+        Terminal.Error.Line(("error: ", Tone.Bad), shown);
         if (parsed.GetResult(CommonOptions.Json) is { Implicit: false })
         {
-            Terminal.Json(json => json.WriteString("error", message));
+            Terminal.Json(json => json.WriteString("error", shown));
         }
-
-        return code;
     }
 }

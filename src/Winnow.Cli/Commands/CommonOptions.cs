@@ -1,9 +1,8 @@
 using System.CommandLine;
-using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
 
-/// <summary>Options that several commands share, and the checks for their values.</summary>
+/// <summary>Options that several commands share. <see cref="OptionValues"/> reads and checks their values.</summary>
 internal static class CommonOptions
 {
     public static Option<bool> Json { get; } =
@@ -50,16 +49,13 @@ internal static class CommonOptions
         return option;
     }
 
+    /// <summary>An option with one value, which the help calls by the given word.</summary>
     public static Option<string> Text(string name, string value, string description)
     {
         var option = new Option<string>(name) { Description = description, HelpName = value };
         option.Validators.Add(result =>
         {
-            // An unset variable in a script must not pass for a value, nor the next option.
-            if (
-                result.Tokens is [{ Value: var text }]
-                && (string.IsNullOrWhiteSpace(text) || text.StartsWith("--", StringComparison.Ordinal))
-            )
+            if (result.Tokens.Count == 1 && !CanBeValue(result.Tokens[0].Value))
             {
                 result.AddError($"{name} needs a value");
             }
@@ -67,76 +63,10 @@ internal static class CommonOptions
         return option;
     }
 
-    public static int? Integer(this ParseResult parsed, Option<string> option, int least, int most) =>
-        parsed.GetValue(option) is not { } text ? null
-        : int.TryParse(text, out int value) && value >= least && value <= most ? value
-        : throw new InputException(
-            $"{option.Name} cannot be {Wording.Quote(text)}",
-            $"give a whole number from {least} to {most}"
-        );
-
-    /// <summary>What remains of the time limit, which counts from the start of the process and leaves a moment for the output.</summary>
-    public static TimeSpan? TimeLeft(this ParseResult parsed) =>
-        (parsed.Duration(TimeLimit) * 0.98) - Program.Clock.Elapsed - TimeSpan.FromMilliseconds(80);
-
-    /// <summary>The values of an option that may be repeated, each of which may be a list with commas.</summary>
-    public static string[] Values(this ParseResult parsed, Option<string[]> option) =>
-        [.. (parsed.GetValue(option) ?? []).SelectMany(value => value.Split(',', StringSplitOptions.TrimEntries))];
-
-    /// <summary>Calls the writer with the option's path, if it was given.</summary>
-    public static void Save(this ParseResult parsed, Option<string> option, Action<string> write)
-    {
-        if (parsed.GetValue(option) is { } path)
-        {
-            write(path);
-        }
-    }
-
-    /// <summary>The values of a repeated NAME=N option, where N is above 0. Of two for one name, the last counts.</summary>
-    public static Dictionary<string, double> Amounts(
-        this ParseResult parsed,
-        Option<string[]> option,
-        string example,
-        bool whole
-    ) =>
-        (parsed.GetValue(option) ?? [])
-            .Select(text =>
-                text.LastIndexOf('=') is > 0 and int at
-                && Numbers.TryParse(text.AsSpan(at + 1), out double amount)
-                && amount is > 0 and <= int.MaxValue
-                && (!whole || double.IsInteger(amount))
-                    ? (Name: text[..at], Amount: amount)
-                    : throw new InputException(
-                        $"{option.Name} cannot be {Wording.Quote(text)}",
-                        $"write it as {example}"
-                    )
-            )
-            .Reverse()
-            .DistinctBy(pair => pair.Name)
-            .ToDictionary();
-
-    public static int ReadSeed(this ParseResult parsed) =>
-        parsed.Integer(Seed, 0, int.MaxValue - 100_000) ?? SeededRandom.DefaultSeed;
-
-    public static double? Number(this ParseResult parsed, Option<string> option, double least, double most) =>
-        parsed.GetValue(option) is not { } text ? null
-        : Numbers.TryParse(text, out double value) && value >= least && value <= most ? value
-        : throw new InputException(
-            $"{option.Name} cannot be {Wording.Quote(text)}",
-            $"give a number from {least} to {most}"
-        );
-
-    /// <summary>The value, which must be one of the choices.</summary>
-    public static string? Choice(this ParseResult parsed, Option<string> option, params string[] choices) =>
-        parsed.GetValue(option) is not { } text ? null
-        : choices.Contains(text) ? text
-        : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", Wording.Suggest(text, choices));
-
-    public static TimeSpan? Duration(this ParseResult parsed, Option<string> option) =>
-        parsed.GetValue(option) is not { } text ? null
-        : Durations.TryParse(text, out double seconds) && seconds > 0 ? TimeSpan.FromSeconds(seconds)
-        : throw new InputException($"{option.Name} cannot be {Wording.Quote(text)}", Durations.Hint);
-
     /// <summary>A description that ends with an example.</summary>
     public static string Describe(string what, string example) => $"{what}\nExample: winnow {example}";
+
+    /// <summary>An unset variable in a script must not pass for a value, nor the next option.</summary>
+    private static bool CanBeValue(string text) =>
+        !string.IsNullOrWhiteSpace(text) && !text.StartsWith("--", StringComparison.Ordinal);
 }

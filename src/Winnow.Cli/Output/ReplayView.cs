@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Winnow.Planning;
 using Winnow.Replaying;
 using Winnow.Reporting;
@@ -5,11 +6,18 @@ using Winnow.Text;
 
 namespace Winnow.Cli.Output;
 
-internal sealed record ReplayRow(string Ranker, Budget Budget, ReplayScore Score);
-
 /// <summary>The results of replays of one history, each over the same number of seeds.</summary>
 internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
 {
+    /// <summary>A learning curve's moving mean spans one part in this many of the scored cycles.</summary>
+    private const int WindowsInCurve = 8;
+
+    /// <summary>The most cycles that the moving mean spans.</summary>
+    private const int WidestWindow = 50;
+
+    /// <summary>The fewest scored cycles that make a curve.</summary>
+    private const int ShortestCurve = 2;
+
     private static readonly string[] Headings =
     [
         "ranker",
@@ -22,6 +30,7 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
         " time saved",
     ];
 
+    // A score counts each cycle once for every seed.
     private readonly int _cycles = rows[0].Score.Cycles / repeats;
     private readonly int _failing = rows[0].Score.FailingCycles / repeats;
     private readonly int _scored = rows[0].Score.Curve.Count / repeats;
@@ -30,16 +39,7 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
 
     public void Show(bool asJson)
     {
-        if (_scored == 0 || _cycles == 1)
-        {
-            Terminal.Warn(
-                _failing == 0 ? "no test ever failed in this history, so there is nothing to catch"
-                : _scored == 0
-                    ? $"NAPFD needs a failing cycle of at least {ReplayScore.FewestTestsScored} tests, and there is none"
-                : "a ranker has nothing to learn from in a single cycle, so these figures are chance"
-            );
-        }
-
+        WarnOfWeakHistory();
         if (asJson)
         {
             PrintJson();
@@ -50,38 +50,7 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
         Terminal.Out.Table(Headings, rows.ConvertAll(Cells));
     }
 
-    public void SavePage(string path) => Page.Save(path, "replay", Headline, page =>
-        {
-            page.Say(
-                "Each ranker starts with no knowledge, and fills its budget cycle by cycle. NAPFD is 1 where every failure comes first, and 0 where none is found.",
-                "soft"
-            );
-            page.Section("What was caught", () => page.Rows(Headings, [.. rows.Select(Cells)]));
-            page.Section("Learning curves", () =>
-            {
-                int window = Math.Clamp(_scored / 8, 1, 50);
-                page.Say(
-                    _scored < 2
-                        ? "There are too few failing cycles for a curve."
-                        : $"NAPFD, as the mean of the last {Wording.Count(window, "failing cycle")}.",
-                    "soft"
-                );
-                page.Within("div", "pair", () => rows.Where(_ => _scored >= 2)
-                        .GroupBy(row => row.Budget)
-                        .ToList()
-                        .ForEach(same => page.Within("div", null, () =>
-                            {
-                                page.Heading($"Budget {same.Key}");
-                                new LineChart(
-                                    "failing cycles",
-                                    [.. same.Select(row => new Series(row.Ranker, Curve(row.Score, window)))]
-                                )
-                                {
-                                    FormatY = figure => $"{figure:0.00}",
-                                }.WriteTo(page);
-                            })));
-            });
-        });
+    public void SavePage(string path) => Page.Save(path, "replay", Headline, WritePage);
 
     private static string Figure(double? value) => value is { } figure ? $"{figure:0.000}" : "-";
 
@@ -97,41 +66,101 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
             Wording.Percent(row.Score.TimeSaved),
         ];
 
-    /// <summary>A moving mean, over all the seeds.</summary>
-    private (double, double)[] Curve(ReplayScore score, int window)
+    private static void WriteResult(Utf8JsonWriter json, ReplayRow row)
     {
-        double[] means =
-        [
-            .. Enumerable
-                .Range(0, _scored)
-                .Select(cycle =>
-                    Enumerable.Range(0, repeats).Average(seed => score.Curve[(seed * _scored) + cycle].Napfd)
-                ),
-        ];
-        return
-        [
-            .. Enumerable
-                .Range(window, _scored - window + 1)
-                .Select(end => ((double)end, means[(end - window)..end].Average())),
-        ];
+        json.WriteString("ranker", row.Ranker);
+        json.WriteString("budget", $"{row.Budget}");
+        json.WriteNumber("napfd", row.Score.Napfd);
+        json.WriteNumber("timeWeightedNapfd", row.Score.TimeWeightedNapfd);
+        json.WriteNumber("failuresCaught", row.Score.FailuresCaught);
+        json.WriteNumber("buildsCaught", row.Score.BuildsCaught);
+        json.WriteNumber("timeToFirstFailure", row.Score.TimeToFirstFailure);
+        json.WriteNumber("timeSaved", row.Score.TimeSaved);
     }
 
-    private void PrintJson() =>
+    private void PrintJson()
+    {
         Terminal.Json(json =>
         {
             json.WriteNumber("cycles", _cycles);
             json.WriteNumber("failingCycles", _failing);
             json.WriteNumber("scoredCycles", _scored);
-            json.WriteObjects("results", rows, row =>
-            {
-                json.WriteString("ranker", row.Ranker);
-                json.WriteString("budget", $"{row.Budget}");
-                json.WriteNumber("napfd", row.Score.Napfd);
-                json.WriteNumber("timeWeightedNapfd", row.Score.TimeWeightedNapfd);
-                json.WriteNumber("failuresCaught", row.Score.FailuresCaught);
-                json.WriteNumber("buildsCaught", row.Score.BuildsCaught);
-                json.WriteNumber("timeToFirstFailure", row.Score.TimeToFirstFailure);
-                json.WriteNumber("timeSaved", row.Score.TimeSaved);
-            });
+            json.WriteObjects("results", rows, row => WriteResult(json, row));
         });
+    }
+
+    private void WarnOfWeakHistory()
+    {
+        if (_failing == 0)
+        {
+            Terminal.Warn("no test ever failed in this history, so there is nothing to catch");
+        }
+        else if (_scored == 0)
+        {
+            Terminal.Warn(
+                $"NAPFD needs a failing cycle of at least {ReplayScore.FewestTestsScored} tests, and there is none"
+            );
+        }
+        else if (_cycles == 1)
+        {
+            Terminal.Warn("a ranker has nothing to learn from in a single cycle, so these figures are chance");
+        }
+    }
+
+    private void WritePage(Page page)
+    {
+        page.Say(
+            "Each ranker starts with no knowledge, and fills its budget cycle by cycle. "
+                + "NAPFD is 1 where every failure comes first, and 0 where none is found.",
+            "soft"
+        );
+        page.Section("What was caught", () => page.Rows(Headings, [.. rows.Select(Cells)]));
+        page.Section("Learning curves", () => WriteLearningCurves(page));
+    }
+
+    private void WriteLearningCurves(Page page)
+    {
+        if (_scored < ShortestCurve)
+        {
+            page.Say("There are too few failing cycles for a curve.", "soft");
+            page.Html.Element("div", null, ("class", "pair"));
+            return;
+        }
+
+        int window = Math.Clamp(_scored / WindowsInCurve, 1, WidestWindow);
+        page.Say($"NAPFD, as the mean of the last {Wording.Count(window, "failing cycle")}.", "soft");
+        page.Within("div", "pair", () =>
+        {
+            foreach (IGrouping<Budget, ReplayRow> sameBudget in rows.GroupBy(row => row.Budget))
+            {
+                page.Within("div", null, () => WriteChart(page, sameBudget, window));
+            }
+        });
+    }
+
+    private void WriteChart(Page page, IGrouping<Budget, ReplayRow> sameBudget, int window)
+    {
+        Series[] curves = [.. sameBudget.Select(row => LearningCurve(row, window))];
+        var chart = new LineChart("failing cycles", curves) { FormatY = napfd => $"{napfd:0.00}" };
+        page.Heading($"Budget {sameBudget.Key}");
+        chart.WriteTo(page);
+    }
+
+    /// <summary>A moving mean of NAPFD, over all the seeds.</summary>
+    private Series LearningCurve(ReplayRow row, int window)
+    {
+        double[] napfd = [.. Enumerable.Range(0, _scored).Select(cycle => MeanOverSeeds(row.Score, cycle))];
+        var points = new List<(double X, double Y)>();
+        for (int end = window; end <= _scored; end++)
+        {
+            double mean = napfd[(end - window)..end].Average();
+            points.Add((end, mean));
+        }
+
+        return new Series(row.Ranker, points);
+    }
+
+    /// <summary>The score's curve holds the cycles of one seed after those of another.</summary>
+    private double MeanOverSeeds(ReplayScore score, int cycle) =>
+        Enumerable.Range(0, repeats).Average(seed => score.Curve[(seed * _scored) + cycle].Napfd);
 }

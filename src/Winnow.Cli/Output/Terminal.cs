@@ -1,47 +1,37 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Winnow.Reporting;
 using Winnow.Text;
 
 namespace Winnow.Cli.Output;
 
-/// <summary>A colour, named for what it means. The numbers are ANSI codes.</summary>
-internal enum Tone
-{
-    Plain = 0,
-    Strong = 1,
-    Faint = 2,
-    Bad = 31,
-    Good = 32,
-    Notice = 33,
-}
-
-/// <summary>A piece of a line.</summary>
-internal readonly record struct Piece(string Text, Tone Tone)
-{
-    public static implicit operator Piece(string text) => new(text, Tone.Plain);
-
-    public static implicit operator Piece((string Text, Tone Tone) piece) => new(piece.Text, piece.Tone);
-}
-
-/// <summary>Writes text for people. Everything passes through <see cref="Safe"/>, so a test's name or output cannot command a terminal or a CI log.</summary>
+/// <summary>
+/// Writes text for people. Everything passes through <see cref="Safe"/>, so a test's name or output cannot command a
+/// terminal or a CI log.
+/// </summary>
 internal sealed partial class Terminal
 {
+    private const int BufferCharacters = 16 * 1024;
+    private const string ColumnGap = "  ";
+
+    /// <summary>The rows of a <see cref="LongTable"/> that a person is shown.</summary>
+    private const int MostRowsOnScreen = 30;
+
+    /// <summary>How many of the first columns of a <see cref="LongTable"/> are set right.</summary>
+    private const int NumberColumns = 2;
+
+    private readonly bool _coloured;
+
     private Terminal(Stream stream, bool redirected, bool flushEachLine)
     {
-        Writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 14)
-        {
-            AutoFlush = flushEachLine,
-            NewLine = "\n",
-        };
-        Interactive =
-            !redirected
-            && Environment.GetEnvironmentVariable("TERM") != "dumb"
-            && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("CI"));
-        Coloured = Interactive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+        var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        Writer = new StreamWriter(stream, utf8, BufferCharacters) { AutoFlush = flushEachLine, NewLine = "\n" };
+        Interactive = !redirected && Environment.GetEnvironmentVariable("TERM") != "dumb" && !IsSet("CI");
+        _coloured = Interactive && !IsSet("NO_COLOR");
         if (OperatingSystem.IsWindows() && !redirected)
         {
-            Console.OutputEncoding = Writer.Encoding;
+            Console.OutputEncoding = utf8;
         }
     }
 
@@ -57,32 +47,32 @@ internal sealed partial class Terminal
     /// <summary>Whether a person is watching, so that lines may be redrawn.</summary>
     public bool Interactive { get; }
 
-    private bool Coloured { get; }
-
     public static void Warn(string message) => Error.Line(("warning: ", Tone.Notice), message);
 
     /// <summary>Prints a command's one JSON document.</summary>
     public static void Json(Action<Utf8JsonWriter> fields) => JsonOutput.Write(Out.Writer.BaseStream, fields);
 
     /// <summary>Shows control and direction characters as codes, and breaks the markers of CI log commands.</summary>
-    public static string Safe(string text) =>
-        !text.AsSpan().ContainsAnyExceptInRange(' ', '~') && !text.Contains("##", StringComparison.Ordinal)
-            ? text
-            : Dangerous()
-                .Replace(text, match => match.Value switch
-                    {
-                        "\t" => "    ",
-                        "\n" => "\\n",
-                        "#" => "#\\",
-                        _ => $"\\u{(int)match.Value[0]:x4}",
-                    });
+    public static string Safe(string text)
+    {
+        bool printableAscii = !text.AsSpan().ContainsAnyExceptInRange(' ', '~');
+        if (printableAscii && !text.Contains("##", StringComparison.Ordinal))
+        {
+            return text;
+        }
 
+        return DangerousCharacter().Replace(text, Escape);
+    }
+
+    /// <summary>The pieces as they would be printed: safe, and in colour where that is wanted.</summary>
     public string Render(params ReadOnlySpan<Piece> pieces)
     {
         var line = new StringBuilder();
         foreach ((string text, Tone tone) in pieces)
         {
-            line.Append(Coloured && tone != Tone.Plain ? $"\e[{(int)tone}m{Safe(text)}\e[0m" : Safe(text));
+            string safe = Safe(text);
+            bool inColour = _coloured && tone != Tone.Plain;
+            line.Append(inColour ? $"\e[{(int)tone}m{safe}\e[0m" : safe);
         }
 
         return line.ToString();
@@ -93,59 +83,89 @@ internal sealed partial class Terminal
     /// <summary>Shows a program's output behind a margin, without its colours.</summary>
     public void Quote(string? output)
     {
-        foreach (
-            string line in string.IsNullOrWhiteSpace(output)
-                ? []
-                : Reporting.Markup.Plain(output).Trim('\r', '\n').ReplaceLineEndings("\n").Split('\n')
-        )
+        if (string.IsNullOrWhiteSpace(output))
+        {
+            return;
+        }
+
+        string plain = Markup.Plain(output).Trim('\r', '\n');
+        foreach (string line in plain.ReplaceLineEndings("\n").Split('\n'))
         {
             Line(("  | ", Tone.Faint), line);
         }
     }
 
-    /// <summary>Prints rows in aligned columns under a heading. Columns whose heading starts with a space are set right.</summary>
+    /// <summary>
+    /// Prints rows in aligned columns under a heading. Columns whose heading starts with a space are set right.
+    /// </summary>
     public void Table(string[] headings, IReadOnlyList<string[]> rows)
     {
-        int[] widths =
-        [
-            .. headings.Select(
-                (heading, column) => rows.Select(row => Safe(row[column]).Length).Append(heading.Trim().Length).Max()
-            ),
-        ];
-        string Format(IEnumerable<string> cells) =>
-            string.Join(
-                    "  ",
-                    cells.Select(
-                        (cell, column) =>
-                            headings[column].StartsWith(' ')
-                                ? Safe(cell).PadLeft(widths[column])
-                                : Safe(cell).PadRight(widths[column])
-                    )
-                )
-                .TrimEnd();
-        Line((Format(headings.Select(heading => heading.Trim())), Tone.Strong));
+        string[] titles = Array.ConvertAll(headings, heading => heading.Trim());
+        int[] widths = ColumnWidths(titles, rows);
+        Line((Align(titles, headings, widths), Tone.Strong));
         foreach (string[] row in rows)
         {
-            Line(Format(row));
+            Line(Align(row, headings, widths));
         }
     }
 
     /// <summary>A table whose first two columns are set right, cut short where a person is watching.</summary>
     public void LongTable(string[] headings, int count, IEnumerable<string[]> rows)
     {
-        const int MostOnScreen = 30;
-        Table(
-            [.. headings.Select((heading, column) => column < 2 ? $" {heading}" : heading)],
-            [.. Interactive ? rows.Take(MostOnScreen) : rows]
-        );
-        if (Interactive && count > MostOnScreen)
+        string[] marked = [.. headings.Select((heading, column) => column < NumberColumns ? $" {heading}" : heading)];
+        IEnumerable<string[]> shown = Interactive ? rows.Take(MostRowsOnScreen) : rows;
+        Table(marked, [.. shown]);
+        if (Interactive && count > MostRowsOnScreen)
         {
-            Line(($"and {count - MostOnScreen:N0} more; a pipe or --json shows all", Tone.Faint));
+            Line(($"and {count - MostRowsOnScreen:N0} more; a pipe or --json shows all", Tone.Faint));
         }
     }
 
     public void Flush() => Writer.Flush();
 
+    private static bool IsSet(string variable) => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(variable));
+
+    private static int[] ColumnWidths(string[] titles, IReadOnlyList<string[]> rows)
+    {
+        int[] widths = new int[titles.Length];
+        for (int column = 0; column < titles.Length; column++)
+        {
+            widths[column] = titles[column].Length;
+            foreach (string[] row in rows)
+            {
+                widths[column] = Math.Max(widths[column], Safe(row[column]).Length);
+            }
+        }
+
+        return widths;
+    }
+
+    private static string Align(string[] cells, string[] headings, int[] widths)
+    {
+        string[] padded = new string[cells.Length];
+        for (int column = 0; column < cells.Length; column++)
+        {
+            string cell = Safe(cells[column]);
+            bool setRight = headings[column].StartsWith(' ');
+            padded[column] = setRight ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]);
+        }
+
+        return string.Join(ColumnGap, padded).TrimEnd();
+    }
+
+    private static string Escape(Match character) =>
+        character.Value switch
+        {
+            "\t" => "    ",
+            "\n" => "\\n",
+            "#" => "#\\",
+            _ => $"\\u{(int)character.Value[0]:x4}",
+        };
+
+    /// <summary>
+    /// A control character, a separator of lines or paragraphs, a change of direction, or the first character of
+    /// <c>##[</c>, <c>##vso[</c> or <c>##teamcity[</c>.
+    /// </summary>
     [GeneratedRegex(@"[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]|#(?=#(vso|teamcity)?\[)")]
-    private static partial Regex Dangerous();
+    private static partial Regex DangerousCharacter();
 }
