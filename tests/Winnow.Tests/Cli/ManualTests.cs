@@ -1,3 +1,4 @@
+using System.CommandLine;
 using System.Text.RegularExpressions;
 using Winnow.Text;
 
@@ -15,75 +16,45 @@ public sealed partial class ManualTests : IDisposable
     {
         Needs.Shell();
         Directory.CreateSymbolicLink(_box["examples"], Path.Join(Sandbox.Repository, "examples"));
-        _box.Write("project/test_shop.py", "def test_adds():\n    assert 1 + 1 == 2\n");
-        _box.Write("project/.venv/bin/python", $"#!/bin/sh\nexec {Needs.Pytest()} \"$@\"\n");
-        _box.Program("chmod", "+x", "project/.venv/bin/python").Expect(0);
+        WritePytestProject();
         _box.Variables["WINNOW_STORE"] = _box["history.db"];
-        string[] lines = [.. Commands(File.ReadAllText(Path.Join(Sandbox.Repository, "README.md")))];
+        string[] lines = ShellLinesOf(File.ReadAllText(Path.Join(Sandbox.Repository, "README.md")));
 
         // .ci/run is what runs the tests, and .ci/install-clone runs the lines that install.
-        string[] own =
-        [
-            .. lines
-                .Where(line => !Elsewhere().IsMatch(line))
-                .Select(line => line.Replace("dotnet run --project src/Winnow.Cli --", "winnow")),
-        ];
-        Assert.Equal(3, lines.Length - own.Length);
-        foreach (string line in own)
+        string[] runHere = Array.FindAll(lines, line => !RunByCi().IsMatch(line));
+        Assert.Equal(3, lines.Length - runHere.Length);
+        foreach (string line in runHere)
         {
-            Finished run = _box.Program(
-                "bash",
-                "-c",
-                $"{Tool}\n{(line.Contains("examples/") ? "" : "cd project")}\n{line}"
-            );
-            run.Expect(line.Contains("examples/lab") ? 1 : 0);
+            string command = line.Replace("dotnet run --project src/Winnow.Cli --", "winnow");
+            string folder = line.Contains("examples/") ? "." : "project";
+
+            // One test of the example lab fails.
+            int exitCode = line.Contains("examples/lab") ? 1 : 0;
+            Bash($"cd {folder}\n{command}").Expect(exitCode);
         }
 
         Assert.True(File.Exists(_box["project/winnow-report.html"]));
     }
 
     [Fact]
-    public void Every_command_has_an_example_and_all_options_in_the_manual_exist()
+    public void Every_command_has_an_example()
     {
-        System.CommandLine.Command root = Winnow.Cli.Program.Commands();
-        System.CommandLine.Command[] commands =
-        [
-            root,
-            .. root.Subcommands,
-            .. root.Subcommands.SelectMany(command => command.Subcommands),
-        ];
-        Assert.All(commands, command => Assert.Contains("\nExample: winnow ", command.Description));
-        string[] texts =
-        [
-            .. commands.Select(command => command.Description!),
-            .. Directory
-                .GetFiles(Path.Join(Sandbox.Repository, "docs"), "*.md")
-                .Concat(Directory.GetFiles(Path.Join(Sandbox.Repository, "examples", "ci")))
-                .Select(File.ReadAllText),
-        ];
-        Assert.All(
-            texts
-                .SelectMany(text => Usage().Matches(text))
-                .Where(usage => root.Subcommands.Any(command => command.Name == usage.Groups["command"].Value)),
-            usage =>
-            {
-                System.CommandLine.Command command = root.Subcommands.Single(known =>
-                    known.Name == usage.Groups["command"].Value
-                );
-                Assert.Empty(
-                    usage
-                        .Groups["option"]
-                        .Captures.Select(option => option.Value)
-                        .Except(
-                            command
-                                .Subcommands.Append(command)
-                                .Append(root)
-                                .SelectMany(each => each.Options)
-                                .Select(option => option.Name)
-                        )
-                );
-            }
-        );
+        Command root = Winnow.Cli.Program.Commands();
+        Assert.All(WithDescendants(root), command => Assert.Contains("\nExample: winnow ", command.Description));
+    }
+
+    [Fact]
+    public void All_options_in_the_help_and_the_manual_exist()
+    {
+        Command root = Winnow.Cli.Program.Commands();
+        string[] pages = Directory.GetFiles(Path.Join(Sandbox.Repository, "docs"), "*.md");
+        string[] ciExamples = Directory.GetFiles(Path.Join(Sandbox.Repository, "examples", "ci"));
+        IEnumerable<string> help = WithDescendants(root).Select(command => command.Description!);
+        IEnumerable<string> texts = help.Concat(pages.Concat(ciExamples).Select(File.ReadAllText));
+
+        IEnumerable<Match> usages = texts.SelectMany(text => Usage().Matches(text));
+
+        Assert.All(usages, usage => Assert.Empty(UnknownOptions(usage, root)));
     }
 
     [Theory]
@@ -96,29 +67,63 @@ public sealed partial class ManualTests : IDisposable
     public void Bash_completes_commands_options_and_values(string typed, string offered)
     {
         Needs.Shell();
-        Finished shell = _box.Program(
-            "bash",
-            "-c",
-            $"{Tool}\nsource <(winnow completion bash); COMP_WORDS=(winnow {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _winnow; echo \"${{COMPREPLY[*]}}\""
+        Finished shell = Bash(
+            $$"""
+            source <(winnow completion bash)
+            COMP_WORDS=(winnow {{typed}})
+            COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+            _winnow
+            echo "${COMPREPLY[*]}"
+            """
         );
         Assert.Equal(offered, shell.Expect(0).Out.TrimEnd());
     }
 
-    private static string Tool =>
-        $"winnow() {{ {string.Join(' ', Sandbox.Tool.Select(word => $"'{word}'"))} \"$@\"; }}";
+    private static IEnumerable<Command> WithDescendants(Command command) =>
+        command.Subcommands.SelectMany(WithDescendants).Prepend(command);
 
-    private static IEnumerable<string> Commands(string page) =>
-        Block()
-            .Matches(page)
-            .SelectMany(block => block.Groups[1].Value.Split('\n'))
-            .Where(line => line is not ("" or ['#', ..]));
+    private static IEnumerable<string> UnknownOptions(Match usage, Command root)
+    {
+        Command? command = root.Subcommands.SingleOrDefault(known => known.Name == usage.Groups["command"].Value);
+        if (command is null)
+        {
+            // It is prose, such as "winnow keeps".
+            return [];
+        }
+
+        IEnumerable<Option> options = WithDescendants(command).Append(root).SelectMany(each => each.Options);
+        IEnumerable<string> used = usage.Groups["option"].Captures.Select(capture => capture.Value);
+        return used.Except(options.Select(option => option.Name));
+    }
+
+    /// <summary>The lines of a Markdown page's shell blocks, without comments and blanks.</summary>
+    private static string[] ShellLinesOf(string page)
+    {
+        IEnumerable<string> lines = ShellBlock().Matches(page).SelectMany(block => block.Groups[1].Value.Split('\n'));
+        return [.. lines.Where(line => line.Length > 0 && !line.StartsWith('#'))];
+    }
+
+    private void WritePytestProject()
+    {
+        _box.Write("project/test_shop.py", "def test_adds():\n    assert 1 + 1 == 2\n");
+        _box.Write("project/.venv/bin/python", $"#!/bin/sh\nexec {Needs.Pytest()} \"$@\"\n");
+        _box.Program("chmod", "+x", "project/.venv/bin/python").Expect(0);
+    }
+
+    /// <summary>Runs a script in which <c>winnow</c> is the tool under test.</summary>
+    private Finished Bash(string script)
+    {
+        string tool = string.Join(' ', Sandbox.Tool.Select(word => $"'{word}'"));
+        return _box.Program("bash", "-c", $"winnow() {{ {tool} \"$@\"; }}\n{script}");
+    }
 
     [GeneratedRegex("```sh\n(.*?)```", RegexOptions.Singleline)]
-    private static partial Regex Block();
+    private static partial Regex ShellBlock();
 
     [GeneratedRegex("^dotnet (test|pack|tool install)")]
-    private static partial Regex Elsewhere();
+    private static partial Regex RunByCi();
 
+    /// <summary>A call of winnow with its options, up to a <c>--</c>, a further command or a comment.</summary>
     [GeneratedRegex(@"winnow (?<command>[a-z]+)( (?!-- |&&|#)((?<option>--[a-z-]+)|[^\s`""]+))*")]
     private static partial Regex Usage();
 }

@@ -1,52 +1,75 @@
 using PuppeteerSharp;
-using Winnow.Text;
 
 namespace Winnow.Tests.Reporting;
 
-public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDisposable
+public sealed class PageTests(Browser browser, SampleReport report)
+    : IClassFixture<Browser>,
+        IClassFixture<SampleReport>,
+        IDisposable
 {
-    private const string Hostile = "</script></title></style><marquee><img src=x onerror=alert(1)>&amp;<!--";
+    private const string Hostile = SampleReport.Hostile;
+
+    /// <summary>A CSV cell of markup, without the semicolon that would make it a list.</summary>
+    private static readonly string HostileCell = $"\"{Hostile.Replace(";", "")}\"";
 
     private readonly Sandbox _box = new();
 
     public void Dispose() => _box.Dispose();
 
     [Fact]
-    public async Task The_report_answers_its_five_questions_in_order_and_shows_markup_as_text()
+    public async Task The_report_answers_its_five_questions_in_order()
     {
-        string[] tests = [Hostile, "flaky", "long", new string('w', 300), .. ScriptLab.Named("t", 4)];
-        _box.Lab(
-            tests,
-            """case $1 in \<*) echo "$1"; exit 1;; flaky) ! mkdir once;; esac""",
-            $"agent = [{{ name = 'a' }}, {{ name = '{Hostile}', tags = ['x'] }}]\nrule = [{{ match = 't001', needs = ['x'] }}]"
-        );
-        Array.ForEach(["1", "2"], cycle =>
-            _box.Remember(
-                cycle,
-                tests.Select(test => (test, test == Hostile ? "failed" : "passed", test == "long" ? 9000.0 : 1))
-            )
-        );
-        Array.ForEach(["3", "4", Hostile], cycle =>
-            _box.Winnow("run", "--budget", "1m", "--retries", "1", "--cycle", cycle).Expect(1)
-        );
-        _box.Winnow("report").Expect(0);
+        IPage page = await browser.OpenAsync(report.File);
+        const string SectionIds = "[...document.querySelectorAll('section')].map((section) => section.id)";
+        string[] sections = await page.EvaluateExpressionAsync<string[]>(SectionIds);
+        Assert.Equal(["results", "schedule", "budgets", "health", "rotation"], sections);
+    }
 
-        IPage page = await browser.OpenAsync(_box["winnow-report.html"]);
-        Assert.Equal(
-            ["results", "schedule", "budgets", "health", "rotation"],
-            await page.EvaluateExpressionAsync<string[]>(
-                "[...document.querySelectorAll('section')].map((section) => section.id)"
-            )
-        );
+    [Fact]
+    public async Task The_report_shows_what_failed_and_what_was_left_out()
+    {
+        IPage page = await browser.OpenAsync(report.File);
         Assert.Equal(["1 of 7 tests failed, 1 left out"], await Texts(page, "h1"));
         Assert.Equal([$"{Hostile}\nexit code 1"], await Texts(page, "#results pre"));
         Assert.Equal(["long"], await Texts(page, "#found .id"));
-        Assert.Equal(7 + 8, (await Texts(page, "#schedule rect")).Length);
-        Assert.Contains("The bottleneck is", (await Texts(page, "#schedule"))[0]);
-        Assert.Contains("5 failing builds", (await Texts(page, "#budgets"))[0]);
-        Assert.Equal(["flaky", "long", "long"], await Texts(page, "#health tbody tr:first-child .id"));
-        Assert.Equal(21, (await Texts(page, ".map .seen")).Sum(int.Parse));
+    }
 
+    [Fact]
+    public async Task The_report_charts_the_plan_with_its_bottleneck_and_the_run()
+    {
+        const int PlannedTests = 7;
+        const int Attempts = 8;
+        IPage page = await browser.OpenAsync(report.File);
+        Assert.Equal(PlannedTests + Attempts, await Count(page, "#schedule rect"));
+        Assert.Contains("The bottleneck is", await Text(page, "#schedule"));
+    }
+
+    [Fact]
+    public async Task The_report_replays_every_failing_build()
+    {
+        IPage page = await browser.OpenAsync(report.File);
+        Assert.Contains("5 failing builds", await Text(page, "#budgets"));
+    }
+
+    [Fact]
+    public async Task The_report_names_the_flakiest_the_slowest_and_the_most_starved_test()
+    {
+        IPage page = await browser.OpenAsync(report.File);
+        Assert.Equal(["flaky", "long", "long"], await Texts(page, "#health tbody tr:first-child .id"));
+    }
+
+    [Fact]
+    public async Task The_rotation_map_counts_each_of_seven_tests_once_in_each_of_three_runs()
+    {
+        IPage page = await browser.OpenAsync(report.File);
+        string[] counts = await Texts(page, ".map .seen");
+        Assert.Equal(7 * 3, counts.Sum(int.Parse));
+    }
+
+    [Fact]
+    public async Task A_search_ignores_case_and_shows_markup_as_text()
+    {
+        IPage page = await browser.OpenAsync(report.File);
         await page.SelectAsync("#status", "");
         await page.TypeAsync("#text", "MARQUEE");
         Assert.Equal([Hostile], await Texts(page, "#found .id"));
@@ -55,59 +78,63 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
     [Fact]
     public async Task A_hundred_thousand_tests_can_be_searched_on_a_page_of_few_elements()
     {
-        _box.Remember(
-            "1",
-            Enumerable
-                .Range(0, 100_000)
-                .Select(number => ($"suite/test {number}", number % 50 == 0 ? "failed" : "passed", 1.0 + (number % 7)))
-        );
+        static (string, string, double) ResultOf(int number)
+        {
+            string outcome = number % 50 == 0 ? "failed" : "passed";
+            return ($"suite/test {number}", outcome, 1 + (number % 7));
+        }
+
+        _box.Remember("1", Enumerable.Range(0, 100_000).Select(ResultOf));
         _box.Winnow("report", "--out", "big.html").Expect(0);
+
         IPage page = await browser.OpenAsync(_box["big.html"]);
-        Assert.InRange(await page.EvaluateExpressionAsync<int>("document.querySelectorAll('*').length"), 1, 30_000);
+        Assert.InRange(await Count(page, "*"), 1, 30_000);
         await page.TypeAsync("#text", "99999");
         Assert.Equal(["suite/test 99999"], await Texts(page, "#found .id"));
     }
 
-    [Theory]
-    [InlineData("replay", "cycle,test,outcome,duration", ".lines polyline", 1)]
-    [InlineData("schedule", "id,duration,agents,resources", ".gantt rect", 2)]
-    [InlineData("tones", "fault,measure,low,high", ".tones .tone", 1)]
-    public async Task Other_commands_have_pages_in_the_same_look(string command, string header, string marks, int count)
+    [Fact]
+    public async Task Replay_draws_a_learning_curve()
     {
-        string name = $"\"{Hostile.Replace(";", "")}\"";
-        IEnumerable<string> rows =
-            command == "replay"
-                ? Enumerable
-                    .Range(0, 24)
-                    .Select(row => $"{row / 6},t{row % 6},{(row % 6 == 0 ? "failed" : "passed")},1")
-                : [command == "tones" ? $"{name},{name},1,20" : $"{name},5,{name},{name}"];
-        _box.Winnow(command, _box.Write("input.csv", string.Join('\n', rows.Prepend(header))), "--report", "page.html")
-            .Expect(0);
-        Assert.Equal(count, (await Texts(await browser.OpenAsync(_box["page.html"]), marks)).Length);
+        List<string> lines = ["cycle,test,outcome,duration"];
+        for (int cycle = 0; cycle < 4; cycle++)
+        {
+            for (int test = 0; test < 6; test++)
+            {
+                string outcome = test == 0 ? "failed" : "passed";
+                lines.Add($"{cycle},t{test},{outcome},1");
+            }
+        }
+
+        IPage page = await OpenPageOf("replay", WriteCsv([.. lines]));
+        Assert.Equal(1, await Count(page, ".lines polyline"));
+    }
+
+    [Fact]
+    public async Task Schedule_draws_a_test_on_its_agent_and_on_its_resource()
+    {
+        string problem = WriteCsv("id,duration,agents,resources", $"{HostileCell},5,{HostileCell},{HostileCell}");
+        IPage page = await OpenPageOf("schedule", problem);
+        Assert.Equal(2, await Count(page, ".gantt rect"));
+    }
+
+    [Fact]
+    public async Task Tones_draws_its_tones()
+    {
+        string regions = WriteCsv("fault,measure,low,high", $"{HostileCell},{HostileCell},1,20");
+        IPage page = await OpenPageOf("tones", regions);
+        Assert.Equal(1, await Count(page, ".tones .tone"));
     }
 
     [Fact]
     public async Task Morph_shows_its_violations_and_boundary_curves()
     {
         string shapes = Path.Join(Sandbox.Repository, "examples", "shapes");
-        _box.Winnow(
-                "morph",
-                "--model",
-                Path.Join(shapes, "shapes.onnx"),
-                "--images",
-                Path.Join(shapes, "images"),
-                "--relations",
-                "invert,rotate",
-                "--iterations",
-                "100",
-                "--keep",
-                "2",
-                "--report",
-                "page.html"
-            )
-            .Expect(0);
-        IPage page = await browser.OpenAsync(_box["page.html"]);
-        Assert.Equal((8, 1), ((await Texts(page, "figure img")).Length, (await Texts(page, ".lines polyline")).Length));
+        string[] subject = ["--model", Path.Join(shapes, "shapes.onnx"), "--images", Path.Join(shapes, "images")];
+        string[] search = ["--relations", "invert,rotate", "--iterations", "100", "--keep", "2"];
+        IPage page = await OpenPageOf(["morph", .. subject, .. search]);
+        Assert.Equal(8, await Count(page, "figure img"));
+        Assert.Equal(1, await Count(page, ".lines polyline"));
     }
 
     private static Task<string[]> Texts(IPage page, string selector) =>
@@ -115,4 +142,17 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>, IDispos
             "(selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent)",
             selector
         );
+
+    private static async Task<string> Text(IPage page, string selector) => Assert.Single(await Texts(page, selector));
+
+    private static Task<int> Count(IPage page, string selector) =>
+        page.EvaluateFunctionAsync<int>("(selector) => document.querySelectorAll(selector).length", selector);
+
+    private string WriteCsv(params string[] lines) => _box.Write("input.csv", string.Join('\n', lines));
+
+    private Task<IPage> OpenPageOf(params string[] command)
+    {
+        _box.Winnow([.. command, "--report", "page.html"]).Expect(0);
+        return browser.OpenAsync(_box["page.html"]);
+    }
 }

@@ -16,23 +16,31 @@ internal static class Needs
     /// <summary>A Python that has pytest, and the given plugins.</summary>
     public static string Pytest(params string[] plugins)
     {
-        Require(PythonWithPytest.Value is not null, "pytest");
-        Array.ForEach(plugins, plugin => Require(CanImport(PythonWithPytest.Value!, plugin), plugin));
-        return PythonWithPytest.Value!;
-    }
+        string? python = PythonWithPytest.Value;
+        Require(python is not null, "pytest");
+        foreach (string plugin in plugins)
+        {
+            Require(CanImport(python!, plugin), plugin);
+        }
 
-    private static bool CanImport(string python, string module)
-    {
-        using var box = new Sandbox();
-        return Launch.Which(python, ".") is not null && box.Program(python, "-c", $"import {module}").Code == 0;
+        return python!;
     }
 
     public static void Require(bool present, string what)
     {
-        Assert.True(
-            present || Environment.GetEnvironmentVariable("REQUIRE_ALL_TOOLS") is null,
-            $"{what} is not installed"
-        );
+        bool maySkip = Environment.GetEnvironmentVariable("REQUIRE_ALL_TOOLS") is null;
+        Assert.True(present || maySkip, $"{what} is not installed");
         Assert.SkipUnless(present, $"needs {what}");
+    }
+
+    private static bool CanImport(string python, string module)
+    {
+        if (Launch.Which(python, ".") is null)
+        {
+            return false;
+        }
+
+        using var box = new Sandbox();
+        return box.Program(python, "-c", $"import {module}").Code == 0;
     }
 }

@@ -6,10 +6,18 @@ using Winnow.Processes;
 
 namespace Winnow.Tests.Support;
 
-/// <summary>A throw-away PostgreSQL server on a loopback port, started at first use. The tests share one, and those that stop it make their own.</summary>
+/// <summary>
+/// A throw-away PostgreSQL server on a loopback port, started at first use. The tests share one, and those that stop it
+/// make their own.
+/// </summary>
 public sealed class Postgres : IDisposable
 {
     public const string Password = "s3cret:p@ss";
+
+    /// <summary>Where Debian and Ubuntu keep a folder for each version.</summary>
+    private const string VersionsFolder = "/usr/lib/postgresql";
+
+    private static readonly string? ToolsFolder = FindTools();
 
     private readonly Lazy<int> _port;
     private readonly Sandbox _box = new();
@@ -17,18 +25,13 @@ public sealed class Postgres : IDisposable
 
     public Postgres() => _port = new(Create);
 
-    private static string? Tools =>
-        Directory.Exists("/usr/lib/postgresql")
-            ? Directory
-                .GetDirectories("/usr/lib/postgresql")
-                .Select(version => Path.Join(version, "bin"))
-                .Where(bin => File.Exists(Path.Join(bin, "initdb")))
-                .Max()
-            : Path.GetDirectoryName(Launch.Which("initdb", "."));
-
     /// <summary>The URL of a project that nothing has used.</summary>
-    public string NewProject() =>
-        $"postgresql://lab:{Uri.EscapeDataString(Password)}@127.0.0.1:{_port.Value}/postgres?project=p-{Interlocked.Increment(ref _projects)}";
+    public string NewProject()
+    {
+        string server = $"postgresql://lab:{Uri.EscapeDataString(Password)}@127.0.0.1:{_port.Value}";
+        int project = Interlocked.Increment(ref _projects);
+        return $"{server}/postgres?project=p-{project}";
+    }
 
     public void Start() => Run("pg_ctl", "-D", "data", "-l", "log", "-w", "start");
 
@@ -45,49 +48,60 @@ public sealed class Postgres : IDisposable
         _box.Dispose();
     }
 
+    private static string? FindTools()
+    {
+        if (!Directory.Exists(VersionsFolder))
+        {
+            return Path.GetDirectoryName(Launch.Which("initdb", "."));
+        }
+
+        return Directory
+            .GetDirectories(VersionsFolder)
+            .Select(version => Path.Join(version, "bin"))
+            .Where(bin => File.Exists(Path.Join(bin, "initdb")))
+            .Max();
+    }
+
+    /// <summary>Makes and starts the server, and gives its port.</summary>
     private int Create()
     {
-        Needs.Require(Tools is not null && !OperatingSystem.IsWindows(), "PostgreSQL");
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        int port = ((IPEndPoint)probe.LocalEndpoint).Port;
+        Needs.Require(ToolsFolder is not null && !OperatingSystem.IsWindows(), "PostgreSQL");
+
+        // The listener holds a free port until the server is ready to take it.
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        int port = ((IPEndPoint)listener.LocalEndpoint).Port;
+        CreateCluster(port);
+        listener.Stop();
+        Start();
+        return port;
+    }
+
+    private void CreateCluster(int port)
+    {
         _box.Write("password", Password);
         if (Environment.IsPrivilegedProcess)
         {
             _box.Program("chown", "-R", "postgres", ".").Expect(0);
         }
 
-        Run(
-            "initdb",
-            "-D",
-            "data",
-            "--username=lab",
-            "--pwfile=password",
-            "--auth=scram-sha-256",
-            "--encoding=UTF8",
-            "--no-locale",
-            "--no-sync"
-        );
+        string[] login = ["--username=lab", "--pwfile=password", "--auth=scram-sha-256"];
+        Run("initdb", ["-D", "data", .. login, "--encoding=UTF8", "--no-locale", "--no-sync"]);
         File.AppendAllText(
             _box["data/postgresql.conf"],
             $"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n"
         );
-        probe.Stop();
-        Start();
-        return port;
     }
 
-    /// <summary>The server refuses to run as root.</summary>
     private void Run(string tool, params string[] arguments)
     {
-        string[] command =
-        [
-            .. Environment.IsPrivilegedProcess
-                ? new[] { "setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups" }
-                : [],
-            Path.Join(Tools, tool),
-            .. arguments,
-        ];
+        string[] command = [Path.Join(ToolsFolder, tool), .. arguments];
+        if (Environment.IsPrivilegedProcess)
+        {
+            // The server refuses to run as root.
+            command = ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups", .. command];
+        }
+
         _box.Program(command[0], command[1..]).Expect(0);
     }
 }

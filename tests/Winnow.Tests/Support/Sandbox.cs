@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using System.Text.Json;
+using System.Text;
 using Winnow.History;
 using Winnow.Text;
 
@@ -8,37 +8,21 @@ using Winnow.Text;
 
 namespace Winnow.Tests.Support;
 
-/// <summary>What a process left behind.</summary>
-internal sealed record Finished(int Code, string Out, string Error)
-{
-    public JsonElement Json => JsonElement.Parse(Out);
-
-    /// <summary>The ids under <c>tests</c>: all of them, or those with one status.</summary>
-    public string[] Tests(string? status = null) =>
-        [
-            .. Json.GetProperty("tests")
-                .EnumerateArray()
-                .Where(test => status is null || test.GetProperty("status").GetString() == status)
-                .Select(test => test.GetProperty("id").GetString()!),
-        ];
-
-    public Finished Expect(int code)
-    {
-        Assert.True(Code == code, $"exit code {Code}, not {code}\n{Error}\n{Out[..Math.Min(Out.Length, 3000)]}");
-        return this;
-    }
-}
-
 /// <summary>An empty folder in which the real tool is run as a user would.</summary>
 internal sealed class Sandbox : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(10);
+
+    /// <summary>How long a test waits for a process or a condition before it fails.</summary>
+    private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(
         Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? 4 : 30
     );
 
-    public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);
+    public static string Repository { get; } = FindRepository();
 
-    /// <summary>The tool as it was just built, or the installed one that TESTED_TOOL names, which starts several times as fast.</summary>
+    /// <summary>
+    /// The tool as it was just built, or the installed one that TESTED_TOOL names, which starts several times as fast.
+    /// </summary>
     public static string[] Tool { get; } =
         Environment.GetEnvironmentVariable("TESTED_TOOL") is { } installed
             ? [installed]
@@ -46,28 +30,25 @@ internal sealed class Sandbox : IDisposable
 
     public string Root { get; } = Directory.CreateTempSubdirectory("winnow test ").FullName;
 
+    /// <summary>Added to the environment of each process.</summary>
     public Dictionary<string, string> Variables { get; } = [];
 
     public string StorePath => Stores.DefaultPath(Root);
 
+    /// <summary>The full path of a file in the folder.</summary>
     public string this[string name] => Path.Join(Root, name);
 
+    /// <summary>Waits for the process to end, and disposes of it.</summary>
     public static Finished Wait(Process process)
     {
         using (process)
         {
-            Task<string> output = Task.Factory.StartNew(
-                process.StandardOutput.ReadToEnd,
-                TaskCreationOptions.LongRunning
-            );
-            Task<string> error = Task.Factory.StartNew(
-                process.StandardError.ReadToEnd,
-                TaskCreationOptions.LongRunning
-            );
-            if (!process.WaitForExit(Patience))
+            Task<string> output = ReadOnOwnThread(process.StandardOutput);
+            Task<string> error = ReadOnOwnThread(process.StandardError);
+            if (!process.WaitForExit(Timeout))
             {
                 process.Kill(entireProcessTree: true);
-                Assert.Fail($"still running after {Patience}");
+                Assert.Fail($"still running after {Timeout}");
             }
 
             return new Finished(process.ExitCode, output.Result, error.Result);
@@ -76,25 +57,32 @@ internal sealed class Sandbox : IDisposable
 
     public static void WaitUntil(Func<bool> condition)
     {
-        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(10))
+        var clock = Stopwatch.StartNew();
+        while (!condition())
         {
-            Assert.True(clock.Elapsed < Patience, $"still waiting after {Patience}");
+            Assert.True(clock.Elapsed < Timeout, $"still waiting after {Timeout}");
+            Thread.Sleep(PollInterval);
         }
     }
 
+    /// <summary>Writes a file, and gives its full path.</summary>
     public string Write(string name, string content)
     {
-        Directory.CreateDirectory(Path.GetDirectoryName(this[name])!);
-        File.WriteAllText(this[name], content);
-        return this[name];
+        string path = this[name];
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        File.WriteAllText(path, content);
+        return path;
     }
 
+    /// <summary>Copies in the content of one of the repository's folders.</summary>
     public void CopyFrom(string folder)
     {
         string source = Path.Join(Repository, folder);
         foreach (string file in Directory.GetFiles(source, "*", SearchOption.AllDirectories))
         {
-            File.Copy(file, Write(Path.GetRelativePath(source, file), ""), overwrite: true);
+            string copy = this[Path.GetRelativePath(source, file)];
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy, overwrite: true);
         }
     }
 
@@ -103,22 +91,12 @@ internal sealed class Sandbox : IDisposable
     {
         Needs.Program("git");
         Program("git", "init", "--quiet").Expect(0);
-        Program(
-                "git",
-                "-c",
-                "user.name=test",
-                "-c",
-                "user.email=test@example.invalid",
-                "commit",
-                "--quiet",
-                "--allow-empty",
-                "--no-gpg-sign",
-                "--message",
-                "next"
-            )
-            .Expect(0);
+        string[] author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+        string[] commit = ["commit", "--quiet", "--allow-empty", "--no-gpg-sign", "--message", "next"];
+        Program("git", [.. author, .. commit]).Expect(0);
     }
 
+    /// <summary>A file's lines, or none where it does not exist.</summary>
     public string[] Lines(string name) => File.Exists(this[name]) ? File.ReadAllLines(this[name]) : [];
 
     /// <summary>Imports one cycle in which each test has the given outcome and duration.</summary>
@@ -127,20 +105,26 @@ internal sealed class Sandbox : IDisposable
         using var text = new StringWriter();
         var csv = new CsvWriter(text);
         csv.Row("cycle", "test", "outcome", "duration");
-        results.ToList().ForEach(row => csv.Row(cycle, row.Test, row.Outcome, $"{row.Seconds}"));
+        foreach ((string test, string outcome, double seconds) in results)
+        {
+            csv.Row(cycle, test, outcome, $"{seconds}");
+        }
+
+        string file = Write("remembered.csv", text.ToString());
         using HistoryStore store = HistoryStore.Create(StorePath);
-        store.Write(writer => writer.Import(HistoryCsv.Read(Write("remembered.csv", text.ToString()), Assert.Fail)));
+        store.Write(writer => writer.Import(HistoryCsv.Read(file, Assert.Fail)));
     }
 
-    /// <summary>Signals that the tests' own parent ignores, as under nohup, reach the tool all the same.</summary>
+    /// <summary>Starts the tool, and does not wait for it.</summary>
     public Process Start(params string[] arguments)
     {
-        string[] command =
-        [
-            .. OperatingSystem.IsLinux() ? ["env", "--default-signal=HUP,INT,QUIT"] : Array.Empty<string>(),
-            .. Tool,
-            .. arguments,
-        ];
+        string[] command = [.. Tool, .. arguments];
+        if (OperatingSystem.IsLinux())
+        {
+            // Signals that the tests' own parent ignores, as under nohup, reach the tool all the same.
+            return StartProgram("env", ["--default-signal=HUP,INT,QUIT", .. command]);
+        }
+
         return StartProgram(command[0], command[1..]);
     }
 
@@ -150,8 +134,23 @@ internal sealed class Sandbox : IDisposable
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 
-    private static string FindRepository(string folder) =>
-        File.Exists(Path.Join(folder, "winnow.slnx")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
+    private static string FindRepository()
+    {
+        var folder = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Join(folder.FullName, "winnow.slnx")))
+        {
+            folder = folder.Parent!;
+        }
+
+        return folder.FullName;
+    }
+
+    private static Task<string> ReadOnOwnThread(StreamReader stream) =>
+        Task.Factory.StartNew(stream.ReadToEnd, TaskCreationOptions.LongRunning);
+
+    private static bool MustNotBeInherited(string variable) =>
+        variable.StartsWith("WINNOW_", StringComparison.Ordinal)
+        || variable.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase);
 
     private Process StartProgram(string program, string[] arguments)
     {
@@ -160,18 +159,13 @@ internal sealed class Sandbox : IDisposable
             WorkingDirectory = Root,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
+            StandardOutputEncoding = Encoding.UTF8,
+            StandardErrorEncoding = Encoding.UTF8,
         };
-        start.StandardOutputEncoding = start.StandardErrorEncoding = System.Text.Encoding.UTF8;
-        foreach (
-            string inherited in start
-                .Environment.Keys.Where(name =>
-                    name.StartsWith("WINNOW_", StringComparison.Ordinal)
-                    || name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase)
-                )
-                .ToList()
-        )
+        string[] unwanted = [.. start.Environment.Keys.Where(MustNotBeInherited)];
+        foreach (string name in unwanted)
         {
-            start.Environment.Remove(inherited);
+            start.Environment.Remove(name);
         }
 
         start.Environment["MSBUILDDISABLENODEREUSE"] = "1";

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Winnow.Tests.Support;
 
 /// <summary>A suite for the command runner, whose tests are a shell script that first logs its test's id.</summary>
@@ -10,7 +12,14 @@ internal static class ScriptLab
         box.Write("test.sh", $"printf '%s\\n' \"$1\" >> log\n{script}\n");
         box.Write(
             "winnow.toml",
-            $"runner = 'command'\n{settings}\n[command]\nlist = ['cat', 'tests.txt']\nrun = ['sh', 'test.sh', '{{test}}']\n"
+            $$"""
+            runner = 'command'
+            {{settings}}
+            [command]
+            list = ['cat', 'tests.txt']
+            run = ['sh', 'test.sh', '{test}']
+
+            """
         );
     }
 
@@ -23,24 +32,22 @@ internal static class ScriptLab
     }
 
     /// <summary>The test of each stored attempt, sorted.</summary>
-    public static string[] Recorded(this Sandbox box) =>
-        [
-            .. box.Winnow("history", "export", "--json")
-                .Expect(0)
-                .Json.GetProperty("results")
-                .EnumerateArray()
-                .Select(row => row.GetProperty("test").GetString()!)
-                .Order(StringComparer.Ordinal),
-        ];
+    public static string[] Recorded(this Sandbox box)
+    {
+        Finished export = box.Winnow("history", "export", "--json").Expect(0);
+        IEnumerable<JsonElement> results = export.Json.GetProperty("results").EnumerateArray();
+        return [.. results.Select(row => row.GetProperty("test").GetString()!).Order(StringComparer.Ordinal)];
+    }
 
+    /// <summary>Ids such as t001 and t002.</summary>
     public static string[] Named(string prefix, int count) =>
         [.. Enumerable.Range(1, count).Select(number => $"{prefix}{number:000}")];
 
-    // A process that nobody has reaped yet still has an entry, in state Z.
     public static bool IsGone(string pid)
     {
         try
         {
+            // A process that nobody has reaped yet still has an entry, in state Z.
             return File.ReadAllText($"/proc/{pid}/stat").Contains(") Z ");
         }
         catch (IOException)
