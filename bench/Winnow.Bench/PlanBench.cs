@@ -1,19 +1,39 @@
 using Winnow.Configuration;
 using Winnow.History;
+using Winnow.Model;
 
 namespace Winnow.Bench;
 
-/// <summary><c>plan</c> over a long history, beside the same plan over none and beside the bare start of the tool.</summary>
+/// <summary>
+/// <c>plan</c> over a long history, beside the same plan over none and beside the bare start of the tool.
+/// </summary>
 internal static class PlanBench
 {
+    private const int Seed = 1;
+    private const int Cycles = 100;
+    private const int Rounds = 3;
+
+    /// <summary>The configuration with the rules and with named agents.</summary>
+    private const string LabFile = "lab.toml";
+
     private const string Rules = """
         resource = [{ name = "database", capacity = 4 }, { name = "scope" }]
         rule = [{ match = "*.Area1.*", uses = ["database"] }, { match = "*.Area2.*", uses = ["scope"] }]
         """;
 
+    private static readonly Size[] Sizes = [new(Tests: 5_000, Agents: 8), new(Tests: 100_000, Agents: 64)];
+
+    private static readonly string[] OptionSets =
+    [
+        "",
+        "--budget 40%",
+        "--budget 10m --config rules.toml",
+        $"--budget 10m --config {LabFile}",
+    ];
+
     public static void Run(Workbench bench)
     {
-        var random = new Random(1);
+        var random = new Random(Seed);
         bench.Write("rules.toml", Rules);
         Workbench.Heading(
             "tests",
@@ -25,77 +45,92 @@ internal static class PlanBench
             "with no history",
             "`--version`"
         );
-        foreach ((int count, int agents) in new[] { (5_000, 8), (100_000, 64) })
+        foreach (Size size in Sizes)
         {
-            string[] tests = Synthetic.Tests(count);
+            string[] tests = Synthetic.Tests(size.Tests);
             bench.Write("tests.txt", string.Join('\n', tests));
-            bench.Write(
-                "lab.toml",
-                $"agent = [{string.Join(',', Enumerable.Range(0, agents).Select(agent => $"{{ name = 'rig-{agent}' }}"))}]\n{Rules}"
-            );
-            using (HistoryStore store = HistoryStore.Create(bench[$"{count}.db"]))
+            WriteLab(bench, size.Agents);
+            CreateStore(bench, size, tests, random);
+            foreach (string options in OptionSets)
             {
-                store.Write(writer =>
-                    writer.Import(
-                        Synthetic
-                            .History(tests, 100)
-                            .Select(cycle =>
-                                cycle with
-                                {
-                                    Attempts =
-                                    [
-                                        .. cycle.Attempts.Select(attempt =>
-                                            attempt with
-                                            {
-                                                Agent = $"rig-{random.Next(agents)}",
-                                            }
-                                        ),
-                                    ],
-                                }
-                            )
-                    )
-                );
-                Checkpoints.Refresh(store, new Visits(Config.Read(bench["lab.toml"], Console.Error.WriteLine).Lab));
-                Checkpoints.Refresh(store);
-            }
-
-            foreach (
-                string options in new[]
-                {
-                    "",
-                    "--budget 40%",
-                    "--budget 10m --config rules.toml",
-                    "--budget 10m --config lab.toml",
-                }
-            )
-            {
-                string[] plan =
-                [
-                    bench.Winnow,
-                    "plan",
-                    "--json",
-                    "--tests",
-                    "tests.txt",
-                    .. options.Contains("lab") ? [] : new[] { "--agents", $"{agents}" },
-                    .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries),
-                ];
-                Measured[] runs = Workbench.Race(
-                    3,
-                    () => bench.Time([.. plan, "--store", $"{count}.db"]),
-                    () => bench.Time(plan),
-                    () => bench.Time(bench.Winnow, "--version")
-                );
-                Workbench.Row(
-                    $"{count:N0}",
-                    agents,
-                    $"{count * 100:N0}",
-                    options is "" ? "none" : $"`{options}`",
-                    $"{runs[0].Seconds:0.00} s",
-                    $"{runs[0].Megabytes:0} MB",
-                    $"{runs[1].Seconds:0.00} s",
-                    $"{runs[2].Seconds:0.00} s"
-                );
+                Measure(bench, size, options);
             }
         }
+    }
+
+    private static string AgentName(int agent) => $"rig-{agent}";
+
+    private static void WriteLab(Workbench bench, int agents)
+    {
+        IEnumerable<string> tables = Enumerable.Range(0, agents).Select(agent => $"{{ name = '{AgentName(agent)}' }}");
+        bench.Write(LabFile, $"agent = [{string.Join(',', tables)}]\n{Rules}");
+    }
+
+    private static void CreateStore(Workbench bench, Size size, string[] tests, Random random)
+    {
+        IEnumerable<CycleResults> history = OnRandomAgents(Synthetic.History(tests, Cycles), size.Agents, random);
+        using HistoryStore store = HistoryStore.Create(bench[size.Store]);
+        store.Write(writer => writer.Import(history));
+
+        Lab lab = Config.Read(bench[LabFile], Console.Error.WriteLine).Lab;
+        Checkpoints.Refresh(store, new Visits(lab));
+        Checkpoints.Refresh(store);
+    }
+
+    private static IEnumerable<CycleResults> OnRandomAgents(
+        IEnumerable<CycleResults> history,
+        int agents,
+        Random random
+    )
+    {
+        foreach (CycleResults cycle in history)
+        {
+            var attempts = new List<Attempt>();
+            foreach (Attempt attempt in cycle.Attempts)
+            {
+                string agent = AgentName(random.Next(agents));
+                attempts.Add(attempt with { Agent = agent });
+            }
+
+            yield return cycle with
+            {
+                Attempts = attempts,
+            };
+        }
+    }
+
+    private static void Measure(Workbench bench, Size size, string options)
+    {
+        List<string> plan = [bench.Winnow, "plan", "--json", "--tests", "tests.txt"];
+        if (!options.Contains(LabFile))
+        {
+            plan.AddRange("--agents", $"{size.Agents}");
+        }
+
+        plan.AddRange(options.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        Measured[] runs = Workbench.Race(
+            Rounds,
+            () => bench.Time([.. plan, "--store", size.Store]),
+            () => bench.Time([.. plan]),
+            () => bench.Time(bench.Winnow, "--version")
+        );
+        Measured withHistory = runs[0];
+        Measured withoutHistory = runs[1];
+        Measured bareStart = runs[2];
+        Workbench.Row(
+            $"{size.Tests:N0}",
+            size.Agents,
+            $"{size.Tests * Cycles:N0}",
+            options is "" ? "none" : $"`{options}`",
+            $"{withHistory.Seconds:0.00} s",
+            $"{withHistory.Megabytes:0} MB",
+            $"{withoutHistory.Seconds:0.00} s",
+            $"{bareStart.Seconds:0.00} s"
+        );
+    }
+
+    private sealed record Size(int Tests, int Agents)
+    {
+        public string Store => $"{Tests}.db";
     }
 }

@@ -1,50 +1,51 @@
 using Winnow.Bench;
 
 // Each benchmark prints Markdown tables. Times are of whole processes of the tool that WINNOW names.
-var benchmarks = new Dictionary<string, Action<Workbench, string[]>>
+const string NameTheData = "name the folder of public data";
+const string NameTheServer = "give the URL of a scratch PostgreSQL database";
+
+var benchmarks = new Dictionary<string, Action<Workbench>>
 {
-    ["plan"] = (bench, _) => PlanBench.Run(bench),
-    ["record"] = (bench, _) => RecordBench.Run(bench),
-    ["run"] = (bench, _) => RunBench.Run(bench),
-    ["report"] = (bench, _) => ReportBench.Run(bench),
-    ["rank"] = (_, arguments) => RankBench.Run(Data(arguments)),
-    ["tune"] = (_, arguments) => TuneBench.Run(Data(arguments)),
-    ["replay"] = (bench, _) => RankBench.Speed(bench),
-    ["schedule"] = (_, arguments) => ScheduleBench.Run(Data(arguments)),
-    ["schedule-large"] = (bench, _) => ScheduleBench.Large(bench),
-    ["rotate"] = (_, arguments) => RotateBench.Run(Data(arguments), arguments.ElementAtOrDefault(1)),
-    ["rotate-speed"] = (_, _) => RotateBench.Speed(),
-    ["balance"] = (_, arguments) => TeamBench.Balance(Server(arguments)),
-    ["coordination"] = (_, arguments) => TeamBench.Coordination(Server(arguments), arguments.ElementAtOrDefault(1)),
-    ["tones"] = (bench, _) => TonesBench.Run(bench),
-    ["morph"] = (bench, arguments) =>
-        MorphBench.Run(
-            bench,
-            Path.GetFullPath(Path.Join(Data(arguments), "vision")),
-            Path.GetFullPath(Data(arguments[1..]))
-        ),
-    ["engines"] = (_, arguments) =>
-        TonesBench.Engines(
-            arguments.FirstOrDefault("examples/biquad.cir"),
-            arguments.ElementAtOrDefault(1) ?? "v(lpp,lpn)"
-        ),
+    ["plan"] = PlanBench.Run,
+    ["record"] = RecordBench.Run,
+    ["run"] = RunBench.Run,
+    ["report"] = ReportBench.Run,
+    ["rank"] = _ => RankBench.Run(Required(1, NameTheData)),
+    ["tune"] = _ => TuneBench.Run(Required(1, NameTheData)),
+    ["replay"] = RankBench.Speed,
+    ["schedule"] = _ => ScheduleBench.Run(Required(1, NameTheData)),
+    ["schedule-large"] = ScheduleBench.Large,
+    ["rotate"] = _ => RotateBench.Run(Required(1, NameTheData), Optional(2)),
+    ["rotate-speed"] = _ => RotateBench.Speed(),
+    ["balance"] = _ => TeamBench.Balance(Required(1, NameTheServer)),
+    ["coordination"] = _ => TeamBench.Coordination(Required(1, NameTheServer), Optional(2)),
+    ["tones"] = TonesBench.Run,
+    ["morph"] = bench =>
+    {
+        string vision = Path.GetFullPath(Path.Join(Required(1, NameTheData), "vision"));
+        MorphBench.Run(bench, vision, Path.GetFullPath(Required(2, NameTheData)));
+    },
+    ["engines"] = _ => TonesBench.Engines(Optional(1) ?? "examples/biquad.cir", Optional(2) ?? "v(lpp,lpn)"),
 };
-if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench, string[]>? benchmark))
+if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench>? benchmark))
 {
     Console.Error.WriteLine($"usage: bench/run {string.Join('|', benchmarks.Keys)} [ARGUMENT...]");
     return 2;
 }
 
 using var workbench = new Workbench(Environment.GetEnvironmentVariable("WINNOW") ?? "winnow");
-benchmark(workbench, args[1..]);
+benchmark(workbench);
 return 0;
 
-static string Server(string[] arguments) =>
-    arguments is [string url, ..]
-        ? url
-        : throw new ArgumentException("give the URL of a scratch PostgreSQL database; see docs/benchmarks.md");
+// The benchmark's name is at position 0, and its arguments follow.
+string? Optional(int position) => args.ElementAtOrDefault(position);
 
-static string Data(string[] arguments) =>
-    arguments is [string folder, ..]
-        ? folder
-        : throw new ArgumentException("name the folder of public data; see docs/benchmarks.md");
+string Required(int position, string hint)
+{
+    if (position >= args.Length)
+    {
+        throw new ArgumentException($"{hint}; see docs/benchmarks.md");
+    }
+
+    return args[position];
+}

@@ -1,100 +1,126 @@
 namespace Winnow.Bench;
 
-/// <summary><c>run</c> with no budget on one agent, beside the bare runner on the same suite. PYTHON names a Python with pytest.</summary>
+/// <summary>
+/// <c>run</c> with no budget on one agent, beside the bare runner on the same suite. PYTHON names a Python with pytest.
+/// </summary>
 internal static class RunBench
 {
+    private const int Rounds = 3;
+
+    private static readonly Suite SlowTests = new(Tests: 200, Milliseconds: 25);
+    private static readonly Suite EmptyTests = new(Tests: 5_000, Milliseconds: 0);
+
+    private static readonly DotnetPlatform VsTest = new(
+        Name: "VSTest",
+        Packages:
+        [
+            Package("Microsoft.NET.Test.Sdk", "18.0.1"),
+            Package("xunit", "2.9.3"),
+            Package("xunit.runner.visualstudio", "3.1.5"),
+        ],
+        GlobalJson: "{}",
+        BeforeProject: []
+    );
+
+    private static readonly DotnetPlatform TestingPlatform = new(
+        Name: "Testing.Platform",
+        Packages: [Package("xunit.v3", "4.0.3")],
+        GlobalJson: """{"test":{"runner":"Microsoft.Testing.Platform"}}""",
+        BeforeProject: ["--project"]
+    );
+
     public static void Run(Workbench bench)
     {
-        string python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
         Workbench.Heading("suite", "bare command", "bare", "winnow", "difference");
-        foreach ((int count, int milliseconds) in new[] { (200, 25), (5_000, 0) })
+        foreach (Suite suite in new[] { SlowTests, EmptyTests })
         {
-            string Suite(string runner) => $"{runner}, {count:N0} tests of {milliseconds} ms";
-            bench.Write(
-                "py/test_all.py",
-                "import time\n"
-                    + string.Concat(
-                        Enumerable
-                            .Range(0, count)
-                            .Select(i => $"def test_{i}():\n    time.sleep({milliseconds / 1000.0})\n")
-                    )
-            );
-            Compare(
-                bench,
-                Suite("pytest"),
-                $"runner = 'pytest'\n[pytest]\ncommand = ['{python}', '-m', 'pytest']\nargs = ['py']",
-                "pytest -q",
-                python,
-                "-m",
-                "pytest",
-                "-q",
-                "py"
-            );
-
-            foreach (
-                (string name, string packages, string global) in new[]
-                {
-                    (
-                        "VSTest",
-                        Package("Microsoft.NET.Test.Sdk", "18.0.1")
-                            + Package("xunit", "2.9.3")
-                            + Package("xunit.runner.visualstudio", "3.1.5"),
-                        "{}"
-                    ),
-                    (
-                        "Testing.Platform",
-                        Package("xunit.v3", "4.0.3"),
-                        """{"test":{"runner":"Microsoft.Testing.Platform"}}"""
-                    ),
-                }
-            )
-            {
-                bench.Write("global.json", global);
-                bench.Write(
-                    $"{name}/T.csproj",
-                    $"<Project Sdk='Microsoft.NET.Sdk'><PropertyGroup><TargetFramework>net10.0</TargetFramework><OutputType>Exe</OutputType></PropertyGroup><ItemGroup>{packages}</ItemGroup></Project>"
-                );
-                bench.Write(
-                    $"{name}/T.cs",
-                    $"public class Cases {{ {string.Concat(Enumerable.Range(0, count).Select(i => $"[Xunit.Fact] public void T{i}() => System.Threading.Thread.Sleep({milliseconds});\n"))} }}"
-                );
-                Compare(
-                    bench,
-                    Suite($"xUnit on {name}"),
-                    $"runner = 'dotnet'\n[dotnet]\nproject = '{name}/T.csproj'",
-                    "dotnet test",
-                    ["dotnet", "test", .. name == "VSTest" ? [] : new[] { "--project" }, $"{name}/T.csproj"]
-                );
-            }
+            ComparePytest(bench, suite);
+            CompareXunit(bench, suite, VsTest);
+            CompareXunit(bench, suite, TestingPlatform);
         }
 
-        bench.Write("tests.txt", string.Join('\n', Enumerable.Repeat(0, 200).Select((_, i) => $"0.025{i:000}")));
-        Compare(
-            bench,
-            "command, 200 tests of 25 ms",
-            "runner = 'command'\n[command]\nlist = ['cat', 'tests.txt']\nrun = ['sleep', '{test}']",
-            "xargs -n 1",
-            "sh",
-            "-c",
-            "xargs -n 1 sleep < tests.txt"
+        CompareCommands(bench, SlowTests);
+    }
+
+    private static void ComparePytest(Workbench bench, Suite suite)
+    {
+        IEnumerable<string> tests = suite.Numbers.Select(test =>
+            $"def test_{test}():\n    time.sleep({suite.Seconds})\n"
         );
+        bench.Write("py/test_all.py", $"import time\n{string.Concat(tests)}");
+
+        string python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
+        bench.Write(
+            "winnow.toml",
+            $"runner = 'pytest'\n[pytest]\ncommand = ['{python}', '-m', 'pytest']\nargs = ['py']"
+        );
+        Compare(bench, suite.Describe("pytest"), "pytest -q", [python, "-m", "pytest", "-q", "py"]);
+    }
+
+    private static void CompareXunit(Workbench bench, Suite suite, DotnetPlatform platform)
+    {
+        string project = $"{platform.Name}/T.csproj";
+        bench.Write("global.json", platform.GlobalJson);
+        bench.Write(
+            project,
+            $"""
+            <Project Sdk='Microsoft.NET.Sdk'>
+              <PropertyGroup><TargetFramework>net10.0</TargetFramework><OutputType>Exe</OutputType></PropertyGroup>
+              <ItemGroup>{string.Concat(platform.Packages)}</ItemGroup>
+            </Project>
+            """
+        );
+        IEnumerable<string> tests = suite.Numbers.Select(test =>
+            $"[Xunit.Fact] public void T{test}() => System.Threading.Thread.Sleep({suite.Milliseconds});\n"
+        );
+        bench.Write($"{platform.Name}/T.cs", $"public class Cases {{ {string.Concat(tests)} }}");
+
+        bench.Write("winnow.toml", $"runner = 'dotnet'\n[dotnet]\nproject = '{project}'");
+        string[] bare = ["dotnet", "test", .. platform.BeforeProject, project];
+        Compare(bench, suite.Describe($"xUnit on {platform.Name}"), "dotnet test", bare);
+    }
+
+    private static void CompareCommands(Workbench bench, Suite suite)
+    {
+        // A test's id is the time that it sleeps, made unique by its number as further decimals.
+        IEnumerable<string> tests = suite.Numbers.Select(test => $"{suite.Seconds:0.000}{test:000}");
+        bench.Write("tests.txt", string.Join('\n', tests));
+
+        bench.Write(
+            "winnow.toml",
+            "runner = 'command'\n[command]\nlist = ['cat', 'tests.txt']\nrun = ['sleep', '{test}']"
+        );
+        Compare(bench, suite.Describe("command"), "xargs -n 1", ["sh", "-c", "xargs -n 1 sleep < tests.txt"]);
     }
 
     private static string Package(string name, string version) =>
         $"<PackageReference Include='{name}' Version='{version}'/>";
 
-    private static void Compare(Workbench bench, string suite, string config, string label, params string[] bare)
+    private static void Compare(Workbench bench, string suite, string bareLabel, string[] bareCommand)
     {
-        bench.Write("winnow.toml", config);
-        string[] run = [bench.Winnow, "run", "--store", $"{Guid.NewGuid()}.db"];
-        bench.Time(run);
-        Measured[] runs = Workbench.Race(3, () => bench.Time(bare), () => bench.Time(run));
-        Workbench.Row(
-            suite,
-            $"`{label}`",
-            $"{runs[0].Seconds:0.00} s",
-            $"{runs[1].Seconds:0.00} s",
-            $"{runs[1].Seconds - runs[0].Seconds:+0.00;-0.00} s"
-        );
+        string[] winnowCommand = [bench.Winnow, "run", "--store", $"{Guid.NewGuid()}.db"];
+
+        // A first run, which does not count, builds the suite and gives it a history.
+        bench.Time(winnowCommand);
+        Measured[] runs = Workbench.Race(Rounds, () => bench.Time(bareCommand), () => bench.Time(winnowCommand));
+        double bare = runs[0].Seconds;
+        double winnow = runs[1].Seconds;
+        Workbench.Row(suite, $"`{bareLabel}`", $"{bare:0.00} s", $"{winnow:0.00} s", $"{winnow - bare:+0.00;-0.00} s");
     }
+
+    /// <summary>Tests that each sleep for the same time.</summary>
+    private sealed record Suite(int Tests, int Milliseconds)
+    {
+        public double Seconds => Milliseconds / 1000.0;
+
+        public IEnumerable<int> Numbers => Enumerable.Range(0, Tests);
+
+        public string Describe(string runner) => $"{runner}, {Tests:N0} tests of {Milliseconds} ms";
+    }
+
+    /// <param name="Name">Its name, and its project's folder.</param>
+    /// <param name="Packages">The project's package references.</param>
+    /// <param name="GlobalJson">What makes <c>dotnet test</c> use it.</param>
+    /// <param name="BeforeProject">What <c>dotnet test</c> needs in front of the project's path.</param>
+    private sealed record DotnetPlatform(string Name, string[] Packages, string GlobalJson, string[] BeforeProject);
 }

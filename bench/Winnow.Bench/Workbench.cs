@@ -3,22 +3,31 @@ using System.Globalization;
 
 namespace Winnow.Bench;
 
-/// <summary>One run of a process: wall time, peak resident memory and standard output.</summary>
-internal sealed record Measured(double Seconds, double Megabytes, string Output);
-
-/// <summary>A scratch folder in which processes are timed. Peak memory comes from GNU time, where that is installed.</summary>
+/// <summary>
+/// A scratch folder in which processes are timed. Peak memory comes from GNU time, where that is installed.
+/// </summary>
 internal sealed class Workbench(string winnow) : IDisposable
 {
     private const string GnuTime = "/usr/bin/time";
+    private const double KilobytesInMegabyte = 1024;
 
+    private static readonly bool HasGnuTime = OperatingSystem.IsLinux() && File.Exists(GnuTime);
+
+    /// <summary>The program of the tool under test.</summary>
     public string Winnow => winnow;
 
     public string Root { get; } = Directory.CreateTempSubdirectory("winnow-bench-").FullName;
 
+    /// <summary>Where GNU time writes the peak memory, in kilobytes.</summary>
+    private string PeakFile => this["peak"];
+
+    /// <summary>The full path of a file in the folder.</summary>
     public string this[string name] => Path.Join(Root, name);
 
+    /// <summary>Prints a row of a Markdown table.</summary>
     public static void Row(params object[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 
+    /// <summary>Begins a Markdown table.</summary>
     public static void Heading(params object[] cells)
     {
         Console.WriteLine();
@@ -29,13 +38,16 @@ internal sealed class Workbench(string winnow) : IDisposable
     /// <summary>Runs the rivals in turn, so that all meet the same load, and gives each one's median run.</summary>
     public static Measured[] Race(int rounds, params Func<Measured>[] rivals)
     {
-        Measured[][] runs = [.. Enumerable.Range(0, rounds).Select(_ => rivals.Select(rival => rival()).ToArray())];
-        return
-        [
-            .. rivals.Select(
-                (_, rival) => runs.Select(round => round[rival]).OrderBy(run => run.Seconds).ElementAt(rounds / 2)
-            ),
-        ];
+        Measured[][] runs = Array.ConvertAll(rivals, _ => new Measured[rounds]);
+        for (int round = 0; round < rounds; round++)
+        {
+            for (int rival = 0; rival < rivals.Length; rival++)
+            {
+                runs[rival][round] = rivals[rival]();
+            }
+        }
+
+        return Array.ConvertAll(runs, Median);
     }
 
     public void Write(string name, string content)
@@ -44,33 +56,45 @@ internal sealed class Workbench(string winnow) : IDisposable
         File.WriteAllText(this[name], content);
     }
 
+    /// <summary>Measures a command, which must succeed.</summary>
     public Measured Time(params string[] command)
     {
-        bool memory = OperatingSystem.IsLinux() && File.Exists(GnuTime);
-        string[] full = memory ? [GnuTime, "--format=%M", $"--output={this["peak"]}", .. command] : command;
+        string[] wrapped = HasGnuTime ? [GnuTime, "--format=%M", $"--output={PeakFile}", .. command] : command;
+        var start = new ProcessStartInfo(wrapped[0], wrapped[1..])
+        {
+            WorkingDirectory = Root,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+
         long began = Stopwatch.GetTimestamp();
-        using Process process = Process.Start(
-            new ProcessStartInfo(full[0], full[1..])
-            {
-                WorkingDirectory = Root,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            }
-        )!;
+        using Process process = Process.Start(start)!;
         Task<string> error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
-        return process.ExitCode == 0
-            ? new Measured(
-                seconds,
-                memory ? double.Parse(File.ReadAllText(this["peak"]), CultureInfo.InvariantCulture) / 1024 : double.NaN,
-                output
-            )
-            : throw new InvalidOperationException(
+
+        if (process.ExitCode != 0)
+        {
+            throw new InvalidOperationException(
                 $"{string.Join(' ', command)} exited with {process.ExitCode}: {error.Result}"
             );
+        }
+
+        return new Measured(seconds, PeakMegabytes(), output);
     }
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
+
+    private static Measured Median(Measured[] runs) => runs.OrderBy(run => run.Seconds).ElementAt(runs.Length / 2);
+
+    private double PeakMegabytes()
+    {
+        if (!HasGnuTime)
+        {
+            return double.NaN;
+        }
+
+        return double.Parse(File.ReadAllText(PeakFile), CultureInfo.InvariantCulture) / KilobytesInMegabyte;
+    }
 }
