@@ -1,192 +1,176 @@
-using System.Text.RegularExpressions;
 using Winnow.Text;
 
 namespace Winnow.Analog.Netlists;
 
-/// <summary>One statement of a netlist, with its continuation lines and without its comments.</summary>
-internal sealed partial record Card(Place Place, string Text)
+/// <summary>
+/// Reads a netlist and the files it includes into a tree of blocks. Comments and <c>.control</c> blocks are dropped
+/// here, so nothing later can run them.
+/// </summary>
+internal sealed class Deck
 {
-    /// <summary>Its words. Braces and quotes hold a word together, and <c>name = value</c> is one word.</summary>
-    public string[] Words { get; } = [.. Word().Matches(Equality().Replace(Text, "=")).Select(word => word.Value)];
-
-    public string Keyword => Words.FirstOrDefault("").ToLowerInvariant();
-
-    /// <summary>The words of the form <c>name=value</c>.</summary>
-    public IEnumerable<(string Name, string Value)> Settings =>
-        Words
-            .Select(word => word.Split('=', 2))
-            .Where(pair => pair.Length == 2)
-            .Select(pair => (pair[0].ToLowerInvariant().Replace("params:", "", StringComparison.Ordinal), pair[1]));
-
-    /// <summary>The words before any settings.</summary>
-    public string[] Plain =>
-        [
-            .. Words.TakeWhile(word =>
-                !word.Contains('=') && !word.Equals("params:", StringComparison.OrdinalIgnoreCase)
-            ),
-        ];
-
-    [GeneratedRegex("""(\{[^}]*\}|'[^']*'|"[^"]*"|[^\s,])+""")]
-    private static partial Regex Word();
-
-    [GeneratedRegex(@"\s*=\s*")]
-    private static partial Regex Equality();
-}
-
-/// <summary>The statements of a netlist or of a subcircuit, and the subcircuits defined in it.</summary>
-internal sealed record Block(Card? Head, Block? Parent)
-{
-    public List<Card> Cards { get; } = [];
-
-    public Dictionary<string, Block> Subcircuits { get; } = new(StringComparer.OrdinalIgnoreCase);
-
-    /// <summary>Whether it models a device, and so is no place for faults: it has active parts of its own, or is named as an op-amp.</summary>
-    public bool IsModel =>
-        Head is not null
-        && (
-            Cards.Exists(card => !"rlckvix.".Contains(card.Keyword[0]))
-            || Head.Words[1].Contains("opamp", StringComparison.OrdinalIgnoreCase)
-        );
-
-    public Block? Find(string name) => Subcircuits.GetValueOrDefault(name) ?? Parent?.Find(name);
-}
-
-/// <summary>Reads a netlist and the files it includes. Comments and <c>.control</c> blocks are dropped here, so nothing later can run them.</summary>
-internal static partial class Deck
-{
+    /// <summary>Includes that open more files than this in all are taken to be recursive.</summary>
     private const int MostIncludes = 1000;
+
+    /// <summary>Includes that are nested deeper than this are taken to be recursive.</summary>
+    private const int MostIncludeDepth = 50;
+
+    private readonly Action<string> _warn;
+
+    /// <summary>The block that the next card goes into.</summary>
+    private Block _current = new(head: null, parent: null);
+    private int _filesOpened;
+
+    private Deck(Action<string> warn) => _warn = warn;
 
     public static Block Read(string path, Action<string> warn)
     {
-        Block top = new(null, null);
-        Block block = top;
-        foreach (Card card in Cards(path, null, [], [], warn))
+        var deck = new Deck(warn);
+        deck.ReadFile(new Source(path, Section: null), includers: []);
+        if (deck._current.Head is { } unclosed)
         {
-            if (card.Keyword == ".subckt")
-            {
-                block = block.Subcircuits[
-                    card.Words.ElementAtOrDefault(1)
-                        ?? throw card.Place.Error("the subcircuit has no name", "write .subckt name node...")
-                ] = new Block(card, block);
-            }
-            else if (card.Keyword == ".ends")
-            {
-                block = block.Parent ?? throw card.Place.Error("this .ends closes no subcircuit", "remove it");
-            }
-            else
-            {
-                block.Cards.Add(card);
-            }
+            throw unclosed.Place.Error("the subcircuit is never closed", "add .ends");
         }
 
-        return block.Head is null ? top : throw block.Head.Place.Error("the subcircuit is never closed", "add .ends");
+        return deck._current;
     }
 
-    private static IEnumerable<Card> Cards(
-        string path,
-        string? section,
-        string[] including,
-        List<string> opened,
-        Action<string> warn
-    )
+    private static string[] UnquotedWords(Card card) => Array.ConvertAll(card.Words, word => word.Trim('"', '\''));
+
+    /// <summary>In a library, <c>.lib name</c> opens a section, unless the name has a dot and so is a file's.</summary>
+    private static bool OpensSection(Card card, Source source) =>
+        source.Section is not null && card.Keyword == ".lib" && card.Words.Length == 2 && !card.Words[1].Contains('.');
+
+    private static bool IsInclude(Card card) =>
+        card.Keyword == ".lib" || card.Keyword.StartsWith(".inc", StringComparison.Ordinal);
+
+    /// <param name="source">What to read.</param>
+    /// <param name="includers">The chain of includes that led to it; empty for the netlist itself.</param>
+    private void ReadFile(Source source, Source[] includers)
     {
-        (bool inControl, string? inSection) = (false, null);
-        opened.Add(path);
-        foreach (Card card in Statements(path, hasTitle: including.Length == 0, warn))
+        _filesOpened++;
+        bool isNetlist = includers.Length == 0;
+        bool inControlBlock = false;
+        string? currentSection = null;
+        foreach (Card card in CardReader.Read(source.File, hasTitle: isNetlist, _warn))
         {
-            string[] words = Array.ConvertAll(card.Words, word => word.Trim('"', '\''));
-            bool isLibrary = card.Keyword == ".lib";
-            if (inControl || card.Keyword.StartsWith(".contr", StringComparison.Ordinal))
+            if (inControlBlock || card.Keyword.StartsWith(".contr", StringComparison.Ordinal))
             {
-                inControl = card.Keyword != ".endc";
+                inControlBlock = card.Keyword != ".endc";
+                continue;
             }
-            else if (
-                card.Keyword == ".endl"
-                || (isLibrary && words.Length == 2 && section is not null && !words[1].Contains('.'))
-            )
+
+            if (card.Keyword == ".endl")
             {
-                inSection = isLibrary ? words[1] : null;
+                currentSection = null;
+                continue;
             }
-            else if (card.Keyword == ".end" && including.Length == 0)
+
+            if (OpensSection(card, source))
             {
-                yield break;
+                currentSection = UnquotedWords(card)[1];
+                continue;
             }
-            else if (section is not null && !section.Equals(inSection, StringComparison.OrdinalIgnoreCase))
+
+            if (card.Keyword == ".end" && isNetlist)
+            {
+                return;
+            }
+
+            if (!source.Wants(currentSection))
             {
                 continue;
             }
-            else if (isLibrary || card.Keyword.StartsWith(".inc", StringComparison.Ordinal))
-            {
-                string? part = isLibrary && words.Length == 3 ? words[2] : null;
-                string name = (part is null ? string.Join(' ', words[1..]) : words[1])
-                    .Replace('\\', '/')
-                    .Replace("\0", "", StringComparison.Ordinal);
-                string file = Path.Combine(Path.GetDirectoryName(path) ?? "", name);
-                string[] chain = [.. including, $"{Path.GetFullPath(path)}|{section}"];
-                if (
-                    !File.Exists(file)
-                    && isLibrary
-                    && Path.GetFileName(name).StartsWith("standard.", StringComparison.OrdinalIgnoreCase)
-                )
-                {
-                    // LTspice names its own device libraries whether or not they are needed.
-                    continue;
-                }
 
-                IEnumerable<Card> inner =
-                    !File.Exists(file)
-                        ? throw card.Place.Error(
-                            $"there is no file {Wording.Quote(name)} to include",
-                            "put it beside this one, or correct the path"
-                        )
-                    : chain.Contains($"{Path.GetFullPath(file)}|{part}")
-                    || chain.Length > 50
-                    || opened.Count > MostIncludes
-                        ? throw card.Place.Error(
-                            $"{Wording.Quote(name)} includes itself",
-                            "remove the recursive include"
-                        )
-                    : Cards(file, part, chain, opened, warn);
-                foreach (Card included in inner)
-                {
-                    yield return included;
-                }
+            if (IsInclude(card))
+            {
+                Include(card, [.. includers, source]);
             }
             else
             {
-                yield return card;
+                Add(card);
             }
         }
     }
 
-    private static List<Card> Statements(string path, bool hasTitle, Action<string> warn)
+    /// <summary>Follows <c>.include file</c>, <c>.lib file</c> or <c>.lib file section</c>.</summary>
+    private void Include(Card card, Source[] includers)
     {
-        var statements = new List<(int Line, string Text)>();
-        foreach (
-            (int index, string line) in TextFile
-                .ReadAll(path, warn)
-                .ReplaceLineEndings("\n")
-                .Split('\n')
-                .Index()
-                .Skip(hasTitle ? 1 : 0)
-        )
+        string[] words = UnquotedWords(card);
+        bool isLibrary = card.Keyword == ".lib";
+        string? section = isLibrary && words.Length == 3 ? words[2] : null;
+        string written = section is null ? string.Join(' ', words[1..]) : words[1];
+        string name = written.Replace('\\', '/').Replace("\0", "", StringComparison.Ordinal);
+        string folder = Path.GetDirectoryName(includers[^1].File) ?? "";
+        var included = new Source(Path.Combine(folder, name), section);
+
+        if (!File.Exists(included.File))
         {
-            string text = Comment().Replace(line, "").Trim();
-            if (text is ['+', .. var more] && statements.Count > 0)
+            // LTspice names its own device libraries whether or not they are needed.
+            if (isLibrary && Path.GetFileName(name).StartsWith("standard.", StringComparison.OrdinalIgnoreCase))
             {
-                statements[^1] = (statements[^1].Line, $"{statements[^1].Text} {more}");
+                return;
             }
-            else if (text.Trim(',', ' ', '\t') is not ("" or ['*' or '+' or '#', ..]))
-            {
-                statements.Add((index + 1, text));
-            }
+
+            throw card.Place.Error(
+                $"there is no file {Wording.Quote(name)} to include",
+                "put it beside this one, or correct the path"
+            );
         }
 
-        return statements
-            .ConvertAll(statement => new Card(new Place(path, statement.Line), statement.Text))
-            .FindAll(card => card.Words.Length > 0);
+        bool isBeingRead = includers.Any(includer => includer.Identity == included.Identity);
+        if (isBeingRead || includers.Length > MostIncludeDepth || _filesOpened > MostIncludes)
+        {
+            throw card.Place.Error($"{Wording.Quote(name)} includes itself", "remove the recursive include");
+        }
+
+        ReadFile(included, includers);
     }
 
-    [GeneratedRegex(@"(;|\s\$(\s|$)|\s//).*")]
-    private static partial Regex Comment();
+    private void Add(Card card)
+    {
+        switch (card.Keyword)
+        {
+            case ".subckt":
+                OpenSubcircuit(card);
+                break;
+            case ".ends":
+                CloseSubcircuit(card);
+                break;
+            default:
+                _current.Cards.Add(card);
+                break;
+        }
+    }
+
+    private void OpenSubcircuit(Card card)
+    {
+        if (card.Words.Length < 2)
+        {
+            throw card.Place.Error("the subcircuit has no name", "write .subckt name node...");
+        }
+
+        var subcircuit = new Block(card, _current);
+        _current.Subcircuits[card.Words[1]] = subcircuit;
+        _current = subcircuit;
+    }
+
+    private void CloseSubcircuit(Card card)
+    {
+        if (_current.Parent is null)
+        {
+            throw card.Place.Error("this .ends closes no subcircuit", "remove it");
+        }
+
+        _current = _current.Parent;
+    }
+
+    /// <summary>A whole file, or one section of a library.</summary>
+    private sealed record Source(string File, string? Section)
+    {
+        /// <summary>The same for every way to write the file's path.</summary>
+        public string Identity => $"{Path.GetFullPath(File)}|{Section}";
+
+        public bool Wants(string? section) =>
+            Section is null || Section.Equals(section, StringComparison.OrdinalIgnoreCase);
+    }
 }

@@ -2,98 +2,122 @@ using Winnow.Analog.Tones;
 
 namespace Winnow.Analog.Simulation;
 
-/// <summary>Turns responses into detection regions. A fault is detected where every sample of it fails and no fault-free sample does.</summary>
+/// <summary>
+/// Turns responses into detection regions. A fault is detected where every sample of it fails and no fault-free sample
+/// does. A run of sweep points at which that holds is a region, whose true edges lie between the run's ends and the
+/// points next to them.
+/// </summary>
 internal sealed class Detection(IEngine engine, Fault[] faults, int measures, double threshold)
 {
+    private delegate bool Condition(Response response, int fault, int measure, int point);
+
     /// <summary>Whether a fault fails a measurement in every sample, and the fault-free circuit in none.</summary>
-    public bool Sure(Response response, int fault, int measure, int point) =>
-        response.LeastOff[fault + 1, measure, point] > threshold && Passes(response, measure, point);
-
-    public bool Passes(Response response, int measure, int point) => response.MostOff[0, measure, point] <= threshold;
-
-    /// <summary>The worst-case regions. Each edge is moved outward by bisection, and only to frequencies at which detection was seen.</summary>
-    public Region[] Regions(Response sweep, IReadOnlyList<double[]> samples)
+    public bool SurelyDetects(Response response, int fault, int measure, int point)
     {
-        (Region Inner, Region Outer)[] found = [.. Runs(sweep, Sure)];
-        for (int round = 0; round < engine.Refinements; round++)
+        bool alwaysFails = response.LeastOff[Response.VariantOf(fault), measure, point] > threshold;
+        return alwaysFails && FaultFreePasses(response, measure, point);
+    }
+
+    /// <summary>Whether the fault-free circuit passes a measurement in every sample.</summary>
+    public bool FaultFreePasses(Response response, int measure, int point) =>
+        response.MostOff[Response.FaultFree, measure, point] <= threshold;
+
+    /// <summary>
+    /// The worst-case regions. Each edge is moved outward by bisection, and only to frequencies at which detection was
+    /// seen.
+    /// </summary>
+    public Region[] SureRegions(Response sweep, IReadOnlyList<double[]> samples)
+    {
+        List<Run> runs = Runs(sweep, SurelyDetects);
+        if (runs.Count == 0)
         {
-            static double Between(double a, double b) => a == b ? a : Math.Sqrt(a * b);
-            double[] middles =
-            [
-                .. found
-                    .SelectMany(run =>
-                        new[] { Between(run.Inner.Low, run.Outer.Low), Between(run.Inner.High, run.Outer.High) }
-                    )
-                    .Distinct()
-                    .Order(),
-            ];
-            Response probe = middles.Length > 0 ? engine.Simulate(middles, faults, samples) : sweep;
-            (double Inner, double Outer) Halve(Region region, double inner, double outer) =>
-                Between(inner, outer) is var middle
-                && Sure(probe, region.Fault, region.Measure, Array.BinarySearch(middles, middle))
-                    ? (middle, outer)
-                    : (inner, middle);
-            found = Array.ConvertAll(found, run =>
-            {
-                ((double Inner, double Outer) low, (double Inner, double Outer) high) = (
-                    Halve(run.Inner, run.Inner.Low, run.Outer.Low),
-                    Halve(run.Inner, run.Inner.High, run.Outer.High)
-                );
-                return (
-                    run.Inner with
-                    {
-                        Low = low.Inner,
-                        High = high.Inner,
-                    },
-                    run.Outer with
-                    {
-                        Low = low.Outer,
-                        High = high.Outer,
-                    }
-                );
-            });
+            return [];
         }
 
-        return [.. found.Select(run => run.Inner).Where(region => region.Low < region.High)];
+        for (int round = 0; round < engine.Bisections; round++)
+        {
+            runs = BisectEdges(runs, samples);
+        }
+
+        return [.. runs.Select(run => run.Inner).Where(region => region.Low < region.High)];
     }
 
     /// <summary>Where a fault may fail a measurement, out to the sweep points at which it was seen to pass.</summary>
-    public Region[] Possible(Response sweep) =>
-        [
-            .. Runs(sweep, (response, fault, measure, point) => response.MostOff[fault + 1, measure, point] > threshold)
-                .Select(run => run.Outer),
-        ];
+    public Region[] PossibleRegions(Response sweep) => [.. Runs(sweep, MayFail).Select(run => run.Outer)];
 
-    /// <summary>Each run of sweep points that hold, and the same out to the points on either side.</summary>
-    private IEnumerable<(Region Inner, Region Outer)> Runs(Response sweep, Func<Response, int, int, int, bool> holds)
+    private bool MayFail(Response response, int fault, int measure, int point) =>
+        response.MostOff[Response.VariantOf(fault), measure, point] > threshold;
+
+    /// <summary>Halves the doubt about every edge, with one simulation at all their middles.</summary>
+    private List<Run> BisectEdges(List<Run> runs, IReadOnlyList<double[]> samples)
     {
-        double[] hertz = sweep.Frequencies;
-        foreach (
-            (int fault, int measure) in Enumerable
-                .Range(0, faults.Length * measures)
-                .Select(index => Math.DivRem(index, measures))
-        )
-        {
-            for (int first = 0, end = 0; first < hertz.Length; first = ++end)
+        double[] middles = [.. runs.SelectMany(run => new[] { run.Low.Middle, run.High.Middle }).Distinct().Order()];
+        Response response = engine.Simulate(middles, faults, samples);
+        return runs.ConvertAll(run =>
+            run with
             {
-                while (end < hertz.Length && holds(sweep, fault, measure, end))
-                {
-                    end++;
-                }
+                Low = Bisect(run.Low, run, response),
+                High = Bisect(run.High, run, response),
+            }
+        );
+    }
 
-                if (end > first)
-                {
-                    yield return (
-                        new Region(fault, measure, hertz[first], hertz[end - 1]),
-                        new Region(
-                            fault,
-                            measure,
-                            hertz[Math.Max(0, first - 1)],
-                            hertz[Math.Min(end, hertz.Length - 1)]
-                        )
-                    );
-                }
+    private Edge Bisect(Edge edge, Run run, Response atMiddles)
+    {
+        int point = Array.BinarySearch(atMiddles.Frequencies, edge.Middle);
+        bool detected = SurelyDetects(atMiddles, run.Fault, run.Measure, point);
+        return detected ? new Edge(edge.Middle, edge.Outside) : new Edge(edge.Inside, edge.Middle);
+    }
+
+    private List<Run> Runs(Response sweep, Condition holds)
+    {
+        var runs = new List<Run>();
+        for (int fault = 0; fault < faults.Length; fault++)
+        {
+            for (int measure = 0; measure < measures; measure++)
+            {
+                runs.AddRange(RunsOf(fault, measure, sweep, holds));
             }
         }
+
+        return runs;
+    }
+
+    private static IEnumerable<Run> RunsOf(int fault, int measure, Response sweep, Condition holds)
+    {
+        double[] hertz = sweep.Frequencies;
+        int first = 0;
+        while (first < hertz.Length)
+        {
+            int end = first;
+            while (end < hertz.Length && holds(sweep, fault, measure, end))
+            {
+                end++;
+            }
+
+            if (end > first)
+            {
+                var low = new Edge(Inside: hertz[first], Outside: hertz[Math.Max(0, first - 1)]);
+                var high = new Edge(Inside: hertz[end - 1], Outside: hertz[Math.Min(end, hertz.Length - 1)]);
+                yield return new Run(fault, measure, low, high);
+            }
+
+            first = end + 1;
+        }
+    }
+
+    /// <summary>Two frequencies between which a region ends. At an end of the band they are the same.</summary>
+    private readonly record struct Edge(double Inside, double Outside)
+    {
+        /// <summary>On a log scale.</summary>
+        public double Middle => Inside == Outside ? Inside : Math.Sqrt(Inside * Outside);
+    }
+
+    /// <summary>Consecutive frequencies at which a condition holds for a fault and a measure.</summary>
+    private sealed record Run(int Fault, int Measure, Edge Low, Edge High)
+    {
+        public Region Inner => new(Fault, Measure, Low.Inside, High.Inside);
+
+        public Region Outer => new(Fault, Measure, Low.Outside, High.Outside);
     }
 }

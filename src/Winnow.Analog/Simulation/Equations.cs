@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Winnow.Analog.Netlists;
 using Winnow.Text;
 
@@ -6,201 +7,274 @@ namespace Winnow.Analog.Simulation;
 
 /// <summary>
 /// A linear circuit in modified nodal analysis: an unknown for each node and for the current of each voltage source
-/// and inductor. Ground has the index <see cref="Size"/>, just past them.
+/// and inductor. Each element stamps a few terms into the matrix, which is their sum at a given frequency.
 /// </summary>
 internal sealed class Equations
 {
+    private const int NoBranch = -1;
+    private const int NoPart = -1;
+
     private readonly Element[] _elements;
     private readonly Dictionary<string, int> _nodes = [];
-    private readonly Dictionary<string, int> _parts = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> _partsByName = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>For each element, the unknown that is its current, or <see cref="NoBranch"/>.</summary>
     private readonly int[] _branches;
+
+    /// <summary>The slot of each entry of the matrix, in the order of the slots.</summary>
     private readonly OrderedDictionary<(int Row, int Column), int> _slots = [];
     private readonly List<Term> _terms = [];
 
     public Equations(IEnumerable<Element> elements)
     {
         _elements = [.. elements];
-        Array.ForEach([.. _elements.SelectMany(element => element.Nodes).Where(node => node != "0")], node =>
-            _nodes.TryAdd(node, _nodes.Count)
-        );
-        Array.ForEach([.. _elements.Index()], part => _parts.TryAdd(part.Item.Name, part.Index));
-        Size = _nodes.Count;
-        _branches = Array.ConvertAll(_elements, element => "vleh".Contains(element.Kind) ? Size++ : -1);
-        _nodes["0"] = Size;
+        _branches = new int[_elements.Length];
+        Size = NumberUnknowns();
+        _nodes[Circuit.Ground] = Ground;
         Drive = new Complex[Size + 1];
-        RequireGrounded();
+        for (int part = 0; part < _elements.Length; part++)
+        {
+            _partsByName.TryAdd(_elements[part].Name, part);
+        }
+
+        Grounding.Require(_elements);
         for (int part = 0; part < _elements.Length; part++)
         {
             Stamp(part);
         }
     }
 
-    public int Size { get; private set; }
+    /// <summary>The number of unknowns.</summary>
+    public int Size { get; }
 
+    /// <summary>The right-hand side, with a last entry for ground that is never read.</summary>
     public Complex[] Drive { get; }
+
+    /// <summary>Ground has the index just past the unknowns, and no row or column.</summary>
+    private int Ground => Size;
 
     public int Node(string name) => _nodes[name];
 
-    public int Branch(int part) => _branches[part];
+    /// <summary>The voltage across a part.</summary>
+    public Port Terminals(int part)
+    {
+        string[] nodes = _elements[part].Nodes;
+        return new Port(Node(nodes[0]), Node(nodes[1]));
+    }
+
+    /// <summary>The current through a part whose current is an unknown.</summary>
+    public Port Branch(int part) => new(_branches[part], Ground);
 
     /// <summary>The matrix at some angular frequencies, with a factor on each element's value.</summary>
-    public void Fill(Span<Wide> matrix, Vector<double> omega, double[] factors)
+    public void Fill(Span<ComplexVector> matrix, Vector<double> omega, double[] factors)
     {
         matrix.Clear();
         foreach (Term term in _terms)
         {
-            double value =
-                term.Value
-                * (
-                    term.Part < 0 ? 1
-                    : term.Other >= 0 ? Math.Sqrt(factors[term.Part] * factors[term.Other])
-                    : _elements[term.Part].Kind == 'r' ? 1 / factors[term.Part]
-                    : factors[term.Part]
-                );
-            matrix[term.Slot] += term.Reactive ? new Wide(default, omega * value) : value;
+            double value = term.Value * FactorOn(term, factors);
+            matrix[term.Slot] += term.Reactive ? ComplexVector.Imaginary(omega * value) : value;
         }
     }
 
-    public Elimination Eliminate(double hertz)
+    /// <summary>An order of pivots that suits the nominal circuit at this frequency.</summary>
+    public Elimination OrderPivots(double hertz)
     {
-        var matrix = new Wide[_slots.Count];
-        Fill(matrix, new Vector<double>(2 * Math.PI * hertz), Array.ConvertAll(_elements, _ => 1.0));
-        return new Elimination(
-            Size,
-            [
-                .. _slots.Select(entry =>
-                    (entry.Key.Row, entry.Key.Column, new Complex(matrix[entry.Value].Re[0], matrix[entry.Value].Im[0]))
-                ),
-            ],
-            unknown =>
-            {
-                string? node = _nodes.FirstOrDefault(entry => entry.Value == unknown).Key;
-                Element near = node is null
-                    ? _elements[Array.IndexOf(_branches, unknown)]
-                    : _elements.First(element => element.Nodes.Contains(node));
-                return near.Place.Error(
-                    $"the circuit is singular: nothing determines {(node is null ? $"the current in {near.Name}" : $"the voltage at {Wording.Quote(node)}")}",
-                    "look for a loop of voltage sources, or a node fed only by currents"
-                );
-            }
+        var matrix = new ComplexVector[_slots.Count];
+        double[] nominal = Array.ConvertAll(_elements, _ => 1.0);
+        Fill(matrix, new Vector<double>(2 * Math.PI * hertz), nominal);
+
+        var entries = new List<MatrixEntry>();
+        foreach (((int row, int column), int slot) in _slots)
+        {
+            var value = new Complex(matrix[slot].Re[0], matrix[slot].Im[0]);
+            entries.Add(new MatrixEntry(row, column, value));
+        }
+
+        return Markowitz.Order(Size, entries, Undetermined);
+    }
+
+    private static bool HasBranch(Element element) =>
+        element.Kind
+            is Kinds.Inductor
+                or Kinds.VoltageSource
+                or Kinds.VoltageControlledVoltageSource
+                or Kinds.CurrentControlledVoltageSource;
+
+    private static InputException Singular(Element near, string quantity) =>
+        near.Place.Error(
+            $"the circuit is singular: nothing determines {quantity}",
+            "look for a loop of voltage sources, or a node fed only by currents"
         );
+
+    /// <summary>Numbers the node voltages and then the branch currents, and gives their count.</summary>
+    private int NumberUnknowns()
+    {
+        foreach (string node in _elements.SelectMany(element => element.Nodes))
+        {
+            if (node != Circuit.Ground)
+            {
+                _nodes.TryAdd(node, _nodes.Count);
+            }
+        }
+
+        int unknowns = _nodes.Count;
+        Array.Fill(_branches, NoBranch);
+        for (int part = 0; part < _elements.Length; part++)
+        {
+            if (HasBranch(_elements[part]))
+            {
+                _branches[part] = unknowns;
+                unknowns++;
+            }
+        }
+
+        return unknowns;
     }
 
-    private void RequireGrounded()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double FactorOn(in Term term, double[] factors)
     {
-        ILookup<string, string> links = _elements
-            .Where(element => element.Kind is not ('i' or 'k'))
-            .SelectMany(element => new[] { (element.Nodes[0], element.Nodes[1]), (element.Nodes[1], element.Nodes[0]) })
-            .ToLookup(link => link.Item1, link => link.Item2);
-        HashSet<string> reached = ["0"];
-        for (var frontier = new Stack<string>(reached); frontier.TryPop(out string? node); )
+        if (term.Part == NoPart)
         {
-            links[node].Where(reached.Add).ToList().ForEach(frontier.Push);
+            return 1;
         }
 
-        if (Array.Find(_elements, element => !element.Nodes.All(reached.Contains)) is { } adrift)
+        if (term.CoupledPart != NoPart)
         {
-            throw adrift.Place.Error(
-                $"the node {Wording.Quote(adrift.Nodes.First(node => !reached.Contains(node)))} of {adrift.Name} is floating",
-                "give it a path to ground, which is node 0"
-            );
+            return Math.Sqrt(factors[term.Part] * factors[term.CoupledPart]);
         }
+
+        // A resistor's term is a conductance.
+        return _elements[term.Part].Kind == Kinds.Resistor ? 1 / factors[term.Part] : factors[term.Part];
+    }
+
+    private InputException Undetermined(int unknown)
+    {
+        int part = Array.IndexOf(_branches, unknown);
+        if (part >= 0)
+        {
+            return Singular(_elements[part], $"the current in {_elements[part].Name}");
+        }
+
+        string node = _nodes.First(entry => entry.Value == unknown).Key;
+        Element near = _elements.First(element => element.Nodes.Contains(node));
+        return Singular(near, $"the voltage at {Wording.Quote(node)}");
     }
 
     private void Stamp(int part)
     {
         Element element = _elements[part];
-        (int[] n, int branch, double value, int none) = (
-            Array.ConvertAll(element.Nodes, Node),
-            _branches[part],
-            element.Value,
-            Size
-        );
-        int[] others = Array.ConvertAll(element.References, name => _parts[name]);
-        if (
-            others.Any(other =>
-                element.Kind == 'k' ? _elements[other] is not { Kind: 'l', Value: >= 0 } : _branches[other] < 0
-            )
-        )
+        if (HasBranch(element))
         {
-            throw element.Place.Error(
-                $"{element.Name} refers to a part of the wrong kind",
-                element.Kind == 'k' ? "name two inductors" : "name a voltage source"
-            );
-        }
-
-        if (branch >= 0)
-        {
-            Add((n[0], n[1]), (branch, none), new Term(1));
-            Add((branch, none), (n[0], n[1]), new Term(1));
+            // The current flows from one node to the other, and its own equation holds the voltage between them.
+            AddTerm(Terminals(part), Branch(part), new Term(1));
+            AddTerm(Branch(part), Terminals(part), new Term(1));
         }
 
         switch (element.Kind)
         {
-            case 'r' or 'c':
-                Add(
-                    (n[0], n[1]),
-                    (n[0], n[1]),
-                    new Term(element.Kind == 'r' ? 1 / value : value, part, Reactive: element.Kind == 'c')
-                );
+            case Kinds.Resistor:
+                AddTerm(Terminals(part), Terminals(part), new Term(1 / element.Value, part));
                 break;
-            case 'l':
-                Add((branch, none), (branch, none), new Term(-value, part, Reactive: true));
+            case Kinds.Capacitor:
+                AddTerm(Terminals(part), Terminals(part), new Term(element.Value, part, Reactive: true));
                 break;
-            case 'k':
-                var mutual = new Term(
-                    -value * Math.Sqrt(_elements[others[0]].Value * _elements[others[1]].Value),
-                    others[0],
-                    others[1],
-                    Reactive: true
-                );
-                Add((_branches[others[0]], none), (_branches[others[1]], none), mutual);
-                Add((_branches[others[1]], none), (_branches[others[0]], none), mutual);
+            case Kinds.Inductor:
+                AddTerm(Branch(part), Branch(part), new Term(-element.Value, part, Reactive: true));
                 break;
-            case 'v':
-                Drive[branch] += element.Drive;
+            case Kinds.Coupling:
+                StampCoupling(element);
                 break;
-            case 'i':
-                Drive[n[0]] -= element.Drive;
-                Drive[n[1]] += element.Drive;
+            case Kinds.VoltageSource:
+                Drive[_branches[part]] += element.Drive;
+                break;
+            case Kinds.CurrentSource:
+                Drive[Node(element.Nodes[0])] -= element.Drive;
+                Drive[Node(element.Nodes[1])] += element.Drive;
                 break;
             default:
-                Add(
-                    branch >= 0 ? (none, branch) : (n[0], n[1]),
-                    others.Length > 0 ? (_branches[others[0]], none) : (n[2], n[3]),
-                    new Term(value)
-                );
+                StampControlledSource(part);
                 break;
         }
+    }
+
+    private void StampCoupling(Element coupling)
+    {
+        int first = _partsByName[coupling.References[0]];
+        int second = _partsByName[coupling.References[1]];
+        if (!CanBeCoupled(first) || !CanBeCoupled(second))
+        {
+            throw coupling.Place.Error($"{coupling.Name} refers to a part of the wrong kind", "name two inductors");
+        }
+
+        double mutualHenries = coupling.Value * Math.Sqrt(_elements[first].Value * _elements[second].Value);
+        var term = new Term(-mutualHenries, first, second, Reactive: true);
+        AddTerm(Branch(first), Branch(second), term);
+        AddTerm(Branch(second), Branch(first), term);
+    }
+
+    private bool CanBeCoupled(int part) => _elements[part] is { Kind: Kinds.Inductor, Value: >= 0 };
+
+    /// <summary>A voltage output is subtracted in the source's own equation, and a current enters its nodes'.</summary>
+    private void StampControlledSource(int part)
+    {
+        Element source = _elements[part];
+        Port output = HasBranch(source) ? new Port(Ground, _branches[part]) : Terminals(part);
+        AddTerm(output, Control(source), new Term(source.Value));
+    }
+
+    /// <summary>The voltage or current that controls a source.</summary>
+    private Port Control(Element source)
+    {
+        if (Kinds.IsVoltageControlled(source.Kind))
+        {
+            return new Port(Node(source.Nodes[2]), Node(source.Nodes[3]));
+        }
+
+        int sensed = _partsByName[source.References[0]];
+        if (_branches[sensed] == NoBranch)
+        {
+            throw source.Place.Error($"{source.Name} refers to a part of the wrong kind", "name a voltage source");
+        }
+
+        return Branch(sensed);
     }
 
     /// <summary>Adds a term between two pairs of unknowns, with the sign of each.</summary>
-    private void Add((int Plus, int Minus) rows, (int Plus, int Minus) columns, Term term)
+    private void AddTerm(Port rows, Port columns, Term term)
     {
-        foreach (
-            (int row, int column, int sign) in new[]
-            {
-                (rows.Plus, columns.Plus, 1),
-                (rows.Plus, columns.Minus, -1),
-                (rows.Minus, columns.Plus, -1),
-                (rows.Minus, columns.Minus, 1),
-            }
-        )
-        {
-            if (row != Size && column != Size)
-            {
-                _slots.TryAdd((row, column), _slots.Count, out int slot);
-                _terms.Add(term with { Slot = slot, Value = sign * term.Value });
-            }
-        }
+        Term negated = term with { Value = -term.Value };
+        AddToEntry(rows.Plus, columns.Plus, term);
+        AddToEntry(rows.Plus, columns.Minus, negated);
+        AddToEntry(rows.Minus, columns.Plus, negated);
+        AddToEntry(rows.Minus, columns.Minus, term);
     }
 
-    /// <summary>A part of one entry. It scales with the value of <paramref name="Part"/>, or with the geometric mean of two inductors'.</summary>
+    private void AddToEntry(int row, int column, Term term)
+    {
+        if (row == Ground || column == Ground)
+        {
+            return;
+        }
+
+        _slots.TryAdd((row, column), _slots.Count, out int slot);
+        _terms.Add(term with { Slot = slot });
+    }
+
+    /// <summary>A part of one entry of the matrix.</summary>
+    /// <param name="Value">With nominal parts.</param>
+    /// <param name="Part">The element with whose value it scales, if any.</param>
+    /// <param name="CoupledPart">A second inductor, if it scales with the geometric mean of two.</param>
+    /// <param name="Reactive">Whether it is multiplied by jω.</param>
+    /// <param name="Slot">The entry's slot.</param>
     private readonly record struct Term(
         double Value,
-        int Part = -1,
-        int Other = -1,
+        int Part = NoPart,
+        int CoupledPart = NoPart,
         bool Reactive = false,
         int Slot = 0
     );
 }
+
+/// <summary>The difference of two unknowns: a voltage between nodes, or a branch current less ground's zero.</summary>
+internal readonly record struct Port(int Plus, int Minus);

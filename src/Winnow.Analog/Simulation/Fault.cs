@@ -1,55 +1,44 @@
 using Winnow.Analog.Netlists;
-using Winnow.Model;
-using Winnow.Text;
 
 namespace Winnow.Analog.Simulation;
 
 /// <summary>A fault of one part: a resistance in series, a conductance in parallel, or a factor on its value.</summary>
-internal sealed record Fault(string Name, int Part, double Series = 0, double Parallel = 0, double Factor = 1)
+/// <param name="Name">Such as <c>R1:open</c>.</param>
+/// <param name="Part">The part's index among the circuit's elements.</param>
+/// <param name="SeriesOhms">Above 0 for an open.</param>
+/// <param name="ParallelSiemens">Above 0 for a short.</param>
+/// <param name="Factor">Other than 1 for a deviation.</param>
+internal sealed record Fault(
+    string Name,
+    int Part,
+    double SeriesOhms = 0,
+    double ParallelSiemens = 0,
+    double Factor = 1
+)
 {
-    /// <summary>The open, the short and the deviations of each passive part: of those outside device models, or of those that a pattern names.</summary>
-    public static Fault[] Of(Circuit circuit, string[] patterns, double[] deviations, string path)
+    public bool IsOpen => SeriesOhms > 0;
+
+    public bool IsShort => ParallelSiemens > 0;
+
+    public bool IsDeviation => Factor != 1;
+
+    /// <summary>The circuit with this fault built in. Elements keep their places, and a new one comes last.</summary>
+    public List<Element> InjectInto(List<Element> elements)
     {
-        Fault[] all =
-        [
-            .. circuit
-                .Elements.Index()
-                .Where(part => "rlc".Contains(part.Item.Kind))
-                .SelectMany(part =>
-                    deviations
-                        .SelectMany(share => new[] { share, -share })
-                        .Where(share => share > -1)
-                        .Select(share => new Fault(
-                            $"{part.Item.Name}:{share * 100:+0.###;-0.###}%",
-                            part.Index,
-                            Factor: 1 + share
-                        ))
-                        .Prepend(new Fault($"{part.Item.Name}:short", part.Index, Parallel: 1))
-                        .Prepend(new Fault($"{part.Item.Name}:open", part.Index, Series: 10e6))
-                ),
-        ];
-        bool Names(string pattern, Fault fault) =>
-            new Wildcard((pattern.Contains(':') ? pattern : $"{pattern}:*").ToLowerInvariant()).Matches(
-                fault.Name.ToLowerInvariant()
-            ) && (!circuit.Elements[fault.Part].InModel || pattern.Contains('.'));
-        if (patterns.FirstOrDefault(pattern => !all.Any(fault => Names(pattern, fault))) is { } idle)
+        Element part = elements[Part];
+        List<Element> faulty = [.. elements];
+        faulty[Part] = part with { Value = part.Value * Factor };
+        if (IsOpen)
         {
-            throw new InputException(
-                path,
-                $"no fault matches {Wording.Quote(idle)}",
-                "name a passive part or a fault, such as R1, C*:open or X1.R2"
-            );
+            string cut = $"{part.Name.ToLowerInvariant()}.cut";
+            faulty[Part] = faulty[Part] with { Nodes = [part.Nodes[0], cut] };
+            faulty.Add(new Element(Kinds.Resistor, $"{part.Name}.open", [cut, part.Nodes[1]], SeriesOhms, part.Place));
+        }
+        else if (IsShort)
+        {
+            faulty.Add(new Element(Kinds.Resistor, $"{part.Name}.short", part.Nodes, 1 / ParallelSiemens, part.Place));
         }
 
-        return
-            Array.FindAll(all, fault => patterns.DefaultIfEmpty("*").Any(pattern => Names(pattern, fault)))
-                is [_, ..] chosen
-            ? chosen
-            : throw new InputException(
-                path,
-                1,
-                "the circuit has no passive part outside its device models",
-                "name some with --faults, such as X1.R*"
-            );
+        return faulty;
     }
 }

@@ -1,22 +1,14 @@
 namespace Winnow.Analog.Simulation;
 
-/// <summary>Simulates a circuit's small-signal response, fault-free and with each fault.</summary>
-internal interface IEngine
-{
-    string Name { get; }
-
-    /// <summary>How many times it is worth halving the step around a region's edge.</summary>
-    int Refinements { get; }
-
-    /// <param name="frequencies">Hertz, ascending.</param>
-    /// <param name="faults">The faults.</param>
-    /// <param name="samples">For each sample, a factor on each element's value. The first is the nominal circuit.</param>
-    Response Simulate(double[] frequencies, Fault[] faults, IReadOnlyList<double[]> samples);
-}
-
-/// <summary>Magnitudes in volts, indexed by variant (0 is fault-free, then each fault), measure and frequency.</summary>
+/// <summary>
+/// Magnitudes in volts, indexed by variant, measure and frequency. The variants are the fault-free circuit, and then
+/// the circuit with each fault.
+/// </summary>
 internal sealed class Response(double[] frequencies, int variants, int measures)
 {
+    /// <summary>The variant that has no fault.</summary>
+    public const int FaultFree = 0;
+
     public double[] Frequencies => frequencies;
 
     /// <summary>With nominal parts.</summary>
@@ -25,14 +17,24 @@ internal sealed class Response(double[] frequencies, int variants, int measures)
     /// <summary>The least distance, over the samples, from the nominal fault-free magnitude.</summary>
     public double[,,] LeastOff { get; } = new double[variants, measures, frequencies.Length];
 
+    /// <summary>The greatest distance, over the samples, from the nominal fault-free magnitude.</summary>
     public double[,,] MostOff { get; } = new double[variants, measures, frequencies.Length];
+
+    public static int VariantOf(int fault) => fault + 1;
+
+    public static int FaultOf(int variant) => variant - 1;
 
     /// <summary>Takes in one sample's magnitude. The nominal fault-free one must come first.</summary>
     public void Add(int sample, int variant, int measure, int point, double volts)
     {
-        Magnitudes[variant, measure, point] = sample == 0 ? volts : Magnitudes[variant, measure, point];
-        double off = Math.Abs(volts - Magnitudes[0, measure, point]);
-        LeastOff[variant, measure, point] = sample == 0 ? off : Math.Min(off, LeastOff[variant, measure, point]);
+        bool isNominal = sample == 0;
+        if (isNominal)
+        {
+            Magnitudes[variant, measure, point] = volts;
+        }
+
+        double off = Math.Abs(volts - Magnitudes[FaultFree, measure, point]);
+        LeastOff[variant, measure, point] = isNominal ? off : Math.Min(off, LeastOff[variant, measure, point]);
         MostOff[variant, measure, point] = Math.Max(off, MostOff[variant, measure, point]);
     }
 }

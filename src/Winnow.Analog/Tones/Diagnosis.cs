@@ -1,12 +1,37 @@
 namespace Winnow.Analog.Tones;
 
-/// <summary>Two faults are told apart where one surely fails a measurement and the other surely passes it. Each pair becomes one more fault to detect.</summary>
-internal static class Diagnosis
+/// <summary>
+/// Two faults are told apart where one surely fails a measurement and the other surely passes it. Each pair becomes one
+/// more fault to detect.
+/// </summary>
+internal sealed class Diagnosis
 {
-    public const int MostFaults = 1000;
+    /// <summary>The pairs grow with the square of the number of faults.</summary>
+    private const int MostFaults = 1000;
 
-    /// <summary>The regions of the pairs, numbered on from the real faults, and the groups of detectable faults that cannot be told apart.</summary>
-    public static (List<Region> Pairs, List<int[]> Groups) Of(Regions regions)
+    private readonly int _measures;
+
+    /// <summary>The detectable faults, ascending.</summary>
+    private readonly int[] _faults;
+    private readonly Dictionary<(int Fault, int Measure), List<Region>> _surelyFails;
+    private readonly Dictionary<(int Fault, int Measure), List<Region>> _mayFail;
+
+    /// <summary>For each detectable fault, the one that stands for its group.</summary>
+    private readonly Dictionary<int, int> _groupOf;
+
+    private Diagnosis(Regions regions, int[] faults)
+    {
+        _measures = regions.Measures.Count;
+        _faults = faults;
+        _surelyFails = JoinByFaultAndMeasure(regions.All);
+        _mayFail = JoinByFaultAndMeasure(regions.Possible ?? regions.All);
+        _groupOf = faults.ToDictionary(fault => fault, fault => fault);
+    }
+
+    /// <summary>Where each pair of faults is told apart. The pairs are numbered on from the real faults.</summary>
+    public List<Region> PairRegions { get; } = [];
+
+    public static Diagnosis Of(Regions regions)
     {
         int[] faults = [.. regions.All.Select(region => region.Fault).Distinct().Order()];
         if (faults.Length > MostFaults)
@@ -17,58 +42,71 @@ internal static class Diagnosis
             );
         }
 
-        Dictionary<(int, int), List<Region>> Joined(Region[] some) =>
-            some.GroupBy(region => (region.Fault, region.Measure)).ToDictionary(own => own.Key, Hitting.Union);
-        (Dictionary<(int, int), List<Region>> sure, Dictionary<(int, int), List<Region>> possible) = (
-            Joined(regions.All),
-            Joined(regions.Possible ?? regions.All)
-        );
-        IEnumerable<Region> Only(int fails, int passes) =>
-            Enumerable
-                .Range(0, regions.Measures.Count)
-                .SelectMany(measure =>
-                    sure.GetValueOrDefault((fails, measure), [])
-                        .SelectMany(region => Less(region, possible.GetValueOrDefault((passes, measure), [])))
-                );
-        (List<Region> pairs, int number) = ([], regions.Faults.Count);
-        Dictionary<int, int> group = faults.ToDictionary(fault => fault, fault => fault);
-        foreach ((int a, int b) in faults.SelectMany((a, place) => faults.Skip(place + 1).Select(b => (a, b))))
+        var diagnosis = new Diagnosis(regions, faults);
+        int pair = regions.Faults.Count;
+        for (int first = 0; first < faults.Length; first++)
         {
-            int before = pairs.Count;
-            pairs.AddRange(Only(a, b).Concat(Only(b, a)).Select(region => region with { Fault = number }));
-            number++;
-            (int into, int from) = (group[a], group[b]);
-            Array.ForEach(pairs.Count == before && into != from ? faults : [], fault =>
-                group[fault] = group[fault] == from ? into : group[fault]
-            );
+            for (int second = first + 1; second < faults.Length; second++)
+            {
+                diagnosis.AddPair(pair, faults[first], faults[second]);
+                pair++;
+            }
         }
 
-        return (
-            pairs,
-            [
-                .. faults
-                    .GroupBy(fault => group[fault])
-                    .Select(members => members.ToArray())
-                    .Where(members => members.Length > 1),
-            ]
-        );
+        return diagnosis;
     }
 
-    private static IEnumerable<Region> Less(Region region, List<Region> holes)
+    /// <summary>The groups of detectable faults that cannot be told apart.</summary>
+    public List<int[]> AmbiguityGroups()
     {
-        double from = region.Low;
-        foreach (Region hole in holes.Append(region with { Low = region.High }))
+        IEnumerable<int[]> groups = _faults.GroupBy(fault => _groupOf[fault]).Select(members => members.ToArray());
+        return [.. groups.Where(members => members.Length > 1)];
+    }
+
+    private static Dictionary<(int Fault, int Measure), List<Region>> JoinByFaultAndMeasure(Region[] regions) =>
+        regions.GroupBy(region => (region.Fault, region.Measure)).ToDictionary(group => group.Key, Intervals.Union);
+
+    private void AddPair(int pair, int first, int second)
+    {
+        int regionsBefore = PairRegions.Count;
+        AddWhereOnlyOneFails(pair, failing: first, passing: second);
+        AddWhereOnlyOneFails(pair, failing: second, passing: first);
+        if (PairRegions.Count == regionsBefore)
         {
-            if (Math.Min(hole.Low, region.High) > from)
+            MergeGroups(kept: _groupOf[first], absorbed: _groupOf[second]);
+        }
+    }
+
+    private void AddWhereOnlyOneFails(int pair, int failing, int passing)
+    {
+        for (int measure = 0; measure < _measures; measure++)
+        {
+            if (!_surelyFails.TryGetValue((failing, measure), out List<Region>? regions))
             {
-                yield return region with
-                {
-                    Low = from,
-                    High = Math.Min(hole.Low, region.High),
-                };
+                continue;
             }
 
-            from = Math.Max(from, hole.High);
+            List<Region> holes = _mayFail.GetValueOrDefault((passing, measure)) ?? [];
+            foreach (Region region in regions)
+            {
+                PairRegions.AddRange(Intervals.Subtract(region with { Fault = pair }, holes));
+            }
+        }
+    }
+
+    private void MergeGroups(int kept, int absorbed)
+    {
+        if (kept == absorbed)
+        {
+            return;
+        }
+
+        foreach (int fault in _faults)
+        {
+            if (_groupOf[fault] == absorbed)
+            {
+                _groupOf[fault] = kept;
+            }
         }
     }
 }

@@ -1,5 +1,8 @@
 using System.CommandLine;
 using Winnow.Analog;
+using Winnow.Analog.Charts;
+using Winnow.Analog.Netlists;
+using Winnow.Analog.Simulation;
 using Winnow.Analog.Tones;
 using Winnow.Cli.Output;
 using Winnow.Text;
@@ -8,6 +11,15 @@ namespace Winnow.Cli.Commands;
 
 internal sealed class TonesCommand : Command
 {
+    private const int MostSamples = 100_000;
+
+    /// <summary>The share of the time left that the search for tones gets.</summary>
+    private const double SearchShareOfTime = 0.9;
+
+    private const string ThresholdHint = "give volts, such as 0.05 or 50mV";
+
+    private static readonly string[] NetlistExtensions = [".cir", ".net", ".sp", ".spice", ".ckt"];
+
     private readonly Argument<string> _input = new("FILE")
     {
         Description = "A SPICE netlist, or a CSV of fault,measure,low,high",
@@ -41,7 +53,7 @@ internal sealed class TonesCommand : Command
     private readonly Option<string> _samples = CommonOptions.Text(
         "--samples",
         "N",
-        "Netlist: Monte Carlo samples within the tolerances [default: 100]"
+        $"Netlist: Monte Carlo samples within the tolerances [default: {CircuitOptions.DefaultSamples}]"
     );
     private readonly Option<string> _band = CommonOptions.Text(
         "--band",
@@ -58,12 +70,12 @@ internal sealed class TonesCommand : Command
         "builtin|ngspice",
         "Netlist: the simulator [default: builtin, if the circuit is linear]"
     );
-    private readonly Option<string> _save = CommonOptions.Text(
+    private readonly Option<string> _regionsFile = CommonOptions.Text(
         "--regions",
         "FILE",
         "Save the detection regions as CSV"
     );
-    private readonly Option<string> _svg = CommonOptions.Text(
+    private readonly Option<string> _svgFile = CommonOptions.Text(
         "--svg",
         "FILE",
         "Save a picture of the responses, regions and tones"
@@ -97,36 +109,115 @@ internal sealed class TonesCommand : Command
         )
     {
         Arguments.Add(_input);
-        Array.ForEach<Option>(
-            [
-                .. NetlistOptions,
-                _save,
-                _svg,
-                CommonOptions.Report,
-                _method,
-                _perMeasure,
-                _costs,
-                _diagnose,
-                CommonOptions.TimeLimit,
-                CommonOptions.Seed,
-            ],
-            Options.Add
-        );
+        Option[] options =
+        [
+            .. NetlistOptions,
+            _regionsFile,
+            _svgFile,
+            CommonOptions.Report,
+            _method,
+            _perMeasure,
+            _costs,
+            _diagnose,
+            CommonOptions.TimeLimit,
+            CommonOptions.Seed,
+        ];
+        foreach (Option option in options)
+        {
+            Options.Add(option);
+        }
+
         SetAction(Run);
     }
 
     private Option[] NetlistOptions =>
         [_measures, _threshold, _faults, _deviations, _tolerances, _samples, _band, _points, _engine];
 
-    private static double Share(string text) =>
-        Numbers.Share(text) is > 0 and < 1 and double share
-            ? share
-            : throw new InputException($"{Wording.Quote(text)} is not a share", "give one between 0% and 100%");
-
-    private CircuitOptions ReadCircuit(ParseResult parsed, string path)
+    private static double ReadShare(string text)
     {
-        string volts = parsed.GetValue(_threshold) ?? "";
-        if (parsed.GetValue(_measures) is not [_, ..] measures || volts == "")
+        double? share = Numbers.Share(text);
+        if (share is not (> 0 and < 1))
+        {
+            throw new InputException($"{Wording.Quote(text)} is not a share", "give one between 0% and 100%");
+        }
+
+        return share.Value;
+    }
+
+    /// <summary>Reads <c>PATTERN=SHARE</c>, or a share alone for all parts.</summary>
+    private static Tolerance ReadTolerance(string text)
+    {
+        string[] sides = text.Split('=', 2);
+        string pattern = sides.Length == 2 ? sides[0] : "*";
+        return new Tolerance(pattern, ReadShare(sides[^1]));
+    }
+
+    private static double ReadThreshold(string text)
+    {
+        var expression = new Expression(
+            text,
+            variable: _ => null,
+            error: cause => new InputException($"--threshold: {cause}", ThresholdHint)
+        );
+        double volts = expression.Value();
+        if (volts <= 0)
+        {
+            throw new InputException("--threshold must be above 0", ThresholdHint);
+        }
+
+        return volts;
+    }
+
+    private static Band? ReadBand(string? text)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        string[] ends = text.Split("..");
+        if (
+            ends.Length == 2
+            && Frequencies.TryParse(ends[0], out double from)
+            && Frequencies.TryParse(ends[1], out double to)
+        )
+        {
+            return new Band(from, to);
+        }
+
+        throw new InputException($"--band cannot be {Wording.Quote(text)}", "write it as 10Hz..100kHz");
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        string path = parsed.GetRequiredValue(_input);
+        Dictionary<string, double> costs = parsed.Amounts(_costs, "v(out)=3", whole: false);
+        if (IsNetlist(parsed, path))
+        {
+            CircuitOptions circuitOptions = ReadCircuitOptions(parsed, path);
+            ToneOptions toneOptions = ReadToneOptions(parsed, costs, circuitOptions.Measures);
+            CircuitTest test = TestDesigner.Design(circuitOptions, toneOptions, Terminal.Warn);
+            Present(parsed, test.Regions, test.Plan, test);
+        }
+        else
+        {
+            Regions regions = Regions.Read(path, Terminal.Warn);
+            TonePlan plan = ToneSolver.Solve(regions, ReadToneOptions(parsed, costs, regions.Measures));
+            Present(parsed, regions, plan, circuit: null);
+        }
+    }
+
+    private bool IsNetlist(ParseResult parsed, string path)
+    {
+        bool hasNetlistOption = NetlistOptions.Any(option => parsed.GetResult(option) is { Implicit: false });
+        return hasNetlistOption || NetlistExtensions.Contains(Path.GetExtension(path).ToLowerInvariant());
+    }
+
+    private CircuitOptions ReadCircuitOptions(ParseResult parsed, string path)
+    {
+        string[] measures = parsed.GetValue(_measures) ?? [];
+        string threshold = parsed.GetValue(_threshold) ?? "";
+        if (measures.Length == 0 || threshold == "")
         {
             throw new InputException(
                 path,
@@ -135,73 +226,50 @@ internal sealed class TonesCommand : Command
             );
         }
 
-        double threshold = new Analog.Netlists.Expression(
-            volts,
-            _ => null,
-            cause => new InputException($"--threshold: {cause}", "give volts, such as 0.05 or 50mV")
-        ).Value();
-        return new CircuitOptions(
-            path,
-            [.. measures.Distinct()],
-            threshold > 0
-                ? threshold
-                : throw new InputException("--threshold must be above 0", "give volts, such as 0.05 or 50mV")
-        )
+        return new CircuitOptions(path, [.. measures.Distinct()], ReadThreshold(threshold))
         {
             Faults = parsed.Values(_faults),
-            Deviations = [.. parsed.Values(_deviations).Select(Share).Distinct()],
-            Tolerances =
-            [
-                .. parsed
-                    .Values(_tolerances)
-                    .Select(text =>
-                        text.Split('=', 2) is [var pattern, var share] ? (pattern, Share(share)) : ("*", Share(text))
-                    ),
-            ],
-            Samples = parsed.Integer(_samples, 1, 100_000) ?? 100,
-            PointsPerDecade = parsed.Integer(_points, 1, 10_000),
-            Engine = parsed.Choice(_engine, "builtin", "ngspice"),
-            Band =
-                parsed.GetValue(_band) is not { } band ? null
-                : band.Split("..") is [var from, var to]
-                && Frequencies.TryParse(from, out double low)
-                && Frequencies.TryParse(to, out double high)
-                    ? (low, high)
-                : throw new InputException($"--band cannot be {Wording.Quote(band)}", "write it as 10Hz..100kHz"),
+            Deviations = [.. parsed.Values(_deviations).Select(ReadShare).Distinct()],
+            Tolerances = [.. parsed.Values(_tolerances).Select(ReadTolerance)],
+            Samples = parsed.Integer(_samples, 1, MostSamples) ?? CircuitOptions.DefaultSamples,
+            PointsPerDecade = parsed.Integer(_points, 1, SweepGrid.MostPointsPerDecade),
+            Engine = parsed.Choice(_engine, LinearEngine.EngineName, NgspiceEngine.EngineName),
+            Band = ReadBand(parsed.GetValue(_band)),
         };
     }
 
-    private void Run(ParseResult parsed)
+    private ToneOptions ReadToneOptions(
+        ParseResult parsed,
+        Dictionary<string, double> costs,
+        IReadOnlyCollection<string> measures
+    )
     {
-        string path = parsed.GetRequiredValue(_input);
-        Dictionary<string, double> costs = parsed.Amounts(_costs, "v(out)=3", whole: false);
-        ToneOptions Options(IReadOnlyCollection<string> measures) =>
-            costs.Keys.Except(measures).FirstOrDefault() is { } unknown
-                ? throw new InputException(
-                    $"--cost names the unknown measure {Wording.Quote(unknown)}",
-                    Wording.Suggest(unknown, measures)
-                )
-                : new()
-                {
-                    Method = parsed.Choice(_method, "interval", "network"),
-                    PerMeasure = parsed.GetValue(_perMeasure),
-                    Diagnose = parsed.GetValue(_diagnose),
-                    Costs = costs,
-                    TimeLimit = parsed.TimeLeft() * 0.9,
-                    Seed = parsed.ReadSeed(),
-                };
-        bool netlist =
-            NetlistOptions.Any(option => parsed.GetResult(option) is { Implicit: false })
-            || Path.GetExtension(path).ToLowerInvariant() is ".cir" or ".net" or ".sp" or ".spice" or ".ckt";
-        CircuitTest? circuit =
-            netlist && ReadCircuit(parsed, path) is var asked
-                ? CircuitTest.Design(asked, Options(asked.Measures), Terminal.Warn)
-                : null;
-        Regions regions = circuit?.Regions ?? Regions.Read(path, Terminal.Warn);
-        TonePlan plan = circuit?.Plan ?? ToneSolver.Solve(regions, Options(regions.Measures));
+        string? unknown = costs.Keys.Except(measures).FirstOrDefault();
+        if (unknown is not null)
+        {
+            throw new InputException(
+                $"--cost names the unknown measure {Wording.Quote(unknown)}",
+                Wording.Suggest(unknown, measures)
+            );
+        }
+
+        return new ToneOptions
+        {
+            Method = parsed.Choice(_method, ToneOptions.IntervalMethod, ToneOptions.NetworkMethod),
+            PerMeasure = parsed.GetValue(_perMeasure),
+            Diagnose = parsed.GetValue(_diagnose),
+            Costs = costs,
+            TimeLimit = parsed.TimeLeft() * SearchShareOfTime,
+            Seed = parsed.ReadSeed(),
+        };
+    }
+
+    /// <summary>Saves the files that were asked for, and prints the answer.</summary>
+    private void Present(ParseResult parsed, Regions regions, TonePlan plan, CircuitTest? circuit)
+    {
         var view = new TonesView(regions, plan, circuit);
-        parsed.Save(_save, table => OutputFile.WriteText(table, regions.Write));
-        parsed.Save(_svg, picture => OutputFile.WriteText(picture, new ToneChart(regions, plan, circuit).WriteSvg));
+        parsed.Save(_regionsFile, file => OutputFile.WriteText(file, regions.Write));
+        parsed.Save(_svgFile, file => OutputFile.WriteText(file, new ToneChart(regions, plan, circuit).WriteSvg));
         parsed.Save(CommonOptions.Report, view.SavePage);
         view.Show(parsed.GetValue(CommonOptions.Json));
     }

@@ -1,106 +1,139 @@
+using System.Text.Json;
 using Winnow.Analog;
+using Winnow.Analog.Charts;
 using Winnow.Analog.Tones;
 using Winnow.Reporting;
 using Winnow.Text;
 using Colour = Winnow.Cli.Output.Tone;
+using TestTone = Winnow.Analog.Tones.Tone;
 
 namespace Winnow.Cli.Output;
 
 /// <summary>The chosen tones, and what they cannot do.</summary>
 internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? circuit)
 {
+    private const int MostUndetectableOnScreen = 100;
+    private const int MostUndetectableOnPage = 200;
+    private const int MostGroupsOnPage = 200;
+    private const int MostFaultsOfGroup = 100;
+
+    private const string UndetectableLabel = "Undetectable: ";
+    private const string AmbiguousLabel = "Cannot be told apart: ";
+
     private readonly string[] _undetectable = regions.Undetectable();
 
     private double Coverage => 1 - ((double)_undetectable.Length / regions.Faults.Count);
 
-    private string Headline =>
-        $"{Wording.Count(plan.Tones.Count, "tone")} and {Wording.Count(plan.Tones.Sum(tone => tone.Measures.Length), "measurement")} detect {regions.Faults.Count - _undetectable.Length:N0} of {Wording.Count(regions.Faults.Count, "fault")}";
-
     private string Verdict =>
         plan.Optimal ? "No fewer tones will do." : $"It takes at least {Wording.Count(plan.LowerBound, "tone")}.";
 
-    public void SavePage(string path) => Page.Save(path, "tones", Headline, page =>
-        {
-            page.Say(Verdict, "soft");
-            page.Section("Tones", () =>
-            {
-                page.Say("Any frequency in a tone's range will do as well.", "soft");
-                page.Table(["Tone", "From", "To", "Measures "], plan.Tones.Count, plan.Tones.Select(Cells));
-                (_undetectable.Length > 0 ? [$"Undetectable: {Wording.Some(_undetectable, 200)}"] : new List<string>())
-                    .Concat(
-                        plan.Confused?.Take(200)
-                            .Select(group =>
-                                $"Cannot be told apart: {Wording.Some([.. group.Select(fault => regions.Faults[fault])], 100)}"
-                            )
-                            ?? []
-                    )
-                    .ToList()
-                    .ForEach(limit => page.Say(limit, "mark"));
-            });
-            page.Section("Detection regions", () =>
-            {
-                page.Say(
-                    $"{(circuit is null ? "" : "Above, each measure's fault-free response in the band that passes, and the faulty ones in grey. ")}A bar marks where a measure detects a fault, and the upright lines are the tones.",
-                    "soft"
-                );
-                page.Picture(new ToneChart(regions, plan, circuit).WriteSvg);
-            });
-        });
+    private List<int[]> AmbiguityGroups => plan.AmbiguityGroups ?? [];
 
     public void Show(bool asJson)
     {
         if (asJson)
         {
-            PrintJson();
-            return;
+            Terminal.Json(WriteJson);
         }
-
-        Terminal screen = Terminal.Out;
-        screen.LongTable(["tone", "from", " to", "measures"], plan.Tones.Count, plan.Tones.Select(Cells));
-        screen.Line();
-        screen.Line($"{Headline} ({Wording.Percent(Coverage)}). {Verdict}");
-        if (_undetectable.Length > 0)
+        else
         {
-            screen.Line(("Undetectable: ", Colour.Notice), Wording.Some(_undetectable, 100));
+            PrintText(Terminal.Out);
         }
-
-        plan.Confused?.ForEach(group =>
-            screen.Line(
-                ("Cannot be told apart: ", Colour.Notice),
-                Wording.Some([.. group.Select(fault => regions.Faults[fault])], 100)
-            )
-        );
     }
 
-    private string[] Cells(Analog.Tones.Tone tone) =>
+    public void SavePage(string path) => Page.Save(path, "tones", Headline(), WritePage);
+
+    private string Headline()
+    {
+        string tones = Wording.Count(plan.Tones.Count, "tone");
+        string measurements = Wording.Count(plan.Tones.Sum(tone => tone.Measures.Length), "measurement");
+        string faults = Wording.Count(regions.Faults.Count, "fault");
+        int detected = regions.Faults.Count - _undetectable.Length;
+        return $"{tones} and {measurements} detect {detected:N0} of {faults}";
+    }
+
+    private void PrintText(Terminal screen)
+    {
+        screen.LongTable(["tone", "from", " to", "measures"], plan.Tones.Count, plan.Tones.Select(Cells));
+        screen.Line();
+        screen.Line($"{Headline()} ({Wording.Percent(Coverage)}). {Verdict}");
+        if (_undetectable.Length > 0)
+        {
+            screen.Line((UndetectableLabel, Colour.Notice), Wording.Some(_undetectable, MostUndetectableOnScreen));
+        }
+
+        foreach (int[] group in AmbiguityGroups)
+        {
+            screen.Line((AmbiguousLabel, Colour.Notice), Describe(group));
+        }
+    }
+
+    private void WriteJson(Utf8JsonWriter json)
+    {
+        json.WriteString("status", plan.Optimal ? "optimal" : "feasible");
+        json.WriteNumber("lowerBound", plan.LowerBound);
+        json.WriteNumber("faults", regions.Faults.Count);
+        json.WriteNumber("coverage", Coverage);
+        json.WriteString("engine", circuit?.Engine);
+        json.WriteStrings("undetectable", _undetectable);
+        json.WriteObjects("tones", plan.Tones, tone => WriteTone(json, tone));
+        if (plan.AmbiguityGroups is { } groups)
+        {
+            json.WriteObjects("indistinguishable", groups, group => json.WriteStrings("faults", FaultNames(group)));
+        }
+    }
+
+    private void WriteTone(Utf8JsonWriter json, TestTone tone)
+    {
+        json.WriteNumber("frequency", tone.Frequency);
+        json.WriteNumber("low", tone.Low);
+        json.WriteNumber("high", tone.High);
+        json.WriteStrings("measures", MeasureNames(tone));
+    }
+
+    private void WritePage(Page page)
+    {
+        page.Say(Verdict, "soft");
+        page.Section("Tones", () => WriteTonesSection(page));
+        page.Section("Detection regions", () => WriteRegionsSection(page));
+    }
+
+    private void WriteTonesSection(Page page)
+    {
+        page.Say("Any frequency in a tone's range will do as well.", "soft");
+        page.Table(["Tone", "From", "To", "Measures "], plan.Tones.Count, plan.Tones.Select(Cells));
+        if (_undetectable.Length > 0)
+        {
+            page.Say(UndetectableLabel + Wording.Some(_undetectable, MostUndetectableOnPage), "mark");
+        }
+
+        foreach (int[] group in AmbiguityGroups.Take(MostGroupsOnPage))
+        {
+            page.Say(AmbiguousLabel + Describe(group), "mark");
+        }
+    }
+
+    private void WriteRegionsSection(Page page)
+    {
+        const string AboutResponses =
+            "Above, each measure's fault-free response in the band that passes, and the faulty ones in grey.";
+        const string AboutRegions = "A bar marks where a measure detects a fault, and the upright lines are the tones.";
+        page.Say(circuit is null ? AboutRegions : $"{AboutResponses} {AboutRegions}", "soft");
+        page.Picture(new ToneChart(regions, plan, circuit).WriteSvg);
+    }
+
+    private string[] Cells(TestTone tone) =>
         [
             Frequencies.Format(tone.Frequency),
             Frequencies.Format(tone.Low),
             Frequencies.Format(tone.High),
-            string.Join(", ", tone.Measures.Select(measure => regions.Measures[measure])),
+            string.Join(", ", MeasureNames(tone)),
         ];
 
-    private void PrintJson() =>
-        Terminal.Json(json =>
-        {
-            json.WriteString("status", plan.Optimal ? "optimal" : "feasible");
-            json.WriteNumber("lowerBound", plan.LowerBound);
-            json.WriteNumber("faults", regions.Faults.Count);
-            json.WriteNumber("coverage", Coverage);
-            json.WriteString("engine", circuit?.Engine);
-            json.WriteStrings("undetectable", _undetectable);
-            json.WriteObjects("tones", plan.Tones, tone =>
-            {
-                json.WriteNumber("frequency", tone.Frequency);
-                json.WriteNumber("low", tone.Low);
-                json.WriteNumber("high", tone.High);
-                json.WriteStrings("measures", tone.Measures.Select(measure => regions.Measures[measure]));
-            });
-            if (plan.Confused is not null)
-            {
-                json.WriteObjects("indistinguishable", plan.Confused, group =>
-                    json.WriteStrings("faults", group.Select(fault => regions.Faults[fault]))
-                );
-            }
-        });
+    private string Describe(int[] group) => Wording.Some(FaultNames(group), MostFaultsOfGroup);
+
+    private string[] FaultNames(int[] faults) => Array.ConvertAll(faults, fault => regions.Faults[fault]);
+
+    private string[] MeasureNames(TestTone tone) =>
+        Array.ConvertAll(tone.Measures, measure => regions.Measures[measure]);
 }

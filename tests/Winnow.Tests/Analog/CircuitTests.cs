@@ -1,5 +1,4 @@
-using System.Text.Json;
-using System.Xml.Linq;
+using System.Text;
 using Winnow.Analog;
 using Winnow.Analog.Netlists;
 using Winnow.Analog.Simulation;
@@ -10,7 +9,30 @@ namespace Winnow.Tests.Analog;
 
 public sealed class CircuitTests : IDisposable
 {
-    private const string LowPass = "low-pass\nV1 in 0 AC 1\nR1 in out 1k\nC1 out 0 1u\n.ac dec 10 1 100k\n";
+    private const string LowPass = """
+        low-pass
+        V1 in 0 AC 1
+        R1 in out 1k
+        C1 out 0 1u
+        .ac dec 10 1 100k
+
+        """;
+
+    /// <summary>The low-pass's R times its C, in seconds.</summary>
+    private const double TimeConstant = 1e-3;
+
+    /// <summary>The same low-pass, with 400 of its 1000 ohms in the source.</summary>
+    private const string LtspiceLowPass = """
+        * C:\lab\rc.asc
+        V1 N001 0 SINE(0 1 1k) AC 1 Rser=400
+        R1 N001 out 600 tol=1 pwr=0.1
+        C1 out 0 1µ V=16
+        .lib C:\LTspice\lib\cmp\standard.dio
+        .ac dec 10 1 100k
+        .backanno
+        .end
+
+        """;
 
     private readonly Sandbox _box = new();
 
@@ -19,12 +41,13 @@ public sealed class CircuitTests : IDisposable
     [Fact]
     public void ARegionEndsWhereTheFormulaSays()
     {
-        Region region = Assert.Single(
-            Design(Options(LowPass) with { Faults = ["C1:open"], Threshold = 0.5 }).Regions.All
-        );
+        CircuitOptions options = Options(LowPass) with { Faults = ["C1:open"], Threshold = 0.5 };
+
+        Region region = Assert.Single(Design(options).Regions.All);
 
         // With the capacitor open the gain is 10 / 10.001; without the fault it is 1 / sqrt(1 + (wRC)^2).
-        double edge = Math.Sqrt(Math.Pow((10 / 10.001) - 0.5, -2) - 1) / (2 * Math.PI * 1e-3);
+        double gainAtEdge = (10 / 10.001) - options.Threshold;
+        double edge = Math.Sqrt(Math.Pow(gainAtEdge, -2) - 1) / (2 * Math.PI * TimeConstant);
         Assert.Equal(edge, region.Low, edge * 1e-5);
         Assert.Equal(100_000, region.High);
     }
@@ -32,94 +55,63 @@ public sealed class CircuitTests : IDisposable
     [Fact]
     public void NoToneRejectsAGoodCircuitAtAnyCornerOfItsTolerances()
     {
-        CircuitOptions options = Options(LowPass) with
+        CircuitOptions options = LowPassWithTolerances();
+
+        List<Tone> tones = Design(options).Plan.Tones;
+
+        Assert.NotEmpty(tones);
+        foreach (Tone tone in tones)
         {
-            Tolerances = [("*", 0.1)],
-            Deviations = [0.7],
-            Samples = 3,
-            Threshold = 0.05,
-        };
-
-        CircuitTest design = Design(options);
-
-        static double Gain(double hertz, double factor) =>
-            1 / Math.Sqrt(1 + Math.Pow(2 * Math.PI * hertz * 1e-3 * factor, 2));
-        Assert.NotEmpty(design.Plan.Tones);
-        Assert.All(design.Plan.Tones, tone =>
-            Assert.All([0.81, 1.21], factor =>
-                Assert.Equal(Gain(tone.Frequency, 1), Gain(tone.Frequency, factor), 0.05)
-            )
-        );
-        Assert.True(
-            design.Regions.All.Sum(region => region.Width)
-                < Design(options with { Tolerances = [] }).Regions.All.Sum(region => region.Width)
-        );
+            double nominal = LowPassGain(tone.Frequency, TimeConstant);
+            Assert.Equal(nominal, LowPassGain(tone.Frequency, TimeConstant * 0.9 * 0.9), options.Threshold);
+            Assert.Equal(nominal, LowPassGain(tone.Frequency, TimeConstant * 1.1 * 1.1), options.Threshold);
+        }
     }
 
     [Fact]
-    public void TheExampleNeedsOneToneAndItsSavedRegionsGiveTheSame()
+    public void TolerancesNarrowTheRegions()
     {
-        JsonElement answer = _box.Winnow(
-                "tones",
-                Path.Join(Sandbox.Repository, "examples/biquad.cir"),
-                "--json",
-                "--regions",
-                "r.csv",
-                "--svg",
-                "r.svg",
-                "--threshold",
-                "20mV",
-                "--measure",
-                "(v(ap)+v(an))/2",
-                "(v(bp)+v(bn))/2"
-            )
-            .Expect(0)
-            .Json;
+        CircuitOptions options = LowPassWithTolerances();
 
-        Assert.Equal(
-            (24, 1, 1),
-            (
-                answer.GetProperty("faults").GetInt32(),
-                answer.GetProperty("coverage").GetDouble(),
-                answer.GetProperty("tones").GetArrayLength()
-            )
-        );
-        Assert.Equal(
-            answer.GetProperty("tones").GetRawText(),
-            _box.Winnow("tones", "r.csv", "--json").Expect(0).Json.GetProperty("tones").GetRawText()
-        );
-        Assert.Contains("C4:short", XDocument.Load(_box["r.svg"]).Root!.Value, StringComparison.Ordinal);
+        double withTolerances = TotalWidth(Design(options));
+        double without = TotalWidth(Design(options with { Tolerances = [] }));
+
+        Assert.True(withTolerances < without);
     }
 
     [Fact]
     public void ATransistorGoesToNgspiceWhichNeverRunsTheControlBlock()
     {
         Needs.Program("ngspice");
-        string netlist = File.ReadAllText(Path.Join(Sandbox.Repository, "tests/fixtures/circuits/transistor.cir"))
-            .Replace(".end", $".control\necho ran > '{_box["ran"]}'\n.endc\n.end", StringComparison.Ordinal);
+        string amplifier = File.ReadAllText(Path.Join(Sandbox.Repository, "tests/fixtures/circuits/transistor.cir"));
+        string controlBlock = $".control\necho ran > '{_box["ran"]}'\n.endc\n";
+        string netlist = amplifier.Replace(".end", $"{controlBlock}.end", StringComparison.Ordinal);
 
         CircuitTest design = Design(Options(netlist));
 
-        Assert.Equal(("ngspice", 12), (design.Engine, design.Regions.Faults.Count));
+        Assert.Equal("ngspice", design.Engine);
+        Assert.Equal(12, design.Regions.Faults.Count);
         Assert.DoesNotContain("C2:open", design.Regions.Undetectable());
         Assert.False(File.Exists(_box["ran"]));
     }
 
     [Fact]
-    public void AnLtspiceExportLoads()
+    public void AnLtspiceExportHasFaultsOnlyInItsOwnParts()
     {
-        string netlist =
-            "* C:\\lab\\rc.asc\r\nV1 N001 0 SINE(0 1 1k) AC 1 Rser=400\r\nR1 N001 out 600 tol=1 pwr=0.1\r\nC1 out 0 1µ V=16\r\n.lib C:\\LTspice\\lib\\cmp\\standard.dio\r\n.ac dec 10 1 100k\r\n.backanno\r\n.end\r\n";
-        File.WriteAllText(
-            _box["rc.net"],
-            netlist,
-            new System.Text.UnicodeEncoding(bigEndian: false, byteOrderMark: false)
-        );
-
-        CircuitTest design = Design(new CircuitOptions(_box["rc.net"], ["V(OUT)"], 0.1));
+        CircuitTest design = Design(LtspiceExport());
 
         Assert.Equal(["R1:open", "R1:short", "C1:open", "C1:short"], design.Regions.Faults);
-        Assert.Equal(Design(Options(LowPass)).Sweep.Magnitudes[0, 0, 250], design.Sweep.Magnitudes[0, 0, 250], 1e-9);
+    }
+
+    [Fact]
+    public void AnLtspiceSeriesResistanceActsAsAResistor()
+    {
+        const int MidBand = 250;
+
+        double expected = Design(Options(LowPass)).Sweep.Magnitudes[Response.FaultFree, 0, MidBand];
+        double actual = Design(LtspiceExport()).Sweep.Magnitudes[Response.FaultFree, 0, MidBand];
+
+        Assert.Equal(expected, actual, 1e-9);
     }
 
     [Theory]
@@ -133,43 +125,84 @@ public sealed class CircuitTests : IDisposable
     [InlineData(".include c.cir", "c.cir:6: .*includes itself")]
     [InlineData(".subckt s a\nX1 a s\n.ends\nX2 in s", "c.cir:7: .*contains itself")]
     [InlineData("D1 out 0 diode", "c.cir:6: .*cannot simulate 'D1'")]
-    public void ABadNetlistNamesTheLine(string line, string message) =>
-        Assert.Matches(
-            message,
-            Assert
-                .Throws<InputException>(() => Design(Options($"{LowPass}{line}\n") with { Engine = "builtin" }))
-                .Message
-        );
+    public void ABadNetlistNamesTheLine(string line, string message)
+    {
+        CircuitOptions options = Options($"{LowPass}{line}\n") with { Engine = "builtin" };
+
+        InputException error = Assert.Throws<InputException>(() => Design(options));
+
+        Assert.Matches(message, error.Message);
+    }
 
     [Theory]
     [InlineData("v(ouy)", "unknown node 'ouy'.*out")]
     [InlineData("v(in)*v(out)", "not linear")]
-    public void ABadMeasureIsRefused(string measure, string message) =>
-        Assert.Matches(
-            $"(?s){message}",
-            Assert.Throws<InputException>(() => Design(Options(LowPass) with { Measures = [measure] })).Message
-        );
+    public void ABadMeasureIsRefused(string measure, string message)
+    {
+        CircuitOptions options = Options(LowPass) with { Measures = [measure] };
+
+        InputException error = Assert.Throws<InputException>(() => Design(options));
+
+        Assert.Matches($"(?s){message}", error.Message);
+    }
 
     [Fact]
-    public void ADamagedNetlistGivesAnErrorOrAnAnswer() =>
-        Laws.SurvivesDamage(
-            "t\n.param r=1k\n.subckt s a b params: k=2\nE1 b 0 a 0 {k*2}\n.ends\nV1 in 0 AC 1 0\nR1 in a {r}\nL1 a 0 1m\nL2 c 0 1m\nK1 L1 L2 0.5\nX1 c out s k=3\nC1 out 0 1u\n.ac dec 10 1 1k\n",
-            path =>
-            {
-                var options = new CircuitOptions(path, ["v(out)"], 0.1) { Engine = "builtin", PointsPerDecade = 1 };
-                (Circuit circuit, IEngine engine) = CircuitTest.Load(options, _ => { });
-                engine.Simulate(
-                    CircuitTest.Grid(circuit, options),
-                    Fault.Of(circuit, [], [], path),
-                    [
-                        [.. circuit.Elements.Select(_ => 1.0)],
-                    ]
-                );
-            }
-        );
+    public void ADamagedNetlistGivesAnErrorOrAnAnswer()
+    {
+        const string Netlist = """
+            t
+            .param r=1k
+            .subckt s a b params: k=2
+            E1 b 0 a 0 {k*2}
+            .ends
+            V1 in 0 AC 1 0
+            R1 in a {r}
+            L1 a 0 1m
+            L2 c 0 1m
+            K1 L1 L2 0.5
+            X1 c out s k=3
+            C1 out 0 1u
+            .ac dec 10 1 1k
+
+            """;
+
+        Laws.SurvivesDamage(Netlist, SimulateCoarsely);
+    }
+
+    private static void SimulateCoarsely(string path)
+    {
+        var options = new CircuitOptions(path, ["v(out)"], 0.1) { Engine = "builtin", PointsPerDecade = 1 };
+        (Circuit circuit, IEngine engine) = CircuitLoader.Load(options, _ => { });
+        double[] grid = SweepGrid.Of(circuit, options);
+        Fault[] faults = Faults.Select(circuit, patterns: [], deviations: [], path);
+        double[] nominal = [.. circuit.Elements.Select(_ => 1.0)];
+        engine.Simulate(grid, faults, [nominal]);
+    }
 
     private static CircuitTest Design(CircuitOptions options) =>
-        CircuitTest.Design(options, new ToneOptions(), Assert.Fail);
+        TestDesigner.Design(options, new ToneOptions(), Assert.Fail);
+
+    private static double LowPassGain(double hertz, double timeConstant) =>
+        1 / Math.Sqrt(1 + Math.Pow(2 * Math.PI * hertz * timeConstant, 2));
+
+    private static double TotalWidth(CircuitTest design) => design.Regions.All.Sum(region => region.Width);
 
     private CircuitOptions Options(string netlist) => new(_box.Write("c.cir", netlist), ["v(out)"], 0.1);
+
+    private CircuitOptions LowPassWithTolerances() =>
+        Options(LowPass) with
+        {
+            Tolerances = [new Tolerance("*", 0.1)],
+            Deviations = [0.7],
+            Samples = 3,
+            Threshold = 0.05,
+        };
+
+    /// <summary>LTspice writes UTF-16 without a byte order mark, and Windows line ends.</summary>
+    private CircuitOptions LtspiceExport()
+    {
+        var encoding = new UnicodeEncoding(bigEndian: false, byteOrderMark: false);
+        File.WriteAllText(_box["rc.net"], LtspiceLowPass.ReplaceLineEndings("\r\n"), encoding);
+        return new CircuitOptions(_box["rc.net"], ["V(OUT)"], 0.1);
+    }
 }

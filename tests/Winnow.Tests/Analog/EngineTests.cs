@@ -7,6 +7,7 @@ namespace Winnow.Tests.Analog;
 
 public sealed class EngineTests
 {
+    /// <summary>A netlist, and the node to measure in it.</summary>
     public static TheoryData<string, string> Circuits { get; } =
         new()
         {
@@ -24,14 +25,18 @@ public sealed class EngineTests
     {
         Needs.Program("ngspice");
 
-        (Response builtin, Response ngspice) = (Simulate(file, node, "builtin"), Simulate(file, node, "ngspice"));
+        Response builtin = SimulateFaults(file, node, "builtin");
+        Response ngspice = SimulateFaults(file, node, "ngspice");
 
-        Assert.All(ngspice.Magnitudes.Cast<double>().Zip(builtin.Magnitudes.Cast<double>()), pair =>
-            Assert.Equal(pair.First, pair.Second, (1e-6 * pair.First) + 1e-12)
-        );
-        Assert.All(ngspice.MostOff.Cast<double>().Zip(builtin.MostOff.Cast<double>()), pair =>
-            Assert.Equal(pair.First, pair.Second, 1e-6)
-        );
+        foreach ((double expected, double actual) in Cells(ngspice.Magnitudes).Zip(Cells(builtin.Magnitudes)))
+        {
+            Assert.Equal(expected, actual, (1e-6 * expected) + 1e-12);
+        }
+
+        foreach ((double expected, double actual) in Cells(ngspice.MostOff).Zip(Cells(builtin.MostOff)))
+        {
+            Assert.Equal(expected, actual, 1e-6);
+        }
     }
 
     /// <summary>Here ngspice reads the file itself, so a mistake of the parser cannot reach both sides.</summary>
@@ -42,66 +47,63 @@ public sealed class EngineTests
         Needs.Program("ngspice");
         using var box = new Sandbox();
         box.CopyFrom(Path.GetDirectoryName(file)!);
-        string deck = File.ReadAllText(box[Path.GetFileName(file)]).TrimEnd()[..^".end".Length];
-        box.Program(
-                "ngspice",
-                "-b",
-                box.Write(
-                    "own.cir",
-                    $"{deck}.control\nset numdgt=15\nrun\nwrdata out.txt vm({node})\nquit\n.endc\n.end\n"
-                )
-            )
-            .Expect(0);
-        double[][] rows =
-        [
-            .. box.Lines("out.txt")
-                .Select(line =>
-                    Array.ConvertAll(line.Split(' ', StringSplitOptions.RemoveEmptyEntries), word =>
-                        double.Parse(word, CultureInfo.InvariantCulture)
-                    )
-                ),
-        ];
+        string netlist = box[Path.GetFileName(file)];
+        SweepPoint[] expected = SweepWithNgspiceAlone(box, netlist, node);
+        double[] frequencies = Array.ConvertAll(expected, point => point.Hertz);
 
-        (Circuit circuit, IEngine engine) = CircuitTest.Load(
-            new CircuitOptions(box[Path.GetFileName(file)], [$"v({node})"], 1),
-            Assert.Fail
-        );
-        Response response = engine.Simulate(
-            Array.ConvertAll(rows, row => row[0]),
-            [],
-            [
-                [.. circuit.Elements.Select(_ => 1.0)],
-            ]
-        );
+        (Circuit circuit, IEngine engine) = CircuitLoader.Load(Options(netlist, node), Assert.Fail);
+        Response response = engine.Simulate(frequencies, faults: [], [NominalSample(circuit)]);
 
-        Assert.True(rows.Length > 30);
-        Assert.All(rows.Zip(response.Magnitudes.Cast<double>()), pair =>
-            Assert.Equal(pair.First[1], pair.Second, 1e-6 * pair.First[1])
-        );
+        Assert.True(expected.Length > 30);
+        foreach ((SweepPoint point, double actual) in expected.Zip(Cells(response.Magnitudes)))
+        {
+            Assert.Equal(point.Volts, actual, 1e-6 * point.Volts);
+        }
     }
 
-    private static Response Simulate(string file, string node, string engineName)
+    private static CircuitOptions Options(string netlist, string node) => new(netlist, [$"v({node})"], Threshold: 1);
+
+    private static IEnumerable<double> Cells(double[,,] volts) => volts.Cast<double>();
+
+    private static double[] NominalSample(Circuit circuit) => [.. circuit.Elements.Select(_ => 1.0)];
+
+    private static SweepPoint[] SweepWithNgspiceAlone(Sandbox box, string netlist, string node)
     {
-        var options = new CircuitOptions(Path.Join(Sandbox.Repository, file), [$"v({node})"], 1)
+        string withoutEnd = File.ReadAllText(netlist).TrimEnd()[..^".end".Length];
+        string controlBlock = $".control\nset numdgt=15\nrun\nwrdata out.txt vm({node})\nquit\n.endc\n";
+        string deck = box.Write("own.cir", $"{withoutEnd}{controlBlock}.end\n");
+        box.Program("ngspice", "-b", deck).Expect(0);
+        return [.. box.Lines("out.txt").Select(ReadSweepPoint)];
+    }
+
+    private static SweepPoint ReadSweepPoint(string line)
+    {
+        string[] words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        double[] numbers = Array.ConvertAll(words, word => double.Parse(word, CultureInfo.InvariantCulture));
+        return new SweepPoint(Hertz: numbers[0], Volts: numbers[1]);
+    }
+
+    private static Response SimulateFaults(string file, string node, string engineName)
+    {
+        CircuitOptions options = Options(Path.Join(Sandbox.Repository, file), node) with
         {
             Engine = engineName,
             PointsPerDecade = 10,
-            Tolerances = [("*", 0.02)],
+            Tolerances = [new Tolerance("*", 0.02)],
         };
-        (Circuit circuit, IEngine engine) = CircuitTest.Load(options, Assert.Fail);
-        double[] tolerances = CircuitTest.Tolerances(circuit, options);
-
-        // The engines number the parts differently, so a sample goes by a part's name.
-        double[] sample =
-        [
-            .. circuit.Elements.Zip(tolerances, (part, share) =>
-                1 + (share * ((part.Name.Sum(letter => letter) % 3) - 1))
-            ),
-        ];
-        return engine.Simulate(
-            CircuitTest.Grid(circuit, options),
-            Fault.Of(circuit, [], [0.3], file),
-            [Array.ConvertAll(sample, _ => 1.0), sample]
-        );
+        (Circuit circuit, IEngine engine) = CircuitLoader.Load(options, Assert.Fail);
+        double[] grid = SweepGrid.Of(circuit, options);
+        Fault[] faults = Faults.Select(circuit, patterns: [], deviations: [0.3], file);
+        double[] sample = [.. circuit.Elements.Zip(Tolerances.Of(circuit, options).Shares, FactorByName)];
+        return engine.Simulate(grid, faults, [NominalSample(circuit), sample]);
     }
+
+    /// <summary>The engines number the parts differently, so a part's name says if it is low, exact or high.</summary>
+    private static double FactorByName(Element part, double tolerance)
+    {
+        int direction = (part.Name.Sum(letter => letter) % 3) - 1;
+        return 1 + (tolerance * direction);
+    }
+
+    private sealed record SweepPoint(double Hertz, double Volts);
 }

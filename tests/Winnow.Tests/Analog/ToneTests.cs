@@ -1,198 +1,210 @@
 using CsCheck;
 using Google.OrTools.Graph;
 using Winnow.Analog.Tones;
-using Winnow.Text;
 
 namespace Winnow.Tests.Analog;
 
 public sealed class ToneTests
 {
-    private static readonly Gen<Region> AnyRegion = Gen.Select(
-            Gen.Int[0, 7],
-            Gen.Int[0, 2],
-            Gen.Int[0, 7],
-            Gen.Int[1, 3]
+    /// <summary>The edges of <see cref="SmallRegion"/> are whole numbers from 0 to this.</summary>
+    private const int SmallHertz = 10;
+
+    private static readonly string[] MeasureNames = ["m0", "m1", "m2"];
+
+    private static readonly Gen<Region> SmallRegion = Gen.Select(
+        Gen.Int[0, 7],
+        Gen.Int[0, 2],
+        Gen.Int[0, 7],
+        Gen.Int[1, 3],
+        (fault, measure, low, width) => new Region(fault, measure, low, low + width)
+    );
+
+    private static readonly Gen<Region[]> OneRegionPerFault = Gen.Select(
+            Gen.Int[0, 300],
+            Gen.Int[1, 40],
+            (low, width) => new Region(Fault: 0, Measure: 0, low, low + width)
         )
-        .Select((fault, measure, low, width) => new Region(fault, measure, low, low + width));
+        .Array[1, 200]
+        .Select(NumberFaults);
 
-    [Fact]
-    public void IntervalsNetworkSimplexAndMinCostFlowAgree() =>
-        Gen.Select(Gen.Int[0, 300], Gen.Int[1, 40])
-            .Array[1, 200]
-            .Holds(spans =>
-            {
-                Region[] regions =
-                [
-                    .. spans.Select((span, fault) => new Region(fault, 0, span.Item1, span.Item1 + span.Item2)),
-                ];
-                (double[] nodes, int[] tails, int[] heads) = Stabbing.Network(regions);
-                using var flow = new MinCostFlow();
-                Enumerable
-                    .Range(1, nodes.Length - 1)
-                    .ToList()
-                    .ForEach(node => flow.AddArcWithCapacityAndUnitCost(node - 1, node, 1, 0));
-                tails
-                    .Zip(heads)
-                    .ToList()
-                    .ForEach(arc => flow.AddArcWithCapacityAndUnitCost(arc.First, arc.Second, 1, -1));
-                flow.SetNodeSupply(0, 1);
-                flow.SetNodeSupply(nodes.Length - 1, -1);
-                Assert.Equal(MinCostFlowBase.Status.OPTIMAL, flow.Solve());
+    /// <summary>Two faults that the first measure detects both of, and the other measures one each.</summary>
+    private static readonly Region[] TwoFaults =
+    [
+        new(Fault: 0, Measure: 0, 10, 10_000),
+        new(Fault: 1, Measure: 0, 100, 20_000),
+        new(Fault: 0, Measure: 1, 10, 10_000),
+        new(Fault: 1, Measure: 2, 100, 20_000),
+    ];
 
-                foreach (string method in new[] { "interval", "network" })
-                {
-                    TonePlan plan = ToneSolver.Solve(Named(regions), new ToneOptions { Method = method });
-                    Assert.Equal(-flow.OptimalCost(), plan.Tones.Count);
-                    AssertDetectsAcrossBands(regions, plan);
-                }
-            });
-
-    [Fact]
-    public void SeveralRegionsAndMeasuresNeedAsFewTonesAsTheBestOfAllSubsets() =>
-        AnyRegion
-            .Array[1, 16]
-            .Holds(regions =>
-            {
-                int fewest = Enumerable
-                    .Range(0, 1 << 10)
-                    .Where(tones =>
-                        regions
-                            .GroupBy(region => region.Fault)
-                            .All(fault =>
-                                fault.Any(region =>
-                                    Enumerable.Range(0, 10).Any(at => ((tones >> at) & 1) == 1 && region.Holds(at))
-                                )
-                            )
-                    )
-                    .Min(int.PopCount);
-
-                TonePlan plan = ToneSolver.Solve(Named(regions), new ToneOptions());
-
-                Assert.Equal((fewest, true), (plan.Tones.Count, plan.Optimal));
-                AssertDetectsAcrossBands(regions, plan);
-                AssertDetectsAcrossBands(
-                    regions,
-                    ToneSolver.Solve(Named(regions), new ToneOptions { PerMeasure = true })
-                );
-            });
-
-    [Fact]
-    public void DiagnosisTellsApartAllFaultsThatDifferAnywhere() =>
-        AnyRegion
-            .Array[2, 12]
-            .Holds(regions =>
-            {
-                int[] faults = [.. regions.Select(region => region.Fault).Distinct().Order()];
-                string[] Groups(IEnumerable<(double Hertz, int Measure)> taken) =>
-                    [
-                        .. faults
-                            .GroupBy(fault =>
-                                string.Concat(
-                                    taken.Select(at =>
-                                        regions.Any(region =>
-                                            region.Fault == fault
-                                            && region.Measure == at.Measure
-                                            && region.Holds(at.Hertz)
-                                        )
-                                    )
-                                )
-                            )
-                            .Where(group => group.Count() > 1)
-                            .Select(group => string.Join(',', group))
-                            .Order(),
-                    ];
-
-                TonePlan plan = ToneSolver.Solve(Named(regions), new ToneOptions { Diagnose = true });
-
-                string[] alike = Groups(Enumerable.Range(0, 30).Select(at => ((double)(at / 3), at % 3)));
-                Assert.Equal(
-                    alike,
-                    Groups(plan.Tones.SelectMany(tone => tone.Measures, (tone, measure) => (tone.Frequency, measure)))
-                );
-                Assert.Equal(
-                    alike,
-                    plan.Confused!.Where(group => faults.Contains(group[0]))
-                        .Select(group => string.Join(',', group.Order()))
-                        .Order()
-                );
-            });
-
-    [Fact]
-    public void AToneSitsInTheLogarithmicMiddleAndTakesTheCheapestMeasures()
+    [Theory]
+    [InlineData("interval")]
+    [InlineData("network")]
+    public void EachMethodAgreesWithMinCostFlow(string method)
     {
-        Regions regions = Named([
-            new(0, 0, 10, 10_000),
-            new(1, 0, 100, 20_000),
-            new(0, 1, 10, 10_000),
-            new(1, 2, 100, 20_000),
-        ]);
+        OneRegionPerFault.Holds(regions =>
+        {
+            TonePlan plan = Solve(regions, new ToneOptions { Method = method });
 
-        Tone plain = Assert.Single(ToneSolver.Solve(regions, new ToneOptions()).Tones);
-        Tone priced = Assert.Single(
-            ToneSolver.Solve(regions, new ToneOptions { Costs = new Dictionary<string, double> { ["m0"] = 3 } }).Tones
-        );
+            Assert.Equal(FewestTonesByMinCostFlow(regions), plan.Tones.Count);
+            AssertDetectsAcrossBands(regions, plan);
+        });
+    }
 
-        Assert.Equal((100, 1000, 10_000), (plain.Low, plain.Frequency, plain.High));
+    [Fact]
+    public void SeveralRegionsAndMeasuresNeedAsFewTonesAsTheBestOfAllSubsets()
+    {
+        Gen<Region[]> cases = SmallRegion.Array[1, 16];
+        cases.Holds(regions =>
+        {
+            TonePlan plan = Solve(regions, new ToneOptions());
+
+            Assert.Equal(FewestTonesOfAllSubsets(regions), plan.Tones.Count);
+            Assert.True(plan.Optimal);
+            AssertDetectsAcrossBands(regions, plan);
+        });
+    }
+
+    [Fact]
+    public void TonesChosenPerMeasureDetectEveryFault()
+    {
+        Gen<Region[]> cases = SmallRegion.Array[1, 16];
+        cases.Holds(regions =>
+        {
+            TonePlan plan = Solve(regions, new ToneOptions { PerMeasure = true });
+
+            AssertDetectsAcrossBands(regions, plan);
+        });
+    }
+
+    [Fact]
+    public void DiagnosisTellsApartAllFaultsThatDifferAnywhere()
+    {
+        Gen<Region[]> cases = SmallRegion.Array[2, 12];
+        cases.Holds(regions =>
+        {
+            TonePlan plan = Solve(regions, new ToneOptions { Diagnose = true });
+
+            string[] alikeEverywhere = GroupsAlike(regions, EveryMeasurement());
+            IEnumerable<string> reported = plan.AmbiguityGroups!.Select(group => string.Join(',', group.Order()));
+            Assert.Equal(alikeEverywhere, GroupsAlike(regions, MeasurementsOf(plan)));
+            Assert.Equal(alikeEverywhere, reported.Order());
+        });
+    }
+
+    [Fact]
+    public void AToneSitsInTheLogarithmicMiddleOfItsBand()
+    {
+        Tone tone = Assert.Single(Solve(TwoFaults, new ToneOptions()).Tones);
+
+        Assert.Equal(100, tone.Low);
+        Assert.Equal(1000, tone.Frequency);
+        Assert.Equal(10_000, tone.High);
+    }
+
+    [Fact]
+    public void AToneTakesTheCheapestMeasures()
+    {
+        var dearFirstMeasure = new ToneOptions { Costs = new Dictionary<string, double> { ["m0"] = 3 } };
+
+        Tone plain = Assert.Single(Solve(TwoFaults, new ToneOptions()).Tones);
+        Tone priced = Assert.Single(Solve(TwoFaults, dearFirstMeasure).Tones);
+
         Assert.Equal([0], plain.Measures);
         Assert.Equal([1, 2], priced.Measures);
     }
 
-    [Fact]
-    public void SavedRegionsAreReadBackWithTheirUndetectableFaults()
+    private static Region[] NumberFaults(Region[] regions) =>
+        [.. regions.Select((region, fault) => region with { Fault = fault })];
+
+    private static TonePlan Solve(Region[] regions, ToneOptions options)
     {
-        using var box = new Sandbox();
-        using var text = new StringWriter();
-        var saved = new Regions(["=R1:open", "C1:short"], ["v(a,b)"], [new Region(0, 0, 1.234, 1e3 / 3)]);
-        saved.Write(text);
-
-        Regions read = Regions.Read(box.Write("r.csv", text.ToString()), Assert.Fail);
-
-        Assert.Equal(saved.All, read.All);
-        Assert.Equal(
-            [.. saved.Faults, "v(a,b)", "C1:short"],
-            read.Faults.Concat(read.Measures).Concat(read.Undetectable())
-        );
+        int faults = regions.Max(region => region.Fault) + 1;
+        string[] faultNames = [.. Enumerable.Range(0, faults).Select(fault => $"f{fault}")];
+        return ToneSolver.Solve(new Regions(faultNames, MeasureNames, regions), options);
     }
 
-    [Theory]
-    [InlineData("fault,low,high\na,1,2\nb,2kHz,300\n", "reversed")]
-    [InlineData("fault;low;high\na;2.000;3.000\nb;1,5;80\n", "'2.000' could mark thousands")]
-    public void ABadRegionNamesItsLine(string content, string message)
+    private static long FewestTonesByMinCostFlow(Region[] regions)
     {
-        using var box = new Sandbox();
-        Assert.Matches($"r.csv:3: .*{message}", box.Winnow("tones", box.Write("r.csv", content)).Expect(2).Error);
+        Network network = Network.Of(regions);
+        using var flow = new MinCostFlow();
+        for (int node = 1; node < network.Nodes.Length; node++)
+        {
+            flow.AddArcWithCapacityAndUnitCost(node - 1, node, 1, 0);
+        }
+
+        foreach ((int tail, int head) in network.Tails.Zip(network.Heads))
+        {
+            flow.AddArcWithCapacityAndUnitCost(tail, head, 1, -1);
+        }
+
+        flow.SetNodeSupply(0, 1);
+        flow.SetNodeSupply(network.Nodes.Length - 1, -1);
+        Assert.Equal(MinCostFlowBase.Status.OPTIMAL, flow.Solve());
+        return -flow.OptimalCost();
     }
 
-    [Fact]
-    public void DamagedRegionsGiveAnErrorOrAnAnswer() =>
-        Laws.SurvivesDamage("fault,measure,low,high\na,T1,1,80\nb,T2,0,1.5kHz\nb,T1,2e3,3e3\nc,,,\n", path =>
-            ToneSolver.Solve(Regions.Read(path, _ => { }), new ToneOptions())
-        );
+    /// <summary>A set of whole frequencies is a number with a bit for each.</summary>
+    private static int FewestTonesOfAllSubsets(Region[] regions)
+    {
+        int[] detecting = [.. regions.GroupBy(region => region.Fault).Select(FrequenciesThatDetect)];
+        bool DetectsAll(int tones) => detecting.All(frequencies => (frequencies & tones) != 0);
 
-    private static Regions Named(Region[] regions) =>
-        new(
-            [.. Enumerable.Range(0, regions.Max(region => region.Fault) + 1).Select(fault => $"f{fault}")],
-            ["m0", "m1", "m2"],
-            regions
-        );
+        return Enumerable.Range(0, 1 << SmallHertz).Where(DetectsAll).Min(int.PopCount);
+    }
 
-    /// <summary>Every fault is detected with all tones at their middles, and with all at either end of their bands.</summary>
+    private static int FrequenciesThatDetect(IEnumerable<Region> fault)
+    {
+        int frequencies = 0;
+        for (int hertz = 0; hertz < SmallHertz; hertz++)
+        {
+            if (fault.Any(region => region.Holds(hertz)))
+            {
+                frequencies |= 1 << hertz;
+            }
+        }
+
+        return frequencies;
+    }
+
+    private static Measurement[] EveryMeasurement()
+    {
+        IEnumerable<int> measures = Enumerable.Range(0, MeasureNames.Length);
+        IEnumerable<int> frequencies = Enumerable.Range(0, SmallHertz);
+        return [.. frequencies.SelectMany(hertz => measures.Select(measure => new Measurement(hertz, measure)))];
+    }
+
+    private static Measurement[] MeasurementsOf(TonePlan plan) =>
+        [.. plan.Tones.SelectMany(tone => tone.Measures.Select(measure => new Measurement(tone.Frequency, measure)))];
+
+    /// <summary>The groups of faults that fail the same ones of some measurements, each written as "1,4".</summary>
+    private static string[] GroupsAlike(Region[] regions, Measurement[] measurements)
+    {
+        ILookup<int, Region> regionsOf = regions.ToLookup(region => region.Fault);
+        bool Fails(int fault, Measurement taken) =>
+            regionsOf[fault].Any(region => region.Measure == taken.Measure && region.Holds(taken.Frequency));
+        string Signature(int fault) => string.Concat(measurements.Select(taken => Fails(fault, taken)));
+
+        IEnumerable<int> faults = regionsOf.Select(fault => fault.Key).Order();
+        IEnumerable<IEnumerable<int>> groups = faults.GroupBy(Signature).Where(group => group.Count() > 1);
+        return [.. groups.Select(group => string.Join(',', group)).Order()];
+    }
+
+    /// <summary>Every fault is detected with all tones at their middles, and at either end of their bands.</summary>
     private static void AssertDetectsAcrossBands(Region[] regions, TonePlan plan)
     {
-        foreach (
-            Func<Tone, double> at in new Func<Tone, double>[]
-            {
-                tone => tone.Low,
-                tone => tone.Frequency,
-                tone => Math.BitDecrement(tone.High),
-            }
-        )
+        AssertDetects(regions, plan, tone => tone.Low);
+        AssertDetects(regions, plan, tone => tone.Frequency);
+        AssertDetects(regions, plan, tone => Math.BitDecrement(tone.High));
+    }
+
+    private static void AssertDetects(Region[] regions, TonePlan plan, Func<Tone, double> frequencyOf)
+    {
+        bool IsMet(Region region) =>
+            plan.Tones.Exists(tone => tone.Measures.Contains(region.Measure) && region.Holds(frequencyOf(tone)));
+
+        foreach (IGrouping<int, Region> fault in regions.GroupBy(region => region.Fault))
         {
-            Assert.All(regions.GroupBy(region => region.Fault), fault =>
-                Assert.Contains(fault, region =>
-                    plan.Tones.Exists(tone => tone.Measures.Contains(region.Measure) && region.Holds(at(tone)))
-                )
-            );
+            Assert.Contains(fault, IsMet);
         }
     }
 }
