@@ -1,19 +1,22 @@
 using System.CommandLine;
+using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.History;
 using Winnow.History.Postgres;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
 
+/// <summary><c>winnow history</c> and its subcommands, which move and trim the stored results.</summary>
 internal sealed class HistoryCommand : Command
 {
-    private readonly Argument<string[]> _tables = new("FILE")
+    private readonly Argument<string[]> _csvFiles = new("FILE")
     {
         Description = "History CSV files; - is standard input",
         Arity = ArgumentArity.OneOrMore,
     };
-    private readonly Argument<string[]> _stores = new("STORE")
+    private readonly Argument<string[]> _otherStores = new("STORE")
     {
         Description = "Other history files, or PostgreSQL URLs",
         Arity = ArgumentArity.OneOrMore,
@@ -35,197 +38,237 @@ internal sealed class HistoryCommand : Command
             )
         )
     {
-        Add(
-            new("import", CommonOptions.Describe("Add the results in CSV files.", "history import results.csv"))
-            {
-                _tables,
-                RankingOptions.ChangeTable,
-            },
-            Import
-        );
-        Add(
-            new("export", CommonOptions.Describe("Print all results as CSV.", "history export > history.csv")) { _out },
-            Export
-        );
-        Add(
-            new("merge", CommonOptions.Describe("Add the results in other stores.", "history merge lab-2.db"))
-            {
-                _stores,
-            },
-            Merge
-        );
-        Add(
-            new("prune", CommonOptions.Describe("Remove old cycles.", "history prune --keep 500"))
-            {
-                _keep,
-                _olderThan,
-            },
-            Prune
-        );
+        Command import = NewCommand("import", "Add the results in CSV files.", "history import results.csv");
+        import.Arguments.Add(_csvFiles);
+        import.Options.Add(RankingOptions.ChangeTable);
+        AddSubcommand(import, Import);
+
+        Command export = NewCommand("export", "Print all results as CSV.", "history export > history.csv");
+        export.Options.Add(_out);
+        AddSubcommand(export, Export);
+
+        Command merge = NewCommand("merge", "Add the results in other stores.", "history merge lab-2.db");
+        merge.Arguments.Add(_otherStores);
+        AddSubcommand(merge, Merge);
+
+        Command prune = NewCommand("prune", "Remove old cycles.", "history prune --keep 500");
+        prune.Options.Add(_keep);
+        prune.Options.Add(_olderThan);
+        AddSubcommand(prune, Prune);
     }
 
-    private static void ReportAdded(ParseResult parsed, HistoryStore store, List<(long Read, long Added)> counts)
+    private static Command NewCommand(string name, string what, string example) =>
+        new(name, CommonOptions.Describe(what, example));
+
+    /// <summary>Adds the options that find the store, after the subcommand's own.</summary>
+    private void AddSubcommand(Command command, Action<ParseResult, Workspace> action)
     {
-        new Workspace(parsed).RefreshCheckpoints(store);
-        (long read, long added) = (counts.Sum(count => count.Read), counts.Sum(count => count.Added));
+        command.Options.Add(CommonOptions.Config);
+        command.Options.Add(CommonOptions.Store);
+        command.SetAction(parsed => action(parsed, new Workspace(parsed)));
+        Subcommands.Add(command);
+    }
+
+    private void Import(ParseResult parsed, Workspace workspace)
+    {
+        using HistoryStore store = HistoryStore.Create(workspace.StorePath);
+        var totals = new Totals();
+        store.Write(writer =>
+        {
+            foreach (string file in parsed.GetRequiredValue(_csvFiles))
+            {
+                (long read, long added) = writer.Import(HistoryCsv.Read(file, Terminal.Warn));
+                totals.Add(read, added);
+            }
+
+            if (RankingOptions.ReadChangeTable(parsed) is { } changes)
+            {
+                AddChangesOfKnownCycles(writer, changes);
+            }
+        });
+        workspace.RefreshCheckpoints(store);
+        ShowAdded(parsed, totals);
+    }
+
+    private static void AddChangesOfKnownCycles(HistoryWriter writer, ILookup<string, string> filesByCycle)
+    {
+        foreach (IGrouping<string, string> files in filesByCycle)
+        {
+            if (writer.Has(files.Key))
+            {
+                writer.AddChanges(new Cycle(files.Key), files);
+            }
+        }
+    }
+
+    private void Merge(ParseResult parsed, Workspace workspace)
+    {
+        // Each store is tried first, so that a wrong name does not leave a new, empty history behind.
+        string[] others = parsed.GetRequiredValue(_otherStores);
+        foreach (string name in others)
+        {
+            OpenExisting(name).Dispose();
+        }
+
+        using HistoryStore store = HistoryStore.Create(workspace.StorePath);
+        var totals = new Totals();
+        store.Write(writer =>
+        {
+            foreach (string name in others)
+            {
+                using HistoryStore other = OpenExisting(name);
+                (long read, long added) = writer.Merge(other);
+                totals.Add(read, added);
+            }
+        });
+        workspace.RefreshCheckpoints(store);
+        ShowAdded(parsed, totals);
+    }
+
+    private static HistoryStore OpenExisting(string name)
+    {
+        if (HistoryStore.TryOpen(name) is { } store)
+        {
+            return store;
+        }
+
+        if (PostgresUrl.Names(name))
+        {
+            throw new InputException(new PostgresUrl(name).Shown, "this project has no history", "check its name");
+        }
+
+        throw new InputException(name, "no such file", "name another history.db");
+    }
+
+    private static void ShowAdded(ParseResult parsed, Totals totals)
+    {
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json =>
             {
-                json.WriteNumber("read", read);
-                json.WriteNumber("added", added);
+                json.WriteNumber("read", totals.Read);
+                json.WriteNumber("added", totals.Added);
             });
+            return;
         }
-        else
-        {
-            Terminal.Out.Line(
-                $"Added {Wording.Count(added, "result")}",
-                read > added ? $"; {read - added:N0} were there already." : "."
-            );
-        }
+
+        long known = totals.Read - totals.Added;
+        string ending = known > 0 ? $"; {known:N0} were there already." : ".";
+        Terminal.Out.Line($"Added {Wording.Count(totals.Added, "result")}", ending);
     }
 
-    private void Add(Command command, Action<ParseResult, string> action)
+    /// <summary>The CSV goes to <c>--out</c>, or else to standard output unless <c>--json</c> takes that.</summary>
+    private void Export(ParseResult parsed, Workspace workspace)
     {
-        command.Options.Add(CommonOptions.Config);
-        command.Options.Add(CommonOptions.Store);
-        command.SetAction(parsed => action(parsed, new Workspace(parsed).StorePath));
-        Subcommands.Add(command);
-    }
-
-    private void Import(ParseResult parsed, string path)
-    {
-        using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(
-            parsed,
-            store,
-            store.Write(writer =>
-            {
-                List<(long, long)> counts =
-                [
-                    .. parsed
-                        .GetRequiredValue(_tables)
-                        .Select(file => writer.Import(HistoryCsv.Read(file, Terminal.Warn))),
-                ];
-                foreach (
-                    IGrouping<string, string> files in RankingOptions
-                        .ReadChangeTable(parsed)
-                        ?.Where(files => writer.Has(files.Key))
-                        ?? []
-                )
-                {
-                    writer.AddChanges(new Cycle(files.Key), files);
-                }
-
-                return counts;
-            })
-        );
-    }
-
-    private void Merge(ParseResult parsed, string path)
-    {
-        string[] others = parsed.GetRequiredValue(_stores);
-        static HistoryStore Existing(string name) =>
-            HistoryStore.TryOpen(name)
-            ?? throw (
-                PostgresUrl.Names(name)
-                    ? new InputException(new PostgresUrl(name).Shown, "this project has no history", "check its name")
-                    : new InputException(name, "no such file", "name another history.db")
-            );
-        Array.ForEach(others, name => Existing(name).Dispose());
-        using HistoryStore store = HistoryStore.Create(path);
-        ReportAdded(
-            parsed,
-            store,
-            store.Write(writer =>
-                others
-                    .Select(name =>
-                    {
-                        using HistoryStore other = Existing(name);
-                        return writer.Merge(other);
-                    })
-                    .ToList()
-            )
-        );
-    }
-
-    private void Export(ParseResult parsed, string path)
-    {
-        using HistoryStore store = HistoryStore.Open(path);
+        using HistoryStore store = HistoryStore.Open(workspace.StorePath);
         string? file = parsed.GetValue(_out);
         long rows = 0;
         if (file is not null)
         {
-            OutputFile.WriteText(file, text => rows = store.Snapshot(() => HistoryCsv.Write(store.Cycles(), text)));
+            rows = SaveCsv(store, file);
         }
 
-        if (!parsed.GetValue(CommonOptions.Json))
+        if (parsed.GetValue(CommonOptions.Json))
         {
-            if (file is null)
-            {
-                store.Snapshot(() => HistoryCsv.Write(store.Cycles(), Terminal.Out.Writer));
-            }
-            else
-            {
-                Terminal.Out.Line($"Wrote {Wording.Count(rows, "result")} to {file}.");
-            }
-
-            return;
+            Terminal.Json(json => store.Snapshot(() => WriteResults(json, store.Cycles())));
         }
-
-        Terminal.Json(json =>
-            store.Snapshot(() =>
-            {
-                json.WriteObjects(
-                    "results",
-                    store
-                        .Cycles()
-                        .SelectMany(piece => piece.Attempts.Select(attempt => (piece.Cycle, Attempt: attempt))),
-                    row =>
-                    {
-                        json.WriteString("cycle", row.Cycle.Name);
-                        json.WriteString("test", row.Attempt.Test);
-                        json.WriteString("outcome", HistoryCsv.Name(row.Attempt.Outcome));
-                        json.WriteNumber("duration", row.Attempt.Duration);
-                        json.WriteString("agent", row.Attempt.Agent);
-                        json.WriteString("time", row.Attempt.Time is { } time ? Timestamps.Format(time) : null);
-                        json.WriteString("commit", row.Cycle.Commit);
-                        json.WriteNumber("retry", row.Attempt.Retry);
-                        json.WriteNumber("part", row.Attempt.Part);
-                    }
-                );
-                return true;
-            })
-        );
+        else if (file is null)
+        {
+            WriteCsv(store, Terminal.Out.Writer);
+        }
+        else
+        {
+            Terminal.Out.Line($"Wrote {Wording.Count(rows, "result")} to {file}.");
+        }
     }
 
-    private void Prune(ParseResult parsed, string path)
+    /// <summary>Returns how many results it saved.</summary>
+    private static long SaveCsv(HistoryStore store, string file)
     {
-        (int? keep, TimeSpan? age) = (parsed.Integer(_keep, 0, int.MaxValue), parsed.Duration(_olderThan));
+        long rows = 0;
+        OutputFile.WriteText(file, text =>
+        {
+            rows = WriteCsv(store, text);
+        });
+        return rows;
+    }
+
+    /// <summary>Returns how many results it wrote.</summary>
+    private static long WriteCsv(HistoryStore store, TextWriter output) =>
+        store.Snapshot(() => HistoryCsv.Write(store.Cycles(), output));
+
+    /// <summary>Returns true, because the work of a snapshot must have a result.</summary>
+    private static bool WriteResults(Utf8JsonWriter json, IEnumerable<CycleResults> history)
+    {
+        IEnumerable<ResultRow> rows = history.SelectMany(
+            results => results.Attempts,
+            (results, attempt) => new ResultRow(results.Cycle, attempt)
+        );
+        json.WriteObjects("results", rows, row => WriteResult(json, row.Cycle, row.Attempt));
+        return true;
+    }
+
+    private static void WriteResult(Utf8JsonWriter json, Cycle cycle, Attempt attempt)
+    {
+        json.WriteString("cycle", cycle.Name);
+        json.WriteString("test", attempt.Test.Text);
+        json.WriteString("outcome", HistoryCsv.Name(attempt.Outcome));
+        json.WriteNumber("duration", attempt.Duration);
+        json.WriteString("agent", attempt.Agent);
+        json.WriteString("time", attempt.Time is { } time ? Timestamps.Format(time) : null);
+        json.WriteString("commit", cycle.Commit);
+        json.WriteNumber("retry", attempt.Retry);
+        json.WriteNumber("part", attempt.Part);
+    }
+
+    private void Prune(ParseResult parsed, Workspace workspace)
+    {
+        int? keep = parsed.Integer(_keep, 0, int.MaxValue);
+        TimeSpan? age = parsed.Duration(_olderThan);
         if (keep is null && age is null)
         {
             throw new InputException("prune needs to know what to keep", "give --keep N, --older-than TIME or both");
         }
 
-        using HistoryStore store = HistoryStore.Open(path);
-        (long cycles, long attempts) = store.Write(writer => writer.Prune(keep ?? 0, DateTimeOffset.UtcNow - age));
+        using HistoryStore store = HistoryStore.Open(workspace.StorePath);
+        (long cycles, long results) = store.Write(writer => writer.Prune(keep ?? 0, DateTimeOffset.UtcNow - age));
         if (cycles > 0)
         {
             store.Compact();
-            new Workspace(parsed).RefreshCheckpoints(store);
+            workspace.RefreshCheckpoints(store);
         }
 
+        ShowRemoved(parsed, cycles, results);
+    }
+
+    private static void ShowRemoved(ParseResult parsed, long cycles, long results)
+    {
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json =>
             {
                 json.WriteNumber("cycles", cycles);
-                json.WriteNumber("results", attempts);
+                json.WriteNumber("results", results);
             });
+            return;
         }
-        else
+
+        Terminal.Out.Line($"Removed {Wording.Count(cycles, "cycle")} with {Wording.Count(results, "result")}.");
+    }
+
+    private readonly record struct ResultRow(Cycle Cycle, Attempt Attempt);
+
+    /// <summary>How many results were read from all the sources, and how many of them the store lacked.</summary>
+    private sealed class Totals
+    {
+        public long Read { get; private set; }
+
+        public long Added { get; private set; }
+
+        public void Add(long read, long added)
         {
-            Terminal.Out.Line($"Removed {Wording.Count(cycles, "cycle")} with {Wording.Count(attempts, "result")}.");
+            Read += read;
+            Added += added;
         }
     }
 }

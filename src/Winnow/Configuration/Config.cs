@@ -12,13 +12,23 @@ namespace Winnow.Configuration;
 internal sealed record Config(string Root, Lab Lab)
 {
     public const string FileName = "winnow.toml";
+
+    /// <summary>The most further attempts that a failed test can be given.</summary>
     public const int MostRetries = 100;
+
+    /// <summary>The limit of gamma, which is the threshold of the <c>switch</c> strategy.</summary>
+    private const double MostThreshold = 1e6;
+
+    /// <summary>The limit of alpha and beta, which are the exponents of the <c>product</c> strategy.</summary>
+    private const double MostExponent = 10;
 
     /// <summary>Makes the configured runner. Null where the file names none.</summary>
     public Func<IRunner>? Runner { get; init; }
 
+    /// <summary>The longest that a test may run, unless a rule says otherwise.</summary>
     public TimeSpan? Timeout { get; init; }
 
+    /// <summary>Further attempts for a failed test.</summary>
     public int Retries { get; init; }
 
     public RankerSettings Ranker { get; init; } = new();
@@ -28,15 +38,18 @@ internal sealed record Config(string Root, Lab Lab)
     /// <summary>The nearest winnow.toml in this folder or above it, without leaving the git repository.</summary>
     public static string? Find(string folder)
     {
-        for (
-            DirectoryInfo? at = new(folder);
-            at is not null;
-            at = Path.Exists(Path.Join(at.FullName, ".git")) ? null : at.Parent
-        )
+        for (DirectoryInfo? current = new(folder); current is not null; current = current.Parent)
         {
-            if (File.Exists(Path.Join(at.FullName, FileName)))
+            string file = Path.Join(current.FullName, FileName);
+            if (File.Exists(file))
             {
-                return Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(at.FullName, FileName));
+                return Path.GetRelativePath(Environment.CurrentDirectory, file);
+            }
+
+            bool isRepositoryRoot = Path.Exists(Path.Join(current.FullName, ".git"));
+            if (isRepositoryRoot)
+            {
+                return null;
             }
         }
 
@@ -45,20 +58,11 @@ internal sealed record Config(string Root, Lab Lab)
 
     public static Config Read(string path, Action<string> warn)
     {
-        TomlSection file = TomlSection
-            .Parse(TextFile.ReadAll(path, warn), path)
-            .Only([
-                "runner",
-                "agents",
-                "timeout",
-                "retries",
-                "agent",
-                "resource",
-                "rule",
-                "rank",
-                "rotate",
-                .. RunnerKind.All.Select(kind => kind.Name),
-            ]);
+        string text = TextFile.ReadAll(path, warn);
+        TomlSection file = TomlSection.Parse(text, path);
+        string[] ownKeys = ["runner", "agents", "timeout", "retries", "agent", "resource", "rule", "rank", "rotate"];
+        file.Only([.. ownKeys, .. RunnerNames()]);
+
         string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
         return new Config(root, LabReader.Read(file))
         {
@@ -70,66 +74,92 @@ internal sealed record Config(string Root, Lab Lab)
         };
     }
 
-    private static RankerSettings ReadRanker(TomlSection table)
-    {
-        table.Only(["ranker", .. RankerSettings.Parameters.Select(parameter => parameter.Name)]);
-        return RankerSettings.Parameters.Aggregate(
-            new RankerSettings().Choose(table.String("ranker") ?? RankerSettings.Auto, table.Of("ranker").Error),
-            (settings, p) =>
-                (p.Whole ? table.Integer(p.Name, p.Least, p.Most) : table.Number(p.Name, p.Least, p.Most)) is { } value
-                    ? p.Set(settings, value)
-                    : settings
-        );
-    }
-
-    private static RotationSettings ReadRotation(TomlSection table)
-    {
-        var usual = new RotationSettings();
-        string strategy = table.Only("strategy", "cost", "limited", "gamma", "alpha", "beta").String("strategy")
-            ?? usual.Strategy;
-        return new RotationSettings
-        {
-            Strategy = RotationSettings.Strategies.Contains(strategy)
-                ? strategy
-                : throw table
-                    .Of("strategy")
-                    .Error(
-                        $"unknown strategy {Wording.Quote(strategy)}",
-                        Wording.Suggest(strategy, RotationSettings.Strategies)
-                    ),
-            Cost = table.String("cost") is not { } cost
-                ? usual.Cost
-                : Numbers.Share(cost)
-                    ?? throw table
-                        .Of("cost")
-                        .Error($"{Wording.Quote(cost)} is not a share", "write one such as \"2%\""),
-            Limited = table.Flag("limited") ?? false,
-            Gamma = table.Number("gamma", 0, 1e6) ?? usual.Gamma,
-            Alpha = table.Number("alpha", 0, 10) ?? usual.Alpha,
-            Beta = table.Number("beta", 0, 10) ?? usual.Beta,
-        };
-    }
+    private static string[] RunnerNames() => [.. RunnerKind.All.Select(kind => kind.Name)];
 
     private static Func<IRunner>? ReadRunner(TomlSection file, string root)
     {
         string? name = file.String("runner");
-        if (name is not null && !RunnerKind.All.Any(kind => kind.Name == name))
+        string[] known = RunnerNames();
+        if (name is not null && !known.Contains(name))
         {
-            throw file.Of("runner")
-                .Error(
-                    $"unknown runner {Wording.Quote(name)}",
-                    Wording.Suggest(name, [.. RunnerKind.All.Select(kind => kind.Name)])
-                );
+            throw file.Of("runner").Error($"unknown runner {Wording.Quote(name)}", Wording.Suggest(name, known));
         }
 
-        // Every runner's table is checked, so that a mistake shows when it is made.
         Func<IRunner>? chosen = null;
-        foreach (RunnerKind kind in RunnerKind.All.Where(kind => kind.Name == name || file.Has(kind.Name)))
+        foreach (RunnerKind kind in RunnerKind.All)
         {
-            Func<IRunner> runner = kind.Configure(file.Table(kind.Name), root);
-            chosen = kind.Name == name ? runner : chosen;
+            if (kind.Name == name)
+            {
+                chosen = kind.Configure(file.Table(kind.Name), root);
+            }
+            else if (file.Has(kind.Name))
+            {
+                // Every runner's table is checked, so that a mistake shows when it is made.
+                kind.Configure(file.Table(kind.Name), root);
+            }
         }
 
         return chosen;
+    }
+
+    private static RankerSettings ReadRanker(TomlSection table)
+    {
+        table.Only(["ranker", .. RankerSettings.Parameters.Select(parameter => parameter.Name)]);
+        string label = table.String("ranker") ?? RankerSettings.Auto;
+        RankerSettings settings = new RankerSettings().Choose(label, table.Of("ranker").Error);
+        foreach (RankerSettings.Parameter parameter in RankerSettings.Parameters)
+        {
+            double? given = parameter.Whole
+                ? table.Integer(parameter.Name, parameter.Least, parameter.Most)
+                : table.Number(parameter.Name, parameter.Least, parameter.Most);
+            if (given is { } value)
+            {
+                settings = parameter.Set(settings, value);
+            }
+        }
+
+        return settings;
+    }
+
+    private static RotationSettings ReadRotation(TomlSection table)
+    {
+        table.Only("strategy", "cost", "limited", "gamma", "alpha", "beta");
+        var defaults = new RotationSettings();
+        return new RotationSettings
+        {
+            Strategy = ReadStrategy(table) ?? defaults.Strategy,
+            Cost = ReadShare(table, "cost") ?? defaults.Cost,
+            Limited = table.Flag("limited") ?? false,
+            Gamma = table.Number("gamma", 0, MostThreshold) ?? defaults.Gamma,
+            Alpha = table.Number("alpha", 0, MostExponent) ?? defaults.Alpha,
+            Beta = table.Number("beta", 0, MostExponent) ?? defaults.Beta,
+        };
+    }
+
+    private static string? ReadStrategy(TomlSection table)
+    {
+        string? strategy = table.String("strategy");
+        if (strategy is not null && !RotationSettings.Strategies.Contains(strategy))
+        {
+            string remedy = Wording.Suggest(strategy, RotationSettings.Strategies);
+            throw table.Of("strategy").Error($"unknown strategy {Wording.Quote(strategy)}", remedy);
+        }
+
+        return strategy;
+    }
+
+    private static double? ReadShare(TomlSection table, string key)
+    {
+        if (table.String(key) is not { } text)
+        {
+            return null;
+        }
+
+        if (Numbers.Share(text) is not { } share)
+        {
+            throw table.Of(key).Error($"{Wording.Quote(text)} is not a share", "write one such as \"2%\"");
+        }
+
+        return share;
     }
 }

@@ -6,60 +6,82 @@ namespace Winnow.Configuration;
 /// <summary>Reads the agents, resources and rules of winnow.toml, and checks them against each other.</summary>
 internal static class LabReader
 {
+    /// <summary>The most tests that a resource can be said to serve at once.</summary>
+    private const int MostCapacity = 1_000_000;
+
+    /// <summary>A message lists this many of a rule's tags.</summary>
+    private const int MostTagsShown = 9;
+
     public static Lab Read(TomlSection file)
     {
-        Agent[] agents = [.. Named(file, "agent").Select(ReadAgent)];
-        if (agents.Length > 0 && file.Has("agents"))
+        TomlSection[] agentTables = UniquelyNamedTables(file, "agent");
+        Agent[] agents = ReadAgents(file, agentTables);
+        Resource[] resources = [.. UniquelyNamedTables(file, "resource").Select(ReadResource)];
+        var rules = new List<Rule>();
+        foreach (TomlSection table in file.Tables("rule"))
         {
-            throw file.Of("agents")
-                .Error(
-                    "there are both a number of agents and [[agent]] tables",
-                    "remove this line to use the named agents"
-                );
+            Rule rule = ReadRule(table);
+            RequireSuitableAgent(rule, agents, table.Of("needs"));
+            RequireKnownResources(rule, resources, table.Of("uses"));
+            rules.Add(rule);
         }
 
-        agents = agents.Length > 0 ? agents : Lab.Workers(file.Integer("agents", 1, Lab.MostAgents) ?? 1);
-        Resource[] resources =
-        [
-            .. Named(file, "resource")
-                .Select(table => new Resource(
-                    table.Only("name", "capacity").RequiredString("name"),
-                    table.Integer("capacity", 1, 1_000_000) ?? 1
-                )),
-        ];
-        var lab = new Lab(
-            agents,
-            resources,
-            [.. file.Tables("rule").Select(table => ReadRule(table, agents, resources))]
-        )
+        string[] absent = [.. agentTables.Where(IsUnavailable).Select(table => table.RequiredString("name"))];
+        if (absent.Length == agents.Length)
         {
-            Named = file.Tables("agent").Length > 0,
-        };
-        string[] away =
-        [
-            .. file.Tables("agent")
-                .Where(table => table.Flag("available") == false)
-                .Select(table => table.RequiredString("name")),
-        ];
-        return away.Length < agents.Length
-            ? lab.Without(away)
-            : throw file.Of("agent").Error("no agent is available", "make at least one available");
+            throw file.Of("agent").Error("no agent is available", "make at least one available");
+        }
+
+        var lab = new Lab(agents, resources, rules) { Named = agentTables.Length > 0 };
+        return lab.Without(absent);
     }
 
-    private static TomlSection[] Named(TomlSection file, string key)
+    private static TomlSection[] UniquelyNamedTables(TomlSection file, string key)
     {
-        var names = new HashSet<string>();
         TomlSection[] tables = file.Tables(key);
-        return tables.FirstOrDefault(table => table.String("name") is { } name && !names.Add(name)) is { } repeat
-            ? throw repeat
-                .Of("name")
-                .Error($"a second {key} is named {Wording.Quote(repeat.String("name"))}", "give each its own name")
-            : tables;
+        var names = new HashSet<string>();
+        foreach (TomlSection table in tables)
+        {
+            // A missing name is reported when its table is read.
+            if (table.String("name") is not { } name)
+            {
+                continue;
+            }
+
+            bool isNew = names.Add(name);
+            if (!isNew)
+            {
+                string cause = $"a second {key} is named {Wording.Quote(name)}";
+                throw table.Of("name").Error(cause, "give each its own name");
+            }
+        }
+
+        return tables;
+    }
+
+    /// <summary>The agents of these tables, or with no tables a number of interchangeable ones.</summary>
+    private static Agent[] ReadAgents(TomlSection file, TomlSection[] tables)
+    {
+        if (tables.Length == 0)
+        {
+            int count = file.Integer("agents", 1, Lab.MostAgents) ?? 1;
+            return Lab.Workers(count);
+        }
+
+        Agent[] agents = [.. tables.Select(ReadAgent)];
+        if (file.Has("agents"))
+        {
+            const string Cause = "there are both a number of agents and [[agent]] tables";
+            throw file.Of("agents").Error(Cause, "remove this line to use the named agents");
+        }
+
+        return agents;
     }
 
     private static Agent ReadAgent(TomlSection table)
     {
-        TomlSection variables = table.Only("name", "tags", "env", "budget", "available").Table("env");
+        table.Only("name", "tags", "env", "budget", "available");
+        TomlSection variables = table.Table("env");
         return new Agent(table.RequiredString("name"))
         {
             Budget = table.Duration("budget"),
@@ -68,36 +90,64 @@ internal static class LabReader
         };
     }
 
-    private static Rule ReadRule(TomlSection table, Agent[] agents, Resource[] resources)
+    private static bool IsUnavailable(TomlSection agent) => agent.Flag("available") == false;
+
+    private static Resource ReadResource(TomlSection table)
+    {
+        table.Only("name", "capacity");
+        string name = table.RequiredString("name");
+        int capacity = table.Integer("capacity", 1, MostCapacity) ?? 1;
+        return new Resource(name, capacity);
+    }
+
+    private static Rule ReadRule(TomlSection table)
     {
         table.Only("match", "needs", "uses", "always", "timeout", "after", "together");
-        var rule = new Rule(new Wildcard(table.RequiredString("match")), table.Of("match"))
+        var match = new Wildcard(table.RequiredString("match"));
+        return new Rule(match, table.Of("match"))
         {
             Needs = table.Strings("needs") ?? [],
             Uses = table.Strings("uses") ?? [],
-            After = [.. (table.Strings("after") ?? []).Select(pattern => new Wildcard(pattern))],
+            After = ReadPatterns(table, "after"),
             Together = table.Flag("together") ?? false,
             Always = table.Flag("always") ?? false,
             Timeout = table.Duration("timeout"),
         };
-        if (!agents.Any(agent => rule.Needs.All(agent.Tags.Contains)))
+    }
+
+    private static Wildcard[] ReadPatterns(TomlSection table, string key)
+    {
+        string[] patterns = table.Strings(key) ?? [];
+        return [.. patterns.Select(pattern => new Wildcard(pattern))];
+    }
+
+    /// <summary>An agent that is unavailable counts too.</summary>
+    private static void RequireSuitableAgent(Rule rule, Agent[] agents, Place place)
+    {
+        if (agents.Any(agent => agent.HasAll(rule.Needs)))
         {
-            throw table
-                .Of("needs")
-                .Error(
-                    $"the rule for {Wording.Quote(rule.Match.ToString())} needs {Wording.Some(rule.Needs, 9)}, and no agent has {(rule.Needs.Length == 1 ? "that tag" : "all those tags")}",
-                    "correct the rule, or add to the tags of an [[agent]]"
-                );
+            return;
         }
 
+        string pattern = Wording.Quote(rule.Match.ToString());
+        string tags = Wording.Some(rule.Needs, MostTagsShown);
+        string thoseTags = rule.Needs.Length == 1 ? "that tag" : "all those tags";
+        throw place.Error(
+            $"the rule for {pattern} needs {tags}, and no agent has {thoseTags}",
+            "correct the rule, or add to the tags of an [[agent]]"
+        );
+    }
+
+    private static void RequireKnownResources(Rule rule, Resource[] resources, Place place)
+    {
         string[] known = [.. resources.Select(resource => resource.Name)];
-        return rule.Uses.FirstOrDefault(name => !known.Contains(name)) is { } unknown
-            ? throw table
-                .Of("uses")
-                .Error(
-                    $"unknown resource {Wording.Quote(unknown)}",
-                    known.Length == 0 ? "declare it in a [[resource]] table" : Wording.Suggest(unknown, known)
-                )
-            : rule;
+        string? unknown = rule.Uses.FirstOrDefault(name => !known.Contains(name));
+        if (unknown is null)
+        {
+            return;
+        }
+
+        string remedy = known.Length == 0 ? "declare it in a [[resource]] table" : Wording.Suggest(unknown, known);
+        throw place.Error($"unknown resource {Wording.Quote(unknown)}", remedy);
     }
 }

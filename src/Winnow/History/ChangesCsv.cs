@@ -5,21 +5,31 @@ namespace Winnow.History;
 /// <summary>The files that each cycle changed, as a table of <c>cycle,file</c>.</summary>
 internal static class ChangesCsv
 {
-    private static readonly Column File = new(true, "file", "path", "filename");
+    private const string CurrentFolder = "./";
 
+    private static readonly Column File = new(Required: true, "file", "path", "filename");
+
+    /// <summary>The files, by the name of their cycle.</summary>
     public static ILookup<string, string> Read(string path, Action<string> warn)
     {
-        using Table table = Table.Open(path, [HistoryCsv.CycleName, File], warn);
-        var rows = new List<(string Cycle, string File)>();
+        using Table table = Table.Open(path, [HistoryColumns.Cycle, File], warn);
+        var changes = new List<Change>();
         while (table.Next())
         {
-            rows.Add((table.RequiredText(HistoryCsv.CycleName), Normalise(table.RequiredText(File))));
+            string cycle = table.RequiredText(HistoryColumns.Cycle);
+            string file = table.RequiredText(File);
+            changes.Add(new Change(cycle, Normalise(file)));
         }
 
-        return rows.ToLookup(row => row.Cycle, row => row.File);
+        return changes.ToLookup(change => change.Cycle, change => change.File);
     }
 
     /// <summary>A path as git prints it.</summary>
-    public static string Normalise(string file) =>
-        file.Replace('\\', '/') is var path && path.StartsWith("./", StringComparison.Ordinal) ? path[2..] : path;
+    public static string Normalise(string file)
+    {
+        string path = file.Replace('\\', '/');
+        return path.StartsWith(CurrentFolder, StringComparison.Ordinal) ? path[CurrentFolder.Length..] : path;
+    }
+
+    private sealed record Change(string Cycle, string File);
 }

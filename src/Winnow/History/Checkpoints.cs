@@ -2,29 +2,17 @@ using Winnow.Ranking;
 
 namespace Winnow.History;
 
-/// <summary>Something that is worked out from the cycles, one after another.</summary>
-internal interface ILearner
-{
-    /// <summary>Names its checkpoint, and so holds every setting on which its state depends.</summary>
-    string Name { get; }
-
-    /// <summary>A checkpoint of another version is learned again from the results.</summary>
-    int Version { get; }
-
-    void Learn(CycleResults cycle);
-
-    void Save(BinaryWriter writer);
-
-    void Load(BinaryReader reader);
-}
-
 /// <summary>
 /// Keeps what has been learned in the store, so that planning reads a summary of each test and only the latest
 /// cycles' results. A checkpoint is a cache: with or without it, the learner is the same.
 /// </summary>
+/// <remarks>
+/// Results that are added to a cycle inside a checkpoint force a fresh start. So the latest cycles count as open and
+/// stay out of it. Those before them are settled.
+/// </remarks>
 internal static class Checkpoints
 {
-    // The latest cycles stay out of the checkpoint, because results that are added to one inside it force a fresh start.
+    // The open cycles stay within both limits.
     private const long MostOpenResults = 100_000;
     private const int MostOpenCycles = 20;
 
@@ -40,42 +28,84 @@ internal static class Checkpoints
         return learner;
     }
 
-    /// <summary>Brings a checkpoint up to date, by default the default ranker's, so that the next plan is quick.</summary>
-    public static void Refresh(HistoryStore store, ILearner? learner = null) =>
-        Advance(store, learner ?? new RankerLearner(new RankerSettings()), toEnd: false);
+    /// <summary>
+    /// Brings a checkpoint up to date, by default the default ranker's, so that the next plan is quick.
+    /// </summary>
+    public static void Refresh(HistoryStore store, ILearner? learner = null)
+    {
+        learner ??= new RankerLearner(new RankerSettings());
+        Advance(store, learner, toEnd: false);
+    }
 
     private static void Advance(HistoryStore store, ILearner learner, bool toEnd)
     {
-        void Teach(IEnumerable<CycleResults> cycles)
+        Checkpoint? newer = store.Snapshot(() => CatchUp(store, learner, toEnd));
+        if (newer is not null)
         {
-            foreach (CycleResults cycle in cycles.Where(cycle => cycle.Attempts.Count > 0))
+            store.TrySaveCheckpoint(learner.Name, learner.Version, newer.Position, newer.Revision, newer.State);
+        }
+    }
+
+    /// <summary>
+    /// Teaches the learner the settled cycles that its checkpoint lacks, and with <paramref name="toEnd"/> the open
+    /// ones too. Returns the checkpoint to save, or null where the stored one is up to date.
+    /// </summary>
+    private static Checkpoint? CatchUp(HistoryStore store, ILearner learner, bool toEnd)
+    {
+        long lastSettled = store.PositionBefore(MostOpenResults, MostOpenCycles);
+        long lastLearned = store.CheckpointPosition(learner.Name, learner.Version);
+        bool isBehind = lastLearned < lastSettled;
+        if (!isBehind && !toEnd)
+        {
+            return null;
+        }
+
+        if (lastLearned > 0)
+        {
+            Load(learner, store.CheckpointState(learner.Name));
+        }
+
+        Checkpoint? newer = null;
+        if (isBehind)
+        {
+            Teach(learner, store.Cycles(after: lastLearned, through: lastSettled));
+            newer = new Checkpoint(lastSettled, store.Revision(lastSettled), StateOf(learner));
+            lastLearned = lastSettled;
+        }
+
+        if (toEnd)
+        {
+            Teach(learner, store.Cycles(after: lastLearned));
+        }
+
+        return newer;
+    }
+
+    private static void Teach(ILearner learner, IEnumerable<CycleResults> cycles)
+    {
+        foreach (CycleResults cycle in cycles)
+        {
+            if (cycle.Attempts.Count > 0)
             {
                 learner.Learn(cycle);
             }
         }
-
-        using var state = new MemoryStream();
-        (long position, long revision) = store.Snapshot(() =>
-        {
-            long settled = store.PositionBefore(MostOpenResults, MostOpenCycles);
-            long through = store.CheckpointPosition(learner.Name, learner.Version);
-            if (through > 0 && (toEnd || settled > through))
-            {
-                learner.Load(new BinaryReader(new MemoryStream(store.CheckpointState(learner.Name))));
-            }
-
-            if (settled > through)
-            {
-                Teach(store.Cycles(after: through, through: settled));
-                learner.Save(new BinaryWriter(state));
-            }
-
-            Teach(toEnd ? store.Cycles(after: Math.Max(through, settled)) : []);
-            return (settled, store.Revision(settled));
-        });
-        if (state.Length > 0)
-        {
-            store.TrySaveCheckpoint(learner.Name, learner.Version, position, revision, state.ToArray());
-        }
     }
+
+    private static void Load(ILearner learner, byte[] state)
+    {
+        using var reader = new BinaryReader(new MemoryStream(state));
+        learner.Load(reader);
+    }
+
+    private static byte[] StateOf(ILearner learner)
+    {
+        using var state = new MemoryStream();
+        using var writer = new BinaryWriter(state);
+        learner.Save(writer);
+        return state.ToArray();
+    }
+
+    /// <summary>A learner's state after the cycles up to a position, and the revision of those cycles.</summary>
+    private sealed record Checkpoint(long Position, long Revision, byte[] State);
 }

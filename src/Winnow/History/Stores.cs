@@ -10,20 +10,13 @@ internal static class Stores
 {
     public const string DefaultFolder = ".winnow";
 
+    /// <summary>How every SQLite file starts.</summary>
+    private static ReadOnlySpan<byte> SqliteHeader => "SQLite format 3"u8;
+
     public static string DefaultPath(string root) => Path.Join(root, DefaultFolder, "history.db");
 
     /// <summary>Whether this is a PostgreSQL URL, or a file that starts as a SQLite database does.</summary>
-    public static bool IsStore(string path)
-    {
-        ReadOnlySpan<byte> magic = "SQLite format 3"u8;
-        Span<byte> head = stackalloc byte[magic.Length];
-        using Stream? file = File.Exists(path) && new FileInfo(path).Length > 0 ? TextFile.OpenBytes(path) : null;
-        return PostgresUrl.Names(path)
-            || (
-                file?.ReadAtLeast(head, head.Length, throwOnEndOfStream: false) == head.Length
-                && head.SequenceEqual(magic)
-            );
-    }
+    public static bool IsStore(string path) => PostgresUrl.Names(path) || IsSqliteFile(path);
 
     /// <summary>The store's database. Null where it does not exist and is not to be created.</summary>
     public static Database? Connect(string store, bool create)
@@ -33,46 +26,64 @@ internal static class Stores
             return ConnectToServer(store, create);
         }
 
-        // The text is not repeated, because it may hold a password.
-        if (
-            string.IsNullOrWhiteSpace(store)
-            || store.Contains("://", StringComparison.Ordinal)
-            || store.Contains("password=", StringComparison.OrdinalIgnoreCase)
-        )
+        RequirePath(store);
+        if (create)
         {
+            MakeFolder(store);
+            return SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWriteCreate);
+        }
+
+        return Path.Exists(store) ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWrite) : null;
+    }
+
+    private static bool IsSqliteFile(string path)
+    {
+        // A pipe has no length either, and reading its start would take that from its real reader.
+        if (!File.Exists(path) || new FileInfo(path).Length == 0)
+        {
+            return false;
+        }
+
+        using Stream file = TextFile.OpenBytes(path);
+        Span<byte> start = stackalloc byte[SqliteHeader.Length];
+        int length = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        return start[..length].SequenceEqual(SqliteHeader);
+    }
+
+    /// <summary>Refuses a blank, another kind of URL, and a connection string.</summary>
+    private static void RequirePath(string store)
+    {
+        bool isUrl = store.Contains("://", StringComparison.Ordinal);
+        bool isConnectionString = store.Contains("password=", StringComparison.OrdinalIgnoreCase);
+        if (string.IsNullOrWhiteSpace(store) || isUrl || isConnectionString)
+        {
+            // The text is not repeated, because it may hold a password.
             throw new InputException(
                 "the store must be a file or a PostgreSQL URL",
                 "give --store or WINNOW_STORE a path, or postgresql://USER@HOST/DATABASE"
             );
         }
-
-        if (create)
-        {
-            MakeFolder(store);
-        }
-
-        return create ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWriteCreate)
-            : Path.Exists(store) ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWrite)
-            : null;
     }
 
-    private static Database? ConnectToServer(string url, bool create)
+    private static PostgresDatabase? ConnectToServer(string url, bool create)
     {
         var database = new PostgresDatabase(new PostgresUrl(url));
-        Database? ready = null;
         try
         {
-            if (create || PostgresSchema.Version(database, database.Url.Schema, PostgresSchema.Migrations.Count) > 0)
+            string schema = database.Url.Schema;
+            if (!create && PostgresSchema.Version(database, schema, PostgresSchema.Migrations.Count) <= 0)
             {
-                PostgresSchema.Migrate(database, database.Url.Schema, PostgresSchema.Migrations);
-                ready = database;
+                database.Dispose();
+                return null;
             }
 
-            return ready;
+            PostgresSchema.Migrate(database, schema, PostgresSchema.Migrations);
+            return database;
         }
-        finally
+        catch
         {
-            (ready is null ? database : null)?.Dispose();
+            database.Dispose();
+            throw;
         }
     }
 

@@ -1,101 +1,110 @@
 using System.Runtime.InteropServices;
 using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Text;
 
 namespace Winnow.History;
 
-/// <summary>The state of rotation: how often and how lately each test has really run on each of a lab's agents, away or not.</summary>
+/// <summary>
+/// The state of rotation: how often and how lately each test has really run on each of a lab's agents, away or not.
+/// </summary>
+/// <remarks>
+/// It is a table with a row for each test and a column for each agent. Each agent has a clock that counts the cycles
+/// in which it ran anything, and a cell holds that clock's reading at the test's last run there. So a cycle touches
+/// only the cells of the tests that ran, and no time passes for an agent that is away.
+/// </remarks>
 internal sealed class Visits : ILearner
 {
-    private readonly Dictionary<string, int> _columns;
+    private const int NoColumn = -1;
+
+    /// <summary>Each agent's column. They are in the order of the names, whoever is available.</summary>
+    private readonly Dictionary<string, int> _columns = [];
 
     /// <summary>The column of each available agent, in the lab's order.</summary>
-    private readonly int[] _available;
-    private readonly Dictionary<string, int> _rows = [];
+    private readonly int[] _availableColumns;
+
+    /// <summary>Where each test's row starts in <see cref="_cells"/>, by the test's history key.</summary>
+    private readonly Dictionary<string, int> _rowStarts = [];
     private readonly List<Cell> _cells = [];
 
-    /// <summary>For each agent, the cycles in which it ran anything. Time passes for a pair only in those.</summary>
-    private ushort[] _cycles;
+    /// <summary>For each column, the cycles in which its agent ran anything.</summary>
+    private ushort[] _clocks;
 
     public Visits(Lab lab)
     {
-        _columns = lab
-            .Agents.Concat(lab.Absent)
-            .Select(agent => agent.Name)
-            .Order(StringComparer.Ordinal)
-            .Select((name, column) => (name, column))
-            .ToDictionary();
-        _available = [.. lab.Agents.Select(agent => _columns[agent.Name])];
-        _cycles = new ushort[_columns.Count];
+        IEnumerable<string> names = lab.Agents.Concat(lab.Absent).Select(agent => agent.Name);
+        foreach (string name in names.Order(StringComparer.Ordinal))
+        {
+            _columns.Add(name, _columns.Count);
+        }
+
+        _availableColumns = [.. lab.Agents.Select(agent => _columns[agent.Name])];
+        _clocks = new ushort[_columns.Count];
     }
 
     public string Name => $"visits {string.Join('\n', _columns.Keys)}";
 
     public int Version => 1;
 
-    /// <summary>For each available agent: the test's runs there, and 1 more than the agent's cycles since the last of them.</summary>
+    /// <summary>
+    /// For each available agent: the test's runs there, and 1 more than the agent's cycles since the last of them.
+    /// </summary>
+    /// <param name="key">The test's <see cref="TestId.HistoryKey"/>.</param>
+    /// <param name="into">Gets an item for each available agent, in the lab's order.</param>
     public void Read(string key, Span<(int Visits, int Affinity)> into)
     {
-        ReadOnlySpan<Cell> row = _rows.TryGetValue(key, out int start)
-            ? CollectionsMarshal.AsSpan(_cells).Slice(start, _columns.Count)
-            : [];
-        for (int agent = 0; agent < _available.Length; agent++)
+        if (!_rowStarts.TryGetValue(key, out int rowStart))
         {
-            // The counters wrap round, which their difference survives.
-            into[agent] = row.IsEmpty
-                ? (0, 1)
-                : (
-                    row[_available[agent]].Visits,
-                    1 + (ushort)(_cycles[_available[agent]] - row[_available[agent]].Since)
-                );
+            for (int agent = 0; agent < _availableColumns.Length; agent++)
+            {
+                into[agent] = (Visits: 0, Affinity: 1);
+            }
+
+            return;
+        }
+
+        ReadOnlySpan<Cell> row = CollectionsMarshal.AsSpan(_cells).Slice(rowStart, _columns.Count);
+        for (int agent = 0; agent < _availableColumns.Length; agent++)
+        {
+            int column = _availableColumns[agent];
+            Cell cell = row[column];
+
+            // The clocks wrap round, which their difference survives.
+            int cyclesSince = (ushort)(_clocks[column] - cell.LastVisit);
+            into[agent] = (cell.Visits, Affinity: 1 + cyclesSince);
         }
     }
 
     public void Learn(CycleResults cycle)
     {
-        (string Test, int Column)[] pairs =
-        [
-            .. cycle
-                .Attempts.Where(attempt =>
-                    attempt.Outcome != Outcome.Skipped
-                    && attempt.Agent is not null
-                    && _columns.ContainsKey(attempt.Agent)
-                )
-                .Select(attempt => (attempt.Test, _columns[attempt.Agent!])),
-        ];
-        Cell[] fresh = Array.ConvertAll(_cycles, since => new Cell(0, since));
-        foreach (int column in pairs.Select(pair => pair.Column).Distinct())
+        // A test that is new in this cycle has waited for each agent since just before it.
+        Cell[] newRow = Array.ConvertAll(_clocks, clock => new Cell(Visits: 0, LastVisit: clock));
+        bool[] hasTicked = new bool[_clocks.Length];
+        foreach (Attempt attempt in cycle.Attempts)
         {
-            _cycles[column]++;
-        }
-
-        foreach ((string test, int column) in pairs)
-        {
-            ref int start = ref CollectionsMarshal.GetValueRefOrAddDefault(
-                _rows,
-                PytestIds.ReportedForm(test),
-                out bool known
-            );
-            if (!known)
+            int column = ColumnVisited(attempt);
+            if (column == NoColumn)
             {
-                start = _cells.Count;
-                _cells.AddRange(fresh);
+                continue;
             }
 
-            Cell cell = _cells[start + column];
-            _cells[start + column] =
-                cell.Since == _cycles[column]
-                    ? cell
-                    : new Cell((ushort)Math.Min(ushort.MaxValue, cell.Visits + 1), _cycles[column]);
+            if (!hasTicked[column])
+            {
+                hasTicked[column] = true;
+                _clocks[column]++;
+            }
+
+            int rowStart = FindOrAddRow(attempt.Test, newRow);
+            CountVisit(rowStart, column);
         }
     }
 
     public void Save(BinaryWriter writer)
     {
-        writer.WriteArray<ushort>(_cycles);
+        writer.WriteArray<ushort>(_clocks);
         writer.WriteArray<Cell>(CollectionsMarshal.AsSpan(_cells));
-        foreach (string key in _rows.Keys)
+
+        // No key is ever removed, so they come in the order of their rows.
+        foreach (string key in _rowStarts.Keys)
         {
             writer.Write(key);
         }
@@ -103,13 +112,54 @@ internal sealed class Visits : ILearner
 
     public void Load(BinaryReader reader)
     {
-        _cycles = reader.ReadArray<ushort>();
+        _clocks = reader.ReadArray<ushort>();
         _cells.AddRange(reader.ReadArray<Cell>());
-        for (int start = 0; start < _cells.Count; start += _columns.Count)
+        for (int rowStart = 0; rowStart < _cells.Count; rowStart += _columns.Count)
         {
-            _rows.Add(reader.ReadString(), start);
+            _rowStarts.Add(reader.ReadString(), rowStart);
         }
     }
 
-    private readonly record struct Cell(ushort Visits, ushort Since);
+    /// <summary>A skipped test visits nobody, and nor does one on an agent that the lab does not have.</summary>
+    private int ColumnVisited(in Attempt attempt)
+    {
+        if (attempt.Outcome == Outcome.Skipped || attempt.Agent is null)
+        {
+            return NoColumn;
+        }
+
+        return _columns.TryGetValue(attempt.Agent, out int column) ? column : NoColumn;
+    }
+
+    /// <summary>Returns where the test's row starts.</summary>
+    private int FindOrAddRow(TestId test, Cell[] newRow)
+    {
+        ref int rowStart = ref CollectionsMarshal.GetValueRefOrAddDefault(_rowStarts, test.HistoryKey, out bool known);
+        if (!known)
+        {
+            rowStart = _cells.Count;
+            _cells.AddRange(newRow);
+        }
+
+        return rowStart;
+    }
+
+    /// <summary>A test's attempts on one agent in one cycle are one visit.</summary>
+    private void CountVisit(int rowStart, int column)
+    {
+        Cell cell = _cells[rowStart + column];
+        ushort now = _clocks[column];
+        if (cell.LastVisit == now)
+        {
+            return;
+        }
+
+        ushort visits = (ushort)Math.Min(ushort.MaxValue, cell.Visits + 1);
+        _cells[rowStart + column] = new Cell(visits, now);
+    }
+
+    /// <summary>One test on one agent. Checkpoints hold its bytes.</summary>
+    /// <param name="Visits">The cycles in which the test ran there.</param>
+    /// <param name="LastVisit">The agent's clock at the last of them, or before the test's first cycle.</param>
+    private readonly record struct Cell(ushort Visits, ushort LastVisit);
 }

@@ -1,22 +1,36 @@
 using System.Data;
-using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Npgsql;
 using NpgsqlTypes;
 
 namespace Winnow.History.Postgres;
 
-/// <summary>A PostgreSQL connection to one project's history. After an outage, the next use outside a transaction connects again.</summary>
+/// <summary>
+/// A PostgreSQL connection to one project's history. After an outage, the next use outside a transaction connects
+/// again.
+/// </summary>
 internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
 {
+    /// <summary>Appended rows are sent before the next statement, or once a table has this many.</summary>
     private const int MostRowsHeld = 50_000;
 
-    /// <summary>With these the server notices within a minute that a machine has gone, and frees what it held.</summary>
-    private static readonly string Session =
-        $"SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 6; SET lock_timeout = {(int)LockPatience.TotalMilliseconds}; SET default_transaction_isolation = 'read committed'; SET jit = off";
+    /// <summary>
+    /// With the keepalives, the server notices within a minute that a machine has gone, and frees what it held.
+    /// </summary>
+    private static readonly string SessionSettings = $"""
+        SET tcp_keepalives_idle = 15;
+        SET tcp_keepalives_interval = 5;
+        SET tcp_keepalives_count = 6;
+        SET lock_timeout = {(int)LockPatience.TotalMilliseconds};
+        SET default_transaction_isolation = 'read committed';
+        SET jit = off
+        """;
 
+    /// <summary>Each statement's text in the server's notation, by its text as given.</summary>
     private readonly Dictionary<string, string> _translated = [];
-    private readonly Dictionary<string, List<object[]>> _appended = [];
+
+    /// <summary>The appended rows that are not sent yet, by table.</summary>
+    private readonly Dictionary<string, List<object[]>> _heldRows = [];
     private NpgsqlConnection? _connection;
     private bool _inTransaction;
     private long _changes;
@@ -34,25 +48,97 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
 
     public override PostgresStatement Appender(string table, int columns)
     {
-        List<object[]> rows = _appended.TryGetValue(table, out List<object[]>? known) ? known : _appended[table] = [];
-        List<object[]> none = [];
+        if (!_heldRows.TryGetValue(table, out List<object[]>? held))
+        {
+            held = [];
+            _heldRows[table] = held;
+        }
+
+        List<object[]> noRows = [];
         return new PostgresStatement(row =>
         {
-            rows.Add(row);
-            return rows.Count < MostRowsHeld ? none : Use(_ => none);
+            Hold(row, held);
+            return noRows;
         });
     }
 
     public override void Execute(string script) => Query(script, []);
 
-    public override T Write<T>(Func<T> work) =>
-        Transact($"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{url.Schema}', 0))", work);
+    public override T Write<T>(Func<T> work) => Transact(BeginLocked(url.Schema), work);
+
+    /// <summary>
+    /// Runs the work in one transaction that holds the write lock of any schema, and looks for tables in that schema.
+    /// </summary>
+    public void WriteSchema(string schema, Action work) =>
+        Transact($"{BeginLocked(schema)}; SET LOCAL search_path = \"{schema}\"", WithResult(work));
 
     public override T Read<T>(Func<T> work) =>
         _inTransaction ? work() : Transact("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work);
 
+    /// <summary>Closes the connection. The next use opens another.</summary>
+    public override void Dispose()
+    {
+        _connection?.Dispose();
+        _connection = null;
+    }
+
+    [GeneratedRegex(@"\?(?<number>\d*)")]
+    private static partial Regex Placeholder();
+
+    /// <summary>The script that begins a transaction and waits for a schema's write lock.</summary>
+    private static string BeginLocked(string schema) =>
+        $"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{schema}', 0))";
+
+    /// <summary>Turns <c>?2</c> into <c>$2</c>, and the bare <c>?</c>s into <c>$1</c>, <c>$2</c> and so on.</summary>
+    private static string NumberPlaceholders(string sql)
+    {
+        int bareSoFar = 0;
+        string Numbered(Match placeholder)
+        {
+            string number = placeholder.Groups["number"].Value;
+            if (number.Length > 0)
+            {
+                return $"${number}";
+            }
+
+            bareSoFar++;
+            return $"${bareSoFar}";
+        }
+
+        return Placeholder().Replace(sql, Numbered);
+    }
+
+    private static void Copy(NpgsqlConnection connection, string table, List<object[]> rows)
+    {
+        using NpgsqlBinaryImporter copy = connection.BeginBinaryImport($"COPY {table} FROM STDIN (FORMAT BINARY)");
+        foreach (object[] row in rows)
+        {
+            copy.StartRow();
+            foreach (object value in row)
+            {
+                // A statement binds a null as its type.
+                copy.Write(value is NpgsqlDbType ? DBNull.Value : value);
+            }
+        }
+
+        copy.Complete();
+    }
+
+    private static List<object[]> ReadRows(NpgsqlDataReader reader)
+    {
+        var rows = new List<object[]>();
+        while (reader.Read())
+        {
+            object[] row = new object[reader.FieldCount];
+            reader.GetValues(row);
+            rows.Add(row);
+        }
+
+        return rows;
+    }
+
     /// <summary>Runs the work in one transaction that begins with this script.</summary>
-    public T Transact<T>(string begin, Func<T> work)
+    private T Transact<T>(string begin, Func<T> work)
     {
         try
         {
@@ -71,125 +157,93 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
         finally
         {
             _inTransaction = false;
-            _appended.Clear();
+            _heldRows.Clear();
         }
-    }
-
-    public override void Dispose()
-    {
-        _connection?.Dispose();
-        _connection = null;
-    }
-
-    [GeneratedRegex(@"\?(\d*)")]
-    private static partial Regex Placeholder();
-
-    private static void Copy(NpgsqlConnection connection, string table, List<object[]> rows)
-    {
-        using NpgsqlBinaryImporter copy = connection.BeginBinaryImport($"COPY {table} FROM STDIN (FORMAT BINARY)");
-        foreach (object[] row in rows)
-        {
-            copy.StartRow();
-            foreach (object value in row)
-            {
-                copy.Write(value is NpgsqlDbType ? DBNull.Value : value);
-            }
-        }
-
-        copy.Complete();
-        rows.Clear();
     }
 
     private string Translate(string sql)
     {
-        int count = 0;
-        return _translated.TryGetValue(sql, out string? known)
-            ? known
-            : _translated[sql] = Placeholder()
-                .Replace(sql, found => $"${(found.Length > 1 ? found.Groups[1].Value : ++count)}");
+        if (!_translated.TryGetValue(sql, out string? translated))
+        {
+            translated = NumberPlaceholders(sql);
+            _translated[sql] = translated;
+        }
+
+        return translated;
     }
 
-    private List<object[]> Query(string sql, object[] values) =>
-        Use(connection =>
-        {
-            using var command = new NpgsqlCommand(sql, connection)
-            {
-                CommandTimeout = (int)Math.Ceiling(ReplyLimit.TotalSeconds),
-            };
-            command.Parameters.AddRange(Array.ConvertAll(values, PostgresStatement.Parameter));
-            using NpgsqlDataReader reader = command.ExecuteReader();
-            var rows = new List<object[]>();
-            while (reader.Read())
-            {
-                rows.Add(new object[reader.FieldCount]);
-                reader.GetValues(rows[^1]);
-            }
-
-            reader.Close();
-            _changes = reader.RecordsAffected;
-            return rows;
-        });
-
-    /// <summary>Connects if need be, sends the appended rows, and does the work.</summary>
-    private T Use<T>(Func<NpgsqlConnection, T> work)
+    private List<object[]> Query(string sql, object[] values)
     {
         try
         {
-            if (_connection?.State != ConnectionState.Open)
-            {
-                Dispose();
-                _connection = _inTransaction
-                    ? throw new NpgsqlException("the connection was lost")
-                    : new NpgsqlConnection(url.Settings.ConnectionString);
-                _connection.Open();
-                using var settings = new NpgsqlCommand(Session, _connection);
-                settings.ExecuteNonQuery();
-            }
+            NpgsqlConnection connection = Connect();
+            SendHeldRows(connection);
 
-            foreach ((string table, List<object[]> rows) in _appended.Where(table => table.Value.Count > 0))
-            {
-                Copy(_connection, table, rows);
-            }
+            using var command = new NpgsqlCommand(sql, connection);
+            command.CommandTimeout = (int)Math.Ceiling(ReplyLimit.TotalSeconds);
+            command.Parameters.AddRange(Array.ConvertAll(values, PostgresStatement.Parameter));
+            using NpgsqlDataReader reader = command.ExecuteReader();
+            List<object[]> rows = ReadRows(reader);
 
-            return work(_connection);
+            // The count is complete only when the reader is closed.
+            reader.Close();
+            _changes = reader.RecordsAffected;
+            return rows;
         }
-        catch (Exception error) when (error is NpgsqlException or SocketException or TimeoutException or IOException)
+        catch (Exception error) when (PostgresFailure.Is(error))
         {
-            throw Failure(error);
+            throw PostgresFailure.Explain(Path, error);
         }
     }
 
-    private InputException Failure(Exception error)
+    private void Hold(object[] row, List<object[]> held)
     {
-        if (error is not PostgresException refusal)
+        held.Add(row);
+        if (held.Count < MostRowsHeld)
         {
-            bool network = error is not NpgsqlException { IsTransient: false };
-            return new(
-                Path,
-                $"the database cannot be reached: {error.GetBaseException().Message}",
-                network ? "check the URL, and that the server is running" : "check the URL's password and sslmode"
-            )
-            {
-                IsTransient = network,
-            };
+            return;
         }
 
-        return new(
-            Path,
-            $"the database refused: {refusal.MessageText}",
-            refusal.SqlState switch
-            {
-                PostgresErrorCodes.InvalidPassword or PostgresErrorCodes.InvalidAuthorizationSpecification =>
-                    "check the user and password, in the URL, PGPASSWORD or ~/.pgpass",
-                PostgresErrorCodes.InvalidCatalogName => "create it with createdb, or correct the URL",
-                PostgresErrorCodes.InsufficientPrivilege =>
-                    "connect as the user that made winnow's schemas, who needs CREATE on the database",
-                PostgresErrorCodes.TooManyConnections => "raise max_connections above the number of machines",
-                _ => "see the server's log",
-            }
-        )
+        try
         {
-            IsTransient = refusal.IsTransient || refusal.SqlState == PostgresErrorCodes.QueryCanceled,
-        };
+            SendHeldRows(Connect());
+        }
+        catch (Exception error) when (PostgresFailure.Is(error))
+        {
+            throw PostgresFailure.Explain(Path, error);
+        }
+    }
+
+    private void SendHeldRows(NpgsqlConnection connection)
+    {
+        foreach ((string table, List<object[]> rows) in _heldRows)
+        {
+            if (rows.Count > 0)
+            {
+                Copy(connection, table, rows);
+                rows.Clear();
+            }
+        }
+    }
+
+    /// <summary>The open connection, or else a new one. A transaction cannot go on over a new one.</summary>
+    private NpgsqlConnection Connect()
+    {
+        if (_connection?.State == ConnectionState.Open)
+        {
+            return _connection;
+        }
+
+        Dispose();
+        if (_inTransaction)
+        {
+            throw new NpgsqlException("the connection was lost");
+        }
+
+        _connection = new NpgsqlConnection(url.Settings.ConnectionString);
+        _connection.Open();
+        using var settings = new NpgsqlCommand(SessionSettings, _connection);
+        settings.ExecuteNonQuery();
+        return _connection;
     }
 }

@@ -1,8 +1,8 @@
 namespace Winnow.History.Postgres;
 
 /// <summary>
-/// A project's tables, which are those of <see cref="Sqlite.Schema"/>. Script n takes a schema from version n to n + 1,
-/// and a released script is never edited.
+/// A project's tables, which are those of <see cref="Sqlite.Schema"/>. Script n takes a schema from version n to
+/// n + 1, and a released script is never edited.
 /// </summary>
 internal static class PostgresSchema
 {
@@ -38,9 +38,18 @@ internal static class PostgresSchema
             CREATE TABLE change (cycle bigint, file text COLLATE "C", PRIMARY KEY (cycle, file));
 
             -- Names are unique, but one that lists a lab's agents can be too long for an index.
-            CREATE TABLE checkpoint (name text NOT NULL, version bigint NOT NULL, position bigint NOT NULL, state bytea NOT NULL);
+            CREATE TABLE checkpoint (
+                name     text NOT NULL,
+                version  bigint NOT NULL,
+                position bigint NOT NULL,
+                state    bytea NOT NULL
+            );
             CREATE TABLE report (hash text, agent text, cycle bigint, PRIMARY KEY (hash, agent, cycle));
-            CREATE TABLE runner_cost (name text PRIMARY KEY, startup double precision NOT NULL, pace double precision NOT NULL);
+            CREATE TABLE runner_cost (
+                name    text PRIMARY KEY,
+                startup double precision NOT NULL,
+                pace    double precision NOT NULL
+            );
             CREATE TABLE plan (cycle bigint PRIMARY KEY, pinned bigint NOT NULL, document bytea NOT NULL);
             CREATE TABLE output (cycle bigint NOT NULL, test text NOT NULL, text text NOT NULL);
             CREATE TABLE overrun (cycle bigint NOT NULL, test text NOT NULL);
@@ -54,50 +63,64 @@ internal static class PostgresSchema
         List<string> tables = database["SELECT tablename::text FROM pg_tables WHERE schemaname = ?"]
             .With(schema)
             .ToList(row => row.Text(0));
-        long version =
-            tables.Count == 0 ? 0
-            : tables.Contains("winnow_format")
-                ? database[$"SELECT max(version) FROM \"{schema}\".winnow_format"].Scalar() ?? 0
-            : throw new InputException(
+        if (tables.Count == 0)
+        {
+            return 0;
+        }
+
+        if (!tables.Contains("winnow_format"))
+        {
+            throw new InputException(
                 database.Path,
                 $"the schema {schema} holds tables that are not winnow's",
                 "name another project or database"
             );
-        return version <= newest
-            ? (int)version
-            : throw new InputException(
+        }
+
+        long version = database[$"SELECT max(version) FROM \"{schema}\".winnow_format"].Scalar() ?? 0;
+        if (version > newest)
+        {
+            throw new InputException(
                 database.Path,
                 $"{schema} has format {version}, from a newer winnow than this one, which reads up to {newest}",
                 "update winnow"
             );
+        }
+
+        return (int)version;
     }
 
     /// <summary>Creates a schema, or brings it up to date, in one transaction.</summary>
     public static void Migrate(PostgresDatabase database, string schema, IReadOnlyList<string> migrations)
     {
-        if (Version(database, schema, migrations.Count) < migrations.Count)
+        if (Version(database, schema, migrations.Count) == migrations.Count)
         {
-            database.Transact(
-                $"BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('{schema}', 0)); SET LOCAL search_path = \"{schema}\"",
-                () =>
-                {
-                    int version = Version(database, schema, migrations.Count);
-                    bool exists =
-                        database["SELECT 1 FROM pg_namespace WHERE nspname = ?"].With(schema).Scalar() is not null;
-                    database.Execute(
-                        string.Join(
-                            ";\n",
-                            [
-                                exists ? "SELECT" : $"CREATE SCHEMA \"{schema}\"",
-                                "CREATE TABLE IF NOT EXISTS winnow_format (version integer PRIMARY KEY)",
-                                .. migrations.Skip(version).Select(script => script.TrimEnd().TrimEnd(';')),
-                                $"INSERT INTO winnow_format VALUES ({migrations.Count}) ON CONFLICT DO NOTHING",
-                            ]
-                        )
-                    );
-                    return true;
-                }
-            );
+            return;
         }
+
+        database.WriteSchema(schema, () => RunMissingScripts(database, schema, migrations));
     }
+
+    private static void RunMissingScripts(PostgresDatabase database, string schema, IReadOnlyList<string> migrations)
+    {
+        // Another process may have migrated the schema while this one waited for the lock.
+        int version = Version(database, schema, migrations.Count);
+        var statements = new List<string>();
+        if (!Exists(database, schema))
+        {
+            statements.Add($"CREATE SCHEMA \"{schema}\"");
+        }
+
+        statements.Add("CREATE TABLE IF NOT EXISTS winnow_format (version integer PRIMARY KEY)");
+        foreach (string script in migrations.Skip(version))
+        {
+            statements.Add(script.TrimEnd().TrimEnd(';'));
+        }
+
+        statements.Add($"INSERT INTO winnow_format VALUES ({migrations.Count}) ON CONFLICT DO NOTHING");
+        database.Execute(string.Join(";\n", statements));
+    }
+
+    private static bool Exists(PostgresDatabase database, string schema) =>
+        database["SELECT 1 FROM pg_namespace WHERE nspname = ?"].With(schema).Scalar() is not null;
 }

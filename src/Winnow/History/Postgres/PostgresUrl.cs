@@ -4,12 +4,29 @@ using Winnow.Text;
 
 namespace Winnow.History.Postgres;
 
-/// <summary>A store named as libpq would: <c>postgresql://user:password@host:port/database?project=NAME&amp;sslmode=require</c>.</summary>
+/// <summary>
+/// A store named as libpq would: <c>postgresql://user:password@host:port/database?project=NAME&amp;sslmode=require</c>.
+/// </summary>
+/// <remarks>No message here repeats any part of the URL: in a mistyped one, any part may be the password.</remarks>
 internal sealed partial class PostgresUrl
 {
     private const string Form =
         "write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with %XX for a reserved character in any part";
 
+    /// <summary>The one parameter that is winnow's own.</summary>
+    private const string ProjectKeyword = "project";
+
+    private const int ConnectTimeoutSeconds = 10;
+
+    // A silent connection is probed after the first of these times, and then at the second.
+    private const int KeepAliveIdleSeconds = 15;
+    private const int KeepAliveIntervalSeconds = 5;
+
+    // The driver keeps this many statements prepared on the server, and prepares one when it is used this often.
+    private const int MostPreparedStatements = 100;
+    private const int UsesBeforePreparing = 2;
+
+    /// <summary>libpq's keywords, with Npgsql's name for each.</summary>
     private static readonly Dictionary<string, string> Keywords = new()
     {
         ["host"] = "Host",
@@ -29,7 +46,6 @@ internal sealed partial class PostgresUrl
         ["application_name"] = "Application Name",
     };
 
-    // No message here repeats any part of the URL: in a mistyped one, any part may be the password.
     public PostgresUrl(string url)
     {
         Match parts = Shape().Match(url.Trim());
@@ -38,29 +54,16 @@ internal sealed partial class PostgresUrl
             throw new InputException("the store's URL cannot be read", Form);
         }
 
-        IEnumerable<string[]> named = Keywords
-            .Keys.Where(name => parts.Groups[name].Length > 0)
-            .Select(name => new[] { name, parts.Groups[name].Value });
-        foreach (
-            string[] pair in named.Concat(
-                parts
-                    .Groups["query"]
-                    .Value.Split('&', StringSplitOptions.RemoveEmptyEntries)
-                    .Select(pair => pair.Split('=', 2))
-            )
-        )
-        {
-            Secrets.Remember(
-                pair is ["password" or "sslpassword", string secret] ? [secret, Uri.UnescapeDataString(secret)] : []
-            );
-            Set(pair[0], Uri.UnescapeDataString(pair.ElementAtOrDefault(1) ?? ""));
-        }
+        // The query is read last, so that it wins.
+        ReadPartsBeforeQuery(parts);
+        ReadQuery(parts.Groups["query"].Value);
 
         Secrets.Remember(Environment.GetEnvironmentVariable("PGPASSWORD"));
         Settings.Host ??= Environment.GetEnvironmentVariable("PGHOST") ?? "localhost";
         Settings.SearchPath = $"\"{Schema}\"";
-        Shown =
-            $"postgresql://{(Settings.Username is { } user ? $"{user}@" : "")}{Settings.Host}:{Settings.Port}/{Settings.Database}?project={Project}";
+
+        string user = Settings.Username is { } name ? $"{name}@" : "";
+        Shown = $"postgresql://{user}{Settings.Host}:{Settings.Port}/{Settings.Database}?project={Project}";
     }
 
     public string Project { get; private set; } = "default";
@@ -76,55 +79,117 @@ internal sealed partial class PostgresUrl
         {
             ApplicationName = "winnow",
             Pooling = false,
-            Timeout = 10,
-            CommandTimeout = 0,
+            Timeout = ConnectTimeoutSeconds,
+            CommandTimeout = 0, // no limit
             TcpKeepAlive = true,
-            TcpKeepAliveTime = 15,
-            TcpKeepAliveInterval = 5,
-            MaxAutoPrepare = 100,
-            AutoPrepareMinUsages = 2,
+            TcpKeepAliveTime = KeepAliveIdleSeconds,
+            TcpKeepAliveInterval = KeepAliveIntervalSeconds,
+            MaxAutoPrepare = MostPreparedStatements,
+            AutoPrepareMinUsages = UsesBeforePreparing,
             GssEncryptionMode = GssEncryptionMode.Disable,
         };
 
+    /// <summary>Whether the text is meant as a PostgreSQL URL, well formed or not.</summary>
     public static bool Names(string store) =>
         store.TrimStart().StartsWith("postgres", StringComparison.OrdinalIgnoreCase)
         && store.Contains("://", StringComparison.Ordinal);
 
+    /// <summary>Each part before the query is in a group that is named by its keyword.</summary>
     [GeneratedRegex(
-        @"^postgres(?:ql)?://(?:(?<user>[^:@/?]*)(?::(?<password>[^/?]*))?@)?(?:\[(?<host>[^\]@]+)\]|(?<host>[^:@/?]*))(?::(?<port>\d+))?(?:/(?<dbname>[^@/?]*))?(?:\?(?<query>.*))?$",
-        RegexOptions.IgnoreCase
+        """
+            ^postgres(?:ql)?://
+            (?: (?<user>[^:@/?]*) (?: : (?<password>[^/?]*) )? @ )?
+            (?: \[ (?<host>[^\]@]+) \] | (?<host>[^:@/?]*) )  # an IPv6 address is in brackets
+            (?: : (?<port>\d+) )?
+            (?: / (?<dbname>[^@/?]*) )?
+            (?: \? (?<query>.*) )?
+            $
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex Shape();
 
+    /// <summary>PostgreSQL's names have up to 63 bytes, of which the schema's prefix takes 7.</summary>
     [GeneratedRegex(@"^[A-Za-z0-9_.-]{1,56}\z")]
     private static partial Regex ProjectName();
 
-    private void Set(string name, string value)
+    private void ReadPartsBeforeQuery(Match parts)
     {
-        if (name == "project")
+        foreach (string keyword in Keywords.Keys)
         {
-            Project = ProjectName().IsMatch(value)
-                ? value
-                : throw new InputException(
-                    "the project in the store's URL cannot be used",
-                    "name it with up to 56 letters, digits, dots, dashes and underscores"
-                );
-            return;
+            string escaped = parts.Groups[keyword].Value;
+            if (escaped.Length > 0)
+            {
+                Set(keyword, escaped);
+            }
+        }
+    }
+
+    private void ReadQuery(string query)
+    {
+        foreach (string parameter in query.Split('&', StringSplitOptions.RemoveEmptyEntries))
+        {
+            string[] sides = parameter.Split('=', count: 2);
+            string escaped = sides.Length > 1 ? sides[1] : "";
+            Set(sides[0], escaped);
+        }
+    }
+
+    private void Set(string keyword, string escaped)
+    {
+        string value = Uri.UnescapeDataString(escaped);
+        if (keyword is "password" or "sslpassword")
+        {
+            Secrets.Remember(escaped, value);
+        }
+
+        if (keyword == ProjectKeyword)
+        {
+            SetProject(value);
+        }
+        else
+        {
+            SetConnectionSetting(keyword, value);
+        }
+    }
+
+    private void SetProject(string name)
+    {
+        if (!ProjectName().IsMatch(name))
+        {
+            throw new InputException(
+                "the project in the store's URL cannot be used",
+                "name it with up to 56 letters, digits, dots, dashes and underscores"
+            );
+        }
+
+        Project = name;
+    }
+
+    private void SetConnectionSetting(string keyword, string value)
+    {
+        if (!Keywords.TryGetValue(keyword, out string? setting))
+        {
+            string[] known = [ProjectKeyword, .. Keywords.Keys];
+            throw new InputException(
+                "the store's URL has an unknown parameter",
+                $"use {Wording.Some(known, known.Length)}"
+            );
+        }
+
+        if (keyword == "sslmode")
+        {
+            // libpq's verify-full is Npgsql's VerifyFull.
+            value = value.Replace("-", "", StringComparison.Ordinal);
         }
 
         try
         {
-            Settings[
-                Keywords.GetValueOrDefault(name)
-                    ?? throw new InputException(
-                        "the store's URL has an unknown parameter",
-                        $"use {Wording.Some([.. Keywords.Keys.Prepend("project")], 20)}"
-                    )
-            ] = name == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            Settings[setting] = value;
         }
         catch (Exception error) when (error is ArgumentException or FormatException or OverflowException)
         {
-            throw new InputException($"the {name} in the store's URL cannot be used", Form);
+            throw new InputException($"the {keyword} in the store's URL cannot be used", Form);
         }
     }
 }

@@ -9,6 +9,9 @@ internal static class Schema
     /// <summary>"winn", in SQLite's application_id.</summary>
     private const int ApplicationId = 0x77696E6E;
 
+    private const int MostTriesAtJournalMode = 500;
+    private const int MillisecondsBetweenTries = 10;
+
     public static readonly IReadOnlyList<string> Migrations =
     [
         """
@@ -44,12 +47,25 @@ internal static class Schema
             ) STRICT, WITHOUT ROWID;
 
             -- Tests that a run listed and had no result for when it ended.
-            CREATE TABLE unrun (cycle INTEGER NOT NULL REFERENCES cycle, test INTEGER NOT NULL REFERENCES test, PRIMARY KEY (cycle, test)) STRICT, WITHOUT ROWID;
+            CREATE TABLE unrun (
+                cycle INTEGER NOT NULL REFERENCES cycle,
+                test  INTEGER NOT NULL REFERENCES test,
+                PRIMARY KEY (cycle, test)
+            ) STRICT, WITHOUT ROWID;
 
-            CREATE TABLE change (cycle INTEGER NOT NULL REFERENCES cycle, file TEXT NOT NULL, PRIMARY KEY (cycle, file)) STRICT, WITHOUT ROWID;
+            CREATE TABLE change (
+                cycle INTEGER NOT NULL REFERENCES cycle,
+                file  TEXT NOT NULL,
+                PRIMARY KEY (cycle, file)
+            ) STRICT, WITHOUT ROWID;
 
             -- What a ranker has learned from the cycles up to a position, with its summary of each test.
-            CREATE TABLE checkpoint (name TEXT PRIMARY KEY, version INTEGER NOT NULL, position INTEGER NOT NULL, state BLOB NOT NULL) STRICT;
+            CREATE TABLE checkpoint (
+                name     TEXT PRIMARY KEY,
+                version  INTEGER NOT NULL,
+                position INTEGER NOT NULL,
+                state    BLOB NOT NULL
+            ) STRICT;
 
             CREATE TABLE report (
                 hash  TEXT NOT NULL,
@@ -62,45 +78,36 @@ internal static class Schema
             """,
         """
             -- What a cycle was to run, as deflated JSON. Shards follow a pinned one.
-            CREATE TABLE plan (cycle INTEGER PRIMARY KEY REFERENCES cycle, pinned INTEGER NOT NULL, document BLOB NOT NULL) STRICT;
+            CREATE TABLE plan (
+                cycle    INTEGER PRIMARY KEY REFERENCES cycle,
+                pinned   INTEGER NOT NULL,
+                document BLOB NOT NULL
+            ) STRICT;
 
             -- What failed tests printed, for the latest cycles.
-            CREATE TABLE output (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL, text TEXT NOT NULL) STRICT;
+            CREATE TABLE output (
+                cycle INTEGER NOT NULL REFERENCES cycle,
+                test  TEXT NOT NULL,
+                text  TEXT NOT NULL
+            ) STRICT;
 
             -- Planned tests for which the time ran out, for the latest cycles.
             CREATE TABLE overrun (cycle INTEGER NOT NULL REFERENCES cycle, test TEXT NOT NULL) STRICT;
 
             -- The agents of a pinned plan whose results have not come to this store.
-            CREATE TABLE awaited (cycle INTEGER NOT NULL REFERENCES cycle, agent TEXT NOT NULL, PRIMARY KEY (cycle, agent)) STRICT, WITHOUT ROWID;
+            CREATE TABLE awaited (
+                cycle INTEGER NOT NULL REFERENCES cycle,
+                agent TEXT NOT NULL,
+                PRIMARY KEY (cycle, agent)
+            ) STRICT, WITHOUT ROWID;
             """,
     ];
 
-    /// <summary>The store's version, 0 for an empty file. Refuses a foreign or newer one without writing to it.</summary>
+    /// <summary>
+    /// The store's version, 0 for an empty file. Refuses a foreign or newer one without writing to it.
+    /// </summary>
     public static int Version(SqliteDatabase database, int newest) =>
-        database.Read(() =>
-        {
-            long version = database["PRAGMA user_version"].Scalar() ?? 0;
-            long application = database["PRAGMA application_id"].Scalar() ?? 0;
-            if (
-                application != ApplicationId
-                && (application != 0 || version != 0 || database["SELECT count(*) FROM sqlite_schema"].Scalar() > 0)
-            )
-            {
-                throw new InputException(
-                    database.Path,
-                    "this database is not a winnow history",
-                    "name another file with --store"
-                );
-            }
-
-            return version >= 0 && version <= newest
-                ? (int)version
-                : throw new InputException(
-                    database.Path,
-                    $"the history has format {version}, from a newer winnow than this one, which reads up to {newest}",
-                    "update winnow"
-                );
-        });
+        database.Read(() => ReadVersion(database, newest));
 
     /// <summary>Brings the store up to date in one transaction.</summary>
     public static void Migrate(SqliteDatabase database, IReadOnlyList<string> migrations)
@@ -110,21 +117,63 @@ internal static class Schema
             return;
         }
 
-        // Of several processes that create one store, SQLite turns the later ones away here without waiting.
-        for (int tries = 0; tries < 500 && !database.TryExecute("PRAGMA journal_mode = WAL"); tries++)
-        {
-            Thread.Sleep(10);
-        }
-
+        UseWriteAheadLog(database);
         database.Write(() =>
         {
-            foreach (string script in migrations.Skip(Version(database, migrations.Count)))
+            // Another process may have migrated the store while this one waited for the lock.
+            int version = Version(database, migrations.Count);
+            foreach (string script in migrations.Skip(version))
             {
                 database.Execute(script);
             }
 
             database.Execute($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {migrations.Count}");
-            return true;
         });
+    }
+
+    private static int ReadVersion(SqliteDatabase database, int newest)
+    {
+        long version = database["PRAGMA user_version"].Scalar() ?? 0;
+        long application = database["PRAGMA application_id"].Scalar() ?? 0;
+        bool isEmpty = application == 0 && version == 0 && !HasTables(database);
+        if (application != ApplicationId && !isEmpty)
+        {
+            throw new InputException(
+                database.Path,
+                "this database is not a winnow history",
+                "name another file with --store"
+            );
+        }
+
+        if (version < 0 || version > newest)
+        {
+            throw new InputException(
+                database.Path,
+                $"the history has format {version}, from a newer winnow than this one, which reads up to {newest}",
+                "update winnow"
+            );
+        }
+
+        return (int)version;
+    }
+
+    private static bool HasTables(SqliteDatabase database) =>
+        database["SELECT count(*) FROM sqlite_schema"].Scalar() > 0;
+
+    /// <summary>
+    /// Of several processes that create one store, SQLite turns the later ones away here without waiting, so they try
+    /// again.
+    /// </summary>
+    private static void UseWriteAheadLog(SqliteDatabase database)
+    {
+        for (int tries = 0; tries < MostTriesAtJournalMode; tries++)
+        {
+            if (database.TryExecute("PRAGMA journal_mode = WAL"))
+            {
+                return;
+            }
+
+            Thread.Sleep(MillisecondsBetweenTries);
+        }
     }
 }

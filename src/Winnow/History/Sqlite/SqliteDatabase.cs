@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.Data.Sqlite;
 using SQLitePCL;
 
@@ -10,8 +9,14 @@ namespace Winnow.History.Sqlite;
 /// </summary>
 internal sealed class SqliteDatabase : Database
 {
+    /// <summary>The size of SQLite's page cache.</summary>
+    private const int CacheKibibytes = 64 * 1024;
+
+    /// <summary>The low byte of an extended result code is its primary code.</summary>
+    private const int PrimaryCodeMask = 0xFF;
+
     private readonly SqliteConnection _connection;
-    private readonly Dictionary<string, Prepared> _statements = [];
+    private readonly Dictionary<string, SqliteStatement> _statements = [];
 
     static SqliteDatabase()
     {
@@ -23,16 +28,14 @@ internal sealed class SqliteDatabase : Database
     public SqliteDatabase(string path, SqliteOpenMode mode)
     {
         Path = path;
-        string source = mode == SqliteOpenMode.Memory ? ":memory:" : System.IO.Path.GetFullPath(path);
-        _connection = new SqliteConnection(
-            new SqliteConnectionStringBuilder
-            {
-                DataSource = source,
-                Mode = mode,
-                Pooling = false,
-                ForeignKeys = false,
-            }.ToString()
-        );
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = mode == SqliteOpenMode.Memory ? ":memory:" : System.IO.Path.GetFullPath(path),
+            Mode = mode,
+            Pooling = false,
+            ForeignKeys = false,
+        };
+        _connection = new SqliteConnection(settings.ToString());
         try
         {
             _connection.Open();
@@ -49,39 +52,48 @@ internal sealed class SqliteDatabase : Database
 
     public override long Changes => raw.sqlite3_changes(_connection.Handle);
 
+    private bool IsReadOnly => raw.sqlite3_db_readonly(_connection.Handle, "main") == 1;
+
+    private bool InTransaction => raw.sqlite3_get_autocommit(_connection.Handle) == 0;
+
     public override Statement this[string sql]
     {
         get
         {
-            if (!_statements.TryGetValue(sql, out Prepared? statement))
+            if (!_statements.TryGetValue(sql, out SqliteStatement? statement))
             {
                 Check(raw.sqlite3_prepare_v2(_connection.Handle, sql, out sqlite3_stmt handle));
-                _statements[sql] = statement = new Prepared(this, handle);
+                statement = new SqliteStatement(this, handle);
+                _statements[sql] = statement;
             }
 
             return statement.Reset();
         }
     }
 
-    /// <summary>Opens a store with its tables up to date. An older one that cannot be written is read through a copy in memory.</summary>
+    /// <summary>
+    /// Opens a store with its tables up to date. An older one that cannot be written is read through a copy in memory.
+    /// </summary>
     public static SqliteDatabase OpenStore(string path, SqliteOpenMode mode)
     {
         var database = new SqliteDatabase(path, mode);
         try
         {
-            bool copied =
-                raw.sqlite3_db_readonly(database._connection.Handle, "main") == 1
-                && Schema.Version(database, Schema.Migrations.Count) < Schema.Migrations.Count;
-            if (copied)
+            int newest = Schema.Migrations.Count;
+            bool needsCopy = database.IsReadOnly && Schema.Version(database, newest) < newest;
+            if (needsCopy)
             {
                 using SqliteDatabase file = database;
-                file._connection.BackupDatabase(
-                    (database = new SqliteDatabase(path, SqliteOpenMode.Memory))._connection
-                );
+                database = new SqliteDatabase(path, SqliteOpenMode.Memory);
+                file._connection.BackupDatabase(database._connection);
             }
 
             Schema.Migrate(database, Schema.Migrations);
-            database.Execute($"PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536; PRAGMA query_only = {copied}");
+
+            // A negative cache size is in KiB. A copy refuses writes, which would be lost with it.
+            database.Execute(
+                $"PRAGMA synchronous = NORMAL; PRAGMA cache_size = -{CacheKibibytes}; PRAGMA query_only = {needsCopy}"
+            );
             return database;
         }
         catch
@@ -91,8 +103,11 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
-    public override Statement Appender(string table, int columns) =>
-        this[$"INSERT INTO {table} VALUES (?{new StringBuilder().Insert(0, ", ?", columns - 1)})"];
+    public override Statement Appender(string table, int columns)
+    {
+        string placeholders = string.Join(", ", Enumerable.Repeat("?", columns));
+        return this[$"INSERT INTO {table} VALUES ({placeholders})"];
+    }
 
     public override void Compact() => TryExecute("VACUUM");
 
@@ -102,18 +117,31 @@ internal sealed class SqliteDatabase : Database
     public bool TryExecute(string script)
     {
         int code = raw.sqlite3_exec(_connection.Handle, script);
-        Check(code == raw.SQLITE_BUSY ? raw.SQLITE_OK : code);
+        if (code == raw.SQLITE_BUSY)
+        {
+            return false;
+        }
+
+        Check(code);
         return code == raw.SQLITE_OK;
     }
 
     public override T Write<T>(Func<T> work) => Transact("BEGIN IMMEDIATE", work);
 
-    public override T Read<T>(Func<T> work) =>
-        raw.sqlite3_get_autocommit(_connection.Handle) == 0 ? work() : Transact("BEGIN", work);
+    public override T Read<T>(Func<T> work) => InTransaction ? work() : Transact("BEGIN", work);
+
+    /// <summary>Throws where the result code of a call on this connection is a failure.</summary>
+    public void Check(int code)
+    {
+        if (code is not (raw.SQLITE_OK or raw.SQLITE_ROW or raw.SQLITE_DONE))
+        {
+            throw Failure(code);
+        }
+    }
 
     public override void Dispose()
     {
-        foreach (Prepared statement in _statements.Values)
+        foreach (SqliteStatement statement in _statements.Values)
         {
             statement.Dispose();
         }
@@ -132,97 +160,39 @@ internal sealed class SqliteDatabase : Database
         }
         catch
         {
+            // Its result is not checked: after some failures SQLite has rolled back already.
             raw.sqlite3_exec(_connection.Handle, "ROLLBACK");
             throw;
         }
     }
 
-    private void Check(int code)
+    private InputException Failure(int code)
     {
-        if (code is not (raw.SQLITE_OK or raw.SQLITE_ROW or raw.SQLITE_DONE))
+        const string RestoreIt = "restore it from a copy, or move it away to start afresh";
+        switch (code & PrimaryCodeMask)
         {
-            throw Failure(code);
-        }
-    }
-
-    private InputException Failure(int code) =>
-        (code & 0xFF) switch
-        {
-            raw.SQLITE_NOTADB => new(Path, "this is not a winnow history", "name another file with --store"),
-            raw.SQLITE_CORRUPT => new(
-                Path,
-                "the history is damaged",
-                "restore it from a copy, or move it away to start afresh"
-            ),
-            raw.SQLITE_BUSY => new(
-                Path,
-                "another process has kept the history locked",
-                "try again when it has finished"
-            ),
-            raw.SQLITE_FULL => new(Path, "the disk is full", "free some space and try again"),
-            raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY or raw.SQLITE_PERM or raw.SQLITE_IOERR => new(
-                Path,
-                $"the history cannot be used: {raw.sqlite3_errstr(code).utf8_to_string()}",
-                "check that it is a file, and that it and its folder are writable"
-            ),
-            _ => new(
-                Path,
-                $"the history cannot be used: {raw.sqlite3_errmsg(_connection.Handle).utf8_to_string()}",
-                "restore it from a copy, or move it away to start afresh"
-            ),
-        };
-
-    private sealed class Prepared(SqliteDatabase database, sqlite3_stmt handle) : Statement, IDisposable
-    {
-        private int _bound;
-
-        public override Statement With(long? value) =>
-            Bound(
-                value is { } v ? raw.sqlite3_bind_int64(handle, ++_bound, v) : raw.sqlite3_bind_null(handle, ++_bound)
-            );
-
-        public override Statement With(double? value) =>
-            Bound(
-                value is { } v ? raw.sqlite3_bind_double(handle, ++_bound, v) : raw.sqlite3_bind_null(handle, ++_bound)
-            );
-
-        public override Statement With(string? value) =>
-            Bound(
-                value is null ? raw.sqlite3_bind_null(handle, ++_bound) : raw.sqlite3_bind_text(handle, ++_bound, value)
-            );
-
-        public override Statement WithBytes(byte[] value) => Bound(raw.sqlite3_bind_blob(handle, ++_bound, value));
-
-        public override bool Next()
-        {
-            int code = raw.sqlite3_step(handle);
-            database.Check(code);
-            return code == raw.SQLITE_ROW;
-        }
-
-        public override bool IsNull(int column) => raw.sqlite3_column_type(handle, column) == raw.SQLITE_NULL;
-
-        public override long Long(int column) => raw.sqlite3_column_int64(handle, column);
-
-        public override double? Double(int column) => IsNull(column) ? null : raw.sqlite3_column_double(handle, column);
-
-        public override ReadOnlySpan<byte> Bytes(int column) => raw.sqlite3_column_blob(handle, column);
-
-        public override string Text(int column) => Encoding.UTF8.GetString(Bytes(column));
-
-        public override Statement Reset()
-        {
-            raw.sqlite3_reset(handle);
-            _bound = 0;
-            return this;
-        }
-
-        public void Dispose() => handle.Dispose();
-
-        private Prepared Bound(int code)
-        {
-            database.Check(code);
-            return this;
+            case raw.SQLITE_NOTADB:
+                return new InputException(Path, "this is not a winnow history", "name another file with --store");
+            case raw.SQLITE_CORRUPT:
+                return new InputException(Path, "the history is damaged", RestoreIt);
+            case raw.SQLITE_BUSY:
+                return new InputException(
+                    Path,
+                    "another process has kept the history locked",
+                    "try again when it has finished"
+                );
+            case raw.SQLITE_FULL:
+                return new InputException(Path, "the disk is full", "free some space and try again");
+            case raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY or raw.SQLITE_PERM or raw.SQLITE_IOERR:
+                string meaning = raw.sqlite3_errstr(code).utf8_to_string();
+                return new InputException(
+                    Path,
+                    $"the history cannot be used: {meaning}",
+                    "check that it is a file, and that it and its folder are writable"
+                );
+            default:
+                string message = raw.sqlite3_errmsg(_connection.Handle).utf8_to_string();
+                return new InputException(Path, $"the history cannot be used: {message}", RestoreIt);
         }
     }
 }
