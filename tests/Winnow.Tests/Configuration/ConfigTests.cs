@@ -2,7 +2,7 @@ using Winnow.Configuration;
 using Winnow.Planning;
 using Winnow.Text;
 
-namespace Winnow.Tests.Planning;
+namespace Winnow.Tests.Configuration;
 
 public sealed class ConfigTests : IDisposable
 {
@@ -32,57 +32,61 @@ public sealed class ConfigTests : IDisposable
         "runner = 'command'\n[command]\nlist = ['ls']\nrun = ['make', 'test']",
         ":4: 'run' never names the test"
     )]
-    public void A_mistake_is_named_with_its_line_and_the_way_out(string toml, string message) =>
-        Assert.Contains(
-            "winnow.toml" + message,
-            Assert.Throws<InputException>(() => Config.Read(_box.Write("winnow.toml", toml), Assert.Fail)).Message
-        );
+    public void A_mistake_is_named_with_its_line_and_the_way_out(string toml, string message)
+    {
+        string file = _box.Write("winnow.toml", toml);
+
+        InputException error = Assert.Throws<InputException>(() => Config.Read(file, Assert.Fail));
+
+        Assert.Contains("winnow.toml" + message, error.Message);
+    }
 
     [Fact]
     public void Rules_that_together_suit_no_agent_name_the_test()
     {
-        string file = _box.Write(
-            "winnow.toml",
-            """
+        const string Toml = """
             agent = [{ name = "a", tags = ["x"] }, { name = "b", tags = ["y"] }]
             rule = [{ match = "t*", needs = ["x"] },
                     { match = "*2", needs = ["y"] }]
-            """
-        );
-        Assert.Contains(
-            "winnow.toml:3: 't2' needs 'x', 'y'",
-            Assert
-                .Throws<InputException>(() => Planner.Plan(["t1", "t2"], new PlanOptions { ConfigFile = file }))
-                .Message
-        );
+            """;
+
+        InputException error = Assert.Throws<InputException>(() => PlanWith(Toml, ["t1", "t2"]));
+
+        Assert.Contains("winnow.toml:3: 't2' needs 'x', 'y'", error.Message);
     }
 
     [Fact]
     public void Rules_that_make_tests_wait_for_each_other_are_refused()
     {
-        string file = _box.Write(
-            "winnow.toml",
-            "rule = [{ match = 'a', after = ['b'] },\n{ match = 'b', after = ['a'] }]"
-        );
-        Assert.Contains(
-            "winnow.toml:1: the tests wait for each other: 'a' after 'b' after 'a'",
-            Assert.Throws<InputException>(() => Planner.Plan(["a", "b"], new PlanOptions { ConfigFile = file })).Message
-        );
+        const string Toml = """
+            rule = [{ match = 'a', after = ['b'] },
+                    { match = 'b', after = ['a'] }]
+            """;
+
+        InputException error = Assert.Throws<InputException>(() => PlanWith(Toml, ["a", "b"]));
+
+        Assert.Contains("winnow.toml:1: the tests wait for each other: 'a' after 'b' after 'a'", error.Message);
     }
 
     [Fact]
     public void A_rule_that_matches_nothing_is_warned_of()
     {
-        Plan plan = Planner.Plan(
-            ["t"],
-            new PlanOptions { ConfigFile = _box.Write("winnow.toml", "[[rule]]\nmatch = 'typo*'\nalways = true") }
-        );
+        Plan plan = PlanWith("[[rule]]\nmatch = 'typo*'\nalways = true", ["t"]);
+
         Assert.EndsWith("winnow.toml:2: no test matches 'typo*'", Assert.Single(plan.Warnings));
     }
 
     [Fact]
-    public void Damage_gives_an_answer_or_a_clear_error() =>
-        Laws.SurvivesDamage(File.ReadAllText(Path.Join(Sandbox.Repository, "examples/lab/winnow.toml")), path =>
-            Config.Read(path, _ => { })
-        );
+    public void Damage_gives_an_answer_or_a_clear_error()
+    {
+        string sample = File.ReadAllText(Path.Join(Sandbox.Repository, "examples/lab/winnow.toml"));
+
+        Laws.SurvivesDamage(sample, path => Config.Read(path, warn: _ => { }));
+    }
+
+    private Plan PlanWith(string toml, string[] tests)
+    {
+        string file = _box.Write("winnow.toml", toml);
+        return Planner.Plan(tests, new PlanOptions { ConfigFile = file });
+    }
 }
