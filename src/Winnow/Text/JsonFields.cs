@@ -5,19 +5,34 @@ namespace Winnow.Text;
 /// <summary>Reads messages in which any field may be absent or null, depending on the sender's version.</summary>
 internal static class JsonFields
 {
-    public static JsonElement Field(this JsonElement element, string name) =>
-        element.ValueKind == JsonValueKind.Object && element.TryGetProperty(name, out JsonElement value)
-            ? value
-            : default;
+    /// <summary>An undefined element where the field is absent, from which further fields can be asked.</summary>
+    public static JsonElement Field(this JsonElement element, string name)
+    {
+        if (element.ValueKind != JsonValueKind.Object)
+        {
+            return default;
+        }
 
-    public static string? Text(this JsonElement element, string name) =>
-        element.Field(name) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
+        return element.TryGetProperty(name, out JsonElement value) ? value : default;
+    }
 
-    public static double? Number(this JsonElement element, string name) =>
-        element.Field(name) is { ValueKind: JsonValueKind.Number } value ? value.GetDouble() : null;
+    public static string? Text(this JsonElement element, string name)
+    {
+        JsonElement field = element.Field(name);
+        return field.ValueKind == JsonValueKind.String ? field.GetString() : null;
+    }
+
+    public static double? Number(this JsonElement element, string name)
+    {
+        JsonElement field = element.Field(name);
+        return field.ValueKind == JsonValueKind.Number ? field.GetDouble() : null;
+    }
 
     public static bool Is(this JsonElement element, string name) => element.Field(name).ValueKind == JsonValueKind.True;
 
-    public static IEnumerable<JsonElement> Items(this JsonElement element, string name) =>
-        element.Field(name) is { ValueKind: JsonValueKind.Array } value ? value.EnumerateArray() : [];
+    public static IEnumerable<JsonElement> Items(this JsonElement element, string name)
+    {
+        JsonElement field = element.Field(name);
+        return field.ValueKind == JsonValueKind.Array ? field.EnumerateArray() : [];
+    }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
@@ -6,6 +7,9 @@ namespace Winnow.Text;
 /// <summary>Writes the one JSON object that a command prints or saves.</summary>
 internal static class JsonOutput
 {
+    /// <summary>The writer holds all that is not flushed, so a long list is flushed after this many bytes.</summary>
+    private const int MostBytesPending = 1 << 16;
+
     private static readonly JsonWriterOptions Options = new()
     {
         NewLine = "\n",
@@ -20,7 +24,7 @@ internal static class JsonOutput
     {
         using var bytes = new MemoryStream();
         Write(bytes, fields, indented: false);
-        return System.Text.Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
+        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
     }
 
     public static void Write(Stream stream, Action<Utf8JsonWriter> fields, bool indented = true)
@@ -70,7 +74,7 @@ internal static class JsonOutput
             json.WriteStartObject();
             fields(item);
             json.WriteEndObject();
-            if (json.BytesPending > 1 << 16)
+            if (json.BytesPending > MostBytesPending)
             {
                 json.Flush();
             }
@@ -79,6 +83,7 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
+    /// <summary>Writes null for a number that is absent or not finite.</summary>
     public static void WriteNumber(this Utf8JsonWriter json, string name, double? value)
     {
         if (value is { } number && double.IsFinite(number))

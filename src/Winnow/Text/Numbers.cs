@@ -7,43 +7,117 @@ namespace Winnow.Text;
 internal static partial class Numbers
 {
     /// <summary>True for <c>1,078</c>, which is about one in some countries and about a thousand in others.</summary>
-    public static bool IsAmbiguous(ReadOnlySpan<char> text) => text.Contains(',') && Ambiguous().IsMatch(text);
+    public static bool IsAmbiguous(ReadOnlySpan<char> text) => text.Contains(',') && AmbiguousComma().IsMatch(text);
 
-    /// <summary>True for <c>1.078</c>, whose point marks thousands wherever commas mark decimals.</summary>
-    public static bool HasDoubtfulPoint(ReadOnlySpan<char> text) =>
-        text is [_, .., '.', _, _, _] && IsAmbiguous(text.ToString().Replace('.', ','));
-
-    /// <summary>Reads a finite number. An <see cref="IsAmbiguous">ambiguous</see> comma is taken as the decimal mark.</summary>
+    /// <summary>
+    /// Reads a finite number. An <see cref="IsAmbiguous">ambiguous</see> comma is taken as the decimal mark.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
-        if (Plain(text, out value))
+        if (TryParsePlain(text, out value))
         {
             return true;
         }
 
-        string written = text.Trim().ToString();
-        if (!IsAmbiguous(written) && Grouped().Match(written) is { Success: true } match)
-        {
-            written = written.Replace(match.Groups["by"].Value, "", StringComparison.Ordinal);
-        }
-
-        return Plain(written.Replace(',', '.'), out value);
+        string ungrouped = WithoutThousandsSeparators(text.Trim().ToString());
+        return TryParsePlain(ungrouped.Replace(',', '.'), out value);
     }
 
-    /// <summary>Reads a percentage from 0% to 100% as a share of 1.</summary>
-    public static double? Share(ReadOnlySpan<char> text) =>
-        text.Trim() is [.. var number, '%'] && TryParse(number, out double percent) && percent is >= 0 and <= 100
-            ? percent / 100
-            : null;
-
-    private static bool Plain(ReadOnlySpan<char> text, out double value) =>
+    /// <summary>Reads a finite number as programs write it: with a decimal point, and no separators.</summary>
+    public static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
-    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
-    private static partial Regex Ambiguous();
+    /// <summary>Reads a percentage from 0% to 100% as a share of 1.</summary>
+    public static double? Share(ReadOnlySpan<char> text)
+    {
+        if (text.Trim() is not [.. var number, '%'] || !TryParse(number, out double percent))
+        {
+            return null;
+        }
 
+        return percent is >= 0 and <= 100 ? percent / 100 : null;
+    }
+
+    /// <summary>True for <c>1.078</c>, whose point marks thousands wherever commas mark decimals.</summary>
+    private static bool HasDoubtfulPoint(ReadOnlySpan<char> text)
+    {
+        bool threeDecimals = text is [_, .., '.', _, _, _];
+        return threeDecimals && IsAmbiguous(text.ToString().Replace('.', ','));
+    }
+
+    private static string WithoutThousandsSeparators(string text)
+    {
+        if (IsAmbiguous(text))
+        {
+            return text;
+        }
+
+        Match grouped = GroupedInThousands().Match(text);
+        if (!grouped.Success)
+        {
+            return text;
+        }
+
+        string separator = grouped.Groups["by"].Value;
+        return text.Replace(separator, "", StringComparison.Ordinal);
+    }
+
+    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$")]
+    private static partial Regex AmbiguousComma();
+
+    /// <summary>Groups of three digits with one separator throughout, and then any decimals after another.</summary>
     [GeneratedRegex(
         @"^[+-]?[1-9][0-9]{0,2}(?<by>[,.' \u00a0\u202f\u2019])[0-9]{3}(\k<by>[0-9]{3})*((?!\k<by>)[.,][0-9]+)?$"
     )]
-    private static partial Regex Grouped();
+    private static partial Regex GroupedInThousands();
+
+    /// <summary>
+    /// Refuses those of a file's numbers that could be read in two ways. Where nothing says what a comma marks, that is
+    /// <c>1,078</c>. Where it marks decimals, that is <c>1.078</c>, once the file has shown a comma, before or after.
+    /// </summary>
+    /// <param name="commaMarksDecimals">Whether any comma in the file's numbers is known to be a decimal mark.</param>
+    /// <param name="error">Makes an error at the reader's place from a cause and a remedy.</param>
+    internal sealed class AmbiguityCheck(bool commaMarksDecimals, Func<string, string, InputException> error)
+    {
+        private bool _sawComma;
+        private string? _firstDoubtfulPoint;
+
+        /// <summary>Takes the file's next number.</summary>
+        public void Check(ReadOnlySpan<char> number)
+        {
+            if (commaMarksDecimals)
+            {
+                CheckPoint(number);
+            }
+            else if (IsAmbiguous(number))
+            {
+                throw error(
+                    $"the comma in {Wording.Quote(number)} could mark decimals or thousands",
+                    "write it with a decimal point and no separators"
+                );
+            }
+        }
+
+        private void CheckPoint(ReadOnlySpan<char> number)
+        {
+            if (number.Contains(','))
+            {
+                _sawComma = true;
+            }
+
+            if (_firstDoubtfulPoint is null && HasDoubtfulPoint(number))
+            {
+                _firstDoubtfulPoint = number.ToString();
+            }
+
+            if (_sawComma && _firstDoubtfulPoint is not null)
+            {
+                string quoted = Wording.Quote(_firstDoubtfulPoint);
+                throw error(
+                    $"the file has decimal commas, so the point in {quoted} could mark thousands",
+                    "write the numbers with no separators"
+                );
+            }
+        }
+    }
 }

@@ -5,54 +5,73 @@ internal static class OutputFile
 {
     public static void Write(string path, Action<Stream> write)
     {
-        // A device, pipe or link, such as /dev/stdout, must be written to and not replaced.
-        bool replace =
-            !path.StartsWith("/dev/", StringComparison.Ordinal)
-            && (path.Length == 0 || new FileInfo(path).LinkTarget is null);
-        string draft = replace ? $"{path}.{Guid.NewGuid():N}.tmp" : path;
+        // A draft beside the file takes its place once it is whole.
+        string? draft = MustBeWrittenInPlace(path) ? null : $"{path}.{Guid.NewGuid():N}.tmp";
         try
         {
-            using (FileStream file = new(draft, FileMode.Create, FileAccess.Write))
-            {
-                write(file);
-            }
-
-            if (replace)
+            Create(draft ?? path, write);
+            if (draft is not null)
             {
                 File.Move(draft, path, overwrite: true);
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(
-                path,
+            string cause =
                 error is DirectoryNotFoundException
                     ? "its folder does not exist"
-                    : $"cannot be written: {error.Message}",
-                "name a file in a folder that you can write to"
-            );
+                    : $"cannot be written: {error.Message}";
+            throw new InputException(path, cause, "name a file in a folder that you can write to");
         }
         finally
         {
-            if (replace && File.Exists(draft))
+            if (draft is not null && File.Exists(draft))
             {
                 File.Delete(draft);
             }
         }
     }
 
-    /// <summary>Makes a folder if it is not there.</summary>
+    public static void WriteText(string path, Action<TextWriter> write)
+    {
+        Write(path, WriteAsText);
+
+        void WriteAsText(Stream stream)
+        {
+            using var text = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
+            write(text);
+        }
+    }
+
+    /// <summary>Makes a folder if it is not there. One that is there is left as it is.</summary>
     public static void MakeFolder(string folder, bool ignoredByGit)
     {
-        if (!Directory.Exists(folder) && Directory.CreateDirectory(folder).Exists && ignoredByGit)
+        if (Directory.Exists(folder))
+        {
+            return;
+        }
+
+        DirectoryInfo made = Directory.CreateDirectory(folder);
+        if (ignoredByGit && made.Exists)
         {
             File.AppendAllText(Path.Join(folder, ".gitignore"), "*\n");
         }
     }
 
-    public static void WriteText(string path, Action<TextWriter> write) => Write(path, stream =>
+    /// <summary>A device, pipe or link, such as /dev/stdout, must be written to and not replaced.</summary>
+    private static bool MustBeWrittenInPlace(string path)
+    {
+        if (path.StartsWith("/dev/", StringComparison.Ordinal))
         {
-            using var text = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-            write(text);
-        });
+            return true;
+        }
+
+        return path.Length > 0 && new FileInfo(path).LinkTarget is not null;
+    }
+
+    private static void Create(string path, Action<Stream> write)
+    {
+        using var file = new FileStream(path, FileMode.Create, FileAccess.Write);
+        write(file);
+    }
 }

@@ -1,128 +1,160 @@
 using System.Buffers;
-using System.Globalization;
 
 namespace Winnow.Text;
 
-/// <summary>A fact such as <c>test('t1', 20, [a, b]).</c> An argument is a string or a list of strings.</summary>
-internal sealed record Fact(string File, int Line, string Name, List<object> Arguments)
-{
-    public InputException Error(string cause, string remedy) => new(File, Line, cause, remedy);
-
-    public string Text(int place) =>
-        Arguments.ElementAtOrDefault(place) as string ?? throw Wrong(place, "a name or number");
-
-    public string[] List(int place) =>
-        Arguments.ElementAtOrDefault(place) as string[] ?? throw Wrong(place, "a list in brackets");
-
-    public double Number(int place) => Parse(Text(place));
-
-    public double[] Numbers(int place) => Array.ConvertAll(List(place), Parse);
-
-    private double Parse(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && double.IsFinite(value)
-            ? value
-            : throw Error($"{Wording.Quote(text)} is not a number", "correct the fact");
-
-    private InputException Wrong(int place, string expected) =>
-        Error($"argument {place + 1} of '{Name}' is missing or of the wrong kind", $"give {expected}");
-}
-
-/// <summary>Reads the files of Prolog facts in which the papers' instances are published.</summary>
+/// <summary>
+/// Reads the files of Prolog facts in which the papers' instances are published. A fact is a name, arguments in
+/// parentheses and a full stop. An argument is an atom or a flat list of atoms, and % starts a comment.
+/// </summary>
 internal sealed class PrologFacts(string text, string path)
 {
+    /// <summary>How many characters an error shows of the text at which reading stopped.</summary>
+    private const int ExcerptLength = 20;
+
     private static readonly SearchValues<char> Delimiters = SearchValues.Create("()[],% \t\n");
 
-    private int _at;
+    private int _position;
     private int _line = 1;
 
-    public static List<Fact> Read(string text, string path) =>
-        new PrologFacts(text.ReplaceLineEndings("\n"), path).Facts();
+    private bool AtEnd => _position >= text.Length;
 
-    private List<Fact> Facts()
+    private ReadOnlySpan<char> Rest => text.AsSpan(_position);
+
+    public static List<Fact> Read(string text, string path) =>
+        new PrologFacts(text.ReplaceLineEndings("\n"), path).ReadFacts();
+
+    private List<Fact> ReadFacts()
     {
         var facts = new List<Fact>();
         while (Peek() is not null)
         {
-            var fact = new Fact(path, _line, Atom(), []);
-            Expect('(');
-            do
-            {
-                fact.Arguments.Add(Take('[') ? Items() : Atom());
-            } while (Take(','));
-            Expect(')');
-            Expect('.');
-            facts.Add(fact);
+            facts.Add(ReadFact());
         }
 
         return facts;
     }
 
-    private string[] Items()
+    private Fact ReadFact()
     {
-        var items = new List<string>();
-        while (Peek() != ']' && (items.Count == 0 || Take(',')))
+        int firstLine = _line;
+        string name = ReadAtom();
+        Expect('(');
+        var arguments = new List<object>();
+        do
         {
-            items.Add(Atom());
+            arguments.Add(ReadArgument());
+        } while (TryTake(','));
+
+        Expect(')');
+        Expect('.');
+        return new Fact(path, firstLine, name, arguments);
+    }
+
+    private object ReadArgument() => Peek() == '[' ? ReadList() : ReadAtom();
+
+    private string[] ReadList()
+    {
+        Expect('[');
+        if (TryTake(']'))
+        {
+            return [];
         }
+
+        var items = new List<string>();
+        do
+        {
+            items.Add(ReadAtom());
+        } while (TryTake(','));
 
         Expect(']');
         return [.. items];
     }
 
-    private string Atom()
+    private string ReadAtom() => Peek() is '\'' or '"' ? ReadQuotedAtom() : ReadBareAtom();
+
+    /// <summary>It has no escapes, and must end on its line.</summary>
+    private string ReadQuotedAtom()
     {
-        char? first = Peek();
-        bool quoted = first is '\'' or '"';
-        int start = quoted ? _at + 1 : _at;
-        int length = quoted
-            ? text.AsSpan(start).IndexOfAny(first!.Value, '\n')
-            : text.AsSpan(start).IndexOfAny(Delimiters);
-        length = length < 0 ? text.Length - start : length;
-        if (quoted ? start + length == text.Length || text[start + length] != first : length == 0)
+        char quote = Rest[0];
+        ReadOnlySpan<char> afterQuote = Rest[1..];
+        int length = afterQuote.IndexOfAny(quote, '\n');
+        if (length < 0 || afterQuote[length] != quote)
         {
-            throw Unexpected(quoted ? "a closing quote" : "a name or number");
+            throw Missing("a closing quote");
         }
 
-        _at = start + length + (quoted ? 1 : 0);
-        return text.Substring(start, length);
+        _position += 1 + length + 1;
+        return afterQuote[..length].ToString();
     }
 
+    private string ReadBareAtom()
+    {
+        int delimiter = Rest.IndexOfAny(Delimiters);
+        ReadOnlySpan<char> atom = delimiter < 0 ? Rest : Rest[..delimiter];
+        if (atom.IsEmpty)
+        {
+            throw Missing("a name or number");
+        }
+
+        _position += atom.Length;
+        return atom.ToString();
+    }
+
+    /// <summary>Moves past white space and comments, and gives the next character. Null at the end.</summary>
     private char? Peek()
     {
-        for (bool comment = false; _at < text.Length; _at++)
+        bool inComment = false;
+        while (!AtEnd)
         {
-            comment = text[_at] != '\n' && (comment || text[_at] == '%');
-            _line += text[_at] == '\n' ? 1 : 0;
-            if (!comment && !char.IsWhiteSpace(text[_at]))
+            char next = text[_position];
+            if (next == '\n')
             {
-                return text[_at];
+                _line++;
+                inComment = false;
             }
+            else if (next == '%')
+            {
+                inComment = true;
+            }
+            else if (!inComment && !char.IsWhiteSpace(next))
+            {
+                return next;
+            }
+
+            _position++;
         }
 
         return null;
     }
 
-    private bool Take(char mark)
+    private bool TryTake(char mark)
     {
-        bool there = Peek() == mark;
-        _at += there ? 1 : 0;
-        return there;
+        if (Peek() != mark)
+        {
+            return false;
+        }
+
+        _position++;
+        return true;
     }
 
     private void Expect(char mark)
     {
-        if (!Take(mark))
+        if (!TryTake(mark))
         {
-            throw Unexpected($"'{mark}'");
+            throw Missing($"'{mark}'");
         }
     }
 
-    private InputException Unexpected(string wanted) =>
-        new(
+    private InputException Missing(string wanted)
+    {
+        ReadOnlySpan<char> excerpt = Rest[..Math.Min(ExcerptLength, Rest.Length)];
+        string place = AtEnd ? "the end of the file" : Wording.Quote(excerpt);
+        return new InputException(
             path,
             _line,
-            $"{wanted} is missing {(_at < text.Length ? $"at {Wording.Quote(text.AsSpan(_at, Math.Min(20, text.Length - _at)))}" : "at the end of the file")}",
+            $"{wanted} is missing at {place}",
             "write facts such as name(a, [b, c])."
         );
+    }
 }

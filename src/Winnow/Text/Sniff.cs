@@ -2,13 +2,6 @@ using System.Text.RegularExpressions;
 
 namespace Winnow.Text;
 
-internal enum Syntax
-{
-    Table,
-    Json,
-    Prolog,
-}
-
 /// <summary>Tells a problem file's syntax by its ending, or else by how it starts.</summary>
 internal static partial class Sniff
 {
@@ -18,11 +11,20 @@ internal static partial class Sniff
             ".json" => Syntax.Json,
             ".pl" => Syntax.Prolog,
             ".csv" or ".tsv" or ".xlsx" or ".xls" => Syntax.Table,
-            _ => text.AsSpan().TrimStart() is ['{', ..] ? Syntax.Json
-            : StartsAsProlog().IsMatch(text) ? Syntax.Prolog
-            : Syntax.Table,
+            _ => OfContent(text),
         };
 
+    private static Syntax OfContent(string text)
+    {
+        if (text.AsSpan().TrimStart().StartsWith('{'))
+        {
+            return Syntax.Json;
+        }
+
+        return StartsAsProlog().IsMatch(text) ? Syntax.Prolog : Syntax.Table;
+    }
+
+    /// <summary>A comment, or a fact's name and parenthesis.</summary>
     [GeneratedRegex(@"\A\s*(%|[a-z_]+\()")]
     private static partial Regex StartsAsProlog();
 }

@@ -1,69 +1,49 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
 namespace Winnow.Text;
-
-/// <summary>A column to look for, under its own name or a synonym; earlier names are preferred.</summary>
-internal sealed record Column(bool Required, params string[] Names);
 
 /// <summary>
 /// Streams the rows of a delimited file as people save it: any usual separator, headers in any order and case,
 /// a title above them, and empty rows.
 /// </summary>
-internal sealed partial class Table : IDisposable
+internal sealed class Table : IDisposable
 {
-    private const int MostLinesAboveHeader = 20;
-    private const int MostCharactersInHeader = 16_000_000;
+    /// <summary>Ctrl-Z, with which DOS programs end a file.</summary>
+    private const char EndOfFileMark = '\x1a';
+
+    /// <summary>What is trimmed from a time such as <c>1,078 ms</c> or <c>1,078 min</c> to leave its number.</summary>
+    private const string UnitCharacters = "mins ";
 
     private readonly string _path;
     private readonly TextReader _text;
-    private readonly SepReader _rows;
-    private readonly char _separator;
-    private readonly string[] _titles;
-    private readonly string[] _header;
+    private readonly TableHeader _header;
     private readonly string?[] _units;
-    private readonly int _headerLine;
+    private readonly Numbers.AmbiguityCheck _ambiguity;
+    private readonly SepReader _rows;
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
-    private readonly HashSet<string> _strings = [];
-    private int _nextRowStart = 1;
-    private bool _decimalComma;
-    private string? _doubtfulPoint;
 
-    private Table(string path, TextReader text, char separator, string[] titles, int headerLine, Column[] columns)
+    /// <summary>A value that many rows repeat is held in memory once.</summary>
+    private readonly HashSet<string> _sharedStrings = [];
+
+    /// <summary>The line on which the next row starts, where the one after the header is 1.</summary>
+    private int _nextRowStart = 1;
+
+    private Table(string path, TextReader text, TableHeader header, Column[] columns)
     {
-        string[] header = Array.ConvertAll(titles, Normalise);
-        (_path, _text, _separator, _titles, _header, _headerLine, Line) = (
-            path,
-            text,
-            separator,
-            titles,
-            header,
-            headerLine,
-            headerLine
-        );
-        _units = Array.ConvertAll(titles, title =>
-            UnitSuffix().Match(title) is { Success: true } unit ? unit.Groups["unit"].Value : null
-        );
+        _path = path;
+        _text = text;
+        _header = header;
+        _units = Array.ConvertAll(header.Titles, TableHeader.UnitOf);
+        Line = header.Line;
         foreach (Column column in columns)
         {
-            int place = _places[column] = Find(header, column);
-            if (
-                place >= 0
-                && header.Count(name => name == header[place]) > 1
-                && titles.Count(title => Bare(title) == Bare(titles[place])) > 1
-            )
-            {
-                throw new InputException(
-                    path,
-                    headerLine,
-                    $"two columns are named '{header[place]}'",
-                    "remove or rename one"
-                );
-            }
+            _places[column] = header.PlaceOf(column);
         }
 
-        _rows = Sep.New(separator)
+        // Spreadsheets separate with semicolons exactly where the comma marks decimals.
+        _ambiguity = new Numbers.AmbiguityCheck(commaMarksDecimals: header.Separator == ';', Error);
+        _rows = Sep.New(header.Separator)
             .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
             .From(text);
     }
@@ -74,33 +54,13 @@ internal sealed partial class Table : IDisposable
     public static Table Open(string path, Column[] columns, Action<string> warn) =>
         Open(path, TextFile.Open(path, warn, columns), columns);
 
+    /// <summary>Takes over the text, and disposes of it even where it holds no such table.</summary>
     public static Table Open(string path, TextReader text, Column[] columns)
     {
         try
         {
-            (int Line, Column[] Missing) nearest = (1, [.. columns.Where(column => column.Required)]);
-            for (int line = 1; line <= MostLinesAboveHeader + 1 && HeaderLine(text) is { } content; line++)
-            {
-                foreach (char separator in ",;\t|")
-                {
-                    string[] titles = Titles(content, separator);
-                    string[] header = Array.ConvertAll(titles, Normalise);
-                    Column[] missing = [.. columns.Where(column => column.Required && Find(header, column) < 0)];
-                    if (missing.Length == 0)
-                    {
-                        return new Table(path, text, separator, titles, line, columns);
-                    }
-
-                    nearest = missing.Length < nearest.Missing.Length ? (line, missing) : nearest;
-                }
-            }
-
-            throw new InputException(
-                path,
-                nearest.Line,
-                $"the header lacks {Wording.Some([.. nearest.Missing.Select(column => column.Names[0])], 9)}",
-                $"start the file with a line such as {string.Join(',', columns.Select(column => column.Names[0]))}"
-            );
+            TableHeader header = TableHeader.Read(path, text, columns);
+            return new Table(path, text, header, columns);
         }
         catch
         {
@@ -113,7 +73,7 @@ internal sealed partial class Table : IDisposable
     {
         try
         {
-            Open("", new StringReader(text), columns).Dispose();
+            TableHeader.Read("", new StringReader(text), columns);
             return true;
         }
         catch (InputException)
@@ -123,23 +83,39 @@ internal sealed partial class Table : IDisposable
     }
 
     /// <summary>The unit in a column's heading, as in <c>Low (kHz)</c> or <c>duration_ms</c>.</summary>
-    public string? Unit(Column column) => _places[column] is >= 0 and int place ? _units[place] : null;
-
-    /// <summary>The name under which the file has this column, in lower case and without punctuation.</summary>
-    public string? Heading(Column column) => _places[column] is >= 0 and int place ? _header[place] : null;
-
-    /// <summary>The columns that were not asked for, each named by its title as written.</summary>
-    public Column[] OtherColumns()
+    public string? Unit(Column column)
     {
-        int[] places =
-        [
-            .. Enumerable.Range(0, _titles.Length).Except(_places.Values).Where(place => _titles[place].Length > 0),
-        ];
-        Column[] columns = Array.ConvertAll(places, place => new Column(false, _titles[place]));
-        Array.ForEach([.. columns.Zip(places)], column => _places[column.First] = column.Second);
-        return columns;
+        int place = _places[column];
+        return place == TableHeader.Absent ? null : _units[place];
     }
 
+    /// <summary>The name under which the file has this column, in lower case and without punctuation.</summary>
+    public string? Heading(Column column)
+    {
+        int place = _places[column];
+        return place == TableHeader.Absent ? null : _header.Names[place];
+    }
+
+    /// <summary>Makes the columns that were not asked for readable, each named by its title as written.</summary>
+    public Column[] OtherColumns()
+    {
+        HashSet<int> askedFor = [.. _places.Values];
+        var others = new List<Column>();
+        for (int place = 0; place < _header.Titles.Length; place++)
+        {
+            string title = _header.Titles[place];
+            if (title.Length > 0 && !askedFor.Contains(place))
+            {
+                var column = new Column(Required: false, title);
+                _places[column] = place;
+                others.Add(column);
+            }
+        }
+
+        return [.. others];
+    }
+
+    /// <summary>Moves to the next row that holds anything, and is false at the end.</summary>
     public bool Next()
     {
         while (Advance())
@@ -147,54 +123,39 @@ internal sealed partial class Table : IDisposable
             SepReader.Row row = _rows.Current;
 
             // Sep's own number for the start of its first row is that of the second.
-            (Line, _nextRowStart) = (_headerLine + _nextRowStart, row.LineNumberToExcl);
-            if (!row.Span.ContainsAnyExcept([_separator, ' ', '"', '`', '\x1a']))
-            {
-                continue;
-            }
+            Line = _header.Line + _nextRowStart;
+            _nextRowStart = row.LineNumberToExcl;
 
-            for (int extra = _header.Length; extra < row.ColCount; extra++)
+            bool holdsAnything = row.Span.ContainsAnyExcept([_header.Separator, ' ', '"', '`', EndOfFileMark]);
+            if (holdsAnything)
             {
-                if (!row[extra].Span.IsWhiteSpace())
-                {
-                    throw Error(
-                        $"the row has {row.ColCount} fields and the header {_header.Length}",
-                        $"put double quotes around values that hold '{_separator}'"
-                    );
-                }
+                RequireNoExtraFields(row);
+                return true;
             }
-
-            return true;
         }
 
         return false;
     }
 
-    /// <summary>The cell's content: exact if it is quoted, else trimmed. Empty where the column or cell is absent.</summary>
+    /// <summary>
+    /// The cell's content: exact if it is quoted, else trimmed. Empty where the column or cell is absent.
+    /// </summary>
     public ReadOnlySpan<char> Cell(Column column)
     {
         int place = _places[column];
         SepReader.Row row = _rows.Current;
-        if (place < 0 || place >= row.ColCount)
+        if (place == TableHeader.Absent || place >= row.ColCount)
         {
             return [];
         }
 
         ReadOnlySpan<char> cell = row[place].Span.Trim();
-        if (!cell.Contains('"'))
-        {
-            return cell;
-        }
-
-        if (cell is ['"', .. var inner, '"'] && inner.Count('"') == 2 * inner.Count("\"\""))
-        {
-            return inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner;
-        }
-
-        return cell.ContainsAny('\n', '\r', _separator) || cell.Count('"') % 2 == 1 ? throw StrayQuote() : cell;
+        return cell.Contains('"') ? Unquote(cell) : cell;
     }
 
-    /// <summary>The cell as text, without the mark that <see cref="CsvWriter"/> sets before formulas. Null if empty.</summary>
+    /// <summary>
+    /// The cell as text, without the mark that <see cref="CsvWriter"/> sets before formulas. Null if empty.
+    /// </summary>
     public string? Text(Column column)
     {
         ReadOnlySpan<char> cell = CsvWriter.Unguard(Cell(column));
@@ -203,11 +164,13 @@ internal sealed partial class Table : IDisposable
             return null;
         }
 
-        if (!_strings.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(cell, out string? text))
+        if (_sharedStrings.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(cell, out string? shared))
         {
-            _strings.Add(text = cell.ToString());
+            return shared;
         }
 
+        string text = cell.ToString();
+        _sharedStrings.Add(text);
         return text;
     }
 
@@ -215,41 +178,44 @@ internal sealed partial class Table : IDisposable
         Text(column) ?? throw Error($"the {column.Names[0]} is missing", "fill it in or remove the row");
 
     /// <summary>The names in a cell, separated by bars, semicolons or commas.</summary>
-    public string[] List(Column column) =>
-        Text(column)?.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-        ?? [];
+    public string[] List(Column column)
+    {
+        if (Text(column) is not { } text)
+        {
+            return [];
+        }
 
-    /// <summary>A cell that holds a number, unless its comma could mean two things. Spreadsheets use semicolons exactly where it marks decimals.</summary>
+        return text.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    }
+
+    /// <summary>A cell that holds a number. It is refused if its comma or point could mean two things.</summary>
     public ReadOnlySpan<char> Unambiguous(Column column)
     {
         ReadOnlySpan<char> cell = Cell(column).Trim();
-        if (_separator != ';')
-        {
-            return Numbers.IsAmbiguous(cell)
-                ? throw Error(
-                    $"the comma in {Wording.Quote(cell)} could mark decimals or thousands",
-                    "write it with a decimal point and no separators"
-                )
-                : cell;
-        }
-
-        _decimalComma |= cell.Contains(',');
-        _doubtfulPoint ??= Numbers.HasDoubtfulPoint(cell) ? cell.ToString() : null;
-        return _decimalComma && _doubtfulPoint is not null
-            ? throw Error(
-                $"the file has decimal commas, so the point in {Wording.Quote(_doubtfulPoint)} could mark thousands",
-                "write the numbers with no separators"
-            )
-            : cell;
+        _ambiguity.Check(cell);
+        return cell;
     }
 
     /// <summary>A number in any usual notation. Null if empty.</summary>
-    public double? Number(Column column) =>
-        Unambiguous(column) is not { IsEmpty: false } cell ? null
-        : Numbers.TryParse(cell, out double value) ? value
-        : throw Error($"the {column.Names[0]} {Wording.Quote(cell)} is not a number", "write one such as 1.5");
+    public double? Number(Column column)
+    {
+        ReadOnlySpan<char> cell = Unambiguous(column);
+        if (cell.IsEmpty)
+        {
+            return null;
+        }
 
-    /// <summary>A duration in seconds, from a plain number, one with a unit, or <c>h:mm:ss</c>. Null if empty.</summary>
+        if (!Numbers.TryParse(cell, out double value))
+        {
+            throw Error($"the {column.Names[0]} {Wording.Quote(cell)} is not a number", "write one such as 1.5");
+        }
+
+        return value;
+    }
+
+    /// <summary>
+    /// A duration in seconds, from a plain number, one with a unit, or <c>h:mm:ss</c>. Null if empty.
+    /// </summary>
     public double? Seconds(Column column)
     {
         ReadOnlySpan<char> cell = Unambiguous(column);
@@ -258,31 +224,13 @@ internal sealed partial class Table : IDisposable
             return null;
         }
 
-        if (Numbers.TryParse(cell, out double seconds))
+        double? seconds = Numbers.TryParse(cell, out double count) ? FromColumnUnit(count, column) : ParseTime(cell);
+        if (seconds is not (>= 0 and <= Durations.MaxSeconds))
         {
-            seconds =
-                Unit(column) is not { } unit ? seconds
-                : Durations.Unit(unit) is (double times, double over) ? seconds * times / over
-                : -1;
-        }
-        else if (cell.Count(':') == 2 && TimeSpan.TryParse(cell, CultureInfo.InvariantCulture, out TimeSpan clock))
-        {
-            seconds = clock.TotalSeconds;
-        }
-        else if (
-            Numbers.IsAmbiguous(cell.TrimEnd("mins "))
-            || !Durations.TryParse(cell.ToString().Replace(',', '.'), out seconds)
-        )
-        {
-            seconds = -1;
+            throw Error($"{Wording.Quote(cell)} is not a duration", "give seconds from 0 up to ten years, such as 1.5");
         }
 
-        return seconds is >= 0 and <= Durations.MaxSeconds
-            ? seconds
-            : throw Error(
-                $"{Wording.Quote(cell)} is not a duration",
-                "give seconds from 0 up to ten years, such as 1.5"
-            );
+        return seconds;
     }
 
     public InputException Error(string cause, string remedy) => new(_path, Line, cause, remedy);
@@ -293,46 +241,33 @@ internal sealed partial class Table : IDisposable
         _text.Dispose();
     }
 
-    /// <summary>The next line, or null at the end or where it is too long to be a header, as in a file that is no table.</summary>
-    private static string? HeaderLine(TextReader text)
+    /// <summary>The seconds in <c>h:mm:ss</c>, or in a time that names its own units. Null for anything else.</summary>
+    private static double? ParseTime(ReadOnlySpan<char> cell)
     {
-        var line = new System.Text.StringBuilder();
-        int next;
-        while ((next = text.Read()) is not (-1 or '\n' or '\r') && line.Length < MostCharactersInHeader)
+        if (cell.Count(':') == 2 && TimeSpan.TryParse(cell, CultureInfo.InvariantCulture, out TimeSpan time))
         {
-            line.Append((char)next);
+            return time.TotalSeconds;
         }
 
-        _ = next == '\r' && text.Peek() == '\n' ? text.Read() : 0;
-        return next is '\n' or '\r' || (next < 0 && line.Length > 0) ? line.ToString() : null;
+        if (Numbers.IsAmbiguous(cell.TrimEnd(UnitCharacters)))
+        {
+            return null;
+        }
+
+        string withPoints = cell.ToString().Replace(',', '.');
+        return Durations.TryParse(withPoints, out double seconds) ? seconds : null;
     }
 
-    private static string[] Titles(string line, char separator)
+    /// <summary>Seconds, from the heading's unit if it has one. Null where that is no unit of time.</summary>
+    private double? FromColumnUnit(double count, Column column)
     {
-        bool quoted = false;
-        return
-        [
-            .. string.Concat(line.Select(c => (quoted ^= c == '"') || c != separator ? c : '\n'))
-                .Split('\n')
-                .Select(title => title.Trim().Trim('"')),
-        ];
+        if (Unit(column) is not { } unit)
+        {
+            return count;
+        }
+
+        return TimeUnit.Named(unit)?.ToSeconds(count);
     }
-
-    private static string Normalise(string heading) => Bare(UnitSuffix().Replace(heading, ""));
-
-    private static string Bare(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
-
-    [GeneratedRegex(
-        @"(?<=[a-z])([ _(\[/]+(in )?(?<unit>[mµu]?s|secs?|(milli)?seconds|mins?|minutes|h|hours|[kmg]?hz)[)\]]?|(?<=duration)(?<unit>ms))$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex UnitSuffix();
-
-    private static int Find(string[] header, Column column) =>
-        column.Names.Select(name => Array.IndexOf(header, name)).FirstOrDefault(place => place >= 0, -1);
-
-    private InputException StrayQuote() =>
-        Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
 
     private bool Advance()
     {
@@ -344,7 +279,53 @@ internal sealed partial class Table : IDisposable
         {
             // Sep gives up on a row of 16 million characters, which is what an open quote makes of the rest of a file.
             Line++;
-            throw StrayQuote();
+            throw UnclosedQuote();
         }
     }
+
+    private void RequireNoExtraFields(in SepReader.Row row)
+    {
+        int width = _header.Titles.Length;
+        for (int extra = width; extra < row.ColCount; extra++)
+        {
+            if (!row[extra].Span.IsWhiteSpace())
+            {
+                throw Error(
+                    $"the row has {row.ColCount} fields and the header {width}",
+                    $"put double quotes around values that hold '{_header.Separator}'"
+                );
+            }
+        }
+    }
+
+    /// <summary>The content of a cell that has a double quote anywhere in it.</summary>
+    private ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell)
+    {
+        if (cell is ['"', .. var inner, '"'])
+        {
+            int innerQuotes = inner.Count('"');
+            if (innerQuotes == 0)
+            {
+                return inner;
+            }
+
+            bool allDoubled = innerQuotes == 2 * inner.Count("\"\"");
+            if (allDoubled)
+            {
+                return inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal);
+            }
+        }
+
+        // Other quotes stand for themselves, if they come in pairs and have not joined cells or rows.
+        bool joinsCells = cell.ContainsAny('\n', '\r', _header.Separator);
+        if (joinsCells || int.IsOddInteger(cell.Count('"')))
+        {
+            throw UnclosedQuote();
+        }
+
+        return cell;
+    }
+
+    private InputException UnclosedQuote() =>
+        Error("a double quote is not closed", "put quotes around the whole value, and double each quote inside it");
 }

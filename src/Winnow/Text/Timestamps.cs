@@ -5,21 +5,29 @@ namespace Winnow.Text;
 /// <summary>Points in time. Only year-first forms are read, because 01/02/2024 has two meanings.</summary>
 internal static class Timestamps
 {
-    /// <summary>Reads an ISO 8601 time or a near form. One without a zone is taken as UTC, so that every machine agrees.</summary>
+    private const int YearDigits = 4;
+
+    /// <summary>The characters in a date such as <c>2024-1-2</c>.</summary>
+    private const int ShortestDate = 8;
+
+    /// <summary>
+    /// Reads an ISO 8601 time or a near form. One without a zone is taken as UTC, so that every machine agrees.
+    /// </summary>
     public static DateTimeOffset? Parse(ReadOnlySpan<char> text)
     {
-        text = text.Trim();
-        bool yearFirst = text.Length >= 8 && !text[..4].ContainsAnyExceptInRange('0', '9');
-        return
-            yearFirst
-            && DateTimeOffset.TryParse(
-                text,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AssumeUniversal,
-                out DateTimeOffset time
-            )
-            ? time
-            : null;
+        ReadOnlySpan<char> trimmed = text.Trim();
+        if (trimmed.Length < ShortestDate || trimmed[..YearDigits].ContainsAnyExceptInRange('0', '9'))
+        {
+            return null;
+        }
+
+        bool valid = DateTimeOffset.TryParse(
+            trimmed,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset time
+        );
+        return valid ? time : null;
     }
 
     public static string Format(DateTimeOffset time) =>

@@ -8,23 +8,71 @@ namespace Winnow.Text;
 /// <summary>Turns a sheet of an Excel workbook into CSV, so that every reader of tables takes workbooks too.</summary>
 internal static class Workbook
 {
+    /// <summary>1 GB. A small archive could otherwise fill memory.</summary>
     private const long MostBytesUnpacked = 1L << 30;
+
+    // Excel's own limits for a sheet.
     private const int MostRows = 1 << 20;
     private const int MostColumns = 1 << 14;
 
-    public static bool StartsWith(ReadOnlySpan<byte> head) =>
-        head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+    // The year of day zero in each of Excel's two date systems.
+    private const int DayZeroYear = 1899;
+    private const int MacDayZeroYear = 1904;
 
-    /// <summary>The one visible sheet that has the columns. Where none has, the first that holds anything, whose header will then be faulted.</summary>
+    private const int SignatureBytes = 4;
+
+    /// <summary>An .xlsx file is a zip archive.</summary>
+    private static ReadOnlySpan<byte> ZipSignature => [(byte)'P', (byte)'K', 3, 4];
+
+    /// <summary>An .xls file is a compound file.</summary>
+    private static ReadOnlySpan<byte> CompoundFileSignature => [0xD0, 0xCF, 0x11, 0xE0];
+
+    /// <summary>Whether a stream starts as a workbook does. It is left at its start.</summary>
+    public static bool IsWorkbook(Stream bytes) =>
+        StartsWith(bytes, ZipSignature) || StartsWith(bytes, CompoundFileSignature);
+
+    /// <summary>
+    /// The one visible sheet that has the columns. Where none has, the first that holds anything, whose header will
+    /// then be faulted.
+    /// </summary>
     public static string ToCsv(Stream bytes, string path, Column[] columns)
     {
-        List<(string Name, string Csv)> sheets;
+        List<Sheet> sheets = ReadSheets(bytes, path);
+        List<Sheet> matching = sheets.FindAll(sheet => Table.HasHeader(sheet.Csv, columns));
+        if (matching.Count > 1)
+        {
+            string names = Wording.Some(matching.ConvertAll(sheet => sheet.Name));
+            throw new InputException(
+                path,
+                $"the sheets {names} could each be the one to read",
+                "hide or remove the others"
+            );
+        }
+
+        Sheet? chosen = matching.FirstOrDefault() ?? sheets.FirstOrDefault();
+        return chosen?.Csv ?? "";
+    }
+
+    private static bool StartsWith(Stream bytes, ReadOnlySpan<byte> signature)
+    {
+        Span<byte> head = stackalloc byte[SignatureBytes];
+        int length = bytes.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        bytes.Position = 0;
+        return head[..length].SequenceEqual(signature);
+    }
+
+    private static List<Sheet> ReadSheets(Stream bytes, string path)
+    {
         try
         {
-            RequireModest(bytes, path);
+            if (StartsWith(bytes, ZipSignature))
+            {
+                RequireSmallUnpacked(bytes, path);
+            }
+
             Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
             using IExcelDataReader book = ExcelReaderFactory.CreateReader(bytes);
-            sheets = [.. Sheets(book, path)];
+            return VisibleSheetsWithContent(book, path);
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
@@ -35,75 +83,84 @@ internal static class Workbook
                 "save it again as .xlsx, without a password, or as CSV"
             );
         }
-
-        return sheets.FindAll(sheet => Table.HasHeader(sheet.Csv, columns)) switch
-        {
-            [var only] => only.Csv,
-            [] => sheets.Select(sheet => sheet.Csv).FirstOrDefault(""),
-            var several => throw new InputException(
-                path,
-                $"the sheets {Wording.Some([.. several.Select(sheet => sheet.Name)])} could each be the one to read",
-                "hide or remove the others"
-            ),
-        };
     }
 
-    private static void RequireModest(Stream bytes, string path)
+    private static void RequireSmallUnpacked(Stream bytes, string path)
     {
-        if (bytes.ReadByte() == 'P')
+        using var zip = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true);
+        double unpackedBytes = zip.Entries.Sum(entry => (double)entry.Length);
+        if (unpackedBytes > MostBytesUnpacked)
         {
-            using var zip = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true);
-            if (zip.Entries.Sum(entry => (double)entry.Length) > MostBytesUnpacked)
-            {
-                throw new InputException(path, "the workbook unpacks to more than 1 GB", "save the sheet as CSV");
-            }
+            throw new InputException(path, "the workbook unpacks to more than 1 GB", "save the sheet as CSV");
         }
 
         bytes.Position = 0;
     }
 
-    private static IEnumerable<(string Name, string Csv)> Sheets(IExcelDataReader book, string path)
+    private static List<Sheet> VisibleSheetsWithContent(IExcelDataReader book, string path)
     {
-        for (bool more = book.ResultsCount > 0; more; more = book.NextResult())
+        var sheets = new List<Sheet>();
+        if (book.ResultsCount == 0)
         {
-            if (book.RowCount > MostRows || book.FieldCount > MostColumns)
-            {
-                throw new InputException(
-                    path,
-                    $"the sheet {Wording.Quote(book.Name)} is larger than Excel allows",
-                    "save it again"
-                );
-            }
+            return sheets;
+        }
 
-            var csv = new StringBuilder();
-            while (book.VisibleState is null or "visible" && book.Read())
+        do
+        {
+            RequireExcelsLimits(book, path);
+            bool visible = book.VisibleState is null or "visible";
+            string csv = visible ? SheetAsCsv(book) : "";
+            if (!string.IsNullOrWhiteSpace(csv))
             {
-                string[] cells = [.. Enumerable.Range(0, book.FieldCount).Select(column => Cell(book, column))];
-                csv.AppendJoin(',', cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)]).Append('\n');
+                sheets.Add(new Sheet(book.Name, csv));
             }
+        } while (book.NextResult());
 
-            if (csv.ToString() is var text && !string.IsNullOrWhiteSpace(text))
-            {
-                yield return (book.Name, text);
-            }
+        return sheets;
+    }
+
+    private static void RequireExcelsLimits(IExcelDataReader book, string path)
+    {
+        if (book.RowCount > MostRows || book.FieldCount > MostColumns)
+        {
+            throw new InputException(
+                path,
+                $"the sheet {Wording.Quote(book.Name)} is larger than Excel allows",
+                "save it again"
+            );
         }
     }
 
-    private static string Cell(IExcelDataReader book, int column) =>
-        book.GetValue(column) switch
+    private static string SheetAsCsv(IExcelDataReader book)
+    {
+        var csv = new StringBuilder();
+        while (book.Read())
+        {
+            string[] cells = [.. Enumerable.Range(0, book.FieldCount).Select(book.GetValue).Select(CellAsCsv)];
+            int lastFilled = Array.FindLastIndex(cells, cell => cell.Length > 0);
+            csv.AppendJoin(',', cells[..(lastFilled + 1)]);
+            csv.Append('\n');
+        }
+
+        return csv.ToString();
+    }
+
+    private static string CellAsCsv(object? value) =>
+        value switch
         {
             null => "",
-            string text => text.Trim() is { Length: > 0 } trimmed
-                ? $"\"{trimmed.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-                : "",
+            string text when string.IsNullOrWhiteSpace(text) => "",
+            string text => CsvWriter.Quote(text.Trim()),
             TimeSpan span => Seconds(span),
 
             // A time with no date is a duration, counted from Excel's day zero.
-            DateTime { Year: 1899 or 1904 } time => Seconds(time.TimeOfDay),
+            DateTime { Year: DayZeroYear or MacDayZeroYear } time => Seconds(time.TimeOfDay),
             DateTime time => Timestamps.Format(new DateTimeOffset(time, TimeSpan.Zero)),
-            var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };
 
     private static string Seconds(TimeSpan span) =>
         string.Create(CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.###}s");
+
+    private sealed record Sheet(string Name, string Csv);
 }
