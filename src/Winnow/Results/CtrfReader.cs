@@ -6,74 +6,160 @@ namespace Winnow.Results;
 /// <summary>The Common Test Report Format, whose durations are milliseconds.</summary>
 internal static class CtrfReader
 {
+    /// <summary>Each retry that a test claims becomes an attempt, so a higher count is cut to this.</summary>
     private const int MostRetries = 1000;
 
-    public static IEnumerable<Attempt> Read(JsonInput root)
+    /// <summary>Milliseconds since 1970, in about the year 5000. A later start counts as unknown.</summary>
+    private const double LatestStart = 1e14;
+
+    public static List<Attempt> Read(JsonInput root)
     {
+        var attempts = new List<Attempt>();
         foreach (JsonInput test in root.Required("results").Required("tests").Items)
         {
-            string id = Id(test);
-            DateTimeOffset? time = test["start"]?.Number is > 0 and < 1e14 and double start
-                ? DateTimeOffset.FromUnixTimeMilliseconds((long)start)
-                : null;
-            int retries = (int)Math.Clamp(test["retries"]?.Number ?? (test.Flag("flaky") ? 1 : 0), 0, MostRetries);
+            AddTest(test, attempts);
+        }
 
-            // Some writers list the last attempt among the retries too.
-            IEnumerable<(Outcome, double?)> earlier = test["retryAttempts"]?.Items is [_, ..] attempts
-                ? attempts
-                    .Take(retries > 0 ? retries : attempts.Count)
-                    .Select(attempt => (Status(attempt), Seconds(attempt)))
-                    .TakeWhile(attempt => attempt.Item1 != Outcome.Passed)
-                : Enumerable.Repeat((Outcome.Failed, (double?)null), retries);
-            foreach (
-                (int retry, (Outcome outcome, double? seconds)) in earlier.Append((Status(test), Seconds(test))).Index()
-            )
-            {
-                yield return new Attempt(id, outcome, seconds) { Time = time, Retry = retry };
-            }
+        return attempts;
+    }
+
+    private static void AddTest(JsonInput test, List<Attempt> attempts)
+    {
+        var id = new TestId(IdOf(test));
+        DateTimeOffset? start = StartOf(test);
+        int retries = RetriesOf(test);
+        IReadOnlyList<JsonInput> listedRetries = test["retryAttempts"]?.Items ?? [];
+        Attempt last = AttemptOf(test, id);
+
+        List<Attempt> chain =
+            listedRetries.Count > 0 ? ListedEarlierAttempts(id, listedRetries, retries) : UntimedFailures(id, retries);
+        chain.Add(last);
+        for (int retry = 0; retry < chain.Count; retry++)
+        {
+            attempts.Add(chain[retry] with { Time = start, Retry = retry });
         }
     }
 
-    private static string Id(JsonInput test)
+    /// <summary>Some writers list the last attempt among the retries too, so the count or a pass ends them.</summary>
+    private static List<Attempt> ListedEarlierAttempts(TestId id, IReadOnlyList<JsonInput> listed, int retries)
     {
-        // xUnit puts hashes in the suite.
-        if (
-            test["extra"] is { IsObject: true } extra
-            && extra["type"] is { IsText: true } type
-            && extra["method"] is { IsText: true } method
-        )
+        int count = retries > 0 ? retries : listed.Count;
+        IEnumerable<Attempt> attempts = listed.Take(count).Select(entry => AttemptOf(entry, id));
+        return [.. attempts.TakeWhile(attempt => attempt.Outcome != Outcome.Passed)];
+    }
+
+    private static List<Attempt> UntimedFailures(TestId id, int count) =>
+        [.. Enumerable.Repeat(new Attempt(id, Outcome.Failed, null), count)];
+
+    private static Attempt AttemptOf(JsonInput entry, TestId id) => new(id, OutcomeOf(entry), SecondsOf(entry));
+
+    private static string IdOf(JsonInput test)
+    {
+        if (XUnitMethodOf(test) is { } method)
+        {
+            return method;
+        }
+
+        string name = test.Required("name").Text.Trim();
+        if (name.Length == 0)
+        {
+            throw test.Error("the test has no name", "give it one");
+        }
+
+        IEnumerable<string?> containers = FileAndSuitesOf(test);
+        if (test["testId"] is { } givenId)
+        {
+            return givenId.Text;
+        }
+
+        bool isPytestNodeId = name.Contains(".py::", StringComparison.Ordinal);
+        return isPytestNodeId ? name : string.Join(" > ", containers.Append(name));
+    }
+
+    /// <summary>xUnit puts hashes in the suite, and the class and method among the extras.</summary>
+    private static string? XUnitMethodOf(JsonInput test)
+    {
+        if (test["extra"] is not { IsObject: true } extra)
+        {
+            return null;
+        }
+
+        if (extra["type"] is { IsText: true } type && extra["method"] is { IsText: true } method)
         {
             return $"{type.Text}.{method.Text}";
         }
 
-        string name = test.Required("name").Text.Trim() is { Length: > 0 } given
-            ? given
-            : throw test.Error("the test has no name", "give it one");
-        IEnumerable<string?> places =
-        [
-            test["filePath"]?.Text,
-            .. test["suite"] is { IsList: true } ? test.Texts("suite") : new[] { test["suite"]?.Text },
-        ];
-        return test["testId"]?.Text
-            ?? (
-                name.Contains(".py::", StringComparison.Ordinal)
-                    ? name
-                    : string.Join(" > ", places.Where(place => !string.IsNullOrEmpty(place)).Distinct().Append(name))
-            );
+        return null;
     }
 
-    private static Outcome Status(JsonInput test) =>
-        test.Required("status").Text.ToLowerInvariant() switch
+    /// <summary>From the outermost on, without blanks and repeats. The suite is one name or a list of them.</summary>
+    private static IEnumerable<string?> FileAndSuitesOf(JsonInput test)
+    {
+        List<string?> names = [test["filePath"]?.Text];
+        if (test["suite"] is { IsList: true })
+        {
+            names.AddRange(test.Texts("suite"));
+        }
+        else
+        {
+            names.Add(test["suite"]?.Text);
+        }
+
+        return names.Where(name => !string.IsNullOrEmpty(name)).Distinct();
+    }
+
+    private static DateTimeOffset? StartOf(JsonInput test)
+    {
+        double milliseconds = test["start"]?.Number ?? 0;
+        if (milliseconds is not (> 0 and < LatestStart))
+        {
+            return null;
+        }
+
+        return DateTimeOffset.FromUnixTimeMilliseconds((long)milliseconds);
+    }
+
+    /// <summary>A flaky test that gives no count is taken to have had one retry.</summary>
+    private static int RetriesOf(JsonInput test)
+    {
+        if (test["retries"] is { } retries)
+        {
+            return (int)Math.Clamp(retries.Number, 0, MostRetries);
+        }
+
+        return test.Flag("flaky") ? 1 : 0;
+    }
+
+    private static Outcome OutcomeOf(JsonInput entry)
+    {
+        JsonInput status = entry.Required("status");
+        string word = status.Text.ToLowerInvariant();
+        return word switch
         {
             "passed" => Outcome.Passed,
             "failed" => Outcome.Failed,
             "skipped" or "pending" or "other" => Outcome.Skipped,
-            var other => throw test.Required("status")
-                .Error($"{Wording.Quote(other)} is not a status", "write passed, failed, skipped, pending or other"),
+            _ => throw status.Error(
+                $"{Wording.Quote(word)} is not a status",
+                "write passed, failed, skipped, pending or other"
+            ),
         };
+    }
 
-    private static double? Seconds(JsonInput test) =>
-        test["duration"]?.Number / 1000 is not (>= 0 and double seconds) ? null
-        : seconds <= Durations.MaxSeconds ? seconds
-        : throw test.Required("duration").Error("this is not a duration", "give milliseconds");
+    /// <summary>A negative duration counts as unknown.</summary>
+    private static double? SecondsOf(JsonInput entry)
+    {
+        if (entry["duration"] is not { } duration)
+        {
+            return null;
+        }
+
+        double seconds = duration.Number / TimeSpan.MillisecondsPerSecond;
+        if (seconds > Durations.MaxSeconds)
+        {
+            throw duration.Error("this is not a duration", "give milliseconds");
+        }
+
+        return seconds >= 0 ? seconds : null;
+    }
 }

@@ -14,72 +14,94 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
 {
     public const string Formats = "JUnit, TRX, NUnit, xUnit, Robot, CTRF or go test -json reports";
 
-    /// <summary>Whether a file that is not XML starts as a report does, so that other JSON in a folder can be passed over unread.</summary>
-    public static bool LooksLikeJsonReport(string path) =>
-        TextFile.Head(path) is var head
-        && (
-            head.Contains("\"Action\":", StringComparison.Ordinal)
-            || head.Contains("\"CTRF\"", StringComparison.Ordinal)
-            || (
-                head.Contains("\"results\"", StringComparison.Ordinal)
-                && head.Contains("\"tool\"", StringComparison.Ordinal)
-            )
-        );
+    /// <summary>
+    /// Whether a file that is not XML starts as a report does, so that other JSON in a folder can be passed over
+    /// unread.
+    /// </summary>
+    public static bool LooksLikeJsonReport(string path)
+    {
+        string head = TextFile.Head(path);
+        bool Holds(string text) => head.Contains(text, StringComparison.Ordinal);
 
-    /// <summary>Reads a report, whose format is told by its content. Null for well-formed XML of another kind.</summary>
+        bool go = Holds("\"Action\":");
+        bool ctrf = Holds("\"CTRF\"") || (Holds("\"results\"") && Holds("\"tool\""));
+        return go || ctrf;
+    }
+
+    /// <summary>
+    /// Reads a report, whose format is told by its content. Null for well-formed XML of another kind.
+    /// </summary>
     public static Report? Read(string path, Action<string> warn)
     {
         using Stream bytes = TextFile.OpenBytes(path);
         string hash = Convert.ToHexStringLower(SHA256.HashData(bytes));
         bytes.Position = 0;
+
         using StreamReader text = TextFile.Decode(bytes, path, warn);
-        int skippedLines = 0;
-        while (text.Peek() is ' ' or '\t' or '\r' or '\n' or '\uFEFF')
+        List<Attempt>? attempts = ReadAttempts(text, path, message => warn($"{path}: {message}"));
+        if (attempts is null)
         {
-            skippedLines += text.Read() == '\n' ? 1 : 0;
+            return null;
         }
 
-        void Warn(string message) => warn($"{path}: {message}");
-        if (text.Peek() != '<')
+        NumberParts(attempts);
+        return new Report(path, hash, attempts);
+    }
+
+    private static List<Attempt>? ReadAttempts(StreamReader text, string path, Action<string> warn)
+    {
+        int skippedLines = SkipLeadingSpace(text);
+        int first = text.Peek();
+        if (first < 0)
         {
-            return text.Peek() < 0
-                ? throw new InputException(
-                    path,
-                    1,
-                    "the report is empty",
-                    "the run that wrote it was probably cut short, so run it again"
-                )
-                : new Report(
-                    path,
-                    hash,
-                    NumberParts([.. ReadJson(new string('\n', skippedLines) + TextFile.ToEnd(text, path), path, Warn)])
-                );
+            throw new InputException(
+                path,
+                1,
+                "the report is empty",
+                "the run that wrote it was probably cut short, so run it again"
+            );
         }
 
+        return first == '<' ? ReadXml(text, path, skippedLines, warn) : ReadJson(text, path, skippedLines, warn);
+    }
+
+    /// <summary>XML allows nothing before its declaration. Gives how many lines were skipped.</summary>
+    private static int SkipLeadingSpace(StreamReader text)
+    {
+        int lines = 0;
+        while (text.Peek() is ' ' or '\t' or '\r' or '\n' or TextFile.ByteOrderMark)
+        {
+            int skipped = text.Read();
+            if (skipped == '\n')
+            {
+                lines++;
+            }
+        }
+
+        return lines;
+    }
+
+    private static List<Attempt>? ReadXml(StreamReader text, string path, int skippedLines, Action<string> warn)
+    {
         try
         {
             using var xml = new ReportXml(text, path);
             xml.Next();
-            IEnumerable<Attempt>? attempts = xml.Name switch
+            return xml.Name switch
             {
                 "testsuites" or "testsuite" => JUnitReader.Read(xml),
-                "TestRun" => TrxReader.Read(xml, Warn),
+                "TestRun" => TrxReader.Read(xml, warn),
                 "test-run" or "test-results" or "test-suite" => NUnitReader.Read(xml),
                 "robot" => RobotReader.Read(xml),
-                "assemblies" => XUnitReader.Read(xml, Warn),
-                "assembly" when (xml["total"] ?? xml["test-framework"] ?? xml["run-date"]) is not null =>
-                    XUnitReader.Read(xml, Warn),
+                "assemblies" => XUnitReader.Read(xml, warn),
+                "assembly" when XUnitReader.IsTestAssembly(xml) => XUnitReader.Read(xml, warn),
                 _ => null,
             };
-            return attempts is null ? null : new Report(path, hash, NumberParts([.. attempts]));
         }
         catch (XmlException error)
         {
-            string cause = error.Message.Replace(
-                $" Line {error.LineNumber}, position {error.LinePosition}.",
-                "",
-                StringComparison.Ordinal
-            );
+            string position = $" Line {error.LineNumber}, position {error.LinePosition}.";
+            string cause = error.Message.Replace(position, "", StringComparison.Ordinal);
             throw new InputException(
                 path,
                 skippedLines + Math.Max(1, error.LineNumber),
@@ -89,29 +111,40 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
         }
     }
 
-    private static IEnumerable<Attempt> ReadJson(string text, string path, Action<string> warn) =>
-        GoEvent.IsStream(text) ? GoEvent.Read(new StringReader(text), path, warn)
-        : text.AsSpan().TrimStart() is ['{', ..]
-        && JsonInput.Parse(text, path) is var json
-        && json["results"] is not null
-            ? CtrfReader.Read(json)
-        : throw new InputException(
-            path,
-            1 + text.TakeWhile(c => c == '\n').Count(),
-            "this is not a test report",
-            $"give {Formats}"
-        );
-
-    private static List<Attempt> NumberParts(List<Attempt> attempts)
+    private static List<Attempt> ReadJson(StreamReader reader, string path, int skippedLines, Action<string> warn)
     {
-        var parts = new Dictionary<string, int>(attempts.Count);
-        foreach (ref Attempt attempt in CollectionsMarshal.AsSpan(attempts))
+        // The skipped lines are put back, so that errors name the right line.
+        string text = new string('\n', skippedLines) + TextFile.ToEnd(reader, path);
+        if (GoReader.IsStream(text))
         {
-            ref int seen = ref CollectionsMarshal.GetValueRefOrAddDefault(parts, attempt.Test, out _);
-            seen += attempt.Retry == 0 ? 1 : 0;
-            attempt = attempt with { Part = seen - 1 };
+            return GoReader.Read(new StringReader(text), path, warn);
         }
 
-        return attempts;
+        if (text.AsSpan().TrimStart().StartsWith('{'))
+        {
+            JsonInput root = JsonInput.Parse(text, path);
+            if (root["results"] is not null)
+            {
+                return CtrfReader.Read(root);
+            }
+        }
+
+        throw new InputException(path, skippedLines + 1, "this is not a test report", $"give {Formats}");
+    }
+
+    /// <summary>Each first attempt under an id begins a new part, to which the retries after it belong.</summary>
+    private static void NumberParts(List<Attempt> attempts)
+    {
+        var partsByTest = new Dictionary<TestId, int>(attempts.Count);
+        foreach (ref Attempt attempt in CollectionsMarshal.AsSpan(attempts))
+        {
+            ref int parts = ref CollectionsMarshal.GetValueRefOrAddDefault(partsByTest, attempt.Test, out _);
+            if (attempt.Retry == 0)
+            {
+                parts++;
+            }
+
+            attempt = attempt with { Part = parts - 1 };
+        }
     }
 }

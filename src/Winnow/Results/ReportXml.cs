@@ -6,6 +6,7 @@ namespace Winnow.Results;
 /// <summary>A forward-only walk over a report's elements, with errors that name the line.</summary>
 internal sealed class ReportXml(TextReader text, string path) : IDisposable
 {
+    /// <summary>Deeper nesting is refused, because a reader that recurses would run out of stack.</summary>
     private const int MostDepth = 1000;
 
     // With the DTD ignored no entity is ever declared, so none can be expanded or fetched.
@@ -27,8 +28,18 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
     public int Depth => _xml.Depth;
 
     /// <summary>An attribute of the current element; null if absent or blank.</summary>
-    public string? this[string attribute] =>
-        _xml.GetAttribute(attribute) is { } value && !string.IsNullOrWhiteSpace(value) ? value : null;
+    public string? this[string attribute]
+    {
+        get
+        {
+            string? value = _xml.GetAttribute(attribute);
+            return string.IsNullOrWhiteSpace(value) ? null : value;
+        }
+    }
+
+    /// <summary>Whether an attribute of the current element has this value, in any case.</summary>
+    public bool Has(string attribute, string value) =>
+        value.Equals(this[attribute], StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Moves to the next element, and is false at the end of a well-formed document.</summary>
     public bool Next()
@@ -37,14 +48,17 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
         {
             if (_xml.NodeType == XmlNodeType.Element)
             {
-                return Shallow();
+                RequireShallow();
+                return true;
             }
         }
 
         return false;
     }
 
-    /// <summary>Moves to the next direct child of the element that was entered at this depth, and is false at its end.</summary>
+    /// <summary>
+    /// Moves to the next direct child of the element that was entered at this depth, and is false at its end.
+    /// </summary>
     public bool NextChild(int parentDepth)
     {
         if (Depth == parentDepth && _xml.IsEmptyElement)
@@ -56,7 +70,8 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
         {
             if (_xml.NodeType == XmlNodeType.Element && Depth == parentDepth + 1)
             {
-                return Shallow();
+                RequireShallow();
+                return true;
             }
         }
 
@@ -66,49 +81,71 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
     /// <summary>An attribute in seconds. A negative time, which a clock change can cause, counts as unknown.</summary>
     public double? Seconds(string attribute)
     {
-        if (this[attribute] is not { } value || value is "NaN" or "undefined" or "null")
+        string? value = this[attribute];
+        if (value is null or "NaN" or "undefined" or "null")
         {
             return null;
         }
 
-        return
-            (Numbers.TryParse(value, out double seconds) || Durations.TryParse(value, out seconds))
-            && seconds <= Durations.MaxSeconds
-            ? seconds >= 0
-                ? seconds
-                : null
-            : throw Error($"{attribute}={Wording.Quote(value)} is not a duration", "give seconds, such as 1.5");
+        bool readable = Numbers.TryParse(value, out double seconds) || Durations.TryParse(value, out seconds);
+        if (!readable || seconds > Durations.MaxSeconds)
+        {
+            throw Error($"{attribute}={Wording.Quote(value)} is not a duration", "give seconds, such as 1.5");
+        }
+
+        return seconds >= 0 ? seconds : null;
     }
 
     public InputException Error(string cause, string remedy) =>
         new(path, ((IXmlLineInfo)_xml).LineNumber, cause, remedy);
 
-    public InputException Unknown(string attribute, params string[] choices) =>
-        Error(
-            $"{attribute}={Wording.Quote(this[attribute])} is not a known outcome",
-            Wording.Suggest(this[attribute] ?? "", choices)
-        );
+    /// <summary>The error for an attribute that names no known outcome.</summary>
+    public InputException Unknown(string attribute, params string[] choices)
+    {
+        string value = this[attribute] ?? "";
+        return Error($"{attribute}={Wording.Quote(value)} is not a known outcome", Wording.Suggest(value, choices));
+    }
 
     public void Dispose() => _xml.Dispose();
 
-    private bool Shallow() =>
-        Depth <= MostDepth
-            ? true
-            : throw Error($"elements nest more than {MostDepth} deep", "check that this is a test report");
+    private void RequireShallow()
+    {
+        if (Depth > MostDepth)
+        {
+            throw Error($"elements nest more than {MostDepth} deep", "check that this is a test report");
+        }
+    }
 
     /// <summary>Runners copy terminal escape codes into reports, though XML forbids them.</summary>
     private sealed class ControlFilter(TextReader inner) : TextReader
     {
+        private const char LastControlCharacter = '\x1f';
+        private const char ReplacementCharacter = '\uFFFD';
+
         public override int Read(char[] buffer, int index, int count)
         {
             int read = inner.Read(buffer, index, count);
-            Span<char> rest = buffer.AsSpan(index, read);
-            for (int at; (at = rest.IndexOfAnyInRange('\0', '\x1f')) >= 0; rest = rest[(at + 1)..])
-            {
-                rest[at] = rest[at] is '\t' or '\n' or '\r' ? rest[at] : '\uFFFD';
-            }
-
+            ReplaceForbidden(buffer.AsSpan(index, read));
             return read;
+        }
+
+        private static void ReplaceForbidden(Span<char> rest)
+        {
+            while (true)
+            {
+                int control = rest.IndexOfAnyInRange('\0', LastControlCharacter);
+                if (control < 0)
+                {
+                    return;
+                }
+
+                if (rest[control] is not ('\t' or '\n' or '\r'))
+                {
+                    rest[control] = ReplacementCharacter;
+                }
+
+                rest = rest[(control + 1)..];
+            }
         }
     }
 }

@@ -4,110 +4,132 @@ using Winnow.Text;
 
 namespace Winnow.Results;
 
-/// <summary>Robot Framework's output.xml, from before and after version 7.</summary>
-internal static class RobotReader
+/// <summary>
+/// Robot Framework's output.xml, from before and after version 7. A test's id is its name after those of the suites
+/// around it, joined by dots.
+/// </summary>
+internal sealed class RobotReader(ReportXml xml)
 {
-    public static IEnumerable<Attempt> Read(ReportXml xml)
+    /// <summary>How times are written before version 7.</summary>
+    private const string OldTimeFormat = "yyyyMMdd HH:mm:ss.fff";
+
+    private readonly List<Attempt> _attempts = [];
+
+    public static List<Attempt> Read(ReportXml xml) => new RobotReader(xml).ReadAll();
+
+    private List<Attempt> ReadAll()
     {
-        var attempts = new List<Attempt>();
-        for (int depth = xml.Depth; xml.NextChild(depth); )
+        int depth = xml.Depth;
+        while (xml.NextChild(depth))
         {
             if (xml.Name == "suite")
             {
-                ReadSuite(xml, "", attempts);
+                ReadSuite(parentPrefix: "");
             }
         }
 
-        return attempts;
+        return _attempts;
     }
 
-    private static void ReadSuite(ReportXml xml, string parent, List<Attempt> attempts)
+    private void ReadSuite(string parentPrefix)
     {
-        (string name, int first) = ($"{parent}{xml["name"]}.", attempts.Count);
-        for (int depth = xml.Depth; xml.NextChild(depth); )
+        string prefix = $"{parentPrefix}{xml["name"]}.";
+        int firstAttempt = _attempts.Count;
+        int depth = xml.Depth;
+        while (xml.NextChild(depth))
         {
-            if (xml.Name == "suite")
+            switch (xml.Name)
             {
-                ReadSuite(xml, name, attempts);
-            }
-            else if (xml.Name == "test")
-            {
-                string id = name + xml["name"];
-                attempts.Add(
-                    ReadStatus(xml, id)
-                        ?? throw xml.Error(
-                            $"the test {Wording.Quote(id)} has no status",
-                            "have Robot write the file again"
-                        )
-                );
-            }
-            else if (
-                xml.Name == "kw"
-                && "teardown".Equals(xml["type"], StringComparison.OrdinalIgnoreCase)
-                && ReadStatus(xml, "") is { Outcome: Outcome.Failed }
-            )
-            {
-                // The suite's tests were written before its teardown failed them.
-                for (int test = first; test < attempts.Count; test++)
-                {
-                    attempts[test] =
-                        attempts[test].Outcome == Outcome.Passed
-                            ? attempts[test] with
-                            {
-                                Outcome = Outcome.Failed,
-                            }
-                            : attempts[test];
-                }
+                case "suite":
+                    ReadSuite(prefix);
+                    break;
+                case "test":
+                    ReadTest(prefix);
+                    break;
+                case "kw" when xml.Has("type", "teardown"):
+                    ReadSuiteTeardown(firstAttempt);
+                    break;
             }
         }
     }
 
-    /// <summary>The element's own status, not that of a keyword in it.</summary>
-    private static Attempt? ReadStatus(ReportXml xml, string id)
+    private void ReadTest(string prefix)
     {
-        Attempt? found = null;
-        for (int depth = xml.Depth; xml.NextChild(depth); )
+        var id = new TestId(prefix + xml["name"]);
+        if (ReadOwnStatus() is not { } status)
+        {
+            throw xml.Error($"the test {id.Quoted} has no status", "have Robot write the file again");
+        }
+
+        _attempts.Add(new Attempt(id, status.Outcome, status.Seconds) { Time = status.Start });
+    }
+
+    /// <summary>A teardown that fails also fails the suite's tests, which were written before it.</summary>
+    private void ReadSuiteTeardown(int firstAttempt)
+    {
+        Status? teardown = ReadOwnStatus();
+        if (teardown?.Outcome != Outcome.Failed)
+        {
+            return;
+        }
+
+        for (int i = firstAttempt; i < _attempts.Count; i++)
+        {
+            if (_attempts[i].Outcome == Outcome.Passed)
+            {
+                _attempts[i] = _attempts[i] with { Outcome = Outcome.Failed };
+            }
+        }
+    }
+
+    /// <summary>Reads to the element's end, and gives its own status, not that of a keyword in it.</summary>
+    private Status? ReadOwnStatus()
+    {
+        Status? status = null;
+        int depth = xml.Depth;
+        while (xml.NextChild(depth))
         {
             if (xml.Name == "status")
             {
-                DateTimeOffset? start = Timestamps.Parse(xml["start"]) ?? OldTime(xml["starttime"]);
-                Outcome outcome = xml["status"] switch
-                {
-                    "PASS" => Outcome.Passed,
-                    "FAIL" => Outcome.Failed,
-                    "SKIP" or "NOT RUN" or "NOT_RUN" => Outcome.Skipped,
-                    _ => throw xml.Unknown("status", "PASS", "FAIL", "SKIP"),
-                };
-                found = new Attempt(
-                    id,
-                    outcome,
-                    xml.Seconds("elapsed")
-                        ?? (
-                            (OldTime(xml["endtime"]) - start)?.TotalSeconds
-                                is >= 0
-                                    and <= Durations.MaxSeconds
-                                    and double seconds
-                                ? seconds
-                                : null
-                        )
-                )
-                {
-                    Time = start,
-                };
+                status = ReadStatus();
             }
         }
 
-        return found;
+        return status;
     }
 
-    private static DateTimeOffset? OldTime(string? text) =>
-        DateTimeOffset.TryParseExact(
-            text,
-            "yyyyMMdd HH:mm:ss.fff",
+    private Status ReadStatus()
+    {
+        Outcome outcome = xml["status"] switch
+        {
+            "PASS" => Outcome.Passed,
+            "FAIL" => Outcome.Failed,
+            "SKIP" or "NOT RUN" or "NOT_RUN" => Outcome.Skipped,
+            _ => throw xml.Unknown("status", "PASS", "FAIL", "SKIP"),
+        };
+        DateTimeOffset? start = Timestamps.Parse(xml["start"]) ?? OldTime("starttime");
+        double? seconds = xml.Seconds("elapsed") ?? SecondsToOldEndTime(start);
+        return new Status(outcome, seconds, start);
+    }
+
+    private double? SecondsToOldEndTime(DateTimeOffset? start)
+    {
+        TimeSpan? elapsed = OldTime("endtime") - start;
+        double? seconds = elapsed?.TotalSeconds;
+        return seconds is >= 0 and <= Durations.MaxSeconds ? seconds : null;
+    }
+
+    private DateTimeOffset? OldTime(string attribute)
+    {
+        bool valid = DateTimeOffset.TryParseExact(
+            xml[attribute],
+            OldTimeFormat,
             CultureInfo.InvariantCulture,
             DateTimeStyles.AssumeUniversal,
             out DateTimeOffset time
-        )
-            ? time
-            : null;
+        );
+        return valid ? time : null;
+    }
+
+    private readonly record struct Status(Outcome Outcome, double? Seconds, DateTimeOffset? Start);
 }

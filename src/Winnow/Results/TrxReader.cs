@@ -4,67 +4,86 @@ using Winnow.Text;
 
 namespace Winnow.Results;
 
-/// <summary>TRX, from VSTest and Microsoft.Testing.Platform. Ids are fully qualified names, as the dotnet runner lists them.</summary>
-internal static class TrxReader
+/// <summary>
+/// TRX, from VSTest and Microsoft.Testing.Platform. Ids are fully qualified names, as the dotnet runner lists them.
+/// Results usually come before the definitions that name them, so the two are joined at the end.
+/// </summary>
+internal sealed class TrxReader(ReportXml xml, Action<string> warn)
 {
-    public static IEnumerable<Attempt> Read(ReportXml xml, Action<string> warn)
+    private readonly List<Result> _results = [];
+    private readonly Dictionary<string, Method> _methodsByDefinition = [];
+    private int _lastResultDepth = int.MaxValue;
+
+    /// <summary>The id of the latest test definition.</summary>
+    private string? _definition;
+    private string? _runOutcome;
+
+    public static List<Attempt> Read(ReportXml xml, Action<string> warn) => new TrxReader(xml, warn).ReadAll();
+
+    /// <summary>
+    /// Old MSTest appends the assembly's name. A comma inside brackets belongs to an NUnit fixture's arguments.
+    /// </summary>
+    private static string? WithoutAssembly(string? className)
     {
-        // Results usually come before the definitions that name them.
-        var results = new List<(string? TestId, Attempt Attempt)>();
-        var methods = new Dictionary<string, Method>();
-        int lastDepth = int.MaxValue;
-        string? definition = null;
-        string? runOutcome = null;
+        if (className is null)
+        {
+            return null;
+        }
+
+        int mark = className.IndexOfAny([',', '(', '<', '[']);
+        bool assemblyFollows = mark >= 0 && className[mark] == ',';
+        return assemblyFollows ? className[..mark] : className;
+    }
+
+    private List<Attempt> ReadAll()
+    {
         while (xml.Next())
         {
             switch (xml.Name)
             {
                 case "UnitTestResult" or "WebTestResult" or "TestResultAggregation":
-                    if (xml.Depth > lastDepth)
-                    {
-                        // Older MSTest wraps data rows in a result that only sums them up.
-                        results.RemoveAt(results.Count - 1);
-                    }
-
-                    lastDepth = xml.Depth;
-                    results.Add((xml["testId"], Result(xml)));
+                    ReadResult();
                     break;
                 case "UnitTest":
-                    definition = xml["id"];
+                    _definition = xml["id"];
                     break;
-                case "TestMethod" when definition is not null && xml["name"] is { } name:
-                    bool namedByRow =
-                        xml["adapterTypeName"]?.Contains("NUnitExtension", StringComparison.OrdinalIgnoreCase) == true;
-                    methods[definition] = new Method(ClassName(xml["className"]), name, namedByRow);
+                case "TestMethod":
+                    ReadMethod();
                     break;
                 case "ResultSummary":
-                    runOutcome = xml["outcome"];
+                    _runOutcome = xml["outcome"];
                     break;
             }
         }
 
-        if (
-            runOutcome is "Failed" or "Aborted" or "Error" or "Timeout"
-            && results.TrueForAll(result => result.Attempt.Outcome != Outcome.Failed)
-        )
-        {
-            warn($"the run ended as {runOutcome} though no test failed, so results may be missing");
-        }
-
-        foreach ((string? testId, Attempt attempt) in results)
-        {
-            yield return testId is not null && methods.TryGetValue(testId, out Method? method)
-                ? attempt with
-                {
-                    Test = method.Id(attempt.Test),
-                }
-                : attempt;
-        }
+        WarnOfUnexplainedFailure();
+        return _results.ConvertAll(ToAttempt);
     }
 
-    private static Attempt Result(ReportXml xml)
+    private void ReadResult()
     {
-        Outcome outcome = xml["outcome"]?.ToLowerInvariant() switch
+        // Older MSTest wraps data rows in a result that only sums them up.
+        bool insideLastResult = xml.Depth > _lastResultDepth;
+        if (insideLastResult)
+        {
+            _results.RemoveAt(_results.Count - 1);
+        }
+
+        _lastResultDepth = xml.Depth;
+        string? definition = xml["testId"];
+        var result = new Result(
+            Definition: definition,
+            DisplayName: xml["testName"] ?? definition ?? "(unnamed)",
+            Outcome: ReadOutcome(),
+            Seconds: ReadSeconds(),
+            Computer: xml["computerName"],
+            Start: Timestamps.Parse(xml["startTime"])
+        );
+        _results.Add(result);
+    }
+
+    private Outcome ReadOutcome() =>
+        xml["outcome"]?.ToLowerInvariant() switch
         {
             "passed" or "passedbutrunaborted" or "completed" or "warning" => Outcome.Passed,
 
@@ -74,32 +93,88 @@ internal static class TrxReader
                 Outcome.Skipped,
             _ => throw xml.Unknown("outcome", "Passed", "Failed", "NotExecuted"),
         };
-        double? duration =
-            xml["duration"] is not { } text ? null
-            : text.Contains(':')
-            && TimeSpan.TryParse(text, CultureInfo.InvariantCulture, out TimeSpan span)
-            && span.TotalSeconds <= Durations.MaxSeconds
-                ? Math.Max(0, span.TotalSeconds)
-            : throw xml.Error($"duration={Wording.Quote(text)} is not a duration", "write it as hh:mm:ss.fff");
-        return new Attempt(xml["testName"] ?? xml["testId"] ?? "(unnamed)", outcome, duration)
+
+    private double? ReadSeconds()
+    {
+        if (xml["duration"] is not { } text)
         {
-            Agent = xml["computerName"],
-            Time = Timestamps.Parse(xml["startTime"]),
-        };
+            return null;
+        }
+
+        // Without a colon, a number would be read as days.
+        bool readable = TimeSpan.TryParse(text, CultureInfo.InvariantCulture, out TimeSpan span) && text.Contains(':');
+        if (!readable || span.TotalSeconds > Durations.MaxSeconds)
+        {
+            throw xml.Error($"duration={Wording.Quote(text)} is not a duration", "write it as hh:mm:ss.fff");
+        }
+
+        return Math.Max(0, span.TotalSeconds);
     }
 
-    // Old MSTest appends the assembly's name. A comma inside brackets belongs to an NUnit fixture's arguments.
-    private static string? ClassName(string? name) =>
-        name is not null && name.IndexOfAny([',', '(', '<', '[']) is >= 0 and int at && name[at] == ','
-            ? name[..at]
-            : name;
+    private void ReadMethod()
+    {
+        if (_definition is null || xml["name"] is not { } name)
+        {
+            return;
+        }
 
+        string adapter = xml["adapterTypeName"] ?? "";
+        bool namedByRow = adapter.Contains("NUnitExtension", StringComparison.OrdinalIgnoreCase);
+        _methodsByDefinition[_definition] = new Method(WithoutAssembly(xml["className"]), name, namedByRow);
+    }
+
+    private void WarnOfUnexplainedFailure()
+    {
+        bool runFailed = _runOutcome is "Failed" or "Aborted" or "Error" or "Timeout";
+        if (runFailed && !_results.Exists(result => result.Outcome == Outcome.Failed))
+        {
+            warn($"the run ended as {_runOutcome} though no test failed, so results may be missing");
+        }
+    }
+
+    private Attempt ToAttempt(Result result) =>
+        new(new TestId(IdOf(result)), result.Outcome, result.Seconds) { Agent = result.Computer, Time = result.Start };
+
+    private string IdOf(Result result)
+    {
+        if (result.Definition is not null && _methodsByDefinition.TryGetValue(result.Definition, out Method? method))
+        {
+            return method.Id(result.DisplayName);
+        }
+
+        return result.DisplayName;
+    }
+
+    private readonly record struct Result(
+        string? Definition,
+        string DisplayName,
+        Outcome Outcome,
+        double? Seconds,
+        string? Computer,
+        DateTimeOffset? Start
+    );
+
+    /// <param name="Class">The class's full name, if the report gives one.</param>
+    /// <param name="Name">The method's name, which some adapters qualify with the class.</param>
+    /// <param name="NamedByRow">Whether each data row is a test with an id of its own.</param>
     private sealed record Method(string? Class, string Name, bool NamedByRow)
     {
-        public string Id(string displayName) =>
-            Class is null ? Name
-            : NamedByRow ? NUnitReader.FullName(Class, displayName)
-            : Name.StartsWith(Class + ".", StringComparison.Ordinal) ? Name.Split('(', '<')[0]
-            : $"{Class}.{Name}";
+        public string Id(string displayName)
+        {
+            if (Class is null)
+            {
+                return Name;
+            }
+
+            if (NamedByRow)
+            {
+                return NUnitReader.FullName(Class, displayName);
+            }
+
+            bool qualified = Name.StartsWith(Class + ".", StringComparison.Ordinal);
+            return qualified ? WithoutArguments(Name) : $"{Class}.{Name}";
+        }
+
+        private static string WithoutArguments(string name) => name.Split('(', '<')[0];
     }
 }

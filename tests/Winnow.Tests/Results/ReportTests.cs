@@ -1,16 +1,18 @@
 using System.Text;
 using Winnow.Model;
 using Winnow.Results;
-using Winnow.Text;
 
 namespace Winnow.Tests.Results;
 
+/// <summary>JUnit, TRX, NUnit and xUnit XML. Each sample holds the same three results.</summary>
 public sealed class ReportTests : IDisposable
 {
     private const string JUnit = """
         <testsuites><testsuite name="s" hostname="rig" timestamp="2026-01-02T03:04:05" tests="99">
           <testcase classname="C" name="pässes" time="1.5"/>
-          <testsuite name="inner"><testcase classname="C" name="fails" time="0,25"><failure>x</failure></testcase></testsuite>
+          <testsuite name="inner">
+            <testcase classname="C" name="fails" time="0,25"><failure>x</failure></testcase>
+          </testsuite>
           <testcase classname="C" name="skips" status="notrun"/>
         </testsuite></testsuites>
         """;
@@ -63,31 +65,26 @@ public sealed class ReportTests : IDisposable
     [MemberData(nameof(Formats))]
     public void Every_format_is_told_by_its_content_in_any_encoding(string format)
     {
-        foreach (
-            Encoding encoding in new[]
-            {
-                new UTF8Encoding(false),
-                Encoding.UTF8,
-                Encoding.Unicode,
-                new UnicodeEncoding(true, false),
-            }
-        )
+        string content = "\n<?xml version=\"1.0\" encoding=\"utf-8\"?>" + Sample(format);
+        Encoding[] encodings =
+        [
+            new UTF8Encoding(encoderShouldEmitUTF8Identifier: false),
+            Encoding.UTF8,
+            Encoding.Unicode,
+            new UnicodeEncoding(bigEndian: true, byteOrderMark: false),
+        ];
+        (string, Outcome, double?)[] expected =
+        [
+            ("C.pässes", Outcome.Passed, 1.5),
+            ("C.fails", Outcome.Failed, 0.25),
+            ("C.skips", Outcome.Skipped, null),
+        ];
+
+        foreach (Encoding encoding in encodings)
         {
-            File.WriteAllText(
-                _box["report.txt"],
-                "\n<?xml version=\"1.0\" encoding=\"utf-8\"?>" + Sample(format),
-                encoding
-            );
-            Assert.Equal(
-                [
-                    ("C.pässes", Outcome.Passed, 1.5),
-                    ("C.fails", Outcome.Failed, 0.25),
-                    ("C.skips", Outcome.Skipped, null),
-                ],
-                Report
-                    .Read(_box["report.txt"], Assert.Fail)!
-                    .Attempts.Select(attempt => (attempt.Test, attempt.Outcome, attempt.Duration))
-            );
+            File.WriteAllText(_box["report.txt"], content, encoding);
+            List<Attempt> attempts = Report.Read(_box["report.txt"], Assert.Fail)!.Attempts;
+            Assert.Equal(expected, attempts.Select(attempt => (attempt.Test.Text, attempt.Outcome, attempt.Duration)));
         }
     }
 
@@ -98,7 +95,8 @@ public sealed class ReportTests : IDisposable
         string whole = Sample(format);
         for (int length = 0; length < whole.Length; length += 7)
         {
-            Assert.Matches(@"report\.xml:\d+: ", Assert.Throws<InputException>(() => Read(whole[..length])).Message);
+            InputException error = Assert.Throws<InputException>(() => Read(whole[..length]));
+            Assert.Matches(@"report\.xml:\d+: ", error.Message);
         }
     }
 
@@ -111,7 +109,9 @@ public sealed class ReportTests : IDisposable
     public void A_suite_gives_its_cases_their_host_and_time()
     {
         Attempt nested = Read(JUnit)[1];
-        Assert.Equal(("rig", new DateTimeOffset(2026, 1, 2, 3, 4, 5, TimeSpan.Zero)), (nested.Agent, nested.Time));
+
+        Assert.Equal("rig", nested.Agent);
+        Assert.Equal(new DateTimeOffset(2026, 1, 2, 3, 4, 5, TimeSpan.Zero), nested.Time);
     }
 
     [Theory]
@@ -128,29 +128,42 @@ public sealed class ReportTests : IDisposable
     {
         List<Attempt> attempts = Read($"<testsuite>{cases}</testsuite>");
         Tally tally = default;
-        attempts.ForEach(attempt => tally.Add(attempt));
-        Assert.Equal((rows, verdict), (attempts.Count, tally.Verdict.ToString()));
+        foreach (Attempt attempt in attempts)
+        {
+            tally.Add(attempt);
+        }
+
+        Assert.Equal(rows, attempts.Count);
+        Assert.Equal(verdict, tally.Verdict.ToString());
     }
 
     [Theory]
     [InlineData("2.5", 1.078)]
     [InlineData("1,100.5", 1078)]
-    public void The_suites_time_settles_an_ambiguous_comma(string suiteTime, double seconds) =>
-        Assert.Equal(
-            seconds,
-            Read($"""<testsuite time="{suiteTime}"><testcase name="t" time="1,078"/></testsuite>""")[0].Duration
-        );
+    public void The_suites_time_settles_an_ambiguous_comma(string suiteTime, double seconds)
+    {
+        string xml = $"""<testsuite time="{suiteTime}"><testcase name="t" time="1,078"/></testsuite>""";
+
+        Assert.Equal(seconds, Read(xml)[0].Duration);
+    }
 
     [Fact]
     public void An_external_entity_is_never_read()
     {
         string secret = new Uri(_box.Write("secret.txt", "hidden")).AbsoluteUri;
-        InputException error = Assert.Throws<InputException>(() =>
-            Read(
-                $"""<!DOCTYPE t [<!ENTITY x SYSTEM "{secret}">]><testsuite><testcase name="t">&x;</testcase></testsuite>"""
-            )
-        );
+        string doctype = $"""<!DOCTYPE t [<!ENTITY x SYSTEM "{secret}">]>""";
+        string xml = $"""{doctype}<testsuite><testcase name="t">&x;</testcase></testsuite>""";
+
+        InputException error = Assert.Throws<InputException>(() => Read(xml));
+
         Assert.Contains("undeclared entity", error.Message);
+    }
+
+    [Fact]
+    public void An_external_DTD_is_ignored()
+    {
+        string secret = new Uri(_box.Write("secret.txt", "hidden")).AbsoluteUri;
+
         Assert.Single(Read($"""<!DOCTYPE t SYSTEM "{secret}"><testsuite><testcase name="t"/></testsuite>"""));
     }
 
@@ -159,22 +172,26 @@ public sealed class ReportTests : IDisposable
         Assert.Single(Read("<testsuite><testcase name='t'><failure>\e[31m&#x1B;</failure></testcase></testsuite>"));
 
     [Fact]
-    public void An_unknown_outcome_is_not_taken_for_a_pass() =>
-        Assert.Contains(
-            "report.xml:2: result='Pased'",
-            Assert.Throws<InputException>(() => Read(NUnit3.Replace("Passed", "Pased"))).Message
-        );
+    public void An_unknown_outcome_is_not_taken_for_a_pass()
+    {
+        string misspelt = NUnit3.Replace("Passed", "Pased");
+
+        InputException error = Assert.Throws<InputException>(() => Read(misspelt));
+
+        Assert.Contains("report.xml:2: result='Pased'", error.Message);
+    }
 
     [Theory]
     [InlineData("t.test_a.C.D", "m[x::y/z.py]", "t/test_a.py::C::D::m[x::y/z.py]")]
     [InlineData("test_a", "test_b", "test_a.py::test_b")]
     public void Pytest_cases_get_their_node_ids(string className, string name, string id)
     {
-        Assert.Equal(
-            id,
-            Read($"""<testsuite name="pytest"><testcase classname="{className}" name="{name}"/></testsuite>""")[0].Test
-        );
-        Assert.Equal($"{className}.{name}", PytestIds.ReportedForm(id));
+        string xml = $"""<testsuite name="pytest"><testcase classname="{className}" name="{name}"/></testsuite>""";
+
+        TestId test = Read(xml)[0].Test;
+
+        Assert.Equal(id, test.Text);
+        Assert.Equal($"{className}.{name}", test.HistoryKey);
     }
 
     private static string Sample(string format) =>
