@@ -3,19 +3,47 @@ using Winnow.Ranking;
 using Winnow.Ranking.Auto;
 using Winnow.Replaying;
 using static Winnow.Bench.PublicHistories;
-using static Winnow.Bench.RankBench;
 
 namespace Winnow.Bench;
 
-/// <summary>Fits the default ranker's prior and chooses its constants, leaving each history out in turn to show how well that carries over.</summary>
+/// <summary>
+/// Fits the default ranker's prior and chooses its constants, leaving each history out in turn to show how well that
+/// carries over.
+/// </summary>
 internal static class TuneBench
 {
-    private static readonly double[] Shares = [0.46, 0.48, 0.5, 0.52, 0.54];
+    /// <summary>In the fit, each history counts as this many failing cycles, however long it is.</summary>
+    private const double CyclesPerHistory = 100;
+
+    /// <summary>How firmly the fit holds each weight to 0.</summary>
+    private const double FitPrecision = 10;
+
+    private const int MostNewtonSteps = 20;
+
+    // The grid of constants that is searched.
+    private static readonly double[] CostExponents = [0.65, 0.75, 0.85];
+    private static readonly double[] CostFloors = [0.1, 0.2];
+    private static readonly double[] ExplorationBonuses = [0.15, 0.25];
+
+    /// <summary>Several budgets, because one lucky or unlucky early choice can swing a single replay.</summary>
+    private static readonly double[] BudgetShares = [0.46, 0.48, 0.5, 0.52, 0.54];
 
     public static void Run(string data)
     {
-        List<ReplayCycle>[] histories = Load(data);
-        Sample[][] samples = [.. histories.AsParallel().AsOrdered().Select(Collect)];
+        Dataset[] datasets = InParallel(Load(data), history => new Dataset(history, FailingCycles(history)));
+        CrossValidate(datasets);
+
+        Tuning best = Tune(datasets);
+        string prior = string.Join(", ", best.Prior.Select(weight => $"{weight:0.##}"));
+        Console.WriteLine(
+            $"\nOn all six: cost exponent {best.CostExponent}, floor {best.CostFloor}, "
+                + $"curiosity {best.ExplorationBonus}, prior [{prior}]"
+        );
+    }
+
+    /// <summary>Scores each history with the tuning that the others give.</summary>
+    private static void CrossValidate(Dataset[] datasets)
+    {
         Workbench.Heading(
             "left out",
             "cost exponent",
@@ -25,113 +53,118 @@ internal static class TuneBench
             "time-weighted",
             "`sorting`'s NAPFD"
         );
-        var heldOut = new List<(ReplayScore Ours, ReplayScore Sorting)>();
-        for (int left = 0; left <= histories.Length; left++)
+        var tunedScores = new List<ReplayScore>();
+        var sortingScores = new List<ReplayScore>();
+        foreach ((string name, Dataset leftOut) in Names.Zip(datasets))
         {
-            double[] prior = Fit([.. samples.Where((_, i) => i != left)]);
-            Tuning[] grid =
-            [
-                .. from exponent in new[] { 0.65, 0.75, 0.85 }
-                from floor in new[] { 0.1, 0.2 }
-                from curiosity in new[] { 0.15, 0.25 }
-                select Tuning.Default with
-                {
-                    Prior = prior,
-                    CostExponent = exponent,
-                    CostFloor = floor,
-                    Curiosity = curiosity,
-                },
-            ];
-            Tuning best = grid.Zip(
-                    grid.AsParallel()
-                        .AsOrdered()
-                        .Select(tuning =>
-                            histories.Where((_, i) => i != left).Average(history => Merit(history, tuning))
-                        )
-                )
-                .MaxBy(pair => pair.Second)
-                .First;
-            if (left < histories.Length)
-            {
-                heldOut.Add(
-                    (
-                        Score(histories[left], new RankerSettings { Tuning = best }, seeds: 3),
-                        Score(histories[left], Ranker("sorting"), seeds: 3)
-                    )
-                );
-                Workbench.Row(
-                    Names[left],
-                    best.CostExponent,
-                    best.CostFloor,
-                    best.Curiosity,
-                    F(heldOut[^1].Ours.Napfd),
-                    F(heldOut[^1].Ours.TimeWeightedNapfd),
-                    F(heldOut[^1].Sorting.Napfd)
-                );
-                continue;
-            }
-
+            Tuning best = Tune(Array.FindAll(datasets, dataset => dataset != leftOut));
+            ReplayScore tuned = Score(leftOut.History, new RankerSettings { Tuning = best }, seeds: Seeds);
+            ReplayScore sorting = Score(leftOut.History, Ranker(RankerSettings.Sorting), seeds: Seeds);
+            tunedScores.Add(tuned);
+            sortingScores.Add(sorting);
             Workbench.Row(
-                "mean",
-                "",
-                "",
-                "",
-                F(heldOut.Average(s => s.Ours.Napfd)),
-                F(heldOut.Average(s => s.Ours.TimeWeightedNapfd)),
-                F(heldOut.Average(s => s.Sorting.Napfd))
-            );
-            Console.WriteLine(
-                $"\nOn all six: cost exponent {best.CostExponent}, floor {best.CostFloor}, curiosity {best.Curiosity}, prior [{string.Join(", ", prior.Select(weight => $"{weight:0.##}"))}]"
+                name,
+                best.CostExponent,
+                best.CostFloor,
+                best.ExplorationBonus,
+                Figure(tuned.Napfd),
+                Figure(tuned.TimeWeightedNapfd),
+                Figure(sorting.Napfd)
             );
         }
-    }
 
-    // Several budgets, because one lucky or unlucky early choice can swing a single replay.
-    private static double Merit(List<ReplayCycle> history, Tuning tuning) =>
-        Shares
-            .Select(share => Score(history, new RankerSettings { Tuning = tuning }, share))
-            .Average(score => score.Napfd!.Value + score.TimeWeightedNapfd!.Value);
-
-    /// <summary>What a ranker with a rough prior knew before each failing cycle, with all that cycle's results.</summary>
-    private static Sample[] Collect(List<ReplayCycle> history)
-    {
-        double[] rough = new double[Features.Count];
-        rough[(int)Feature.FailedLast] = rough[(int)Feature.LongBlame] = rough[(int)Feature.New] = 1;
-        return
-        [
-            .. Replay
-                .Steps(
-                    history,
-                    new RankerSettings { Tuning = Tuning.Default with { Prior = rough } },
-                    Budget.OfShare(0.5)
-                )
-                .Where(step => step.Order.Length >= ReplayScore.FewestTestsScored && step.Order.Any(step.Cycle.Failed))
-                .Select(step => new Sample(
-                    step.Tests.Evidence,
-                    [.. step.Order.Select(test => new Observation(test, step.Cycle.Verdicts[test], null))]
-                )),
-        ];
-    }
-
-    /// <summary>Each history counts as a hundred failing cycles, however long it is.</summary>
-    private static double[] Fit(Sample[][] histories)
-    {
-        var fit = new Logistic(new double[Features.Count], [.. Enumerable.Repeat(10.0, Features.Count)], retention: 0);
-        fit.Update(
-            weights =>
-            {
-                var evidence = new Evidence(Features.Count);
-                Array.ForEach(histories, cycles =>
-                    Array.ForEach(cycles, cycle =>
-                        evidence.AddCycle(cycle.Evidence, cycle.Results, weights, 100.0 / cycles.Length)
-                    )
-                );
-                return evidence;
-            },
-            steps: 20
+        Workbench.Row(
+            "mean",
+            "",
+            "",
+            "",
+            Figure(tunedScores.Average(score => score.Napfd)),
+            Figure(tunedScores.Average(score => score.TimeWeightedNapfd)),
+            Figure(sortingScores.Average(score => score.Napfd))
         );
-        return [.. fit.Weights[..(int)Feature.ChangeLink], .. Tuning.Default.Prior[(int)Feature.ChangeLink..]];
     }
 
-    private sealed record Sample(float[] Evidence, Observation[] Results);
+    /// <summary>Fits a prior, and takes the first point of the grid that does best with it.</summary>
+    private static Tuning Tune(Dataset[] datasets)
+    {
+        Tuning[] grid = [.. Grid(FitPrior(datasets))];
+        double[] merits = InParallel(grid, tuning => datasets.Average(dataset => Merit(dataset.History, tuning)));
+        return grid[Array.IndexOf(merits, merits.Max())];
+    }
+
+    private static IEnumerable<Tuning> Grid(double[] prior) =>
+        from exponent in CostExponents
+        from floor in CostFloors
+        from bonus in ExplorationBonuses
+        select new Tuning
+        {
+            Prior = prior,
+            CostExponent = exponent,
+            CostFloor = floor,
+            ExplorationBonus = bonus,
+        };
+
+    private static double Merit(List<ReplayCycle> history, Tuning tuning)
+    {
+        var ranker = new RankerSettings { Tuning = tuning };
+        IEnumerable<ReplayScore> scores = BudgetShares.Select(share => Score(history, ranker, share));
+        return scores.Average(score => score.Napfd!.Value + score.TimeWeightedNapfd!.Value);
+    }
+
+    /// <summary>What a ranker with a rough prior knew before each failing cycle, with all its results.</summary>
+    private static List<Sample> FailingCycles(List<ReplayCycle> history)
+    {
+        var ranker = new RankerSettings { Tuning = new Tuning { Prior = RoughPrior() } };
+        var samples = new List<Sample>();
+        foreach (ReplayStep step in Replay.Steps(history, ranker, Budget.OfShare(PaperShare)))
+        {
+            if (step.Order.Length >= ReplayScore.FewestTestsScored && step.Order.Any(step.Cycle.Failed))
+            {
+                Observation ResultOf(int test) => new(test, step.Cycle.Verdicts[test], Duration: null);
+
+                samples.Add(new Sample(step.Tests.FeatureMatrix, Array.ConvertAll(step.Order, ResultOf)));
+            }
+        }
+
+        return samples;
+    }
+
+    private static double[] RoughPrior()
+    {
+        double[] prior = new double[Features.Count];
+        prior[(int)Feature.FailedLast] = 1;
+        prior[(int)Feature.LongFailureShare] = 1;
+        prior[(int)Feature.New] = 1;
+        return prior;
+    }
+
+    /// <summary>The weights for changes, which come last, are not fitted.</summary>
+    private static double[] FitPrior(Dataset[] datasets)
+    {
+        double[] precision = [.. Enumerable.Repeat(FitPrecision, Features.Count)];
+        var regression = new Logistic(prior: new double[Features.Count], precision, retention: 0);
+        regression.Update(weights => Likelihood(datasets, weights), MostNewtonSteps);
+
+        const int FirstForChanges = (int)Feature.ChangeLink;
+        return [.. regression.Weights[..FirstForChanges], .. Tuning.Default.Prior[FirstForChanges..]];
+    }
+
+    private static LogLikelihood Likelihood(Dataset[] datasets, double[] weights)
+    {
+        var likelihood = new LogLikelihood(Features.Count);
+        foreach (Dataset dataset in datasets)
+        {
+            double importance = CyclesPerHistory / dataset.FailingCycles.Count;
+            foreach (Sample cycle in dataset.FailingCycles)
+            {
+                likelihood.AddCycle(cycle.FeatureMatrix, cycle.Results, weights, importance);
+            }
+        }
+
+        return likelihood;
+    }
+
+    private sealed record Dataset(List<ReplayCycle> History, List<Sample> FailingCycles);
+
+    private sealed record Sample(float[] FeatureMatrix, Observation[] Results);
 }

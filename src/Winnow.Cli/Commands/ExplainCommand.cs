@@ -3,7 +3,6 @@ using Winnow.Cli.Output;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

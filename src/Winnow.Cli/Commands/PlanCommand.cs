@@ -5,7 +5,6 @@ using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Runners;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

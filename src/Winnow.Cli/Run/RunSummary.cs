@@ -2,7 +2,6 @@ using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.Execution;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;

@@ -2,8 +2,6 @@ using Microsoft.Data.Sqlite;
 using Winnow.History.Postgres;
 using Winnow.History.Sqlite;
 using Winnow.Model;
-using Winnow.Reporting.Project;
-using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 

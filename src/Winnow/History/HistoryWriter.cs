@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
 using Winnow.Model;
-using Winnow.Reporting.Project;
 using Winnow.Results;
-using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 

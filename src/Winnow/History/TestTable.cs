@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 

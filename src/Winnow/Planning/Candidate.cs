@@ -1,5 +1,4 @@
 using Winnow.Model;
-using Winnow.Scheduling.Search;
 
 namespace Winnow.Planning;
 

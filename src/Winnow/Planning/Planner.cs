@@ -2,9 +2,7 @@ using Winnow.Configuration;
 using Winnow.Covering;
 using Winnow.History;
 using Winnow.Model;
-using Winnow.Ranking;
 using Winnow.Scheduling;
-using Winnow.Selection;
 using Winnow.Text;
 
 namespace Winnow.Planning;

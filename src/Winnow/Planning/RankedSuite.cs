@@ -2,7 +2,6 @@ using Winnow.History;
 using Winnow.Model;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;
-using Winnow.Scheduling.Search;
 
 namespace Winnow.Planning;
 

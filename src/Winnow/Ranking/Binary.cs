@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Winnow.Ranking;
 
-/// <summary>Saves arrays of plain values bit for bit, so that a restored ranker goes on exactly as it would have.</summary>
+/// <summary>
+/// Saves arrays of plain values bit for bit, so that a restored ranker goes on exactly as it would have.
+/// </summary>
 internal static class Binary
 {
     public static void WriteArray<T>(this BinaryWriter writer, ReadOnlySpan<T> values)
@@ -15,7 +17,8 @@ internal static class Binary
     public static T[] ReadArray<T>(this BinaryReader reader)
         where T : unmanaged
     {
-        var values = new T[reader.ReadInt32()];
+        int length = reader.ReadInt32();
+        var values = new T[length];
         reader.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
         return values;
     }

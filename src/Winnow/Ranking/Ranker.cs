@@ -9,13 +9,16 @@ namespace Winnow.Ranking;
 /// </summary>
 internal sealed class Ranker(RankerSettings settings)
 {
-    /// <summary>Goes up with any change to what is learned or how it is saved. A state of another version is learned again from the history.</summary>
+    /// <summary>
+    /// Goes up with any change to what is learned or how it is saved. A state of another version is learned again from
+    /// the history.
+    /// </summary>
     public const int StateVersion = 1;
 
     private readonly RetecsAgent? _agent = settings.Name switch
     {
-        "network" => new NetworkAgent(settings),
-        "tableau" => new TableauAgent(settings),
+        RankerSettings.Network => new NetworkAgent(settings),
+        RankerSettings.Tableau => new TableauAgent(settings),
         _ => null,
     };
 
@@ -28,33 +31,21 @@ internal sealed class Ranker(RankerSettings settings)
         settings.Name switch
         {
             RankerSettings.Auto => Model.Priorities(tests),
-            "sorting" => Baselines.Sorting(tests, settings),
-            "weighting" => Baselines.Weighting(tests, settings),
-            "random" => Baselines.Random(tests, settings),
+            RankerSettings.Sorting => Baselines.Sorting(tests, settings),
+            RankerSettings.Weighting => Baselines.Weighting(tests, settings),
+            RankerSettings.Random => Baselines.Random(tests, settings),
             _ => _agent!.Act(tests),
         };
 
-    /// <summary>The tests by descending priority. Ties are broken by the seed, never by the order of the list.</summary>
+    /// <summary>
+    /// The tests by descending priority. Ties are broken by the seed, never by the order of the list.
+    /// </summary>
     public int[] Order(Assessment tests, double[] priorities)
     {
         int[] order = [.. Enumerable.Range(0, tests.Count)];
-        double[] keys = Array.ConvertAll(priorities, priority => -priority);
-        Array.Sort(keys, order);
-        ulong[] lots = new ulong[order.Length];
-        for (int from = 0, to = 0; from < order.Length; from = to)
-        {
-            while (++to < order.Length && keys[to] == keys[from]) { }
-
-            for (int i = from; i < to && to - from > 1; i++)
-            {
-                lots[i] = SeededRandom
-                    .For(settings.Seed, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[order[i]]))
-                    .Bits();
-            }
-
-            Array.Sort(lots, order, from, to - from);
-        }
-
+        double[] sortKeys = Array.ConvertAll(priorities, priority => -priority);
+        Array.Sort(sortKeys, order);
+        BreakTies(tests, order, sortKeys);
         return order;
     }
 
@@ -75,5 +66,39 @@ internal sealed class Ranker(RankerSettings settings)
     {
         Model.Load(reader);
         _agent?.Load(reader);
+    }
+
+    /// <summary>How many keys in a row equal the one at <paramref name="start"/>, itself included.</summary>
+    private static int CountTied(double[] sortKeys, int start)
+    {
+        int end = start + 1;
+        while (end < sortKeys.Length && sortKeys[end] == sortKeys[start])
+        {
+            end++;
+        }
+
+        return end - start;
+    }
+
+    /// <summary>Sorts each run of tests with equal keys by a random number that is drawn for each test.</summary>
+    private void BreakTies(Assessment tests, int[] order, double[] sortKeys)
+    {
+        ulong[] draws = new ulong[order.Length];
+        int start = 0;
+        while (start < order.Length)
+        {
+            int tied = CountTied(sortKeys, start);
+            if (tied > 1)
+            {
+                for (int place = start; place < start + tied; place++)
+                {
+                    draws[place] = tests.RandomFor(order[place], settings.Seed).Bits();
+                }
+
+                Array.Sort(draws, order, start, tied);
+            }
+
+            start += tied;
+        }
     }
 }

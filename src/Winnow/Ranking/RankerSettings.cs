@@ -4,71 +4,80 @@ using Winnow.Text;
 
 namespace Winnow.Ranking;
 
-/// <summary>RETECS's three rewards.</summary>
-internal enum Reward
-{
-    FailureCount,
-    TestCaseFailure,
-    TimeRanked,
-}
-
 /// <summary>Which ranker to use, and its parameters. Those of RETECS default to the paper's Table A.2.</summary>
 internal sealed record RankerSettings
 {
     public const string Auto = "auto";
+    public const string Network = "network";
+    public const string Tableau = "tableau";
+    public const string Sorting = "sorting";
+    public const string Weighting = "weighting";
+    public const string Random = "random";
 
-    public static readonly string[] Rankers = [Auto, "network", "tableau", "sorting", "weighting", "random"];
+    /// <summary>The <see cref="IdleLimit"/> under which a test may be passed over for ever.</summary>
+    public const int NoIdleLimit = 0;
+
+    /// <summary>The default ranker's <see cref="IdleLimit"/>, in cycles.</summary>
+    private const int DefaultIdleLimit = 30;
+
+    public static readonly string[] Rankers = [Auto, Network, Tableau, Sorting, Weighting, Random];
     public static readonly string[] Rewards = ["failure-count", "test-case-failure", "time-ranked"];
 
     /// <summary>Every ranker, and each agent with every reward.</summary>
-    public static readonly string[] EveryLabel =
-    [
-        .. Rankers.SelectMany(name =>
-            new RankerSettings { Name = name }.Learns ? Rewards.Select(reward => $"{name}:{reward}") : [name]
-        ),
-    ];
+    public static readonly string[] EveryLabel = [.. Rankers.SelectMany(LabelsOf)];
 
     /// <summary>The parameters by name, as winnow.toml and the command line both spell them.</summary>
     public static readonly Parameter[] Parameters =
     [
-        new("max-idle", "The most cycles that a test may go unrun; 0 for no limit", 0, 100_000, (s, v) =>
-            s with
-            {
-                MaxIdle = (int)v,
-            }
-        ),
-        new("history-length", "RETECS and its baselines: verdicts in a test's state", 1, 60, (s, v) =>
-            s with
-            {
-                HistoryLength = (int)v,
-            }
-        ),
-        new("actions", "Tableau agent: distinct priorities", 2, 1000, (s, v) => s with { Actions = (int)v }),
         new(
-            "exploration",
-            "RETECS: the first exploration rate",
-            0,
-            1,
-            (s, v) => s with { Exploration = v },
+            Name: "max-idle",
+            Meaning: "The most cycles that a test may go unrun; 0 for no limit",
+            Least: 0,
+            Most: 100_000,
+            Set: (settings, value) => settings with { MaxIdle = (int)value }
+        ),
+        new(
+            Name: "history-length",
+            Meaning: "RETECS and its baselines: verdicts in a test's state",
+            Least: 1,
+            Most: 60,
+            Set: (settings, value) => settings with { HistoryLength = (int)value }
+        ),
+        new(
+            Name: "actions",
+            Meaning: "Tableau agent: distinct priorities",
+            Least: 2,
+            Most: 1000,
+            Set: (settings, value) => settings with { Actions = (int)value }
+        ),
+        new(
+            Name: "exploration",
+            Meaning: "RETECS: the first exploration rate",
+            Least: 0,
+            Most: 1,
+            Set: (settings, value) => settings with { Exploration = value },
             Whole: false
         ),
-        new("hidden-nodes", "Network agent: size of the hidden layer", 1, 1000, (s, v) =>
-            s with
-            {
-                HiddenNodes = (int)v,
-            }
+        new(
+            Name: "hidden-nodes",
+            Meaning: "Network agent: size of the hidden layer",
+            Least: 1,
+            Most: 1000,
+            Set: (settings, value) => settings with { HiddenNodes = (int)value }
         ),
-        new("replay-memory", "Network agent: experiences kept", 1, 1_000_000, (s, v) =>
-            s with
-            {
-                ReplayMemory = (int)v,
-            }
+        new(
+            Name: "replay-memory",
+            Meaning: "Network agent: experiences kept",
+            Least: 1,
+            Most: 1_000_000,
+            Set: (settings, value) => settings with { ReplayMemory = (int)value }
         ),
-        new("replay-batch", "Network agent: experiences trained on after each cycle", 1, 1_000_000, (s, v) =>
-            s with
-            {
-                ReplayBatch = (int)v,
-            }
+        new(
+            Name: "replay-batch",
+            Meaning: "Network agent: experiences trained on after each cycle",
+            Least: 1,
+            Most: 1_000_000,
+            Set: (settings, value) => settings with { ReplayBatch = (int)value }
         ),
     ];
 
@@ -76,13 +85,14 @@ internal sealed record RankerSettings
 
     public int Seed { get; init; } = SeededRandom.DefaultSeed;
 
-    /// <summary>Unset, the default ranker takes 30, and the paper's rankers have no limit, as published.</summary>
+    /// <summary>What the user chose for <see cref="IdleLimit"/>, if anything.</summary>
     public int? MaxIdle { get; init; }
 
     public int HistoryLength { get; init; } = 4;
 
     public int Actions { get; init; } = 25;
 
+    /// <summary>Unset, each agent takes a rate of its own.</summary>
     public double? Exploration { get; init; }
 
     public int HiddenNodes { get; init; } = 12;
@@ -96,40 +106,78 @@ internal sealed record RankerSettings
 
     public Tuning Tuning { get; init; } = Tuning.Default;
 
-    public bool Learns => Name is "network" or "tableau";
+    /// <summary>Whether the ranker is a reinforcement-learning agent, which takes a reward.</summary>
+    public bool IsAgent => NamesAgent(Name);
 
-    public Reward Reward => ChosenReward ?? (Name == "tableau" ? Reward.TimeRanked : Reward.TestCaseFailure);
+    public Reward Reward => ChosenReward ?? (Name == Tableau ? Reward.TimeRanked : Reward.TestCaseFailure);
 
-    public int IdleLimit => MaxIdle ?? (Name == Auto ? 30 : 0);
+    /// <summary>
+    /// The most cycles for which a test may be passed over. Unless one is chosen, the paper's rankers have no limit, as
+    /// published.
+    /// </summary>
+    public int IdleLimit => MaxIdle ?? (Name == Auto ? DefaultIdleLimit : NoIdleLimit);
 
     /// <summary>The ranker as the user names it, such as <c>network:time-ranked</c>.</summary>
-    public string Label => Learns ? $"{Name}:{Rewards[(int)Reward]}" : Name;
+    public string Label => IsAgent ? $"{Name}:{Rewards[(int)Reward]}" : Name;
 
     /// <summary>Names what has been learned. It holds every parameter on which that depends.</summary>
-    public string StateName =>
-        Learns
-            ? string.Create(
+    public string StateName
+    {
+        get
+        {
+            if (!IsAgent)
+            {
+                return Auto;
+            }
+
+            return string.Create(
                 CultureInfo.InvariantCulture,
                 $"{Label} {Seed} {HistoryLength} {Actions} {Exploration} {HiddenNodes} {ReplayMemory} {ReplayBatch}"
-            )
-            : Auto;
+            );
+        }
+    }
 
     /// <summary>Takes a name such as <c>sorting</c> or <c>tableau:failure-count</c>.</summary>
     public RankerSettings Choose(string label, Func<string, string, InputException> error)
     {
         string[] parts = label.Split(':', 2, StringSplitOptions.TrimEntries);
-        RankerSettings chosen = Rankers.Contains(parts[0])
-            ? this with
-            {
-                Name = parts[0],
-            }
-            : throw error($"unknown ranker {Wording.Quote(parts[0])}", Wording.Suggest(parts[0], Rankers));
-        return parts is not [_, string reward] ? chosen
-            : !chosen.Learns ? throw error($"the ranker '{parts[0]}' takes no reward", "only network and tableau do")
-            : Rewards.Contains(reward) ? chosen with { ChosenReward = (Reward)Array.IndexOf(Rewards, reward) }
-            : throw error($"unknown reward {Wording.Quote(reward)}", Wording.Suggest(reward, Rewards));
+        string name = parts[0];
+        if (!Rankers.Contains(name))
+        {
+            throw error($"unknown ranker {Wording.Quote(name)}", Wording.Suggest(name, Rankers));
+        }
+
+        if (parts is not [_, string reward])
+        {
+            return this with { Name = name };
+        }
+
+        if (!NamesAgent(name))
+        {
+            throw error($"the ranker '{name}' takes no reward", "only network and tableau do");
+        }
+
+        if (!Rewards.Contains(reward))
+        {
+            throw error($"unknown reward {Wording.Quote(reward)}", Wording.Suggest(reward, Rewards));
+        }
+
+        var chosenReward = (Reward)Array.IndexOf(Rewards, reward);
+        return this with { Name = name, ChosenReward = chosenReward };
     }
 
+    private static bool NamesAgent(string name) => name is Network or Tableau;
+
+    private static IEnumerable<string> LabelsOf(string name) =>
+        NamesAgent(name) ? Rewards.Select(reward => $"{name}:{reward}") : [name];
+
+    /// <summary>A number that the user can set.</summary>
+    /// <param name="Name">Its key in winnow.toml, and its option without the dashes.</param>
+    /// <param name="Meaning">What the help says of it.</param>
+    /// <param name="Least">Its lowest value.</param>
+    /// <param name="Most">Its highest value.</param>
+    /// <param name="Set">Gives the settings with this value.</param>
+    /// <param name="Whole">Whether it must be a whole number.</param>
     internal sealed record Parameter(
         string Name,
         string Meaning,

@@ -4,92 +4,161 @@ using Winnow.Text;
 
 namespace Winnow.Ranking;
 
-/// <summary>A piece of evidence in plain words, and by how much it multiplies the odds of failing over the suite's average.</summary>
-internal sealed record Reason(string Text, double Factor);
-
-/// <summary>Says why the model gives a test its chance.</summary>
-internal static class Reasons
+/// <summary>
+/// Says why the model gives a test its chance. A score is a weighted sum of features, so each reason's effect is what
+/// its features add to the test's score beyond what they add to the average test's.
+/// </summary>
+internal sealed class Reasons
 {
-    /// <summary>Evidence that moves the odds by less than this is not mentioned.</summary>
-    private const double Noticeable = 1.15;
+    /// <summary>Evidence that moves the odds by less than this factor is not mentioned.</summary>
+    private const double NoticeableFactor = 1.15;
+
+    /// <summary>The first reasons found describe the test's record, and this many are given however weak.</summary>
+    private const int AlwaysMentioned = 2;
+
+    private readonly FailureModel _model;
+    private readonly Assessment _tests;
+    private readonly int _test;
+    private readonly TestMemory _memory;
+    private readonly List<Reason> _found = [];
+
+    private Reasons(FailureModel model, Assessment tests, int test)
+    {
+        _model = model;
+        _tests = tests;
+        _test = test;
+        _memory = tests.Memories[test];
+    }
 
     /// <summary>The reasons, strongest first.</summary>
     public static List<Reason> For(FailureModel model, Assessment tests, int test)
     {
-        double Effect(params Feature[] features) =>
-            Math.Exp(
-                features.Sum(feature =>
-                {
-                    double mean = Enumerable
-                        .Range(0, tests.Count)
-                        .Average(other => tests.Evidence[(other * Features.Count) + (int)feature]);
-                    return model.Weights[(int)feature]
-                        * (tests.Evidence[(test * Features.Count) + (int)feature] - mean);
-                })
-            );
-        TestMemory memory = tests.Memories[test];
-        int streak = BitOperations.TrailingZeroCount(~memory.Recent);
-        int idle = tests.Cycle - 1 - memory.LastCycle;
-        var reasons = new List<Reason>();
-        void Add(bool applies, string text, params Feature[] features) =>
-            reasons.AddRange(applies ? [new Reason(text, Effect(features))] : []);
+        List<Reason> found = new Reasons(model, tests, test).FindAll();
+        IEnumerable<Reason> always = found.Take(AlwaysMentioned);
+        IEnumerable<Reason> noticeable = found.Skip(AlwaysMentioned).Where(IsNoticeable);
+        return [.. always.Concat(noticeable).OrderByDescending(Strength)];
+    }
 
-        Add(
-            tests.IsNew(test),
-            tests.RenamedFrom.TryGetValue(tests.Keys[test], out string? old)
-                ? $"It seems to be {Wording.Quote(old)} under a new name"
-                : "It is new",
-            Feature.New
-        );
-        Add(
-            memory.Runs > 0,
-            streak > 1 ? $"It failed its last {streak} runs"
-                : streak == 1 ? "It failed its last run"
-                : memory.Failures + memory.Flakes == 0 ? "It passed its last run"
-                : memory.RunsSinceFailure == 0 ? "It needed a retry in its last run"
-                : $"It has passed {Wording.Count(memory.RunsSinceFailure, "run")} since it last failed",
-            Feature.FailedLast,
-            Feature.FailedBefore,
-            Feature.Recency
-        );
-        Add(
-            memory.Runs > 0,
-            $"It failed {memory.Failures:N0} of {Wording.Count(memory.Runs, "run")}{(memory.Flakes > 0 ? $" and was flaky in {memory.Flakes:N0}" : "")}",
-            Feature.RecentBlame,
-            Feature.LongBlame,
-            Feature.FailureRate
-        );
-        Add(
-            !memory.IsNew && !memory.FailedLast,
-            idle == 0 ? "It ran in the last cycle" : $"It has not run for {Wording.Count(idle, "cycle")}",
-            Feature.Idle,
-            Feature.PassedOver
-        );
-        Add(
-            memory.Company != 0,
-            $"Tests that usually fail with it have {(memory.Company > 0 ? "failed" : "passed")} since it last ran",
-            Feature.Company
-        );
-        Add(
-            tests.IsTimed(test),
-            $"It takes {(tests.Durations[test] > tests.MeanDuration ? "longer" : "less time")} than the average test, and long tests fail {(model.Weights[(int)Feature.Duration] > 0 ? "more" : "less")} often",
-            Feature.Duration
-        );
-        Add(
-            tests.Suspects.TryGetValue((test, Feature.ChangeLink), out string? linked),
-            $"It has broken before when {linked} changed",
-            Feature.ChangeLink
-        );
-        Add(
-            tests.Suspects.TryGetValue((test, Feature.ChangeName), out string? alike),
-            $"Its name is like that of {alike}, which changed",
-            Feature.ChangeName
-        );
-        return
-        [
-            .. reasons
-                .Where((reason, place) => place < 2 || Math.Abs(Math.Log(reason.Factor)) >= Math.Log(Noticeable))
-                .OrderByDescending(reason => Math.Abs(Math.Log(reason.Factor))),
-        ];
+    private static bool IsNoticeable(Reason reason) => Strength(reason) >= Math.Log(NoticeableFactor);
+
+    /// <summary>Halving the odds is as strong as doubling them.</summary>
+    private static double Strength(Reason reason) => Math.Abs(Math.Log(reason.Factor));
+
+    private List<Reason> FindAll()
+    {
+        if (_tests.IsNew(_test))
+        {
+            Add(DescribeNovelty(), Feature.New);
+        }
+
+        if (_memory.Runs > 0)
+        {
+            Add(DescribeLastRuns(), Feature.FailedLast, Feature.FailedBefore, Feature.Recency);
+            Add(DescribeFailureRate(), Feature.RecentFailureShare, Feature.LongFailureShare, Feature.FailureRate);
+        }
+
+        if (!_memory.IsNew && !_memory.FailedLast)
+        {
+            Add(DescribeIdleness(), Feature.Idle, Feature.PassedOver);
+        }
+
+        if (_memory.CoFailure != 0)
+        {
+            Add(DescribeCoFailure(), Feature.CoFailure);
+        }
+
+        if (_tests.IsTimed(_test))
+        {
+            Add(DescribeDuration(), Feature.Duration);
+        }
+
+        if (_tests.LinkedFiles.TryGetValue(_test, out string? linked))
+        {
+            Add($"It has broken before when {linked} changed", Feature.ChangeLink);
+        }
+
+        if (_tests.SimilarFiles.TryGetValue(_test, out string? similar))
+        {
+            Add($"Its name is like that of {similar}, which changed", Feature.ChangeName);
+        }
+
+        return _found;
+    }
+
+    private void Add(string text, params Feature[] features)
+    {
+        double logOdds = features.Sum(LogOddsOverAverage);
+        _found.Add(new Reason(text, Math.Exp(logOdds)));
+    }
+
+    private double LogOddsOverAverage(Feature feature)
+    {
+        int index = (int)feature;
+        double mean = Enumerable.Range(0, _tests.Count).Average(other => _tests.FeaturesOf(other)[index]);
+        double own = _tests.FeaturesOf(_test)[index];
+        return _model.Weights[index] * (own - mean);
+    }
+
+    private string DescribeNovelty()
+    {
+        if (_tests.RenamedFrom.TryGetValue(_tests.Keys[_test], out string? oldKey))
+        {
+            return $"It seems to be {Wording.Quote(oldKey)} under a new name";
+        }
+
+        return "It is new";
+    }
+
+    private string DescribeLastRuns()
+    {
+        int failuresInARow = BitOperations.TrailingZeroCount(~_memory.Recent);
+        if (failuresInARow > 1)
+        {
+            return $"It failed its last {failuresInARow} runs";
+        }
+
+        if (failuresInARow == 1)
+        {
+            return "It failed its last run";
+        }
+
+        if (!_memory.EverFailed)
+        {
+            return "It passed its last run";
+        }
+
+        if (_memory.RunsSinceFailure == 0)
+        {
+            return "It needed a retry in its last run";
+        }
+
+        return $"It has passed {Wording.Count(_memory.RunsSinceFailure, "run")} since it last failed";
+    }
+
+    private string DescribeFailureRate()
+    {
+        string failures = $"It failed {_memory.Failures:N0} of {Wording.Count(_memory.Runs, "run")}";
+        return _memory.Flakes > 0 ? $"{failures} and was flaky in {_memory.Flakes:N0}" : failures;
+    }
+
+    private string DescribeIdleness()
+    {
+        int idleCycles = _tests.Cycle - 1 - _memory.LastCycle;
+        return idleCycles == 0
+            ? "It ran in the last cycle"
+            : $"It has not run for {Wording.Count(idleCycles, "cycle")}";
+    }
+
+    private string DescribeCoFailure()
+    {
+        string verb = _memory.CoFailure > 0 ? "failed" : "passed";
+        return $"Tests that usually fail with it have {verb} since it last ran";
+    }
+
+    private string DescribeDuration()
+    {
+        string length = _tests.Durations[_test] > _tests.MeanDuration ? "longer" : "less time";
+        string frequency = _model.Weights[(int)Feature.Duration] > 0 ? "more" : "less";
+        return $"It takes {length} than the average test, and long tests fail {frequency} often";
     }
 }

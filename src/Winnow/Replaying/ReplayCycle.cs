@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Winnow.History;
 using Winnow.Model;
-using Winnow.Text;
 
 namespace Winnow.Replaying;
 

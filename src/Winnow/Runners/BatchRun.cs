@@ -1,7 +1,6 @@
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Processes;
-using Winnow.Results;
 using Winnow.Text;
 
 namespace Winnow.Runners;

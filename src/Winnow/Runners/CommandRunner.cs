@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Winnow.Model;
 using Winnow.Processes;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Runners;

@@ -1,10 +1,7 @@
 using Winnow.History;
 using Winnow.History.Postgres;
-using Winnow.History.Sqlite;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Reporting.Project;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Execution.Postgres;
 

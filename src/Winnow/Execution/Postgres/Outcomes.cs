@@ -1,6 +1,5 @@
 using Winnow.History.Postgres;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;

@@ -1,6 +1,5 @@
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Execution.Shards;

@@ -8,66 +8,132 @@ namespace Winnow.Ranking.Auto;
 /// </summary>
 internal sealed class Calibration
 {
+    /// <summary>The bins of the tally for each unit of score, and for each unit of severity.</summary>
     private const int BinsPerUnit = 4;
+
+    /// <summary>The severity of a cycle in which every test failed.</summary>
+    private const int WorstSeverity = 2;
+
+    /// <summary>The part of the tally that each cycle keeps.</summary>
     private const double Retention = 0.99;
 
-    private readonly Logistic _fit = new(prior: [-4, 0.9, 0], precision: [0.25, 16, 16], retention: 0);
-    private readonly List<Bin> _bins = [];
-    private float _lastCycle;
+    /// <summary>A bin that has decayed to fewer trials than this is dropped.</summary>
+    private const double FewestTrials = 0.01;
 
-    public double Chance(double score) =>
-        Math.Clamp(Logistic.Chance(Logistic.Score([1, (float)score, _lastCycle], _fit.Weights)), 1e-6, 0.999);
+    private const int MostNewtonSteps = 12;
+
+    // No test is said to be certain to pass or to fail.
+    private const double LeastChance = 1e-6;
+    private const double GreatestChance = 0.999;
+
+    // For the intercept, the score and the last cycle's severity.
+    private static readonly double[] Prior = [-4, 0.9, 0];
+    private static readonly double[] PriorPrecision = [0.25, 16, 16];
+
+    // The tally holds the past, so the regression retains none of it.
+    private readonly Logistic _regression = new(Prior, PriorPrecision, retention: 0);
+    private readonly List<Bin> _bins = [];
+
+    /// <summary>How badly the last cycle went, from 0 to <see cref="WorstSeverity"/>.</summary>
+    private float _lastSeverity;
+
+    public double Chance(double score)
+    {
+        double logOdds = Logistic.Score([1, (float)score, _lastSeverity], _regression.Weights);
+        return Math.Clamp(Logistic.Chance(logOdds), LeastChance, GreatestChance);
+    }
 
     public void Learn(double[] scores, IReadOnlyList<Observation> results)
     {
-        _bins.RemoveAll(bin => bin.Trials < 0.01);
-        var places = new Dictionary<int, int>();
-        for (int i = 0; i < _bins.Count; i++)
-        {
-            _bins[i] = _bins[i] with { Trials = Retention * _bins[i].Trials, Failures = Retention * _bins[i].Failures };
-            if (_bins[i].LastCycle == _lastCycle)
-            {
-                places[_bins[i].Score] = i;
-            }
-        }
-
-        foreach (Observation result in results)
-        {
-            int score = (int)Math.Round(scores[result.Test] * BinsPerUnit);
-            _bins.AddRange(places.TryAdd(score, _bins.Count) ? [new Bin(score, _lastCycle, 0, 0)] : []);
-            ref Bin bin = ref CollectionsMarshal.AsSpan(_bins)[places[score]];
-            bin = bin with { Trials = bin.Trials + 1, Failures = bin.Failures + result.Failure };
-        }
-
-        _fit.Update(Measure, steps: 12);
-        _lastCycle = MathF.Round(8 * MathF.Sqrt((float)results.Average(result => result.Failure))) / 4;
+        DecayTally();
+        AddToTally(scores, results);
+        _regression.Update(LikelihoodOfTally, MostNewtonSteps);
+        _lastSeverity = Severity(results);
     }
 
     public void Save(BinaryWriter writer)
     {
-        _fit.Save(writer);
-        writer.WriteArray<Bin>([.. _bins]);
-        writer.Write(_lastCycle);
+        _regression.Save(writer);
+        writer.WriteArray<Bin>(CollectionsMarshal.AsSpan(_bins));
+        writer.Write(_lastSeverity);
     }
 
     public void Load(BinaryReader reader)
     {
-        _fit.Load(reader);
+        _regression.Load(reader);
         _bins.AddRange(reader.ReadArray<Bin>());
-        _lastCycle = reader.ReadSingle();
+        _lastSeverity = reader.ReadSingle();
     }
 
-    private Evidence Measure(double[] weights)
+    /// <summary>It grows as the root of the share of tests that failed, and is rounded to a bin.</summary>
+    private static float Severity(IReadOnlyList<Observation> results)
     {
-        var evidence = new Evidence(weights.Length);
-        foreach (Bin bin in _bins)
+        float failureShare = (float)results.Average(result => result.Failure);
+        return MathF.Round(WorstSeverity * BinsPerUnit * MathF.Sqrt(failureShare)) / BinsPerUnit;
+    }
+
+    private void DecayTally()
+    {
+        _bins.RemoveAll(bin => bin.Trials < FewestTrials);
+        foreach (ref Bin bin in CollectionsMarshal.AsSpan(_bins))
         {
-            ReadOnlySpan<float> x = [1, (float)bin.Score / BinsPerUnit, bin.LastCycle];
-            evidence.Add(x, Logistic.Chance(Logistic.Score(x, weights)), bin.Failures, bin.Trials, 1);
+            bin.Trials *= Retention;
+            bin.Failures *= Retention;
+        }
+    }
+
+    private void AddToTally(double[] scores, IReadOnlyList<Observation> results)
+    {
+        Dictionary<int, int> places = PlacesAtLastSeverity();
+        foreach (Observation result in results)
+        {
+            int scoreLevel = (int)Math.Round(scores[result.Test] * BinsPerUnit);
+            if (!places.TryGetValue(scoreLevel, out int place))
+            {
+                place = _bins.Count;
+                places.Add(scoreLevel, place);
+                _bins.Add(new Bin(scoreLevel, _lastSeverity, Trials: 0, Failures: 0));
+            }
+
+            ref Bin bin = ref CollectionsMarshal.AsSpan(_bins)[place];
+            bin.Trials++;
+            bin.Failures += result.Failure;
+        }
+    }
+
+    /// <summary>Where the bins for this cycle's results are in the tally, by their score level.</summary>
+    private Dictionary<int, int> PlacesAtLastSeverity()
+    {
+        var places = new Dictionary<int, int>();
+        for (int place = 0; place < _bins.Count; place++)
+        {
+            Bin bin = _bins[place];
+            if (bin.LastSeverity == _lastSeverity)
+            {
+                places[bin.ScoreLevel] = place;
+            }
         }
 
-        return evidence;
+        return places;
     }
 
-    private readonly record struct Bin(int Score, float LastCycle, double Trials, double Failures);
+    private LogLikelihood LikelihoodOfTally(double[] weights)
+    {
+        var likelihood = new LogLikelihood(weights.Length);
+        foreach (Bin bin in _bins)
+        {
+            float score = (float)bin.ScoreLevel / BinsPerUnit;
+            ReadOnlySpan<float> features = [1, score, bin.LastSeverity];
+            double chance = Logistic.Chance(Logistic.Score(features, weights));
+            likelihood.Add(features, chance, bin.Failures, bin.Trials, weight: 1);
+        }
+
+        return likelihood;
+    }
+
+    /// <summary>
+    /// The results of tests with about one score, after cycles of one severity. Its layout is saved, so a change needs
+    /// a new <see cref="Ranker.StateVersion"/>.
+    /// </summary>
+    private record struct Bin(int ScoreLevel, float LastSeverity, double Trials, double Failures);
 }

@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Winnow.Model;
 
 namespace Winnow.Ranking.Auto;
@@ -10,58 +8,66 @@ namespace Winnow.Ranking.Auto;
 /// </summary>
 internal sealed class FailureModel(Tuning tuning)
 {
-    private const double DurationSmoothing = 0.2;
-    private const double RecentRetention = 0.9;
-    private const double LongRetention = 0.99;
+    /// <summary>The part of the past evidence about the weights that each failing cycle keeps.</summary>
+    private const double EvidenceRetention = 0.995;
 
-    /// <summary>A cycle without failures says this much of what one with failures does.</summary>
-    private const double CleanCycleWeight = 0.14;
+    /// <summary>How much more firmly the weights for duration and changes are held to the prior.</summary>
+    private const double FirmPrecisionFactor = 2;
 
-    /// <summary>A test that has been gone for more cycles than this is not taken for a new one's old self.</summary>
-    private const int RenameWindow = 30;
+    /// <summary>Seconds that each test is taken to last where none has been timed.</summary>
+    private const double DefaultDuration = 1;
 
-    private readonly Dictionary<string, int> _slots = [];
-    private readonly List<TestMemory> _memories = [];
-    private readonly Logistic _weights = new(
-        tuning.Prior,
-        [.. tuning.Prior.Select((_, j) => j >= (int)Feature.Duration ? 2 * tuning.Precision : tuning.Precision)],
-        retention: 0.995
-    );
+    /// <summary>Seconds. Durations are divided by their mean, which therefore must not be 0.</summary>
+    private const double LeastMeanDuration = 1e-9;
+
+    /// <summary>The share of tests that is taken to fail in a failing cycle until one has been seen.</summary>
+    private const double InitialFailureRate = 0.05;
+
+    /// <summary>The largest share of tests that is ever expected to fail.</summary>
+    private const double GreatestFailureRate = 0.8;
+
+    /// <summary>The least weight of the latest failing cycle in the average failure rate.</summary>
+    private const double FailureRateSmoothing = 0.1;
+
+    /// <summary>A cycle with fewer tests than this leaves the average failure rate as it is.</summary>
+    private const int FewestTestsForFailureRate = 6;
+
+    private readonly MemoryTable _memories = new();
+    private readonly Logistic _regression = new(tuning.Prior, PriorPrecision(tuning), EvidenceRetention);
     private readonly Calibration _calibration = new();
     private readonly ChangeLinks _links = new();
+
+    /// <summary>How many cycles had a failure.</summary>
     private int _failingCycles;
+
+    /// <summary>How many cycles had an unknown list of tests.</summary>
     private int _unlistedCycles;
 
     /// <summary>The log of the share of tests that fail in a typical failing cycle.</summary>
-    private double _severity = Math.Log(0.05);
+    private double _logFailureRate = Math.Log(InitialFailureRate);
 
+    /// <summary>How many cycles it has learned from.</summary>
     public int Cycles { get; private set; }
 
-    public double[] Weights => _weights.Weights;
+    /// <summary>The weight of each <see cref="Feature"/>.</summary>
+    public double[] Weights => _regression.Weights;
 
+    /// <summary>The calibrated chance that a test fails.</summary>
     public double Chance(Assessment tests, int test) => _calibration.Chance(tests.Scores[test]);
 
+    /// <summary>Scores the tests of the next cycle. The model is left as it is.</summary>
+    /// <param name="keys">The tests' history keys.</param>
+    /// <param name="changes">The files that the cycle changed.</param>
     public Assessment Assess(string[] keys, IReadOnlyList<string> changes)
     {
-        int[] slots = Array.ConvertAll(keys, key => _slots.GetValueOrDefault(key, -1));
-        Dictionary<string, string> renames = FindRenames(keys, slots);
-        var memories = new TestMemory[keys.Length];
-        var timed = new List<double>(keys.Length);
-        for (int i = 0; i < keys.Length; i++)
-        {
-            memories[i] =
-                slots[i] >= 0 ? _memories[slots[i]]
-                : renames.TryGetValue(keys[i], out string? old) ? _memories[_slots[old]]
-                : default;
-            if (memories[i].Timed > 0)
-            {
-                timed.Add(memories[i].Duration);
-            }
-        }
+        int[] slots = _memories.SlotsOf(keys);
+        Dictionary<string, string> renamedFrom = _memories.FindRenames(keys, slots, Cycles);
+        TestMemory[] memories = _memories.Recall(keys, slots, renamedFrom);
 
-        // Sorted, so that the sum does not depend on the order of the list.
-        timed.Sort();
-        double typical = timed.Count > 0 ? timed[timed.Count / 2] : 1;
+        List<double> measured = SortedMeasuredDurations(memories);
+        double median = measured.Count > 0 ? measured[measured.Count / 2] : DefaultDuration;
+        double mean = measured.Count > 0 ? measured.Average() : DefaultDuration;
+
         var tests = new Assessment
         {
             Cycle = Cycles + 1,
@@ -69,29 +75,18 @@ internal sealed class FailureModel(Tuning tuning)
             Changes = changes,
             Slots = slots,
             Memories = memories,
-            RenamedFrom = renames,
-            Durations = Array.ConvertAll(memories, memory => memory.Timed != 0 ? memory.Duration : typical),
-            MeanDuration = timed.Count > 0 ? Math.Max(timed.Average(), 1e-9) : 1,
-            PassedOver = Array.ConvertAll(memories, memory =>
-                memory.IsNew ? 0 : memory.PassedOver + _unlistedCycles - memory.UnlistedBefore
-            ),
-            Evidence = new float[keys.Length * Features.Count],
+            RenamedFrom = renamedFrom,
+            Durations = Array.ConvertAll(memories, memory => memory.HasDuration ? memory.Duration : median),
+            MeanDuration = Math.Max(mean, LeastMeanDuration),
+            PassedOver = Array.ConvertAll(memories, CyclesPassedOver),
+            FeatureMatrix = new float[keys.Length * Features.Count],
             Scores = new double[keys.Length],
-            Suspects = [],
         };
-        WeighChanges(tests);
-        for (int i = 0; i < keys.Length; i++)
+        FillChangeFeatures(tests);
+        for (int test = 0; test < tests.Count; test++)
         {
-            Span<float> x = tests.Evidence.AsSpan(i * Features.Count, Features.Count);
-            Features.Fill(
-                x,
-                memories[i],
-                tests.Cycle - memories[i].LastCycle,
-                tests.PassedOver[i],
-                tests.Durations[i] / tests.MeanDuration
-            );
-            x[(int)Feature.New] = slots[i] < 0 ? 1 : 0;
-            tests.Scores[i] = Logistic.Score(x, Weights);
+            Features.Fill(tests, test);
+            tests.Scores[test] = Logistic.Score(tests.FeaturesOf(test), Weights);
         }
 
         return tests;
@@ -100,16 +95,20 @@ internal sealed class FailureModel(Tuning tuning)
     /// <summary>What running each test is worth for each second that it takes.</summary>
     public double[] Priorities(Assessment tests)
     {
-        // What matters is the chance of failing given that something fails, which saturates where many tests do.
-        double failures = Math.Min(Math.Max(1, Math.Exp(_severity) * tests.Count), 0.8 * tests.Count);
-        double intercept = tests.Count == 0 ? 0 : Logistic.Intercept(tests.Scores, failures);
-        double[] priorities = new double[tests.Count];
-        for (int i = 0; i < priorities.Length; i++)
+        if (tests.Count == 0)
         {
-            double cost = tuning.CostExponent * Math.Log((tests.Durations[i] / tests.MeanDuration) + tuning.CostFloor);
-            priorities[i] =
-                Logistic.Chance(tests.Scores[i] + intercept)
-                * Math.Exp((tuning.Curiosity * Math.Min(tests.PassedOver[i], tuning.Patience)) - cost);
+            return [];
+        }
+
+        // What matters is the chance of failing given that something fails, which saturates where many tests do.
+        double intercept = Logistic.Intercept(tests.Scores, FailuresInFailingCycle(tests.Count));
+        double[] priorities = new double[tests.Count];
+        for (int test = 0; test < priorities.Length; test++)
+        {
+            double chance = Logistic.Chance(tests.Scores[test] + intercept);
+            double logBonus = tuning.ExplorationBonus * Math.Min(tests.PassedOver[test], tuning.MostBonusCycles);
+            double logCost = tuning.CostExponent * Math.Log(tests.RelativeDuration(test) + tuning.CostFloor);
+            priorities[test] = chance * Math.Exp(logBonus - logCost);
         }
 
         return priorities;
@@ -118,7 +117,9 @@ internal sealed class FailureModel(Tuning tuning)
     /// <summary>Takes in a cycle's results.</summary>
     /// <param name="tests">The assessment made just before.</param>
     /// <param name="results">The results, of any of its tests.</param>
-    /// <param name="listed">Whether the assessment held the whole suite. If not, all other tests count as passed over.</param>
+    /// <param name="listed">
+    /// Whether the assessment held the whole suite. If not, all other tests count as passed over.
+    /// </param>
     public void Learn(Assessment tests, IReadOnlyList<Observation> results, bool listed)
     {
         Observation[] ran = [.. results.Where(result => result.Verdict != Verdict.Skipped)];
@@ -130,185 +131,177 @@ internal sealed class FailureModel(Tuning tuning)
 
         if (failures > 0)
         {
-            _weights.Update(weights =>
-            {
-                var evidence = new Evidence(Features.Count);
-                evidence.AddCycle(tests.Evidence, ran, weights);
-                return evidence;
-            });
-            WeighCompany(tests, ran, failures / ran.Length);
-            _failingCycles++;
-            _severity +=
-                tests.Count >= 6
-                    ? Math.Max(0.1, 1.0 / _failingCycles) * (Math.Log(failures / tests.Count) - _severity)
-                    : 0;
+            LearnFromFailingCycle(tests, ran, failures);
         }
 
-        (Cycles, _unlistedCycles) = (Cycles + 1, _unlistedCycles + (listed ? 0 : 1));
-        foreach (int slot in tests.Slots.Where(slot => listed && slot >= 0))
+        Cycles++;
+        if (listed)
         {
-            CollectionsMarshal.AsSpan(_memories)[slot].PassedOver++;
+            PassOverAll(tests);
+        }
+        else
+        {
+            _unlistedCycles++;
         }
 
-        Remember(tests, results, failures, ran.Length);
+        Remember(tests, results, new FailureShares(failures, ran.Length, tests.Count));
     }
 
     public void Save(BinaryWriter writer)
     {
-        writer.WriteArray<double>([Cycles, _failingCycles, _unlistedCycles, _severity]);
-        writer.WriteArray<TestMemory>(CollectionsMarshal.AsSpan(_memories));
-        foreach (string key in _slots.Keys)
-        {
-            writer.Write(key);
-        }
-
-        _weights.Save(writer);
+        writer.WriteArray<double>([Cycles, _failingCycles, _unlistedCycles, _logFailureRate]);
+        _memories.Save(writer);
+        _regression.Save(writer);
         _calibration.Save(writer);
         _links.Save(writer);
     }
 
     public void Load(BinaryReader reader)
     {
-        double[] head = reader.ReadArray<double>();
-        (Cycles, _failingCycles, _unlistedCycles, _severity) = ((int)head[0], (int)head[1], (int)head[2], head[3]);
-        _memories.AddRange(reader.ReadArray<TestMemory>());
-        _slots.EnsureCapacity(_memories.Count);
-        while (_slots.Count < _memories.Count)
-        {
-            _slots.Add(reader.ReadString(), _slots.Count);
-        }
-
-        _weights.Load(reader);
+        double[] totals = reader.ReadArray<double>();
+        Cycles = (int)totals[0];
+        _failingCycles = (int)totals[1];
+        _unlistedCycles = (int)totals[2];
+        _logFailureRate = totals[3];
+        _memories.Load(reader);
+        _regression.Load(reader);
         _calibration.Load(reader);
         _links.Load(reader);
     }
 
-    private Dictionary<string, string> FindRenames(string[] keys, int[] slots)
+    private static double[] PriorPrecision(Tuning tuning)
     {
-        if (_slots.Count == 0 || !slots.Contains(-1))
+        double[] precision = new double[tuning.Prior.Length];
+        for (int index = 0; index < precision.Length; index++)
         {
-            return [];
+            bool firm = (Feature)index is Feature.Duration or Feature.ChangeLink or Feature.ChangeName;
+            precision[index] = firm ? FirmPrecisionFactor * tuning.Precision : tuning.Precision;
         }
 
-        bool[] present = new bool[_memories.Count];
-        Array.ForEach(Array.FindAll(slots, slot => slot >= 0), slot => present[slot] = true);
-        List<string> gone =
-        [
-            .. _slots
-                .Where(entry => !present[entry.Value] && Cycles - _memories[entry.Value].LastCycle < RenameWindow)
-                .Select(entry => entry.Key),
-        ];
-        return gone.Count == 0 ? [] : Renames.Match([.. keys.Where((_, i) => slots[i] < 0)], gone);
+        return precision;
     }
 
-    private void WeighChanges(Assessment tests)
+    /// <summary>Sorted, so that their sum does not depend on the order of the list.</summary>
+    private static List<double> SortedMeasuredDurations(TestMemory[] memories)
+    {
+        var durations = new List<double>(memories.Length);
+        foreach (ref readonly TestMemory memory in memories.AsSpan())
+        {
+            if (memory.Timed > 0)
+            {
+                durations.Add(memory.Duration);
+            }
+        }
+
+        durations.Sort();
+        return durations;
+    }
+
+    /// <summary>Any cycle with an unknown list of tests may have had this one, and counts.</summary>
+    private int CyclesPassedOver(TestMemory memory)
+    {
+        if (memory.IsNew)
+        {
+            return 0;
+        }
+
+        int unlistedSince = _unlistedCycles - memory.UnlistedBefore;
+        return memory.PassedOver + unlistedSince;
+    }
+
+    private void FillChangeFeatures(Assessment tests)
     {
         if (tests.Changes.Count == 0)
         {
             return;
         }
 
-        Dictionary<int, (string File, float Strength)> linked = _links.For(tests.Changes);
-        (string? File, float Strength)[] alike = NameLikeness.For(tests.Keys, tests.Changes);
-        for (int i = 0; i < tests.Count; i++)
+        Dictionary<int, RelatedFile> linkedBySlot = _links.For(tests.Changes);
+        RelatedFile[] similarByTest = NameSimilarity.For(tests.Keys, tests.Changes);
+        for (int test = 0; test < tests.Count; test++)
         {
-            Set(i, Feature.ChangeLink, linked.GetValueOrDefault(tests.Slots[i]));
-            Set(i, Feature.ChangeName, alike[i]);
-        }
-
-        void Set(int test, Feature feature, (string? File, float Strength) cause)
-        {
-            if (cause.File is not null)
+            Span<float> features = tests.FeaturesOf(test);
+            RelatedFile linked = linkedBySlot.GetValueOrDefault(tests.Slots[test]);
+            if (linked.Path is not null)
             {
-                (tests.Evidence[(test * Features.Count) + (int)feature], tests.Suspects[(test, feature)]) = (
-                    cause.Strength,
-                    cause.File
-                );
+                features[(int)Feature.ChangeLink] = linked.Strength;
+                tests.LinkedFiles[test] = linked.Path;
+            }
+
+            RelatedFile similar = similarByTest[test];
+            if (similar.Path is not null)
+            {
+                features[(int)Feature.ChangeName] = similar.Strength;
+                tests.SimilarFiles[test] = similar.Path;
             }
         }
     }
 
-    /// <summary>
-    /// Tests that failed together tend to again. For each recent failing cycle, this sees how the tests that failed in it
-    /// did now, and passes that on to those of them that did not run.
-    /// </summary>
-    private void WeighCompany(Assessment tests, Observation[] ran, double rate)
+    /// <summary>How many tests of a suite are expected to fail, given that any does.</summary>
+    private double FailuresInFailingCycle(int testCount)
     {
-        Span<double> excess = stackalloc double[64];
-        Span<int> members = stackalloc int[64];
-        foreach (Observation result in ran)
-        {
-            for (ulong bits = tests.Memories[result.Test].SignatureNow(_failingCycles); bits != 0; bits &= bits - 1)
-            {
-                excess[BitOperations.TrailingZeroCount(bits)] += result.Failure - rate;
-                members[BitOperations.TrailingZeroCount(bits)]++;
-            }
-        }
+        double typical = Math.Max(1, Math.Exp(_logFailureRate) * testCount);
+        return Math.Min(typical, GreatestFailureRate * testCount);
+    }
 
-        foreach (ref TestMemory memory in CollectionsMarshal.AsSpan(_memories))
+    private void LearnFromFailingCycle(Assessment tests, Observation[] ran, double failures)
+    {
+        _regression.Update(weights =>
         {
-            (double sum, ulong signature) = (0, memory.SignatureNow(_failingCycles));
-            for (ulong bits = signature; bits != 0; bits &= bits - 1)
-            {
-                sum +=
-                    excess[BitOperations.TrailingZeroCount(bits)]
-                    / (members[BitOperations.TrailingZeroCount(bits)] + 1);
-            }
+            var likelihood = new LogLikelihood(Features.Count);
+            likelihood.AddCycle(tests.FeatureMatrix, ran, weights);
+            return likelihood;
+        });
+        CoFailures.Update(_memories.All, tests, ran, failures / ran.Length, _failingCycles);
 
-            memory.Company = (float)((0.7 * memory.Company) + (sum / (BitOperations.PopCount(signature) + 1)));
+        _failingCycles++;
+        if (tests.Count >= FewestTestsForFailureRate)
+        {
+            double weight = Math.Max(FailureRateSmoothing, 1.0 / _failingCycles);
+            double logRate = Math.Log(failures / tests.Count);
+            _logFailureRate += weight * (logRate - _logFailureRate);
         }
     }
 
-    private void Remember(Assessment tests, IReadOnlyList<Observation> results, double failures, int ran)
+    /// <summary>Counts every known test as passed over. <see cref="Remember"/> resets those with a result.</summary>
+    private void PassOverAll(Assessment tests)
     {
-        // Failing alone says more of a test than failing with all the others.
-        double blame = Math.Pow(Math.Max(1, failures), -0.85);
-        double due = failures > 0 ? blame * failures / ran : CleanCycleWeight / tests.Count;
-        double age = failures > 0 ? 1 : CleanCycleWeight;
-        (double keepRecent, double keepLong) = (Math.Pow(RecentRetention, age), Math.Pow(LongRetention, age));
+        Span<TestMemory> memories = _memories.All;
+        foreach (int slot in tests.Slots)
+        {
+            if (slot != MemoryTable.NoSlot)
+            {
+                memories[slot].PassedOver++;
+            }
+        }
+    }
+
+    /// <summary>Puts each result in its test's memory, and links the tests that broke to the changed files.</summary>
+    private void Remember(Assessment tests, IReadOnlyList<Observation> results, FailureShares shares)
+    {
         var newlyFailing = new List<int>();
         foreach (Observation result in results)
         {
             int slot = tests.Slots[result.Test];
-            if (slot < 0 && !_slots.TryGetValue(tests.Keys[result.Test], out slot))
+            if (slot == MemoryTable.NoSlot)
             {
-                _slots.Add(tests.Keys[result.Test], slot = _memories.Count);
-                _memories.Add(tests.Memories[result.Test]);
+                slot = _memories.GetOrAdd(tests.Keys[result.Test], tests.Memories[result.Test]);
             }
 
-            ref TestMemory memory = ref CollectionsMarshal.AsSpan(_memories)[slot];
-            memory.Time(result.Verdict, result.Duration, DurationSmoothing);
-            (memory.LastCycle, memory.PassedOver, memory.UnlistedBefore, memory.Company) = (
-                Cycles,
-                0,
-                _unlistedCycles,
-                0
-            );
+            ref TestMemory memory = ref _memories.All[slot];
+            memory.MarkReported(Cycles, _unlistedCycles);
             if (result.Verdict == Verdict.Skipped)
             {
+                memory.RecordSkip(result.Duration);
                 continue;
             }
 
-            bool failed = result.Verdict == Verdict.Failed;
-            if (failed)
+            if (result.Verdict == Verdict.Failed && !memory.FailedLast)
             {
-                newlyFailing.AddRange(memory.FailedLast ? [] : [slot]);
-                (memory.Signature, memory.SignatureAt) = (memory.SignatureNow(_failingCycles) | 1, _failingCycles);
+                newlyFailing.Add(slot);
             }
 
-            (memory.RecentBlame, memory.RecentDue) = (
-                (float)((keepRecent * memory.RecentBlame) + (blame * result.Failure)),
-                (float)((keepRecent * memory.RecentDue) + due)
-            );
-            (memory.LongBlame, memory.LongDue) = (
-                (float)((keepLong * memory.LongBlame) + (blame * result.Failure)),
-                (float)((keepLong * memory.LongDue) + due)
-            );
-            memory.Recent = (memory.Recent << 1) | (failed ? 1u : 0);
-            memory.Runs++;
-            memory.Failures += failed ? 1 : 0;
-            memory.Flakes += result.Verdict == Verdict.Flaky ? 1 : 0;
-            memory.RunsSinceFailure = result.Failure > 0 ? 0 : memory.RunsSinceFailure + 1;
+            memory.RecordRun(result, shares, _failingCycles);
         }
 
         _links.Learn(tests.Changes, newlyFailing);

@@ -1,54 +1,70 @@
 namespace Winnow.Ranking.Auto;
 
-/// <summary>The evidence that the default ranker weighs. The numbers index feature vectors.</summary>
-internal enum Feature
-{
-    FailedLast,
-    FailedBefore,
-    RecentBlame,
-    LongBlame,
-    FailureRate,
-    Recency,
-    New,
-    Idle,
-    PassedOver,
-    Company,
-    Duration,
-    ChangeLink,
-    ChangeName,
-}
-
 /// <summary>Turns what is remembered of a test into numbers, each scaled to vary by about one.</summary>
 internal static class Features
 {
     public const int Count = (int)Feature.ChangeName + 1;
 
-    private const double BlameSmoothing = 0.15;
+    /// <summary>Added to a duration, in mean durations, so that one of 0 has a log.</summary>
+    private const float DurationFloor = 0.002f;
 
-    public static void Fill(Span<float> x, in TestMemory test, int idle, int passedOver, double relativeDuration)
+    /// <summary>Added to both sides of a ratio of failure shares, which draws a short record's towards 1.</summary>
+    private const double ShareSmoothing = 0.15;
+
+    // Added to a test's counts, so that one with no runs is taken to fail one time in ten.
+    private const float PriorFailures = 0.5f;
+    private const int PriorRuns = 5;
+    private const float PriorRunsPerFailure = PriorRuns / PriorFailures;
+
+    // The scales that make features vary by about one.
+    private const float LogDurationDivisor = 3;
+    private const float LogShareDivisor = 2;
+    private const float LogCyclesDivisor = 2;
+    private const float CoFailureMultiplier = 3;
+
+    /// <summary>Sets all of a test's features but those for changes. Any that does not apply stays 0.</summary>
+    public static void Fill(Assessment tests, int test)
     {
-        x[(int)Feature.Duration] = MathF.Log((float)relativeDuration + 0.002f) / 3;
-        if (test.IsNew)
+        Span<float> features = tests.FeaturesOf(test);
+        float relativeDuration = (float)tests.RelativeDuration(test);
+        features[(int)Feature.Duration] = MathF.Log(relativeDuration + DurationFloor) / LogDurationDivisor;
+        features[(int)Feature.New] = tests.IsNew(test) ? 1 : 0;
+
+        // A renamed test is new, but its memory is not.
+        ref readonly TestMemory memory = ref tests.Memories[test];
+        if (memory.IsNew)
         {
-            x[(int)Feature.New] = 1;
             return;
         }
 
-        x[(int)Feature.FailedLast] = test.Recent & 1;
-        x[(int)Feature.FailedBefore] = (test.Recent >> 1) & 1;
-        x[(int)Feature.RecentBlame] = LogRatio(test.RecentBlame, test.RecentDue);
-        x[(int)Feature.LongBlame] = LogRatio(test.LongBlame, test.LongDue);
-
-        // Relative to a test with no runs, which is taken to fail one time in ten.
-        x[(int)Feature.FailureRate] = MathF.Log((test.Failures + (0.3f * test.Flakes) + 0.5f) / (test.Runs + 5) * 10);
-        x[(int)Feature.Recency] = test.Failures + test.Flakes == 0 ? 0 : 1 / MathF.Sqrt(1 + test.RunsSinceFailure);
-        x[(int)Feature.Company] = 3 * test.Company;
+        features[(int)Feature.FailedLast] = memory.FailureBit(runsAgo: 0);
+        features[(int)Feature.FailedBefore] = memory.FailureBit(runsAgo: 1);
+        features[(int)Feature.RecentFailureShare] = LogShareRatio(memory.RecentShare, memory.RecentExpectedShare);
+        features[(int)Feature.LongFailureShare] = LogShareRatio(memory.LongShare, memory.LongExpectedShare);
+        features[(int)Feature.FailureRate] = LogFailureRate(memory);
+        features[(int)Feature.Recency] = memory.EverFailed ? 1 / MathF.Sqrt(1 + memory.RunsSinceFailure) : 0;
+        features[(int)Feature.CoFailure] = CoFailureMultiplier * memory.CoFailure;
 
         // The older a pass is, the less it says. A failure does not age that way.
-        x[(int)Feature.Idle] = test.FailedLast ? 0 : MathF.Log(idle) / 2;
-        x[(int)Feature.PassedOver] = test.FailedLast ? 0 : MathF.Log(1 + passedOver) / 2;
+        if (!memory.FailedLast)
+        {
+            int cyclesAgo = tests.Cycle - memory.LastCycle;
+            features[(int)Feature.Idle] = MathF.Log(cyclesAgo) / LogCyclesDivisor;
+            features[(int)Feature.PassedOver] = MathF.Log(1 + tests.PassedOver[test]) / LogCyclesDivisor;
+        }
     }
 
-    private static float LogRatio(float blame, float due) =>
-        MathF.Log((float)((blame + BlameSmoothing) / (due + BlameSmoothing))) / 2;
+    private static float LogShareRatio(float share, float expectedShare)
+    {
+        double ratio = (share + ShareSmoothing) / (expectedShare + ShareSmoothing);
+        return MathF.Log((float)ratio) / LogShareDivisor;
+    }
+
+    /// <summary>Relative to a test with no runs.</summary>
+    private static float LogFailureRate(in TestMemory memory)
+    {
+        float failures = memory.Failures + ((float)Observation.FlakyWeight * memory.Flakes);
+        float rate = (failures + PriorFailures) / (memory.Runs + PriorRuns);
+        return MathF.Log(rate * PriorRunsPerFailure);
+    }
 }

@@ -1,152 +1,112 @@
 namespace Winnow.Ranking.Auto;
 
-/// <summary>The gradient and curvature of a logistic log-likelihood at some weights.</summary>
-internal sealed class Evidence(int size)
-{
-    public double[] Gradient { get; } = new double[size];
-
-    /// <summary>Row by row; only the lower triangle is filled.</summary>
-    public double[] Curvature { get; } = new double[size * size];
-
-    /// <summary>Adds trials that share their features and their predicted chance.</summary>
-    public void Add(ReadOnlySpan<float> x, double chance, double failures, double trials, double weight)
-    {
-        (double error, double variance) = (
-            weight * (failures - (trials * chance)),
-            weight * trials * chance * (1 - chance)
-        );
-        for (int j = 0; j < size; j++)
-        {
-            if (x[j] != 0)
-            {
-                Gradient[j] += error * x[j];
-                Span<double> row = Curvature.AsSpan(j * size, j + 1);
-                for (int k = 0; k < row.Length; k++)
-                {
-                    row[k] += variance * x[j] * x[k];
-                }
-            }
-        }
-    }
-
-    /// <summary>
-    /// Adds a cycle that has an intercept of its own, fitted to its number of failures. So the weights learn which
-    /// tests fail, and a night on which everything failed teaches nothing.
-    /// </summary>
-    public void AddCycle(float[] features, IReadOnlyList<Observation> results, double[] weights, double importance = 1)
-    {
-        double failures = results.Sum(result => result.Failure);
-        if (failures == 0 || failures >= results.Count)
-        {
-            return;
-        }
-
-        // A cycle counts for little more than one failure, however many it had: they usually share a cause.
-        double weight = importance * Math.Pow(Math.Max(1, failures), -0.85);
-        double[] scores =
-        [
-            .. results.Select(result => Logistic.Score(features.AsSpan(result.Test * size, size), weights)),
-        ];
-        double intercept = Logistic.Intercept(scores, failures);
-        double[] centre = new double[size];
-        double spread = 1e-12;
-        for (int i = 0; i < scores.Length; i++)
-        {
-            ReadOnlySpan<float> x = features.AsSpan(results[i].Test * size, size);
-            double chance = Logistic.Chance(scores[i] + intercept);
-            Add(x, chance, results[i].Failure, 1, weight);
-            spread += chance * (1 - chance);
-            for (int j = 0; j < size; j++)
-            {
-                centre[j] += chance * (1 - chance) * x[j];
-            }
-        }
-
-        for (int j = 0; j < size; j++)
-        {
-            for (int k = 0; k <= j; k++)
-            {
-                Curvature[(j * size) + k] -= weight * centre[j] * centre[k] / spread;
-            }
-        }
-    }
-}
-
 /// <summary>
 /// Online Bayesian logistic regression. Past evidence is kept as a quadratic (Laplace's approximation) and slowly
 /// forgotten, so the weights drift back to the prior where nothing holds them.
 /// </summary>
+/// <param name="prior">The weights before any evidence.</param>
+/// <param name="precision">How firmly each weight is held to its prior.</param>
+/// <param name="retention">The part of the past evidence that each update keeps.</param>
 internal sealed class Logistic(double[] prior, double[] precision, double retention)
 {
+    /// <summary>An update ends once no weight would move by more than this.</summary>
+    private const double WeightTolerance = 0.01;
+
+    /// <summary>
+    /// The most that a weight moves in one step. A full step from far away can overshoot into a region where the
+    /// curvature vanishes.
+    /// </summary>
+    private const double LongestStep = 1.5;
+
+    /// <summary>Log-odds beyond which a chance is as good as 0 or 1.</summary>
+    private const double SaturatedLogOdds = 30;
+
+    /// <summary>The relative error in the sum of the chances at which an intercept is accepted.</summary>
+    private const double InterceptTolerance = 1e-4;
+
+    private const int MostInterceptSteps = 50;
+
+    // These keep divisors above 0.
+    private const double ShortestStep = 1e-9;
+    private const double LeastSlope = 1e-12;
+
+    /// <summary>The quadratic's curvature, laid out as <see cref="LogLikelihood.Curvature"/> is.</summary>
     private double[] _curvature = new double[prior.Length * prior.Length];
-    private double[] _pull = new double[prior.Length];
+
+    /// <summary>The quadratic's gradient at the prior.</summary>
+    private double[] _gradientAtPrior = new double[prior.Length];
 
     public double[] Weights { get; private set; } = [.. prior];
 
     public static double Chance(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
-    public static double Score(ReadOnlySpan<float> x, double[] weights)
+    public static double Score(ReadOnlySpan<float> features, double[] weights)
     {
         double sum = 0;
-        for (int j = 0; j < x.Length; j++)
+        for (int j = 0; j < features.Length; j++)
         {
-            sum += x[j] * weights[j];
+            sum += features[j] * weights[j];
         }
 
         return sum;
     }
 
-    /// <summary>The offset at which the chances add up to the given number, which lies strictly between 0 and the count.</summary>
+    /// <summary>
+    /// The offset to all scores at which their chances add up to the given number, which lies strictly between 0 and
+    /// the count. It is found by Newton's method on the log of the sum, or bisection where that leaves the bracket.
+    /// </summary>
     public static double Intercept(double[] scores, double failures)
     {
-        (double low, double high) = (-scores.Max() - 30, -scores.Min() + 30);
-        double offset = Math.Log(failures / (scores.Length - failures)) - scores.Average();
-        for (int step = 0; step < 50; step++)
+        double low = -scores.Max() - SaturatedLogOdds;
+        double high = -scores.Min() + SaturatedLogOdds;
+        double intercept = Math.Log(failures / (scores.Length - failures)) - scores.Average();
+        for (int step = 0; step < MostInterceptSteps; step++)
         {
-            (double expected, double slope) = (0, 1e-12);
-            foreach (double score in scores)
-            {
-                double chance = Chance(score + offset);
-                (expected, slope) = (expected + chance, slope + (chance * (1 - chance)));
-            }
-
-            if (Math.Abs(expected - failures) < 1e-4 * failures)
+            double expected = SumOfChances(scores, intercept, out double slope);
+            if (Math.Abs(expected - failures) < InterceptTolerance * failures)
             {
                 break;
             }
 
-            // Newton's step on the log of the sum, or bisection where that leaves the bracket.
-            (low, high) = expected > failures ? (low, offset) : (offset, high);
-            offset += Math.Log(failures / expected) * expected / slope;
-            offset = offset > low && offset < high ? offset : (low + high) / 2;
-        }
-
-        return offset;
-    }
-
-    /// <summary>Takes in new evidence, measured afresh at the weights of each of up to <paramref name="steps"/> Newton steps.</summary>
-    public void Update(Func<double[], Evidence> measure, int steps = 1)
-    {
-        int size = prior.Length;
-        (double[] pastCurvature, double[] pastPull) = (_curvature, _pull);
-        for (double moved = 1; steps-- > 0 && moved > 0.01; )
-        {
-            Evidence evidence = measure(Weights);
-            _curvature = [.. pastCurvature.Zip(evidence.Curvature, (past, now) => (retention * past) + now)];
-            _pull = [.. pastPull.Zip(evidence.Gradient, (past, now) => (retention * past) + now)];
-            for (int j = 0; j < size; j++)
+            if (expected > failures)
             {
-                for (int k = 0; k < size; k++)
-                {
-                    _pull[j] += evidence.Curvature[(Math.Max(j, k) * size) + Math.Min(j, k)] * (Weights[k] - prior[k]);
-                }
+                high = intercept;
+            }
+            else
+            {
+                low = intercept;
             }
 
-            // A full step from far away can overshoot into a region where the curvature vanishes.
-            double[] step = [.. Solve().Select((offset, j) => prior[j] + offset - Weights[j])];
-            moved = step.Max(Math.Abs);
-            double length = Math.Min(1, 1.5 / Math.Max(moved, 1e-9));
-            Weights = [.. Weights.Zip(step, (weight, change) => weight + (length * change))];
+            double newton = intercept + (Math.Log(failures / expected) * expected / slope);
+            bool inBracket = newton > low && newton < high;
+            intercept = inBracket ? newton : (low + high) / 2;
+        }
+
+        return intercept;
+    }
+
+    /// <summary>Takes in new evidence, by up to <paramref name="steps"/> Newton steps.</summary>
+    /// <param name="likelihoodAt">Measures the evidence afresh at the weights of each step.</param>
+    /// <param name="steps">The most steps.</param>
+    public void Update(Func<double[], LogLikelihood> likelihoodAt, int steps = 1)
+    {
+        double[] pastCurvature = _curvature;
+        double[] pastGradient = _gradientAtPrior;
+        for (int step = 0; step < steps; step++)
+        {
+            LogLikelihood likelihood = likelihoodAt(Weights);
+            _curvature = AddToPast(pastCurvature, likelihood.Curvature);
+            _gradientAtPrior = AddToPast(pastGradient, likelihood.Gradient);
+            ExtrapolateGradientToPrior(likelihood);
+
+            double[] newtonStep = StepToPosteriorMode();
+            double largestChange = newtonStep.Max(Math.Abs);
+            double damping = Math.Min(1, LongestStep / Math.Max(largestChange, ShortestStep));
+            Weights = [.. Weights.Zip(newtonStep, (weight, change) => weight + (damping * change))];
+            if (largestChange <= WeightTolerance)
+            {
+                break;
+            }
         }
     }
 
@@ -154,47 +114,57 @@ internal sealed class Logistic(double[] prior, double[] precision, double retent
     {
         writer.WriteArray<double>(Weights);
         writer.WriteArray<double>(_curvature);
-        writer.WriteArray<double>(_pull);
+        writer.WriteArray<double>(_gradientAtPrior);
     }
 
-    public void Load(BinaryReader reader) =>
-        (Weights, _curvature, _pull) = (
-            reader.ReadArray<double>(),
-            reader.ReadArray<double>(),
-            reader.ReadArray<double>()
-        );
+    public void Load(BinaryReader reader)
+    {
+        Weights = reader.ReadArray<double>();
+        _curvature = reader.ReadArray<double>();
+        _gradientAtPrior = reader.ReadArray<double>();
+    }
 
-    /// <summary>The posterior mode's distance from the prior, by Cholesky's method.</summary>
-    private double[] Solve()
+    /// <summary>The expected number of failures, and its derivative by the intercept.</summary>
+    private static double SumOfChances(double[] scores, double intercept, out double slope)
+    {
+        double sum = 0;
+        slope = LeastSlope;
+        foreach (double score in scores)
+        {
+            double chance = Chance(score + intercept);
+            sum += chance;
+            slope += chance * (1 - chance);
+        }
+
+        return sum;
+    }
+
+    private double[] AddToPast(double[] past, double[] present) =>
+        [.. past.Zip(present, (before, now) => (retention * before) + now)];
+
+    /// <summary>Adds what the new gradient gains from the weights, where it was measured, to the prior.</summary>
+    private void ExtrapolateGradientToPrior(LogLikelihood likelihood)
+    {
+        for (int j = 0; j < prior.Length; j++)
+        {
+            for (int k = 0; k < prior.Length; k++)
+            {
+                _gradientAtPrior[j] += likelihood.CurvatureAt(j, k) * (Weights[k] - prior[k]);
+            }
+        }
+    }
+
+    /// <summary>The way from the weights to the peak of the quadratic and the prior together.</summary>
+    private double[] StepToPosteriorMode()
     {
         int size = prior.Length;
-        double[] factor = [.. _curvature];
-        double[] x = [.. _pull];
-        for (int i = 0; i < size; i++)
+        double[] posteriorPrecision = [.. _curvature];
+        for (int j = 0; j < size; j++)
         {
-            for (int j = 0; j <= i; j++)
-            {
-                double sum = factor[(i * size) + j] + (i == j ? precision[i] : 0);
-                for (int k = 0; k < j; k++)
-                {
-                    sum -= factor[(i * size) + k] * factor[(j * size) + k];
-                }
-
-                factor[(i * size) + j] = i == j ? Math.Sqrt(Math.Max(sum, 1e-9)) : sum / factor[(j * size) + j];
-                x[i] = i == j ? x[i] / factor[(i * size) + i] : x[i] - (factor[(i * size) + j] * x[j]);
-            }
+            posteriorPrecision[(j * size) + j] += precision[j];
         }
 
-        for (int i = size - 1; i >= 0; i--)
-        {
-            for (int k = i + 1; k < size; k++)
-            {
-                x[i] -= factor[(k * size) + i] * x[k];
-            }
-
-            x[i] /= factor[(i * size) + i];
-        }
-
-        return x;
+        double[] modeFromPrior = Cholesky.Solve(posteriorPrecision, _gradientAtPrior);
+        return [.. modeFromPrior.Select((offset, j) => prior[j] + offset - Weights[j])];
     }
 }

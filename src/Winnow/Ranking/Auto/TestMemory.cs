@@ -3,32 +3,59 @@ using Winnow.Model;
 
 namespace Winnow.Ranking.Auto;
 
-/// <summary>All that is remembered of one test. Its layout is saved, so a change needs a new <see cref="Ranker.StateVersion"/>.</summary>
+/// <summary>
+/// All that is remembered of one test. Its layout is saved, so a change needs a new <see cref="Ranker.StateVersion"/>.
+/// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal struct TestMemory
 {
+    /// <summary>How far back <see cref="Recent"/> and <see cref="FailedCycles"/> reach.</summary>
+    public const int HistoryBits = 64;
+
+    /// <summary>The least weight of the latest run in <see cref="Duration"/>.</summary>
+    private const double DurationSmoothing = 0.2;
+
+    /// <summary>The value of <see cref="Timed"/> where the duration is that of a skip.</summary>
+    private const int TimedBySkip = -1;
+
     /// <summary>A bit for each of its last 64 runs, the latest lowest: set where it failed for good.</summary>
     public ulong Recent;
 
-    /// <summary>A bit for each of the last 64 cycles with a failure, counted back from <see cref="SignatureAt"/>: set where it failed.</summary>
-    public ulong Signature;
+    /// <summary>
+    /// A bit for each of the last 64 cycles with a failure, counted back from <see cref="LastFailedCycle"/>: set where
+    /// it failed.
+    /// </summary>
+    public ulong FailedCycles;
 
-    /// <summary>Seconds, averaged with more weight on recent runs; meaningful once <see cref="Timed"/> is set.</summary>
+    /// <summary>Seconds, averaged with more weight on recent runs; meaningful if <see cref="HasDuration"/>.</summary>
     public double Duration;
 
-    /// <summary>Decayed sums of its share of the blame for failing cycles, and of an average test's share.</summary>
-    public float RecentBlame,
-        RecentDue,
-        LongBlame,
-        LongDue;
+    /// <summary>A quickly decaying sum of its <see cref="FailureShares">shares of failures</see>.</summary>
+    public float RecentShare;
 
-    /// <summary>How its usual companions in failure have done since it last ran.</summary>
-    public float Company;
+    /// <summary>What <see cref="RecentShare"/> would be for an average test.</summary>
+    public float RecentExpectedShare;
 
-    public int SignatureAt;
-    public int Runs,
-        Failures,
-        Flakes;
+    /// <summary>A slowly decaying sum of the same shares.</summary>
+    public float LongShare;
+
+    /// <summary>What <see cref="LongShare"/> would be for an average test.</summary>
+    public float LongExpectedShare;
+
+    /// <summary>How the tests that usually fail with it have done since it last ran; above 0 for badly.</summary>
+    public float CoFailure;
+
+    /// <summary>Which of the cycles with a failure it last failed in, from 1.</summary>
+    public int LastFailedCycle;
+
+    /// <summary>Its results other than skips.</summary>
+    public int Runs;
+
+    /// <summary>The runs that failed for good.</summary>
+    public int Failures;
+
+    /// <summary>The runs that passed on a retry.</summary>
+    public int Flakes;
 
     /// <summary>Runs since it last failed, if only for one attempt.</summary>
     public int RunsSinceFailure;
@@ -47,24 +74,93 @@ internal struct TestMemory
 
     public readonly bool IsNew => LastCycle == 0;
 
-    public readonly bool FailedLast => (Recent & 1) == 1;
+    public readonly bool HasDuration => Timed != 0;
 
-    public readonly ulong SignatureNow(int failingCycles) =>
-        failingCycles - SignatureAt >= 64 ? 0 : Signature << (failingCycles - SignatureAt);
+    public readonly bool FailedLast => FailureBit(runsAgo: 0) == 1;
 
-    public void Time(Verdict verdict, double? seconds, double smoothing)
+    /// <summary>Whether any attempt at it has failed, even one that a retry cleared.</summary>
+    public readonly bool EverFailed => Failures + Flakes > 0;
+
+    /// <summary>1 if it failed that run for good, else 0. The last run is 0 runs ago.</summary>
+    public readonly uint FailureBit(int runsAgo) => (uint)(Recent >> runsAgo) & 1;
+
+    /// <summary><see cref="FailedCycles"/>, counted back from the last of this many cycles with a failure.</summary>
+    public readonly ulong FailedCyclesAsOf(int failingCycles)
     {
-        if (verdict == Verdict.Skipped)
+        int age = failingCycles - LastFailedCycle;
+        return age >= HistoryBits ? 0 : FailedCycles << age;
+    }
+
+    /// <summary>Restarts all that counts from the last cycle that reported it.</summary>
+    public void MarkReported(int cycle, int unlistedCycles)
+    {
+        LastCycle = cycle;
+        PassedOver = 0;
+        UnlistedBefore = unlistedCycles;
+        CoFailure = 0;
+    }
+
+    public void RecordSkip(double? seconds)
+    {
+        // A test that is always skipped costs next to nothing, and must not be planned as if it were typical.
+        if (Runs == 0)
         {
-            // A test that is always skipped costs next to nothing, and must not be planned as if it were typical.
-            (Duration, Timed) = Runs == 0 ? (seconds ?? 0, -1) : (Duration, Timed);
-            return;
+            Duration = seconds ?? 0;
+            Timed = TimedBySkip;
+        }
+    }
+
+    /// <param name="result">A result other than a skip.</param>
+    /// <param name="shares">How its cycle's failures are shared.</param>
+    /// <param name="failingCycles">How many cycles have had a failure, this one included.</param>
+    public void RecordRun(in Observation result, FailureShares shares, int failingCycles)
+    {
+        RecordDuration(result.Duration);
+        RecordShare(result.Failure, shares);
+
+        Runs++;
+        Recent <<= 1;
+        switch (result.Verdict)
+        {
+            case Verdict.Failed:
+                Failures++;
+                RunsSinceFailure = 0;
+                Recent |= 1;
+                FailedCycles = FailedCyclesAsOf(failingCycles) | 1;
+                LastFailedCycle = failingCycles;
+                break;
+            case Verdict.Flaky:
+                Flakes++;
+                RunsSinceFailure = 0;
+                break;
+            default:
+                RunsSinceFailure++;
+                break;
+        }
+    }
+
+    /// <summary>The first few runs are averaged equally, and later ones smoothed exponentially.</summary>
+    private void RecordDuration(double? seconds)
+    {
+        if (Timed == TimedBySkip)
+        {
+            Timed = 0;
         }
 
-        Timed = Math.Max(0, Timed);
         if (seconds is { } measured)
         {
-            Duration += Math.Max(smoothing, 1.0 / ++Timed) * (measured - Duration);
+            Timed++;
+            double weight = Math.Max(DurationSmoothing, 1.0 / Timed);
+            Duration += weight * (measured - Duration);
         }
+    }
+
+    private void RecordShare(double failure, FailureShares shares)
+    {
+        double share = shares.PerFailure * failure;
+        RecentShare = (float)((shares.RecentRetention * RecentShare) + share);
+        RecentExpectedShare = (float)((shares.RecentRetention * RecentExpectedShare) + shares.Expected);
+        LongShare = (float)((shares.LongRetention * LongShare) + share);
+        LongExpectedShare = (float)((shares.LongRetention * LongExpectedShare) + shares.Expected);
     }
 }

@@ -2,33 +2,45 @@ using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
-/// <summary>The three methods with which the RETECS paper compares its agents.</summary>
+/// <summary>The three methods with which the RETECS paper compares its agents. Each gives priorities.</summary>
 internal static class Baselines
 {
-    public static double[] Random(Assessment tests, RankerSettings settings) =>
-        Array.ConvertAll(tests.Keys, key =>
-            SeededRandom.For(settings.Seed, (ulong)tests.Cycle, SeededRandom.Hash(key)).Fraction()
-        );
+    public static double[] Random(Assessment tests, RankerSettings settings)
+    {
+        double[] priorities = new double[tests.Count];
+        for (int test = 0; test < tests.Count; test++)
+        {
+            priorities[test] = tests.RandomFor(test, settings.Seed).Fraction();
+        }
+
+        return priorities;
+    }
 
     /// <summary>By the last verdicts, the latest counting most, and then by the longest idle.</summary>
     public static double[] Sorting(Assessment tests, RankerSettings settings)
     {
         var states = new States(tests, settings.HistoryLength);
-        (ulong, double)[] keys =
-        [
-            .. Enumerable.Range(0, tests.Count).Select(test => (states.Verdicts(test), states.Idleness(test))),
-        ];
-        (ulong, double)[] levels = [.. keys.Distinct().Order()];
-        return Array.ConvertAll(keys, key => (double)Array.BinarySearch(levels, key));
+        var sortKeys = new (ulong Verdicts, double Idleness)[tests.Count];
+        for (int test = 0; test < tests.Count; test++)
+        {
+            sortKeys[test] = (states.Verdicts(test), states.Idleness(test));
+        }
+
+        // A priority is the key's rank among the distinct keys, so that equal keys stay tied.
+        (ulong Verdicts, double Idleness)[] ranked = [.. sortKeys.Distinct().Order()];
+        return Array.ConvertAll(sortKeys, key => (double)Array.BinarySearch(ranked, key));
     }
 
     /// <summary>By the sum of the network agent's inputs.</summary>
     public static double[] Weighting(Assessment tests, RankerSettings settings)
     {
         var states = new States(tests, settings.HistoryLength);
-        return
-        [
-            .. Enumerable.Range(0, tests.Count).Select(test => states.Continuous(test).Sum(input => (double)input)),
-        ];
+        double[] priorities = new double[tests.Count];
+        for (int test = 0; test < tests.Count; test++)
+        {
+            priorities[test] = states.Continuous(test).Sum(input => (double)input);
+        }
+
+        return priorities;
     }
 }

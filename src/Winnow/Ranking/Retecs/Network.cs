@@ -1,82 +1,105 @@
 namespace Winnow.Ranking.Retecs;
 
-/// <summary>One hidden layer of rectifiers and one linear output, trained on squared error by backpropagation with Adam.</summary>
+/// <summary>
+/// One hidden layer of rectifiers and one linear output, trained on squared error by backpropagation with Adam.
+/// </summary>
 internal sealed class Network
 {
-    private const int MiniBatch = 50;
+    /// <summary>The examples in each step of Adam.</summary>
+    private const int MiniBatchSize = 50;
+
+    /// <summary>Glorot's rule: the first weights lie within the root of this over a layer's inputs and nodes.</summary>
+    private const double GlorotFactor = 6;
+
+    // Adam's usual constants. The rates are 1 - beta, written out because the subtraction would round differently.
     private const double LearningRate = 0.001;
+    private const double Beta1 = 0.9;
+    private const double Beta2 = 0.999;
+    private const double FirstMomentRate = 0.1;
+    private const double SecondMomentRate = 0.001;
+    private const double Epsilon = 1e-8;
 
     private readonly int _inputs;
 
-    /// <summary>For each hidden node its input weights, its bias and its output weight; last, the output's bias.</summary>
+    /// <summary>
+    /// For each hidden node its input weights, its bias and its output weight; last, the output's bias. A node is known
+    /// by the index at which its weights start.
+    /// </summary>
     private double[] _weights;
-    private double[] _momentum;
-    private double[] _variance;
+
+    // Adam's moving averages of each weight's gradient and of its square.
+    private double[] _firstMoment;
+    private double[] _secondMoment;
     private long _steps;
 
-    public Network(int inputs, int hidden, SeededRandom draws)
+    public Network(int inputs, int hidden, SeededRandom random)
     {
         _inputs = inputs;
-        double reach = Math.Sqrt(6.0 / (inputs + hidden));
-        _weights =
-        [
-            .. Enumerable.Range(0, (hidden * (inputs + 2)) + 1).Select(_ => reach * ((2 * draws.Fraction()) - 1)),
-        ];
-        (_momentum, _variance) = (new double[_weights.Length], new double[_weights.Length]);
+        _weights = new double[(hidden * WeightsPerNode) + 1];
+        _firstMoment = new double[_weights.Length];
+        _secondMoment = new double[_weights.Length];
+
+        double limit = Math.Sqrt(GlorotFactor / (inputs + hidden));
+        for (int i = 0; i < _weights.Length; i++)
+        {
+            _weights[i] = limit * ((2 * random.Fraction()) - 1);
+        }
     }
+
+    private int WeightsPerNode => _inputs + 2;
+
+    private int OutputBiasIndex => _weights.Length - 1;
 
     public double Predict(float[] input)
     {
-        double output = _weights[^1];
-        for (int node = 0; node < _weights.Length - 1; node += _inputs + 2)
+        double output = _weights[OutputBiasIndex];
+        for (int node = 0; node < OutputBiasIndex; node += WeightsPerNode)
         {
-            output += Activation(node, input) * _weights[node + _inputs + 1];
+            output += Activation(node, input) * _weights[OutputWeightIndex(node)];
         }
 
         return output;
     }
 
     /// <summary>One pass over the examples.</summary>
-    public void Train((float[] Input, float Target)[] examples)
+    public void Train(Example[] examples)
     {
-        foreach ((float[] Input, float Target)[] batch in examples.Chunk(MiniBatch))
+        foreach (Example[] batch in examples.Chunk(MiniBatchSize))
         {
             double[] gradient = new double[_weights.Length];
-            foreach ((float[] input, float target) in batch)
+            foreach (Example example in batch)
             {
-                Backpropagate(input, (Predict(input) - target) / batch.Length, gradient);
+                double error = Predict(example.Input) - example.Target;
+                Backpropagate(example.Input, error / batch.Length, gradient);
             }
 
-            _steps++;
-            double rate = LearningRate * Math.Sqrt(1 - Math.Pow(0.999, _steps)) / (1 - Math.Pow(0.9, _steps));
-            for (int i = 0; i < _weights.Length; i++)
-            {
-                _momentum[i] += 0.1 * (gradient[i] - _momentum[i]);
-                _variance[i] += 0.001 * ((gradient[i] * gradient[i]) - _variance[i]);
-                _weights[i] -= rate * _momentum[i] / (Math.Sqrt(_variance[i]) + 1e-8);
-            }
+            TakeAdamStep(gradient);
         }
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.WriteArray<double>(_weights);
-        writer.WriteArray<double>(_momentum);
-        writer.WriteArray<double>(_variance);
+        writer.WriteArray<double>(_firstMoment);
+        writer.WriteArray<double>(_secondMoment);
         writer.Write(_steps);
     }
 
-    public void Load(BinaryReader reader) =>
-        (_weights, _momentum, _variance, _steps) = (
-            reader.ReadArray<double>(),
-            reader.ReadArray<double>(),
-            reader.ReadArray<double>(),
-            reader.ReadInt64()
-        );
+    public void Load(BinaryReader reader)
+    {
+        _weights = reader.ReadArray<double>();
+        _firstMoment = reader.ReadArray<double>();
+        _secondMoment = reader.ReadArray<double>();
+        _steps = reader.ReadInt64();
+    }
+
+    private int BiasIndex(int node) => node + _inputs;
+
+    private int OutputWeightIndex(int node) => node + _inputs + 1;
 
     private double Activation(int node, float[] input)
     {
-        double sum = _weights[node + _inputs];
+        double sum = _weights[BiasIndex(node)];
         for (int i = 0; i < input.Length; i++)
         {
             sum += _weights[node + i] * input[i];
@@ -85,19 +108,37 @@ internal sealed class Network
         return Math.Max(0, sum);
     }
 
+    /// <summary>Adds one example's part to the gradient.</summary>
     private void Backpropagate(float[] input, double error, double[] gradient)
     {
-        gradient[^1] += error;
-        for (int node = 0; node < _weights.Length - 1; node += _inputs + 2)
+        gradient[OutputBiasIndex] += error;
+        for (int node = 0; node < OutputBiasIndex; node += WeightsPerNode)
         {
             double activation = Activation(node, input);
-            double inner = activation > 0 ? error * _weights[node + _inputs + 1] : 0;
-            gradient[node + _inputs + 1] += error * activation;
-            gradient[node + _inputs] += inner;
+            double nodeError = activation > 0 ? error * _weights[OutputWeightIndex(node)] : 0;
+            gradient[OutputWeightIndex(node)] += error * activation;
+            gradient[BiasIndex(node)] += nodeError;
             for (int i = 0; i < input.Length; i++)
             {
-                gradient[node + i] += inner * input[i];
+                gradient[node + i] += nodeError * input[i];
             }
         }
     }
+
+    private void TakeAdamStep(double[] gradient)
+    {
+        _steps++;
+
+        // The averages start at 0, and the rate makes up for that.
+        double rate = LearningRate * Math.Sqrt(1 - Math.Pow(Beta2, _steps)) / (1 - Math.Pow(Beta1, _steps));
+        for (int i = 0; i < _weights.Length; i++)
+        {
+            _firstMoment[i] += FirstMomentRate * (gradient[i] - _firstMoment[i]);
+            _secondMoment[i] += SecondMomentRate * ((gradient[i] * gradient[i]) - _secondMoment[i]);
+            _weights[i] -= rate * _firstMoment[i] / (Math.Sqrt(_secondMoment[i]) + Epsilon);
+        }
+    }
+
+    /// <summary>An input, and the output that is wanted for it.</summary>
+    internal readonly record struct Example(float[] Input, float Target);
 }

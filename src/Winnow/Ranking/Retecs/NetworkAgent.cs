@@ -2,38 +2,43 @@ using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
-/// <summary>A network predicts each test's reward, and that plus Gaussian noise is its priority. It trains by experience replay.</summary>
+/// <summary>
+/// A network predicts each test's reward, and that plus Gaussian noise is its priority. It trains by experience replay.
+/// </summary>
 internal sealed class NetworkAgent(RankerSettings settings) : RetecsAgent(settings)
 {
     /// <summary>The variance of the noise. The paper describes it and gives no value.</summary>
     private const double DefaultExploration = 0.01;
 
     private readonly Network _network = new(
-        2 + settings.HistoryLength,
+        States.ContinuousLength(settings.HistoryLength),
         settings.HiddenNodes,
         SeededRandom.For(settings.Seed)
     );
-    private readonly List<(float[] State, float Reward)> _memory = [];
+
+    /// <summary>The latest states with their rewards, oldest first.</summary>
+    private readonly List<Network.Example> _experiences = [];
 
     public override double[] Act(Assessment tests)
     {
         var states = new States(tests, Settings.HistoryLength);
         double deviation = Math.Sqrt(ExplorationRate(tests, DefaultExploration));
-        return
-        [
-            .. Enumerable
-                .Range(0, tests.Count)
-                .Select(test =>
-                    _network.Predict(states.Continuous(test)) + (deviation * DrawsFor(tests, test).Normal())
-                ),
-        ];
+        double[] priorities = new double[tests.Count];
+        for (int test = 0; test < tests.Count; test++)
+        {
+            double predictedReward = _network.Predict(states.Continuous(test));
+            double noise = deviation * RandomFor(tests, test).Normal();
+            priorities[test] = predictedReward + noise;
+        }
+
+        return priorities;
     }
 
     public override void Save(BinaryWriter writer)
     {
         _network.Save(writer);
-        writer.Write(_memory.Count);
-        foreach ((float[] state, float reward) in _memory)
+        writer.Write(_experiences.Count);
+        foreach ((float[] state, float reward) in _experiences)
         {
             writer.WriteArray<float>(state);
             writer.Write(reward);
@@ -43,24 +48,41 @@ internal sealed class NetworkAgent(RankerSettings settings) : RetecsAgent(settin
     public override void Load(BinaryReader reader)
     {
         _network.Load(reader);
-        for (int left = reader.ReadInt32(); left > 0; left--)
+        int count = reader.ReadInt32();
+        for (int i = 0; i < count; i++)
         {
-            _memory.Add((reader.ReadArray<float>(), reader.ReadSingle()));
+            float[] state = reader.ReadArray<float>();
+            float reward = reader.ReadSingle();
+            _experiences.Add(new Network.Example(state, reward));
         }
     }
 
     protected override void Reinforce(Assessment tests, double[] rewards)
     {
         var states = new States(tests, Settings.HistoryLength);
-        _memory.AddRange(
-            Enumerable.Range(0, tests.Count).Select(test => (states.Continuous(test), (float)rewards[test]))
-        );
-        _memory.RemoveRange(0, Math.Max(0, _memory.Count - Settings.ReplayMemory));
-        SeededRandom draws = SeededRandom.For(Settings.Seed, (ulong)tests.Cycle);
-        _network.Train([
-            .. Enumerable
-                .Range(0, _memory.Count > 0 ? Settings.ReplayBatch : 0)
-                .Select(_ => _memory[draws.Below(_memory.Count)]),
-        ]);
+        for (int test = 0; test < tests.Count; test++)
+        {
+            _experiences.Add(new Network.Example(states.Continuous(test), (float)rewards[test]));
+        }
+
+        int surplus = Math.Max(0, _experiences.Count - Settings.ReplayMemory);
+        _experiences.RemoveRange(0, surplus);
+        if (_experiences.Count > 0)
+        {
+            _network.Train(SampleExperiences(tests.Cycle));
+        }
+    }
+
+    /// <summary>Draws a batch, with replacement.</summary>
+    private Network.Example[] SampleExperiences(int cycle)
+    {
+        SeededRandom random = SeededRandom.For(Settings.Seed, (ulong)cycle);
+        var batch = new Network.Example[Settings.ReplayBatch];
+        for (int i = 0; i < batch.Length; i++)
+        {
+            batch[i] = _experiences[random.Below(_experiences.Count)];
+        }
+
+        return batch;
     }
 }

@@ -4,36 +4,31 @@ using Winnow.Ranking.Auto;
 namespace Winnow.Ranking.Retecs;
 
 /// <summary>
-/// A reinforcement-learning agent of Spieker, Gotlieb, Marijan and Mossige (2017). Its random choices depend only on the
-/// seed, the cycle and the test, so it can work out after a cycle which actions it took, and needs no record of them.
+/// A reinforcement-learning agent of Spieker, Gotlieb, Marijan and Mossige (2017). Its random choices depend only on
+/// the seed, the cycle and the test, so it can work out after a cycle which actions it took, and needs no record of
+/// them.
 /// </summary>
 internal abstract class RetecsAgent(RankerSettings settings)
 {
+    /// <summary>The part of the exploration rate's distance from its floor that each cycle keeps.</summary>
+    private const double ExplorationDecay = 0.99;
+
+    /// <summary>Sets the agent's random numbers apart from those that break ties.</summary>
+    private const int SeedOffset = 1;
+
     protected RankerSettings Settings => settings;
 
     /// <summary>Each test's reward. One that did not run gets none, except under Failure Count.</summary>
     /// <param name="kind">The reward function.</param>
     /// <param name="count">How many tests the cycle had.</param>
     /// <param name="results">The results, in the order in which the tests ran.</param>
-    public static double[] Rewards(Reward kind, int count, IReadOnlyList<Observation> results)
-    {
-        int failures = results.Count(result => result is { Ran: true, Verdict: >= Verdict.Flaky });
-        double[] rewards = [.. Enumerable.Repeat(kind == Reward.FailureCount ? failures : 0.0, count)];
-        int failuresSoFar = 0;
-        foreach (Observation result in results.Where(result => result.Ran && kind != Reward.FailureCount))
+    public static double[] Rewards(Reward kind, int count, IReadOnlyList<Observation> results) =>
+        kind switch
         {
-            bool failed = result.Verdict >= Verdict.Flaky;
-            failuresSoFar += failed ? 1 : 0;
-
-            // Time-ranked: a pass loses one for each failure that it held up.
-            rewards[result.Test] =
-                kind == Reward.TestCaseFailure ? (failed ? 1 : 0)
-                : failed ? failures
-                : failuresSoFar;
-        }
-
-        return rewards;
-    }
+            Reward.FailureCount => FailureCountRewards(count, results),
+            Reward.TestCaseFailure => TestCaseFailureRewards(count, results),
+            _ => TimeRankedRewards(count, results),
+        };
 
     /// <summary>Each test's priority.</summary>
     public abstract double[] Act(Assessment tests);
@@ -47,10 +42,54 @@ internal abstract class RetecsAgent(RankerSettings settings)
 
     protected abstract void Reinforce(Assessment tests, double[] rewards);
 
-    protected SeededRandom DrawsFor(Assessment tests, int test) =>
-        SeededRandom.For(settings.Seed + 1, (ulong)tests.Cycle, SeededRandom.Hash(tests.Keys[test]));
+    protected SeededRandom RandomFor(Assessment tests, int test) => tests.RandomFor(test, settings.Seed + SeedOffset);
 
     /// <summary>The rate falls towards half its first value, as in the authors' code, and never to nothing.</summary>
-    protected double ExplorationRate(Assessment tests, double standard) =>
-        (settings.Exploration ?? standard) * (1 + Math.Pow(0.99, tests.Cycle - 1)) / 2;
+    protected double ExplorationRate(Assessment tests, double defaultRate)
+    {
+        double firstRate = settings.Exploration ?? defaultRate;
+        double decay = Math.Pow(ExplorationDecay, tests.Cycle - 1);
+        return firstRate * (1 + decay) / 2;
+    }
+
+    private static bool RanAndFailed(Observation result) => result is { Ran: true, Verdict: >= Verdict.Flaky };
+
+    private static double[] FailureCountRewards(int count, IReadOnlyList<Observation> results)
+    {
+        double failures = results.Count(RanAndFailed);
+        return [.. Enumerable.Repeat(failures, count)];
+    }
+
+    private static double[] TestCaseFailureRewards(int count, IReadOnlyList<Observation> results)
+    {
+        double[] rewards = new double[count];
+        foreach (Observation result in results.Where(RanAndFailed))
+        {
+            rewards[result.Test] = 1;
+        }
+
+        return rewards;
+    }
+
+    private static double[] TimeRankedRewards(int count, IReadOnlyList<Observation> results)
+    {
+        double[] rewards = new double[count];
+        int failures = results.Count(RanAndFailed);
+        int failuresSoFar = 0;
+        foreach (Observation result in results)
+        {
+            if (RanAndFailed(result))
+            {
+                rewards[result.Test] = failures;
+                failuresSoFar++;
+            }
+            else if (result.Ran)
+            {
+                // A pass loses one for each failure that it held up.
+                rewards[result.Test] = failuresSoFar;
+            }
+        }
+
+        return rewards;
+    }
 }

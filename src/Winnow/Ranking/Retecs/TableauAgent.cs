@@ -2,77 +2,107 @@ using Winnow.Ranking.Auto;
 
 namespace Winnow.Ranking.Retecs;
 
-/// <summary>Keeps the count and mean reward of each priority in each discrete state, and chooses epsilon-greedily.</summary>
+/// <summary>
+/// Keeps the count and mean reward of each action in each discrete state, and chooses epsilon-greedily. An action is a
+/// priority.
+/// </summary>
 internal sealed class TableauAgent(RankerSettings settings) : RetecsAgent(settings)
 {
+    /// <summary>The chance of a random action, from the paper's Table A.2.</summary>
+    private const double DefaultExploration = 0.2;
+
     /// <summary>As in the authors' code, an untried action looks good, so that each gets tried.</summary>
     private const double UntriedValue = 5;
 
-    private readonly Dictionary<ulong, (double[] Counts, double[] Means)> _table = [];
+    private readonly Dictionary<ulong, ActionValues> _valuesByState = [];
 
     public override double[] Act(Assessment tests)
     {
         var states = new States(tests, Settings.HistoryLength);
-        double epsilon = ExplorationRate(tests, 0.2);
-        var greedy = new Dictionary<ulong, int[]>();
-        return
-        [
-            .. Enumerable
-                .Range(0, tests.Count)
-                .Select(test =>
-                {
-                    ulong state = states.Discrete(test);
-                    int[] best = greedy.TryGetValue(state, out int[]? known)
-                        ? known
-                        : greedy[state] = BestActions(state);
-                    SeededRandom draws = DrawsFor(tests, test);
-                    return (double)(
-                        draws.Fraction() < epsilon ? draws.Below(Settings.Actions) : best[draws.Below(best.Length)]
-                    );
-                }),
-        ];
+        double epsilon = ExplorationRate(tests, DefaultExploration);
+        var bestByState = new Dictionary<ulong, int[]>();
+        double[] actions = new double[tests.Count];
+        for (int test = 0; test < tests.Count; test++)
+        {
+            ulong state = states.Discrete(test);
+            if (!bestByState.TryGetValue(state, out int[]? best))
+            {
+                best = ValuesOf(state).BestActions();
+                bestByState.Add(state, best);
+            }
+
+            SeededRandom random = RandomFor(tests, test);
+            bool explore = random.Fraction() < epsilon;
+            actions[test] = explore ? random.Below(Settings.Actions) : best[random.Below(best.Length)];
+        }
+
+        return actions;
     }
 
     public override void Save(BinaryWriter writer)
     {
-        writer.Write(_table.Count);
-        foreach ((ulong state, (double[] counts, double[] means)) in _table)
+        writer.Write(_valuesByState.Count);
+        foreach ((ulong state, ActionValues values) in _valuesByState)
         {
             writer.Write(state);
-            writer.WriteArray<double>(counts);
-            writer.WriteArray<double>(means);
+            writer.WriteArray<double>(values.Counts);
+            writer.WriteArray<double>(values.MeanRewards);
         }
     }
 
     public override void Load(BinaryReader reader)
     {
-        for (int left = reader.ReadInt32(); left > 0; left--)
+        int stateCount = reader.ReadInt32();
+        for (int i = 0; i < stateCount; i++)
         {
-            _table[reader.ReadUInt64()] = (reader.ReadArray<double>(), reader.ReadArray<double>());
+            ulong state = reader.ReadUInt64();
+            double[] counts = reader.ReadArray<double>();
+            double[] meanRewards = reader.ReadArray<double>();
+            _valuesByState[state] = new ActionValues(counts, meanRewards);
         }
     }
 
     protected override void Reinforce(Assessment tests, double[] rewards)
     {
         var states = new States(tests, Settings.HistoryLength);
+
+        // Nothing has been learned since the agent acted, so it chooses the same actions again.
         double[] actions = Act(tests);
         for (int test = 0; test < tests.Count; test++)
         {
-            (double[] counts, double[] means) = _table[states.Discrete(test)] = Row(states.Discrete(test));
-            int action = (int)actions[test];
-            means[action] += (rewards[test] - means[action]) / ++counts[action];
+            ulong state = states.Discrete(test);
+            ActionValues values = ValuesOf(state);
+            values.AddReward((int)actions[test], rewards[test]);
+            _valuesByState[state] = values;
         }
     }
 
-    private (double[] Counts, double[] Means) Row(ulong state) =>
-        _table.TryGetValue(state, out var row)
-            ? row
-            : (new double[Settings.Actions], [.. Enumerable.Repeat(UntriedValue, Settings.Actions)]);
-
-    private int[] BestActions(ulong state)
+    /// <summary>A state that has not been met gets fresh values, which are not stored.</summary>
+    private ActionValues ValuesOf(ulong state)
     {
-        double[] means = Row(state).Means;
-        double most = means.Max();
-        return [.. Enumerable.Range(0, means.Length).Where(action => means[action] == most)];
+        if (_valuesByState.TryGetValue(state, out ActionValues? known))
+        {
+            return known;
+        }
+
+        double[] counts = new double[Settings.Actions];
+        double[] meanRewards = [.. Enumerable.Repeat(UntriedValue, Settings.Actions)];
+        return new ActionValues(counts, meanRewards);
+    }
+
+    /// <summary>How often each action was taken in one state, and what it earned.</summary>
+    private sealed record ActionValues(double[] Counts, double[] MeanRewards)
+    {
+        public int[] BestActions()
+        {
+            double highest = MeanRewards.Max();
+            return [.. Enumerable.Range(0, MeanRewards.Length).Where(action => MeanRewards[action] == highest)];
+        }
+
+        public void AddReward(int action, double reward)
+        {
+            Counts[action]++;
+            MeanRewards[action] += (reward - MeanRewards[action]) / Counts[action];
+        }
     }
 }

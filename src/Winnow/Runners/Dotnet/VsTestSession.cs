@@ -3,8 +3,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Winnow.Model;
 using Winnow.Processes;
-using Winnow.Results;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Runners.Dotnet;
