@@ -9,6 +9,9 @@ namespace Winnow.Cli.Commands;
 
 internal sealed class ExplainCommand : Command
 {
+    /// <summary>Among more ids than this, looking for a near miss takes too long.</summary>
+    private const int MostIdsCompared = 5000;
+
     private readonly Argument<string> _test = new("TEST") { Description = "A test's id, or a part that only it has" };
 
     public ExplainCommand()
@@ -21,66 +24,86 @@ internal sealed class ExplainCommand : Command
         )
     {
         Arguments.Add(_test);
-        Array.ForEach([PlanningOptions.Tests, .. PlanningOptions.All], Options.Add);
+        this.AddOptions([PlanningOptions.Tests, .. PlanningOptions.All]);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
-    /// <summary>The suite as the history last saw it, so that nothing has to be built: the last run's list, and all tests reported since.</summary>
-    private static ListedTest[] KnownSuite(HistoryStore store) =>
-        store.Snapshot(() =>
-        {
-            var ids = new HashSet<TestId>();
-            foreach (CycleResults cycle in store.Cycles(after: store.PositionBefore(results: 500_000, cycles: 1000)))
-            {
-                if (cycle.Unrun is not null)
-                {
-                    ids = [.. cycle.Unrun];
-                }
-
-                ids.UnionWith(cycle.Attempts.Select(attempt => attempt.Test));
-            }
-
-            return ids.Select(id => new ListedTest(id)).ToArray();
-        });
-
-    private static string Find(string typed, string[] ids)
+    /// <summary>
+    /// The suite that <c>plan</c> would list. Where there is none to be had, the history's stands in.
+    /// </summary>
+    private static async Task<IReadOnlyList<ListedTest>> ListAsync(Workspace workspace, Lab lab, HistoryStore store)
     {
-        string[] found = Array.FindAll(ids, id => PytestIds.ReportedForm(id) == PytestIds.ReportedForm(typed))
-            is [_, ..] exact
-            ? exact[..1]
-            : Array.FindAll(ids, id => id.Contains(typed, StringComparison.OrdinalIgnoreCase));
-        return found switch
+        if (workspace.Config.Runner is null)
         {
-            [string only] => only,
-            [] when ids.Length == 0 => throw new InputException(
-                "no test is known yet",
-                "run or record some, or give the suite with --tests"
-            ),
-            [] => throw new InputException(
-                $"no test is named {Wording.Quote(typed)}",
-                ids.Length <= 5000 ? Wording.Suggest(typed, ids) : "give any part of its id"
-            ),
-            _ => throw new InputException(
-                $"{Wording.Quote(typed)} matches {Wording.Some([.. found.Order(StringComparer.Ordinal)])}",
+            return KnownSuite.Of(store);
+        }
+
+        try
+        {
+            return await workspace.ListAsync(lab);
+        }
+        catch (Exception error) when (error is RunnerException or InputException)
+        {
+            Terminal.Warn($"{error.Message}. The tests in the history stand in, so the next plan may differ");
+            return KnownSuite.Of(store);
+        }
+    }
+
+    private static TestId Find(string typed, TestId[] ids)
+    {
+        if (ids.Length == 0)
+        {
+            throw new InputException("no test is known yet", "run or record some, or give the suite with --tests");
+        }
+
+        var whole = new TestId(typed);
+        if (Array.Find(ids, id => TestId.ByHistoryKey.Equals(id, whole)) is { } exact)
+        {
+            return exact;
+        }
+
+        TestId[] found = Array.FindAll(ids, id => id.Text.Contains(typed, StringComparison.OrdinalIgnoreCase));
+        if (found.Length > 1)
+        {
+            throw new InputException(
+                $"{whole.Quoted} matches {Wording.Some(found.Order().ToList())}",
                 "give more of the id"
-            ),
-        };
+            );
+        }
+
+        if (found.Length == 0)
+        {
+            string remedy =
+                ids.Length <= MostIdsCompared
+                    ? Wording.Suggest(typed, Array.ConvertAll(ids, id => id.Text))
+                    : "give any part of its id";
+            throw new InputException($"no test is named {whole.Quoted}", remedy);
+        }
+
+        return found[0];
     }
 
     private async Task<int> RunAsync(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
-        ListedTest[] suite = PlanningOptions.ReadTests(parsed) ?? KnownSuite(store);
-        string id = Find(parsed.GetRequiredValue(_test), Array.ConvertAll(suite, test => test.Id.Text));
-        Plan plan = Planner.Plan(
-            await PlanningOptions.ReadAsync(parsed, workspace, store) with
-            {
-                Suite = suite,
-            },
-            store
-        );
-        new ExplainView(plan, id).Show(parsed.GetValue(CommonOptions.Json));
+        PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace);
+        request = request with
+        {
+            Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab, store),
+        };
+        TestId id = Find(parsed.GetRequiredValue(_test), [.. request.Suite.Select(test => test.Id).Distinct()]);
+
+        var view = new ExplainView(new Explanation(PlanningOptions.Plan(request, store), id));
+        if (parsed.GetValue(CommonOptions.Json))
+        {
+            Terminal.Json(view.Write);
+        }
+        else
+        {
+            view.Print();
+        }
+
         return ExitCode.Done;
     }
 }

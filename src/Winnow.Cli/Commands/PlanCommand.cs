@@ -4,7 +4,7 @@ using Winnow.Execution.Shards;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners;
+using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
@@ -37,61 +37,76 @@ internal sealed class PlanCommand : Command
             )
         )
     {
-        Array.ForEach(
-            [PlanningOptions.Tests, _out, _shards, _finishIn, _gantt, ScheduleView.Svg, .. PlanningOptions.All],
-            Options.Add
-        );
+        this.AddOptions([
+            PlanningOptions.Tests,
+            _out,
+            _shards,
+            _finishIn,
+            _gantt,
+            ScheduleView.Svg,
+            .. PlanningOptions.All,
+        ]);
         SetAction((parsed, _) => RunAsync(parsed));
-    }
-
-    private static async Task<IReadOnlyList<ListedTest>> ListAsync(Workspace workspace, Lab lab)
-    {
-        using var interrupt = new Interrupt();
-        await using IRunner runner = workspace.CreateRunner();
-        return await Workspace.ListAsync(runner, lab, interrupt.Token);
     }
 
     private async Task<int> RunAsync(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
-        PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace, store);
+        PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace);
         TimeSpan? deadline = parsed.Duration(_finishIn);
-        if (deadline is not null && request.Budget is not null)
+        if (deadline is not null && (request.Budget is not null || request.Confidence is not null))
         {
             throw new InputException("--finish-in runs every test", "give it or a budget, not both");
         }
 
-        int? shards = parsed.Integer(_shards, 1, Lab.MostAgents);
-        Lab lab = shards is { } count ? new Shard(1, count).Widen(request.Lab) : request.Lab;
         request = request with
         {
-            Lab = lab with { NoSharedLock = shards is not null || parsed.GetValue(_out) is not null },
-            Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab),
+            Lab = OnAllMachines(parsed, request.Lab),
+            Suite = PlanningOptions.ReadTests(parsed) ?? await workspace.ListAsync(request.Lab),
         };
+        HistoryStore history = request.Lab.NoSharedLock ? store.WholeCycles() : store;
         Plan plan = deadline is { } time
-            ? Planner.FewestAgents(request, store, time)
-            : Planner.Plan(request, request.Lab.NoSharedLock ? store.WholeCycles() : store);
-        new ScheduleView(plan.Problem, plan.Schedule).SaveSvg(parsed);
-        plan.Warnings.ToList().ForEach(Terminal.Warn);
-        if (parsed.GetValue(_out) is { } file)
+            ? new FewestAgents(request, store, time).Find()
+            : PlanningOptions.Plan(request, history);
+        Show(parsed, plan);
+        return ExitCode.Done;
+    }
+
+    /// <summary>A plan that is split or saved is for machines that cannot hear each other.</summary>
+    private Lab OnAllMachines(ParseResult parsed, Lab lab)
+    {
+        if (parsed.Integer(_shards, 1, Lab.MostAgents) is { } count)
         {
-            JsonOutput.Save(file, json => PlanView.Write(json, plan));
+            return new Shard(1, count).Widen(lab) with { NoSharedLock = true };
         }
 
+        return lab with
+        {
+            NoSharedLock = parsed.GetValue(_out) is not null,
+        };
+    }
+
+    private void Show(ParseResult parsed, Plan plan)
+    {
+        new ScheduleView(plan.Problem, plan.Schedule).SaveSvg(parsed);
+        foreach (string warning in plan.Warnings)
+        {
+            Terminal.Warn(warning);
+        }
+
+        parsed.Save(_out, file => JsonOutput.Save(file, json => PlanView.Write(json, plan)));
         if (parsed.GetValue(CommonOptions.Json))
         {
             Terminal.Json(json => PlanView.Write(json, plan));
         }
         else if (parsed.GetValue(_out) is { } saved)
         {
-            Terminal.Out.Line($"Planned {PlanView.Headline(plan)}, in {saved}.");
+            Terminal.Out.Line($"Planned {plan.Summary}, in {saved}.");
         }
         else
         {
             PlanView.Print(plan, parsed.GetValue(_gantt));
         }
-
-        return ExitCode.Done;
     }
 }

@@ -48,7 +48,10 @@ internal static class PlanningOptions
     public static Option<string> Tests { get; } =
         CommonOptions.Text("--tests", "FILE", "The suite, an id a line; - is standard input");
 
-    public static Option[] All =>
+    public static Option[] All => [.. Shaping, CommonOptions.Config, CommonOptions.Store];
+
+    /// <summary>The options that a saved plan has settled.</summary>
+    private static Option[] Shaping =>
         [
             BudgetOption,
             ConfidenceOption,
@@ -58,57 +61,72 @@ internal static class PlanningOptions
             RankingOptions.Since,
             RankingOptions.Changed,
             Ranker,
-            RankingOptions.Parameters[0],
+            RankingOptions.MaxIdle,
             CommonOptions.Seed,
-            CommonOptions.Config,
-            CommonOptions.Store,
         ];
 
     /// <summary>The name of an option that was given and that shapes a plan, if there is one.</summary>
     public static string? FirstGiven(ParseResult parsed) =>
-        All.Except([CommonOptions.Config, CommonOptions.Store])
-            .FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false })
-            ?.Name;
+        Array.Find(Shaping, option => parsed.GetResult(option) is { Implicit: false })?.Name;
 
     /// <summary>The request, still without its suite.</summary>
-    public static async Task<PlanRequest> ReadAsync(ParseResult parsed, Workspace workspace, HistoryStore store)
+    public static async Task<PlanRequest> ReadAsync(ParseResult parsed, Workspace workspace)
     {
-        Config config = workspace.Config;
-        Lab lab = parsed.Integer(Agents, 1, Lab.MostAgents) is { } count ? config.Lab.WithWorkers(count) : config.Lab;
-        lab = lab.Without(parsed.Values(Without));
-        RankerSettings ranker = RankingOptions.Read(parsed, config.Ranker, parsed.GetValue(Ranker));
-        return new PlanRequest([], lab, ReadBudget(parsed, store, ranker))
+        PlanRequest configured = workspace.Config.ToRequest(workers: parsed.Integer(Agents, 1, Lab.MostAgents));
+        return configured with
         {
-            Ranker = ranker,
-            Rotation = config.Rotation,
+            Lab = configured.Lab.Without(parsed.Values(Without)),
+            Ranker = RankingOptions.Read(parsed, configured.Ranker, parsed.GetValue(Ranker)),
+            Confidence = ReadConfidence(parsed),
+            Budget = parsed.GetValue(BudgetOption) is { } budget ? Budget.Parse(budget) : null,
             Changes = await RankingOptions.ReadChangesAsync(parsed, workspace),
             Cover = parsed.GetValue(Cover) is { } matrix ? CoverFile.Read(matrix, Terminal.Warn) : null,
         };
     }
 
-    public static ListedTest[]? ReadTests(ParseResult parsed) =>
-        parsed.GetValue(Tests) is not { } path ? null
-        : TextFile.Names(TextFile.ReadAll(path, Terminal.Warn)) is { Count: > 0 } ids
-            ? [.. ids.Select(id => new ListedTest(id))]
-        : throw new InputException(path, 1, "the file names no test", "put one id on each line");
-
-    private static Budget? ReadBudget(ParseResult parsed, HistoryStore store, RankerSettings ranker)
+    /// <summary>The suite in the file that <see cref="Tests"/> names; null without that option.</summary>
+    public static IReadOnlyList<ListedTest>? ReadTests(ParseResult parsed)
     {
-        (string? budget, string? confidence) = (parsed.GetValue(BudgetOption), parsed.GetValue(ConfidenceOption));
-        if (confidence is null)
+        if (parsed.GetValue(Tests) is not { } path)
         {
-            return budget is null ? null : Budget.Parse(budget);
+            return null;
         }
 
-        if (budget is not null || Numbers.Share(confidence) is not (> 0 and double wanted))
+        List<string> ids = TextFile.Names(TextFile.ReadAll(path, Terminal.Warn));
+        if (ids.Count == 0)
         {
-            throw budget is null
-                ? new InputException($"--confidence cannot be {Wording.Quote(confidence)}", "give a share such as 95%")
-                : new InputException("--confidence chooses the budget", "give it or --budget, not both");
+            throw new InputException(path, 1, "the file names no test", "put one id on each line");
         }
 
-        (Budget chosen, bool known, string finding) = Confidence.Choose(store, ranker, wanted, Terminal.Warn);
-        Terminal.Error.Line(known ? "" : ("warning: ", Tone.Notice), finding);
-        return chosen;
+        return ids.ConvertAll(id => new ListedTest(new TestId(id)));
+    }
+
+    /// <summary>Makes the plan that <c>run</c> would.</summary>
+    public static Plan Plan(PlanRequest request, HistoryStore history)
+    {
+        PlanRequest settled = Confidence.SettleBudget(request, history, Terminal.Warn, finding =>
+            Terminal.Error.Line(finding)
+        );
+        return CyclePlanner.Plan(settled, history);
+    }
+
+    private static double? ReadConfidence(ParseResult parsed)
+    {
+        if (parsed.GetValue(ConfidenceOption) is not { } text)
+        {
+            return null;
+        }
+
+        if (parsed.GetValue(BudgetOption) is not null)
+        {
+            throw new InputException("--confidence chooses the budget", "give it or --budget, not both");
+        }
+
+        if (Numbers.Share(text) is not (> 0 and double share))
+        {
+            throw new InputException($"--confidence cannot be {Wording.Quote(text)}", "give a share such as 95%");
+        }
+
+        return share;
     }
 }

@@ -27,32 +27,51 @@ internal static class RankingOptions
         ),
     ];
 
+    /// <summary>The one parameter that the default ranker has.</summary>
+    public static Option<string> MaxIdle => Parameters.Single(option => option.Name == "--max-idle");
+
+    /// <param name="parsed">The command line.</param>
+    /// <param name="configured">The settings in winnow.toml.</param>
+    /// <param name="label">The ranker that the command line names, if any.</param>
     public static RankerSettings Read(ParseResult parsed, RankerSettings configured, string? label)
     {
-        RankerSettings settings = (
-            label is null ? configured : configured.Choose(label, (cause, remedy) => new InputException(cause, remedy))
-        ) with
+        RankerSettings settings = configured with { Seed = parsed.ReadSeed() };
+        if (label is not null)
         {
-            Seed = parsed.ReadSeed(),
-        };
-        foreach ((RankerSettings.Parameter p, Option<string> option) in RankerSettings.Parameters.Zip(Parameters))
+            settings = settings.Choose(label, (cause, remedy) => new InputException(cause, remedy));
+        }
+
+        foreach (
+            (RankerSettings.Parameter parameter, Option<string> option) in RankerSettings.Parameters.Zip(Parameters)
+        )
         {
-            settings = (p.Whole ? parsed.Integer(option, p.Least, p.Most) : parsed.Number(option, p.Least, p.Most))
-                is { } value
-                ? p.Set(settings, value)
-                : settings;
+            double? value = parameter.Whole
+                ? parsed.Integer(option, parameter.Least, parameter.Most)
+                : parsed.Number(option, parameter.Least, parameter.Most);
+            if (value is not null)
+            {
+                settings = parameter.Set(settings, value.Value);
+            }
         }
 
         return settings;
     }
 
+    /// <summary>The changed files, sorted.</summary>
     public static async Task<List<string>> ReadChangesAsync(ParseResult parsed, Workspace workspace)
     {
-        List<string> fromGit = parsed.GetValue(Since) is { } since ? await Git.ChangesAsync(workspace.Root, since) : [];
-        List<string> listed = parsed.GetValue(Changed) is { } path
-            ? TextFile.Names(TextFile.ReadAll(path, Terminal.Warn))
-            : [];
-        return [.. fromGit.Union(listed.Select(ChangesCsv.Normalise)).Order(StringComparer.Ordinal)];
+        var files = new HashSet<string>();
+        if (parsed.GetValue(Since) is { } since)
+        {
+            files.UnionWith(await Git.ChangesAsync(workspace.Root, since));
+        }
+
+        if (parsed.GetValue(Changed) is { } path)
+        {
+            files.UnionWith(TextFile.Names(TextFile.ReadAll(path, Terminal.Warn)).Select(ChangesCsv.Normalise));
+        }
+
+        return [.. files.Order(StringComparer.Ordinal)];
     }
 
     public static ILookup<string, string>? ReadChangeTable(ParseResult parsed) =>

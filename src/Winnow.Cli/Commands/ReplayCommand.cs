@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.History;
+using Winnow.Metamorphic;
 using Winnow.Planning;
 using Winnow.Ranking;
 using Winnow.Replaying;
@@ -10,6 +12,9 @@ namespace Winnow.Cli.Commands;
 
 internal sealed class ReplayCommand : Command
 {
+    private const string DefaultBudget = "50%";
+    private const int MostRepeats = 1000;
+
     private readonly Argument<string?> _history = new("HISTORY")
     {
         Description = "A history CSV or store [default: your own store]",
@@ -19,12 +24,13 @@ internal sealed class ReplayCommand : Command
     {
         HelpName = "NAME,...",
         Description =
-            $"Any of {string.Join(", ", RankerSettings.Rankers)}, or all. An agent takes a reward, as in network:time-ranked",
+            $"Any of {string.Join(", ", RankerSettings.Rankers)}, or all. "
+            + "An agent takes a reward, as in network:time-ranked",
     };
     private readonly Option<string[]> _budgets = new("--budget")
     {
         HelpName = "SHARE|TIME,...",
-        Description = "One or more budgets for each cycle [default: 50%]",
+        Description = $"One or more budgets for each cycle [default: {DefaultBudget}]",
     };
     private readonly Option<string> _feedback = CommonOptions.Text(
         "--feedback",
@@ -48,73 +54,63 @@ internal sealed class ReplayCommand : Command
         )
     {
         Arguments.Add(_history);
-        Array.ForEach<Option>(
-            [
-                _rankers,
-                _budgets,
-                RankingOptions.ChangeTable,
-                _feedback,
-                _repeat,
-                _trace,
-                CommonOptions.Report,
-                .. RankingOptions.Parameters,
-                CommonOptions.Seed,
-                CommonOptions.Config,
-                CommonOptions.Store,
-            ],
-            Options.Add
+        this.AddOptions(
+            _rankers,
+            _budgets,
+            RankingOptions.ChangeTable,
+            _feedback,
+            _repeat,
+            _trace,
+            CommonOptions.Report
         );
+        this.AddOptions([.. RankingOptions.Parameters, CommonOptions.Seed, CommonOptions.Config, CommonOptions.Store]);
         SetAction(Run);
     }
 
-    private static IEnumerable<ReplayStep> Traced(IEnumerable<ReplayStep> steps, Stream file)
+    /// <param name="named">The CSV or store that the user named, if any.</param>
+    /// <param name="ownStore">The workspace's store.</param>
+    /// <param name="changes">What each cycle changed.</param>
+    private static List<ReplayCycle> Load(string? named, string ownStore, ILookup<string, string>? changes)
     {
-        foreach (ReplayStep step in steps)
+        if (named is not null && !Stores.IsStore(named))
         {
-            JsonOutput.Write(
-                file,
-                json =>
-                {
-                    json.WriteString("cycle", step.Cycle.Name);
-                    json.WriteStrings("order", step.Order.Select(test => step.Cycle.Ids[test]));
-                },
-                indented: false
-            );
-            yield return step;
+            return ReplayCycle.Gather(HistoryCsv.Read(named, Terminal.Warn), changes, Terminal.Warn);
+        }
+
+        using HistoryStore store = HistoryStore.Open(named ?? ownStore);
+        return store.Snapshot(() => ReplayCycle.Gather(store.Cycles(), changes, Terminal.Warn));
+    }
+
+    private static ReplayScore ScoreWithTrace(IEnumerable<ReplayStep> steps, string path)
+    {
+        var score = new ReplayScore();
+        OutputFile.Write(path, WriteTrace);
+        return score;
+
+        void WriteTrace(Stream file)
+        {
+            foreach (ReplayStep step in steps)
+            {
+                JsonOutput.Write(file, json => WriteOrder(json, step), indented: false);
+                score.Add(step);
+            }
         }
     }
 
-    private static List<ReplayCycle> Load(string? named, string ownStore, ILookup<string, string>? changes)
+    private static void WriteOrder(Utf8JsonWriter json, ReplayStep step)
     {
-        string path = named ?? ownStore;
-        using HistoryStore? store = named is null || Stores.IsStore(named) ? HistoryStore.Open(path) : null;
-        List<ReplayCycle> cycles = store?.Snapshot(() => ReplayCycle.Gather(store.Cycles(), changes, Terminal.Warn))
-            ?? ReplayCycle.Gather(HistoryCsv.Read(path, Terminal.Warn), changes, Terminal.Warn);
-        return cycles.Count > 0
-            ? cycles
-            : throw new InputException(
-                path,
-                "there are no results to replay",
-                "run or record some tests first, or name a history CSV"
-            );
+        json.WriteString("cycle", step.Cycle.Name);
+        json.WriteStrings("order", step.Order.Select(test => step.Cycle.Ids[test].Text));
     }
 
     private void Run(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
-        RankerSettings[] rankers =
-        [
-            .. parsed
-                .Values(_rankers)
-                .SelectMany(name => name == "all" ? RankerSettings.EveryLabel : [name])
-                .DefaultIfEmpty()
-                .Select(name => RankingOptions.Read(parsed, workspace.Config.Ranker, name)),
-        ];
-        Budget[] budgets = [.. parsed.Values(_budgets).DefaultIfEmpty("50%").Select(Budget.Parse)];
+        Trial[] trials = ReadTrials(parsed, workspace.Config.Ranker);
         bool fullFeedback = parsed.Choice(_feedback, "ran", "all") == "all";
-        int repeats = parsed.Integer(_repeat, 1, 1000) ?? 1;
+        int repeats = parsed.Integer(_repeat, 1, MostRepeats) ?? 1;
         string? trace = parsed.GetValue(_trace);
-        if (trace is not null && rankers.Length * budgets.Length * repeats > 1)
+        if (trace is not null && trials.Length * repeats > 1)
         {
             throw new InputException(
                 "a trace holds one replay",
@@ -122,44 +118,48 @@ internal sealed class ReplayCommand : Command
             );
         }
 
-        List<ReplayCycle> history = Load(
-            parsed.GetValue(_history),
-            workspace.StorePath,
-            RankingOptions.ReadChangeTable(parsed)
-        );
-        ReplayScore Score(RankerSettings ranker, Budget budget, Stream? file)
+        string? named = parsed.GetValue(_history);
+        List<ReplayCycle> history = Load(named, workspace.StorePath, RankingOptions.ReadChangeTable(parsed));
+        if (history.Count == 0)
         {
-            IEnumerable<ReplayStep> steps = Enumerable
-                .Range(ranker.Seed, repeats)
-                .SelectMany(seed => Replay.Steps(history, ranker with { Seed = seed }, budget, fullFeedback));
-            return ReplayScore.Of(file is null ? steps : Traced(steps, file));
-        }
-
-        List<ReplayRow> rows = [];
-        if (trace is null)
-        {
-            rows.AddRange(
-                rankers
-                    .SelectMany(_ => budgets, (ranker, budget) => (ranker, budget))
-                    .ToArray()
-                    .AsParallel()
-                    .AsOrdered()
-                    .Select(pair => new ReplayRow(
-                        pair.ranker.Label,
-                        pair.budget,
-                        Score(pair.ranker, pair.budget, null)
-                    ))
-            );
-        }
-        else
-        {
-            OutputFile.Write(trace, file =>
-                rows.Add(new ReplayRow(rankers[0].Label, budgets[0], Score(rankers[0], budgets[0], file)))
+            throw new InputException(
+                named ?? workspace.StorePath,
+                "there are no results to replay",
+                "run or record some tests first, or name a history CSV"
             );
         }
 
+        List<ReplayRow> rows =
+            trials.Length == 1 ? [Score(trials[0])] : [.. trials.AsParallel().AsOrdered().Select(Score)];
         var view = new ReplayView(rows, repeats);
         parsed.Save(CommonOptions.Report, view.SavePage);
         view.Show(parsed.GetValue(CommonOptions.Json));
+
+        ReplayRow Score(Trial trial)
+        {
+            IEnumerable<ReplayStep> steps = Enumerable
+                .Range(trial.Ranker.Seed, repeats)
+                .SelectMany(seed =>
+                    Replay.Steps(history, trial.Ranker with { Seed = seed }, trial.Budget, fullFeedback)
+                );
+            ReplayScore score = trace is null ? ReplayScore.Of(steps) : ScoreWithTrace(steps, trace);
+            return new ReplayRow(trial.Ranker.Label, trial.Budget, score);
+        }
     }
+
+    /// <summary>Each ranker with each budget.</summary>
+    private Trial[] ReadTrials(ParseResult parsed, RankerSettings configured)
+    {
+        IEnumerable<string> labels = parsed
+            .Values(_rankers)
+            .SelectMany(label => label == "all" ? RankerSettings.EveryLabel : [label]);
+        RankerSettings[] rankers =
+        [
+            .. labels.DefaultIfEmpty().Select(label => RankingOptions.Read(parsed, configured, label)),
+        ];
+        Budget[] budgets = [.. parsed.Values(_budgets).DefaultIfEmpty(DefaultBudget).Select(Budget.Parse)];
+        return [.. rankers.SelectMany(ranker => budgets.Select(budget => new Trial(ranker, budget)))];
+    }
+
+    private sealed record Trial(RankerSettings Ranker, Budget Budget);
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
+using Winnow.Cli.Run;
 using Winnow.Configuration;
 using Winnow.Execution.Shards;
 using Winnow.History;
@@ -8,45 +9,62 @@ using Winnow.Runners;
 
 namespace Winnow.Cli.Commands;
 
-/// <summary>The configuration and store that a command works with, found from its options and the current folder.</summary>
+/// <summary>The configuration and store that a command works with, from its options and the current folder.</summary>
 internal sealed class Workspace(ParseResult parsed)
 {
     private readonly string? _configPath = parsed.GetValue(CommonOptions.Config)
         ?? Config.Find(Environment.CurrentDirectory);
 
+    /// <summary>The folder of winnow.toml, or without one the current folder.</summary>
     public string Root =>
         _configPath is null ? Environment.CurrentDirectory : Path.GetDirectoryName(Path.GetFullPath(_configPath))!;
 
     public Config Config =>
         field ??= _configPath is null ? new Config(Root, Lab.Plain) : Config.Read(_configPath, Terminal.Warn);
 
-    public string StorePath =>
-        parsed.GetValue(CommonOptions.Store)
-        ?? (
-            Environment.GetEnvironmentVariable("WINNOW_STORE") is { Length: > 0 } named
-                ? named
-                : Path.GetRelativePath(Environment.CurrentDirectory, Stores.DefaultPath(Root))
-        );
+    public string StorePath
+    {
+        get
+        {
+            string? named = parsed.GetValue(CommonOptions.Store) ?? Environment.GetEnvironmentVariable("WINNOW_STORE");
+            return string.IsNullOrEmpty(named) ? FromHere(Stores.DefaultPath(Root)) : named;
+        }
+    }
 
     /// <summary>Holds what winnow keeps on this machine, wherever the history is.</summary>
-    public string StateFolder =>
-        Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, Stores.DefaultFolder));
+    public string StateFolder => FromHere(Path.Join(Root, Stores.DefaultFolder));
 
-    /// <summary>Where shards leave their results. It is apart from the state, which CI caches from build to build.</summary>
-    public string ResultsFolder =>
-        Path.GetRelativePath(Environment.CurrentDirectory, Path.Join(Root, ShardResults.DefaultFolder));
+    /// <summary>Where shards leave their results. It is apart from the state, which CI caches between builds.</summary>
+    public string ResultsFolder => FromHere(Path.Join(Root, ShardResults.DefaultFolder));
 
-    public static async Task<IReadOnlyList<ListedTest>> ListAsync(IRunner runner, Lab lab, CancellationToken cancel)
+    public IRunner CreateRunner()
     {
-        if (Terminal.Error.Interactive)
+        if (_configPath is null)
         {
-            Terminal.Error.Line(("Listing tests...", Tone.Faint));
+            throw new InputException("there is no winnow.toml in this folder or above it", "run 'winnow init' first");
         }
 
-        IReadOnlyList<ListedTest> suite = await runner.ListAsync(lab.Agents[0], cancel);
-        return suite.Count > 0
-            ? suite
-            : throw new RunnerException("the runner listed no tests; check its settings in winnow.toml");
+        if (Config.Runner is null)
+        {
+            string names = string.Join(", ", RunnerKind.All.Select(kind => kind.Name));
+            throw new InputException(
+                _configPath,
+                1,
+                "no runner is named",
+                $"add runner = \"...\" at the top, with one of {names}"
+            );
+        }
+
+        return Config.Runner();
+    }
+
+    /// <summary>Lists the tests, for a command that runs none.</summary>
+    public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab lab)
+    {
+        using var interrupt = new Interrupt();
+        await using IRunner runner = CreateRunner();
+        RunProgress.ShowListing();
+        return await runner.ListSomeAsync(lab.Agents[0], interrupt.Token);
     }
 
     /// <summary>Learns from what was just stored, so that the next plan is quick.</summary>
@@ -66,16 +84,6 @@ internal sealed class Workspace(ParseResult parsed)
         }
     }
 
-    public IRunner CreateRunner() =>
-        Config.Runner?.Invoke()
-        ?? throw (
-            _configPath is null
-                ? new InputException("there is no winnow.toml in this folder or above it", "run 'winnow init' first")
-                : new InputException(
-                    _configPath,
-                    1,
-                    "no runner is named",
-                    $"add runner = \"...\" at the top, with one of {string.Join(", ", RunnerKind.All.Select(kind => kind.Name))}"
-                )
-        );
+    /// <summary>A path as messages should show it.</summary>
+    private static string FromHere(string path) => Path.GetRelativePath(Environment.CurrentDirectory, path);
 }

@@ -7,33 +7,11 @@ namespace Winnow.Cli.Output;
 /// <summary>A plan, for people and as JSON.</summary>
 internal static class PlanView
 {
-    public static string Headline(Plan plan)
-    {
-        int planned = plan.Batches.Sum(batch => batch.Tests.Length);
-        int guessed = plan.Batches.Sum(batch => batch.Tests.Count(test => test.Guessed));
-        return $"{planned:N0} of {Wording.Count(planned + plan.LeftOut.Count, "test")} on {Wording.Count(plan.Lab.Agents.Count, "agent")}"
-            + (guessed == planned ? ", with no durations known yet" : $", about {Durations.Format(plan.Makespan)}")
-            + (plan.Budget is null ? "" : $" (budget {plan.Budget})");
-    }
-
     public static void Print(Plan plan, bool withChart)
     {
         Terminal screen = Terminal.Out;
         var schedule = new ScheduleView(plan.Problem, plan.Schedule);
-        screen.LongTable(
-            ["start", "time", " chance", "agent", "test"],
-            plan.Tests.Count,
-            plan.Tests.Select(test =>
-                new[]
-                {
-                    Durations.Format(test.Start),
-                    Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : ""),
-                    Wording.Percent(test.Chance),
-                    test.Agent,
-                    test.Id,
-                }
-            )
-        );
+        screen.LongTable(["start", "time", " chance", "agent", "test"], plan.Tests.Count, plan.Tests.Select(Row));
         screen.Line();
         if (withChart)
         {
@@ -41,7 +19,7 @@ internal static class PlanView
             screen.Line();
         }
 
-        screen.Line("Planned ", Headline(plan), ".");
+        screen.Line($"Planned {plan.Summary}.");
         if (plan.Batches.Count > 0)
         {
             schedule.PrintBound();
@@ -56,16 +34,24 @@ internal static class PlanView
     public static void Write(Utf8JsonWriter json, Plan plan)
     {
         new ScheduleView(plan.Problem, plan.Schedule).WriteBound(json);
-        SavedPlan.Of(plan).WriteWithoutBound(json);
-        if (plan.WithSharedLock is { } locked)
+        SavedPlanJson.WriteWithoutBound(json, SavedPlan.Of(plan));
+        if (plan.WithSharedLock is { } withLock)
         {
-            json.WriteObject("withSharedLock", _ =>
-            {
-                json.WriteNumber("makespan", locked.Makespan.TotalSeconds);
-                json.WriteNumber("tests", locked.Tests.Count);
-            });
+            json.WriteObject("withSharedLock", _ => WriteSize(json, withLock));
         }
 
         json.WriteStrings("warnings", plan.Warnings);
+    }
+
+    private static string[] Row(PlannedTest test)
+    {
+        string duration = Durations.Format(test.Duration) + (test.Candidate.Guessed ? "?" : "");
+        return [Durations.Format(test.Start), duration, Wording.Percent(test.Chance), test.Agent, test.Id];
+    }
+
+    private static void WriteSize(Utf8JsonWriter json, Plan plan)
+    {
+        json.WriteNumber("makespan", plan.Makespan.TotalSeconds);
+        json.WriteNumber("tests", plan.Tests.Count);
     }
 }

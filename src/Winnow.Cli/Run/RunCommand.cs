@@ -3,11 +3,11 @@ using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
 using Winnow.Execution;
-using Winnow.Execution.Postgres;
 using Winnow.History;
+using Winnow.History.Postgres;
 using Winnow.Model;
-using Winnow.Planning;
-using Winnow.Text;
+using Winnow.Runners;
+using Winnow.Runners.Tools;
 
 namespace Winnow.Cli.Run;
 
@@ -38,123 +38,78 @@ internal sealed class RunCommand : Command
             CommonOptions.Describe("List, plan and run the tests, and record the results.", "run --budget 5m")
         )
     {
-        Array.ForEach(
-            [
-                .. PlanningOptions.All,
-                _failFast,
-                _retries,
-                _timeout,
-                _rest,
-                CommonOptions.Cycle,
-                .. RunFiles.Options,
-                .. Machine.Options,
-            ],
-            Options.Add
-        );
+        this.AddOptions([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, CommonOptions.Cycle]);
+        this.AddOptions([.. RunFiles.Options, .. MachineOptions.All]);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
-    private static Cycle Resume(HistoryStore store, string? name, string? commit)
+    private static async Task<FinishedRun> ExecuteAsync(RunRequest request, IRunner runner)
     {
-        Cycle cycle = store.FindRun(name)
-            ?? throw new InputException(
-                name is null
-                    ? "there is no earlier run to complete"
-                    : $"there is no cycle {Wording.Quote(name)} to complete",
-                "run without --rest, or name the earlier run's history with --store"
-            );
-        if (
-            store.Server is { } server
-            && CycleStatus.Read(server, cycle.Name) is { Board.Shared: true, State: "running" or "incomplete" }
-        )
-        {
-            throw new InputException(
-                $"cycle {Wording.Quote(cycle.Name)} still has work on offer to its agents",
-                "finish it with --cycle and --agent first"
-            );
-        }
-
-        if (cycle.Commit is not null && commit is not null && cycle.Commit != commit)
-        {
-            Terminal.Warn(
-                $"the earlier run was at commit {cycle.Commit}; the tests it ran are not repeated at this one"
-            );
-        }
-
-        return cycle;
+        using var interrupt = new Interrupt();
+        using var progress = new RunProgress();
+        return await RunPipeline.RunAsync(request, runner, progress, TimeProvider.System, interrupt.Token);
     }
 
-    /// <summary>Drives all the agents from this machine.</summary>
-    private static async Task<(Cycle, RunResult)> RunWholeAsync(Session session, bool rest)
+    private static int ExitCodeOf(RunResult result)
     {
-        HistoryStore store = session.Store;
-        Cycle cycle = rest
-            ? Resume(store, session.CycleName, session.Commit)
-            : Cycle.Begin(session.CycleName, session.Commit);
-        PlanRequest request = await session.RequestAsync(store);
-        Recorder recorder = session.Open(cycle, request.Changes);
-        request = request with { Suite = await session.ListAsync(request.Lab, request.Budget?.Time is not null) };
-        Plan plan = session.Persist(() =>
-            Session.Plan(request with { Done = rest ? store.Reported(cycle) : null }, store)
-        );
-        Terminal.Error.Line((Opening(plan), Tone.Strong));
-        return (cycle, await session.CarryOutAsync(cycle, recorder, Agenda.Of(plan), () => SavedPlan.Of(plan)));
-    }
+        if (result.Incomplete)
+        {
+            return ExitCode.Incomplete;
+        }
 
-    private static string Opening(Plan plan) =>
-        plan.Spare.Count > 0
-            ? $"Running as many of {Wording.Count(plan.Tests.Count + plan.LeftOut.Count, "test")} as fit the budget, on {Wording.Count(plan.Lab.Agents.Count, "agent")}; some have not been timed yet"
-        : plan.Batches.Count > 0 ? $"Running {PlanView.Headline(plan)}"
-        : "Nothing is left to run";
+        return result.Has(TestStatus.Failed) ? ExitCode.TestsFailed : ExitCode.Done;
+    }
 
     private async Task<int> RunAsync(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
-        Config config = workspace.Config;
-        var options = new RunOptions(
-            parsed.GetValue(_failFast),
-            parsed.Integer(_retries, 0, Config.MostRetries) ?? config.Retries,
-            parsed.Duration(_timeout) ?? config.Timeout
-        );
-        bool rest = parsed.GetValue(_rest);
-        Machine machine = Machine.Read(parsed, workspace, rest);
-
         RunFiles.Begin(parsed);
-        Cycle cycle;
-        RunResult result;
+        RunRequest request;
+        FinishedRun run;
         try
         {
-            await using Session session = await Session.StartAsync(
-                parsed,
-                workspace,
-                options,
-                machine.Timing,
-                createStore: !rest
-            );
-            (cycle, result) =
-                machine.Plan is not null ? await ShardRun.FollowAsync(session, machine)
-                : !machine.IsOneOfMany ? await RunWholeAsync(session, rest)
-                : session.Link is null ? await ShardRun.DeriveAsync(session, machine)
-                : await SharedRun.JoinAsync(session, machine);
+            request = await ReadRequestAsync(parsed, workspace);
+            run = await ExecuteAsync(request, workspace.CreateRunner());
         }
         catch (Exception error) when (error is RunnerException or InputException)
         {
-            RunFiles.Save(parsed, RunFiles.Broken(error));
+            RunFiles.Save(parsed, RunResult.Broken(error));
             throw;
         }
 
-        RunFiles.Save(parsed, result);
+        RunFiles.Save(parsed, run.Result);
         if (parsed.GetValue(CommonOptions.Json))
         {
-            Terminal.Json(json => RunSummary.Write(json, result, cycle.Name));
+            Terminal.Json(json => RunSummary.Write(json, run.Result, run.Cycle.Name));
         }
         else
         {
-            RunSummary.Print(result, offerRest: !machine.IsOneOfMany);
+            RunSummary.Print(run.Result, offerRest: !request.Machine.IsOneOfMany);
         }
 
-        return result.Incomplete ? ExitCode.Incomplete
-            : result.With(TestStatus.Failed).Count > 0 ? ExitCode.TestsFailed
-            : ExitCode.Done;
+        return ExitCodeOf(run.Result);
+    }
+
+    private async Task<RunRequest> ReadRequestAsync(ParseResult parsed, Workspace workspace)
+    {
+        Config config = workspace.Config;
+        bool rest = parsed.GetValue(_rest);
+        return new RunRequest
+        {
+            Options = new RunOptions(
+                parsed.GetValue(_failFast),
+                parsed.Integer(_retries, 0, Config.MostRetries) ?? config.Retries,
+                parsed.Duration(_timeout) ?? config.Timeout
+            ),
+            Machine = MachineOptions.Read(parsed, onServer: PostgresUrl.Names(workspace.StorePath), rest),
+            Timing = MachineOptions.ReadTiming(parsed),
+            Planning = await PlanningOptions.ReadAsync(parsed, workspace),
+            Cycle = parsed.GetValue(CommonOptions.Cycle),
+            Rest = rest,
+            Root = workspace.Root,
+            Store = workspace.StorePath,
+            StateFolder = workspace.StateFolder,
+            ResultsFolder = workspace.ResultsFolder,
+        };
     }
 }

@@ -22,38 +22,61 @@ internal static class RunFiles
 
     public static Option[] Options => [JUnit, Summary];
 
-    /// <summary>Finds an unusable path before the tests run, and leaves no earlier run's report to be taken for this one's.</summary>
-    public static void Begin(ParseResult parsed) =>
-        Save(parsed, Broken(new RunnerException("the run did not end")), final: false);
-
-    public static RunResult Broken(Exception error) => new([], [RunnerException.From(error)], false, TimeSpan.Zero);
-
-    public static void Save(ParseResult parsed, RunResult result, bool final = true)
+    /// <summary>
+    /// Finds an unusable path before the tests run, and leaves no earlier run's report to be taken for this one's.
+    /// </summary>
+    public static void Begin(ParseResult parsed)
     {
-        if (parsed.GetValue(JUnit) is { } report && (final || !report.StartsWith("/dev/", StringComparison.Ordinal)))
+        RunResult unfinished = RunResult.Broken(new RunnerException("the run did not end"));
+        if (parsed.GetValue(JUnit) is { } report && !IsDevice(report))
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(report))!);
-            OutputFile.Write(report, stream => JUnitWriter.Write(stream, result));
+            SaveJUnit(report, unfinished);
         }
 
-        if (
-            parsed.GetValue(Summary) is { } summary
-            && (final || !summary.StartsWith("/dev/", StringComparison.Ordinal))
-        )
+        if (parsed.GetValue(Summary) is { } summary && !IsDevice(summary))
         {
-            // GitHub's file is shared by all the commands of a step.
-            bool shared = summary == Environment.GetEnvironmentVariable("GITHUB_STEP_SUMMARY");
-            using var page = new StringWriter { NewLine = "\n" };
-            MarkdownSummary.Write(page, result);
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(summary))!);
-            if (shared)
-            {
-                File.AppendAllText(summary, final ? page.ToString() : "");
-            }
-            else
-            {
-                OutputFile.WriteText(summary, text => text.Write(page));
-            }
+            SaveSummary(summary, IsShared(summary) ? "" : Markdown(unfinished));
         }
     }
+
+    public static void Save(ParseResult parsed, RunResult result)
+    {
+        parsed.Save(JUnit, path => SaveJUnit(path, result));
+        parsed.Save(Summary, path => SaveSummary(path, Markdown(result)));
+    }
+
+    /// <summary>What was written to a device, such as /dev/stdout, cannot be replaced.</summary>
+    private static bool IsDevice(string path) => path.StartsWith("/dev/", StringComparison.Ordinal);
+
+    /// <summary>GitHub's file is shared by all the commands of a step, so it is only added to.</summary>
+    private static bool IsShared(string path) => path == Environment.GetEnvironmentVariable("GITHUB_STEP_SUMMARY");
+
+    private static string Markdown(RunResult result)
+    {
+        using var page = new StringWriter { NewLine = "\n" };
+        MarkdownSummary.Write(page, result);
+        return page.ToString();
+    }
+
+    private static void SaveJUnit(string path, RunResult result)
+    {
+        MakeFolderOf(path);
+        OutputFile.Write(path, stream => JUnitWriter.Write(stream, result));
+    }
+
+    private static void SaveSummary(string path, string page)
+    {
+        MakeFolderOf(path);
+        if (IsShared(path))
+        {
+            File.AppendAllText(path, page);
+        }
+        else
+        {
+            OutputFile.WriteText(path, text => text.Write(page));
+        }
+    }
+
+    private static void MakeFolderOf(string path) =>
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
 }

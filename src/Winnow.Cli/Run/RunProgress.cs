@@ -5,21 +5,45 @@ using Winnow.Text;
 
 namespace Winnow.Cli.Run;
 
-/// <summary>Shows a run on standard error: lines that stay, and on a terminal a block under them that is redrawn.</summary>
-internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
+/// <summary>
+/// Shows a run on standard error: lines that stay, and on a terminal a block under them that is redrawn.
+/// </summary>
+internal sealed class RunProgress : IRunObserver, IDisposable
 {
     /// <summary>In a larger run, tests that pass are only counted.</summary>
     private const int MostTestsListed = 200;
     private const int MostAgentsShown = 8;
     private const int BarWidth = 24;
 
+    private const string WrappingOff = "\e[?7l";
+    private const string WrappingOn = "\e[?7h";
+
+    /// <summary>How often a log gets a line on the progress.</summary>
     private static readonly TimeSpan LogInterval = TimeSpan.FromSeconds(10);
 
     private readonly Terminal _screen = Terminal.Error;
-    private readonly HashSet<string> _done = [];
-    private readonly HashSet<string> _failed = [];
+    private readonly HashSet<TestId> _done = [];
+    private readonly HashSet<TestId> _failed = [];
+    private readonly Lock _gate = new();
+    private int _planned;
     private int _drawnLines;
     private TimeSpan _lastLog;
+
+    public static void ShowListing()
+    {
+        if (Terminal.Error.Interactive)
+        {
+            Terminal.Error.Line(("Listing tests...", Tone.Faint));
+        }
+    }
+
+    public void Listing() => ShowListing();
+
+    public void Starting(string headline, string detail, int tests)
+    {
+        _planned = tests;
+        Print([(headline, Tone.Strong), detail]);
+    }
 
     public void Ended(TestResult result, int attempt, bool willRetry)
     {
@@ -27,92 +51,107 @@ internal sealed class RunProgress(int planned) : IRunObserver, IDisposable
         bool flaky = result.Outcome == Outcome.Passed && attempt + result.Reruns > 0;
         if (!willRetry)
         {
-            _done.Add(result.Test);
-            _failed.UnionWith(failed ? [result.Test] : []);
+            Count(result.Test, failed);
         }
 
-        if (failed || flaky || planned <= MostTestsListed)
+        if (!failed && !flaky && _planned > MostTestsListed)
         {
-            Piece label =
-                willRetry ? ("RETRY", Tone.Notice)
-                : failed ? (" FAIL", Tone.Bad)
-                : flaky ? ("FLAKY", Tone.Notice)
-                : result.Outcome == Outcome.Skipped ? (" SKIP", Tone.Faint)
-                : (" PASS", Tone.Good);
-            Erase();
-            _screen.Line(
-                label,
-                (
-                    $" {(result.Duration is { } seconds ? Durations.Format(seconds) : ""), 7}  {result.Agent}  ",
-                    Tone.Faint
-                ),
-                result.Test.Text
-            );
-            _screen.Quote(result.Output);
+            return;
         }
-    }
 
-    public void Problem(RunnerException problem)
-    {
-        Erase();
-        _screen.Line(("error: ", Tone.Bad), problem.Message);
-        _screen.Quote(problem.Output);
-    }
-
-    public void Note(string message)
-    {
-        Erase();
-        _screen.Line(("note: ", Tone.Notice), message);
-    }
-
-    public void Tick(TimeSpan elapsed, IReadOnlyList<(string Agent, string? Test, TimeSpan Time)> running)
-    {
-        int total = Math.Max(Math.Max(1, planned), _done.Count);
-        string counts =
-            $"{_done.Count:N0} of {total:N0} done, {_failed.Count:N0} failed, {Durations.Format(Math.Floor(elapsed.TotalSeconds))}";
-        if (_screen.Interactive)
+        Piece label = result.Outcome switch
         {
-            int filled = BarWidth * _done.Count / total;
-            List<string> lines =
-            [
-                _screen.Render(
-                    (new string('━', filled), _failed.Count > 0 ? Tone.Bad : Tone.Good),
-                    (new string('─', BarWidth - filled), Tone.Faint),
-                    $" {counts}"
-                ),
-                .. running
-                    .Take(MostAgentsShown)
-                    .Select(agent =>
-                        _screen.Render(
-                            (
-                                $"      {Durations.Format(Math.Floor(agent.Time.TotalSeconds)), 7}  {agent.Agent}  ",
-                                Tone.Faint
-                            ),
-                            agent.Test ?? "..."
-                        )
-                    ),
-            ];
+            Outcome.Failed when willRetry => ("RETRY", Tone.Notice),
+            Outcome.Failed => (" FAIL", Tone.Bad),
+            Outcome.Skipped => (" SKIP", Tone.Faint),
+            _ when flaky => ("FLAKY", Tone.Notice),
+            _ => (" PASS", Tone.Good),
+        };
+        string time = result.Duration is { } seconds ? Durations.Format(seconds) : "";
+        Print([label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text], result.Output);
+    }
 
-            // With wrapping off, a long name cannot add lines that the next redraw would miss.
-            _screen.Writer.Write($"{Eraser()}\e[?7l{string.Join('\n', lines)}\n\e[?7h");
-            _drawnLines = lines.Count;
-        }
-        else if (elapsed - _lastLog >= LogInterval)
+    public void Problem(RunnerException problem) => Print([("error: ", Tone.Bad), problem.Message], problem.Output);
+
+    public void Warn(string message) => Print([("warning: ", Tone.Notice), message]);
+
+    public void Note(string message) => Print([("note: ", Tone.Notice), message]);
+
+    public void Inform(string sentence) => Print([(sentence, Tone.Faint)]);
+
+    public void Tick(TimeSpan elapsed, IReadOnlyList<AgentActivity> running)
+    {
+        lock (_gate)
         {
-            _lastLog = elapsed;
-            (string Agent, string? Test, TimeSpan Time) slowest = running
-                .Where(agent => agent.Time >= LogInterval)
-                .DefaultIfEmpty()
-                .MaxBy(agent => agent.Time);
-            _screen.Line(
-                $"  ... {counts}",
-                slowest.Test is null ? "" : $"; {slowest.Test} has run for {Durations.Format(slowest.Time)}"
-            );
+            if (_screen.Interactive)
+            {
+                Redraw(elapsed, running);
+            }
+            else if (elapsed - _lastLog >= LogInterval)
+            {
+                _lastLog = elapsed;
+                Log(elapsed, running);
+            }
         }
     }
 
     public void Dispose() => Erase();
 
+    private static string WholeSeconds(TimeSpan time) => Durations.Format(Math.Floor(time.TotalSeconds));
+
+    /// <summary>A run may take over more tests than it was told of.</summary>
+    private int Total => Math.Max(Math.Max(1, _planned), _done.Count);
+
+    private string Counts(TimeSpan elapsed) =>
+        $"{_done.Count:N0} of {Total:N0} done, {_failed.Count:N0} failed, {WholeSeconds(elapsed)}";
+
+    private void Count(TestId test, bool failed)
+    {
+        lock (_gate)
+        {
+            _done.Add(test);
+            if (failed)
+            {
+                _failed.Add(test);
+            }
+        }
+    }
+
+    private void Print(ReadOnlySpan<Piece> line, string? output = null)
+    {
+        lock (_gate)
+        {
+            Erase();
+            _screen.Line(line);
+            _screen.Quote(output);
+        }
+    }
+
+    private void Redraw(TimeSpan elapsed, IReadOnlyList<AgentActivity> running)
+    {
+        int filled = BarWidth * _done.Count / Total;
+        Piece done = (new string('━', filled), _failed.Count > 0 ? Tone.Bad : Tone.Good);
+        Piece toGo = (new string('─', BarWidth - filled), Tone.Faint);
+        List<string> lines = [_screen.Render(done, toGo, $" {Counts(elapsed)}")];
+        foreach (AgentActivity agent in running.Take(MostAgentsShown))
+        {
+            Piece margin = ($"      {WholeSeconds(agent.Time), 7}  {agent.Agent}  ", Tone.Faint);
+            lines.Add(_screen.Render(margin, agent.Test?.Text ?? "..."));
+        }
+
+        // With wrapping off, a long name cannot add lines that the next redraw would miss.
+        _screen.Writer.Write($"{Eraser()}{WrappingOff}{string.Join('\n', lines)}\n{WrappingOn}");
+        _drawnLines = lines.Count;
+    }
+
+    private void Log(TimeSpan elapsed, IReadOnlyList<AgentActivity> running)
+    {
+        AgentActivity? slowest = running.Where(agent => agent.Time >= LogInterval).MaxBy(agent => agent.Time);
+        string slow = slowest?.Test is { } test ? $"; {test} has run for {Durations.Format(slowest.Time)}" : "";
+        _screen.Line($"  ... {Counts(elapsed)}{slow}");
+    }
+
+    /// <summary>Moves up to the block's first line, and clears from there.</summary>
     private string Eraser() => _drawnLines > 0 ? $"\e[{_drawnLines}F\e[J" : "";
 
     private void Erase()

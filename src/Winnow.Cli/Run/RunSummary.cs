@@ -9,72 +9,27 @@ namespace Winnow.Cli.Run;
 /// <summary>The last word on a run, for people and as JSON.</summary>
 internal static class RunSummary
 {
-    private const int MostNamed = 100;
-
     public static void Print(RunResult result, bool offerRest)
     {
-        Terminal screen = Terminal.Out;
-        ILookup<TestStatus, string> tests = result.Tests.ToLookup(test => test.Status, test => test.Id.Text);
-        int Count(TestStatus status) => tests[status].Count();
-        screen.Line();
-        foreach (
-            (TestStatus status, string label, Tone tone) in new[]
-            {
-                (TestStatus.Failed, "failed", Tone.Bad),
-                (TestStatus.Flaky, "flaky", Tone.Notice),
-                (TestStatus.Missing, "no result", Tone.Bad),
-            }
-        )
-        {
-            foreach (string test in tests[status].Take(MostNamed))
-            {
-                screen.Line(($"{label}: ", tone), test);
-            }
-
-            if (Count(status) > MostNamed)
-            {
-                screen.Line(($"{label}: ", tone), $"and {Count(status) - MostNamed:N0} more, which --json names");
-            }
-        }
-
-        string Also(TestStatus status, string words) => Count(status) > 0 ? $", {Count(status):N0} {words}" : "";
-        screen.Line(
-            result.Incomplete ? ("Incomplete", Tone.Bad)
-                : Count(TestStatus.Failed) > 0 ? ("Failed", Tone.Bad)
-                : ("Passed", Tone.Good),
-            $": ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")} in {Durations.Format(result.Elapsed)}: ",
-            $"{Count(TestStatus.Passed):N0} passed, {Count(TestStatus.Failed):N0} failed, {Count(TestStatus.Flaky):N0} flaky{Also(TestStatus.Skipped, "skipped")}",
-            (
-                $", {Count(TestStatus.LeftOut):N0} left out for the budget",
-                Count(TestStatus.LeftOut) > 0 ? Tone.Notice : Tone.Plain
-            ),
-            Also(
-                TestStatus.Stopped,
-                result.Interrupted ? "not run after the interrupt" : "not run after the first failure"
-            ),
-            (Also(TestStatus.Missing, "with no result"), Tone.Bad)
-        );
-        foreach (string problem in result.Problems.Select(problem => problem.Message).Distinct().Take(MostNamed))
-        {
-            screen.Line(("error: ", Tone.Bad), problem);
-        }
-
+        Terminal.Out.Line();
+        NameList.Print(("failed: ", Tone.Bad), Names(TestStatus.Failed));
+        NameList.Print(("flaky: ", Tone.Notice), Names(TestStatus.Flaky));
+        NameList.Print(("no result: ", Tone.Bad), Names(TestStatus.Missing));
+        PrintCounts(result);
+        NameList.Print(("error: ", Tone.Bad), result.Problems.Select(problem => problem.Message).Distinct());
         if (offerRest && result.Unrun.Any())
         {
-            screen.Line(("'winnow run --rest' runs the others.", Tone.Faint));
+            Terminal.Out.Line(("'winnow run --rest' runs the others.", Tone.Faint));
         }
+
+        IEnumerable<string> Names(TestStatus status) => result.With(status).Select(test => test.Text);
     }
 
     public static void Write(Utf8JsonWriter json, RunResult result, string cycle)
     {
-        json.WriteString(
-            "status",
-            result.Incomplete ? "incomplete"
-                : result.With(TestStatus.Failed).Count > 0 ? "failed"
-                : "passed"
-        );
+        json.WriteString("status", Verdict(result).Text.ToLowerInvariant());
         json.WriteString("cycle", cycle);
-        json.WriteNumber("duration", Math.Round(result.Elapsed.TotalSeconds, 3));
+        json.WriteNumber("duration", RunDocument.Seconds(result.Elapsed));
         json.WriteNumber("ran", result.Ran.Count());
         foreach (TestStatus status in Enum.GetValues<TestStatus>())
         {
@@ -83,21 +38,56 @@ internal static class RunSummary
 
         json.WriteBoolean("interrupted", result.Interrupted);
         json.WriteStrings("problems", result.Problems.Select(problem => problem.Message));
-        json.WriteObjects("tests", result.Tests, test =>
-        {
-            json.WriteString("id", test.Id);
-            json.WriteString("status", RunDocument.Name(test.Status));
-            json.WriteNumber("attempts", test.Attempts.Sum(attempt => 1 + attempt.Reruns));
-            if (test.Attempts is [.., TestResult last])
-            {
-                json.WriteString("agent", last.Agent);
-                json.WriteNumber("duration", last.Duration);
-            }
+        json.WriteObjects("tests", result.Tests, test => WriteTest(json, test));
+    }
 
-            if (test.Output is { } output)
-            {
-                json.WriteString("output", output);
-            }
-        });
+    private static Piece Verdict(RunResult result)
+    {
+        if (result.Incomplete)
+        {
+            return ("Incomplete", Tone.Bad);
+        }
+
+        return result.Has(TestStatus.Failed) ? ("Failed", Tone.Bad) : ("Passed", Tone.Good);
+    }
+
+    private static void PrintCounts(RunResult result)
+    {
+        string ran = $"ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")}";
+        string stopped = result.Interrupted ? "not run after the interrupt" : "not run after the first failure";
+        Terminal.Out.Line(
+            Verdict(result),
+            $": {ran} in {Durations.Format(result.Elapsed)}: {result.With(TestStatus.Passed).Count:N0} passed",
+            Count(TestStatus.Failed, "failed"),
+            Count(TestStatus.Flaky, "flaky"),
+            CountIfAny(TestStatus.Skipped, "skipped"),
+            (
+                Count(TestStatus.LeftOut, "left out for the budget"),
+                result.Has(TestStatus.LeftOut) ? Tone.Notice : Tone.Plain
+            ),
+            CountIfAny(TestStatus.Stopped, stopped),
+            (CountIfAny(TestStatus.Missing, "with no result"), Tone.Bad)
+        );
+
+        string Count(TestStatus status, string words) => $", {result.With(status).Count:N0} {words}";
+
+        string CountIfAny(TestStatus status, string words) => result.Has(status) ? Count(status, words) : "";
+    }
+
+    private static void WriteTest(Utf8JsonWriter json, TestReport test)
+    {
+        json.WriteString("id", test.Id.Text);
+        json.WriteString("status", RunDocument.Name(test.Status));
+        json.WriteNumber("attempts", test.Attempts.Sum(attempt => 1 + attempt.Reruns));
+        if (test.Attempts is [.., TestResult last])
+        {
+            json.WriteString("agent", last.Agent);
+            json.WriteNumber("duration", last.Duration);
+        }
+
+        if (test.Output is { } output)
+        {
+            json.WriteString("output", output);
+        }
     }
 }

@@ -8,11 +8,14 @@ namespace Winnow.History;
 /// <param name="Time">When it began, if known.</param>
 internal sealed record Cycle(string Name, string? Commit = null, DateTimeOffset? Time = null)
 {
+    private const int RandomDigits = 6;
+
     /// <summary>A cycle that starts now. An unnamed one gets a name that no other machine will choose.</summary>
-    public static Cycle Begin(string? name, string? commit)
+    public static Cycle Begin(string? name, string? commit, TimeProvider clock)
     {
-        DateTimeOffset now = DateTimeOffset.UtcNow;
-        return new Cycle(name ?? $"{now:yyyyMMdd-HHmmss}-{Guid.NewGuid().ToString("N")[..6]}", commit, now);
+        DateTimeOffset now = clock.GetUtcNow();
+        string unique = Guid.NewGuid().ToString("N")[..RandomDigits];
+        return new Cycle(name ?? $"{now:yyyyMMdd-HHmmss}-{unique}", commit, now);
     }
 }
 

@@ -33,6 +33,13 @@ internal abstract class Database : IDisposable
     /// <inheritdoc cref="Write{T}"/>
     public void Write(Action work) => Write(WithResult(work));
 
+    /// <summary>Writes, unless another machine holds the write lock. Returns whether the work was done.</summary>
+    public virtual bool TryWrite(Action work)
+    {
+        Write(work);
+        return true;
+    }
+
     /// <summary>Runs the work on one snapshot.</summary>
     public abstract T Read<T>(Func<T> work);
 

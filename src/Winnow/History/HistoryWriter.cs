@@ -1,33 +1,39 @@
-using System.Runtime.InteropServices;
+using Winnow.Execution.Recording;
 using Winnow.Model;
 using Winnow.Results;
 
 namespace Winnow.History;
 
-/// <summary>The changes of one transaction. See <see cref="HistoryStore.Write{T}"/>.</summary>
-internal sealed partial class HistoryWriter(Database database)
+/// <summary>
+/// The changes of one transaction, table by table. See <see cref="HistoryStore.Write{T}"/>. This part holds cycles and
+/// their results; <see cref="CycleRecorder"/> puts the steps of a run together.
+/// </summary>
+internal sealed partial class HistoryWriter(Database database, TestTable tests)
 {
-    private readonly Dictionary<string, OpenCycle> _cycles = [];
+    private const int AttemptColumns = 9;
+
+    private readonly Dictionary<string, CycleRow> _cycles = [];
     private readonly Dictionary<string, long> _agents = [];
-    private readonly Dictionary<string, Dictionary<Attempt, int>> _unmatched = [];
-    private readonly CycleReader _reader = new(database);
-    private readonly TestTable _tests = new(database);
+
+    public bool Has(string cycle) => database["SELECT 1 FROM cycle WHERE name = ?"].With(cycle).Scalar() is not null;
 
     /// <summary>Adds attempts to a cycle, which is made the latest if it is new.</summary>
     /// <param name="cycle">The cycle.</param>
     /// <param name="attempts">The attempts.</param>
     /// <param name="listed">Whether the ids are a runner's own. See <see cref="TestTable.RowId"/>.</param>
-    public void Add(Cycle cycle, IEnumerable<Attempt> attempts, bool listed = false)
+    /// <returns>How many there were.</returns>
+    public long Add(Cycle cycle, IEnumerable<Attempt> attempts, bool listed = false)
     {
-        OpenCycle open = Open(cycle);
-        long before = open.Sequence;
-        Statement insert = database.Appender("attempt", 9);
+        CycleRow row = RowOf(cycle);
+        long before = row.LastSequence;
+        Statement insert = database.Appender("attempt", AttemptColumns);
         foreach (Attempt attempt in attempts)
         {
+            row.LastSequence++;
             insert
-                .With(open.Id)
-                .With(++open.Sequence)
-                .With(_tests.RowId(attempt.Test, listed))
+                .With(row.Id)
+                .With(row.LastSequence)
+                .With(tests.RowId(attempt.Test, listed))
                 .With((long)attempt.Outcome)
                 .With(attempt.Duration)
                 .With(AgentId(attempt.Agent))
@@ -37,44 +43,96 @@ internal sealed partial class HistoryWriter(Database database)
                 .Run();
         }
 
-        Changed(open, open.Sequence > before);
+        if (row.LastSequence > before)
+        {
+            MarkChanged(row);
+        }
+
+        return row.LastSequence - before;
+    }
+
+    /// <summary>
+    /// Adds a run's attempts. Each is known by its test, agent, start and retry, and may come more than once: a further
+    /// data row can change its outcome and duration, and the last word stands.
+    /// </summary>
+    /// <returns>How many attempts were added or changed.</returns>
+    public long AddOrUpdate(Cycle cycle, IEnumerable<Attempt> attempts)
+    {
+        var latest = new OrderedDictionary<AttemptKey, Attempt>();
+        foreach (Attempt attempt in attempts)
+        {
+            long test = tests.RowId(attempt.Test, listed: true);
+            long time = attempt.Time!.Value.ToUnixTimeMilliseconds();
+            latest[new AttemptKey(test, AgentId(attempt.Agent) ?? 0, time, attempt.Retry)] = attempt;
+        }
+
+        if (latest.Count == 0)
+        {
+            return 0;
+        }
+
+        CycleRow row = RowOf(cycle);
+        Dictionary<AttemptKey, AttemptRow> stored = AttemptsSince(row, latest.Keys.Min(key => key.Time));
+        var fresh = new List<Attempt>();
+        long changed = 0;
+        foreach ((AttemptKey key, Attempt attempt) in latest)
+        {
+            if (!stored.TryGetValue(key, out AttemptRow? earlier))
+            {
+                fresh.Add(attempt);
+            }
+            else if (earlier.Outcome != attempt.Outcome || earlier.Duration != attempt.Duration)
+            {
+                Update(row, earlier.Sequence, attempt);
+                changed++;
+            }
+        }
+
+        return changed + Add(cycle, fresh, listed: true);
     }
 
     /// <summary>Says that the cycle's suite was these tests and those with attempts.</summary>
-    public void AddUnrun(Cycle cycle, IEnumerable<TestId> tests)
+    public void AddUnrun(Cycle cycle, IEnumerable<TestId> suite)
     {
-        OpenCycle open = Open(cycle);
-        database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(open.Id).Run();
-        long added = database.Changes;
-        HashSet<long> stored =
+        CycleRow row = RowOf(cycle);
+        database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(row.Id).Run();
+        bool changed = database.Changes > 0;
+        HashSet<long> known =
         [
-            .. database["SELECT test FROM unrun WHERE cycle = ?"].With(open.Id).ToList(row => row.Long(0)),
+            .. database["SELECT test FROM unrun WHERE cycle = ?1 UNION ALL SELECT test FROM attempt WHERE cycle = ?1"]
+                .With(row.Id)
+                .ToList(found => found.Long(0)),
         ];
         Statement insert = database.Appender("unrun", 2);
-        foreach (long test in tests.Select(test => _tests.RowId(test, listed: true)).Where(stored.Add))
+        foreach (TestId test in suite)
         {
-            insert.With(open.Id).With(test).Run();
-            added++;
+            long testRow = tests.RowId(test, listed: true);
+            if (known.Add(testRow))
+            {
+                insert.With(row.Id).With(testRow).Run();
+                changed = true;
+            }
         }
 
-        Changed(open, added > 0);
+        if (changed)
+        {
+            MarkChanged(row);
+        }
     }
 
     /// <summary>Says which files had changed for a cycle.</summary>
     public void AddChanges(Cycle cycle, IEnumerable<string> files)
     {
-        OpenCycle open = Open(cycle);
-        long added = 0;
+        CycleRow row = RowOf(cycle);
         foreach (string file in files)
         {
-            database["INSERT INTO change VALUES (?, ?) ON CONFLICT DO NOTHING"].With(open.Id).With(file).Run();
-            added += database.Changes;
+            database["INSERT INTO change VALUES (?, ?) ON CONFLICT DO NOTHING"].With(row.Id).With(file).Run();
+            if (database.Changes > 0)
+            {
+                MarkChanged(row);
+            }
         }
-
-        Changed(open, added > 0);
     }
-
-    public bool Has(string cycle) => database["SELECT 1 FROM cycle WHERE name = ?"].With(cycle).Scalar() is not null;
 
     /// <summary>
     /// Adds a report, unless it is there already: in this cycle if the user named one, else in any.
@@ -82,237 +140,128 @@ internal sealed partial class HistoryWriter(Database database)
     /// </summary>
     public bool Record(Report report, Cycle cycle, bool cycleWasNamed, string? agent)
     {
-        if (
-            database[
-                "SELECT 1 FROM report JOIN cycle ON cycle.id = report.cycle WHERE hash = ?1 AND agent = ?2 AND (?3 IS NULL OR name = ?3)"
-            ]
-                .With(report.Hash)
-                .With(agent ?? "")
-                .With(cycleWasNamed ? cycle.Name : null)
-                .Scalar()
-            is not null
-        )
+        const string Recorded = """
+            SELECT 1 FROM report JOIN cycle ON cycle.id = report.cycle
+            WHERE hash = ?1 AND agent = ?2 AND (?3 IS NULL OR name = ?3)
+            """;
+        string? onlyIn = cycleWasNamed ? cycle.Name : null;
+        if (database[Recorded].With(report.Hash).With(agent ?? "").With(onlyIn).Scalar() is not null)
         {
             return false;
         }
 
-        _tests.Expect(report.Attempts.Count);
-        Add(
-            cycle,
-            report.Attempts.Select(attempt =>
-                attempt with
-                {
-                    Agent = agent ?? attempt.Agent,
-                    Time = attempt.Time ?? cycle.Time,
-                }
-            )
-        );
+        tests.Expect(report.Attempts.Count);
+        Add(cycle, report.Attempts.Select(FillIn));
         MarkRecorded(report.Hash, agent ?? "", cycle);
         return true;
-    }
 
-    /// <summary>
-    /// Adds the attempts that the store lacks, so that importing twice changes nothing, and sets new cycles among the
-    /// old by their times. Returns how many attempts were read and how many added.
-    /// </summary>
-    public (long Read, long Added) Import(IEnumerable<CycleResults> history)
-    {
-        long lastPosition = database["SELECT max(position) FROM cycle"].Scalar() ?? 0;
-        (long read, long added) = (0, 0);
-        _unmatched.Clear();
-        foreach (CycleResults piece in history)
-        {
-            (Cycle cycle, IReadOnlyList<Attempt> attempts) = piece;
-            (read, added) = (read + attempts.Count, added + AddNew(cycle, attempts));
-            AddChanges(cycle, piece.Changes);
-            if (piece.Unrun is not null)
+        Attempt FillIn(Attempt attempt) =>
+            attempt with
             {
-                AddUnrun(cycle, piece.Unrun);
-            }
-        }
-
-        SortIn(lastPosition);
-        return (read, added);
+                Agent = agent ?? attempt.Agent,
+                Time = attempt.Time ?? cycle.Time,
+            };
     }
-
-    /// <summary>Adds the attempts that the cycle did not have before, and returns how many those were. Each stored attempt matches one.</summary>
-    public long AddNew(Cycle cycle, IReadOnlyList<Attempt> attempts, bool listed = false)
-    {
-        OpenCycle open = Open(cycle);
-        if (!_unmatched.TryGetValue(cycle.Name, out Dictionary<Attempt, int>? unmatched))
-        {
-            _unmatched[cycle.Name] = unmatched =
-                open.Sequence == 0 ? [] : _reader.Attempts(open.Id).CountBy(Comparable).ToDictionary();
-        }
-
-        long before = open.Sequence;
-        Add(
-            cycle,
-            unmatched.Count == 0 ? attempts : attempts.Where(attempt => !Take(unmatched, Comparable(attempt))),
-            listed
-        );
-        unmatched.TrimExcess();
-        return open.Sequence - before;
-    }
-
-    /// <summary>Imports another store, with what it knows of runs, plans, recorded reports and runners' costs.</summary>
-    public (long Read, long Added) Merge(HistoryStore other) =>
-        other.Snapshot(() =>
-        {
-            bool neverRan = database["SELECT max(run) FROM cycle"].Scalar() is null or 0;
-            (long, long) counts = Import(other.Cycles());
-            ILookup<string, string> awaited = other.Awaited();
-            foreach ((Cycle cycle, bool ran) in other.Runs())
-            {
-                AddOverrun(cycle, other.Overrun(cycle.Name));
-                AddOutputs(cycle, other.Outputs(cycle.Name));
-                if (other.PlanOf(cycle.Name) is { } plan && !AddPlan(cycle, plan, awaited[cycle.Name]))
-                {
-                    Arrived(cycle, agent => !awaited[cycle.Name].Contains(agent));
-                }
-
-                // Another store's runs must not take the place of this one's last.
-                if (ran && neverRan)
-                {
-                    BeginRun(cycle);
-                }
-            }
-
-            other.Reports().ForEach(report => MarkRecorded(report.Hash, report.Agent, report.Cycle));
-            foreach ((string group, RunnerCost cost) in other.RunnerCosts())
-            {
-                database["INSERT INTO runner_cost VALUES (?, ?, ?) ON CONFLICT DO NOTHING"]
-                    .With(group)
-                    .With(cost.Startup)
-                    .With(cost.Pace)
-                    .Run();
-            }
-
-            return counts;
-        });
-
-    /// <summary>Removes the cycles that are neither among the latest nor recent enough. One without a time counts as recent.</summary>
-    public (long Cycles, long Attempts) Prune(int keep, DateTimeOffset? before)
-    {
-        long attempts = 0;
-        List<long> doomed = database[
-            "SELECT id FROM (SELECT * FROM cycle ORDER BY position DESC LIMIT 9223372036854775807 OFFSET ?1) AS older WHERE ?2 IS NULL OR time < ?2"
-        ]
-            .With(keep)
-            .With(before)
-            .ToList(row => row.Long(0));
-        foreach (long cycle in doomed)
-        {
-            database["DELETE FROM attempt WHERE cycle = ?"].With(cycle).Run();
-            attempts += database.Changes;
-            database["DELETE FROM cycle WHERE id = ?"].With(cycle).Run();
-        }
-
-        if (doomed.Count > 0)
-        {
-            database.Execute(
-                """
-                DELETE FROM report WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM unrun WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM change WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM output WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM overrun WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM awaited WHERE cycle NOT IN (SELECT id FROM cycle);
-                DELETE FROM test WHERE id IN (SELECT id FROM test EXCEPT SELECT test FROM attempt EXCEPT SELECT test FROM unrun);
-                DELETE FROM checkpoint;
-                """
-            );
-        }
-
-        return (doomed.Count, attempts);
-    }
-
-    private static Attempt Comparable(Attempt attempt) =>
-        attempt with
-        {
-            Test = attempt.Test.HistoryKey,
-            Time = attempt.Time is { } time
-                ? DateTimeOffset.FromUnixTimeMilliseconds(time.ToUnixTimeMilliseconds())
-                : null,
-        };
-
-    private static bool Take(Dictionary<Attempt, int> counts, Attempt attempt) =>
-        counts.Remove(attempt, out int count) && (count == 1 || counts.TryAdd(attempt, count - 1));
 
     private void MarkRecorded(string hash, string agent, Cycle cycle)
     {
-        long id = Open(cycle).Id;
+        long id = RowOf(cycle).Id;
         database["INSERT INTO report VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(hash).With(agent).With(id).Run();
     }
 
-    /// <summary>Merges the new cycles into the old by time. Each side keeps its own order.</summary>
-    private void SortIn(long lastOldPosition)
+    private Dictionary<AttemptKey, AttemptRow> AttemptsSince(CycleRow cycle, long time)
     {
-        var cycles = database["SELECT id, position, time FROM cycle ORDER BY position"]
-            .ToList(row => (Id: row.Long(0), Position: row.Long(1), Time: row.Time(2)));
-        int firstNew = cycles.Count(cycle => cycle.Position <= lastOldPosition);
-        for (int place = 0, older = 0, newer = firstNew; place < cycles.Count; place++)
+        const string Recent = """
+            SELECT test, agent, time, retry, sequence, outcome, duration FROM attempt WHERE cycle = ? AND time >= ?
+            """;
+        var attempts = new Dictionary<AttemptKey, AttemptRow>();
+        Statement row = database[Recent].With(cycle.Id).With(time);
+        while (row.Next())
         {
-            bool takeNew = older == firstNew || (newer < cycles.Count && cycles[newer].Time < cycles[older].Time);
-            int taken = takeNew ? newer++ : older++;
-            if (taken != place)
-            {
-                database["UPDATE cycle SET position = ? WHERE id = ?"]
-                    .With(cycles[place].Position)
-                    .With(cycles[taken].Id)
-                    .Run();
-                Changed(new OpenCycle(cycles[taken].Id, cycles[place].Position), true);
-            }
+            var key = new AttemptKey(row.Long(0), row.Long(1), row.Long(2), row.Int(3));
+            attempts[key] = new AttemptRow(row.Long(4), (Outcome)row.Int(5), row.Double(6));
         }
 
-        _cycles.Clear();
+        return attempts;
+    }
+
+    private void Update(CycleRow cycle, long sequence, Attempt attempt)
+    {
+        database["UPDATE attempt SET outcome = ?, duration = ? WHERE cycle = ? AND sequence = ?"]
+            .With((long)attempt.Outcome)
+            .With(attempt.Duration)
+            .With(cycle.Id)
+            .With(sequence)
+            .Run();
+        MarkChanged(cycle);
     }
 
     /// <summary>Drops the checkpoints that have learned from a cycle as it was before.</summary>
-    private void Changed(OpenCycle cycle, bool changed)
+    private void MarkChanged(CycleRow cycle)
     {
-        if (changed && !cycle.Changed)
+        if (cycle.Changed)
         {
-            cycle.Changed = true;
-            database["UPDATE cycle SET revision = revision + 1 WHERE id = ?"].With(cycle.Id).Run();
-            database["DELETE FROM checkpoint WHERE position >= ?"].With(cycle.Position).Run();
+            return;
         }
+
+        cycle.Changed = true;
+        database["UPDATE cycle SET revision = revision + 1 WHERE id = ?"].With(cycle.Id).Run();
+        database["DELETE FROM checkpoint WHERE position >= ?"].With(cycle.Position).Run();
     }
 
-    private OpenCycle Open(Cycle cycle)
+    /// <summary>The cycle's row, which is added as the latest if there is none.</summary>
+    private CycleRow RowOf(Cycle cycle)
     {
-        ref OpenCycle? open = ref CollectionsMarshal.GetValueRefOrAddDefault(_cycles, cycle.Name, out _);
-        return open ??= database[
-            """
-            INSERT INTO cycle (name, position, "commit", time) VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM cycle), ?2, ?3)
+        const string Upsert = """
+            INSERT INTO cycle (name, position, "commit", time)
+            VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM cycle), ?2, ?3)
             ON CONFLICT (name) DO UPDATE SET "commit" = coalesce(cycle."commit", ?2), time = coalesce(cycle.time, ?3)
             RETURNING id, position
-            """
-        ]
+            """;
+        if (_cycles.TryGetValue(cycle.Name, out CycleRow? known))
+        {
+            return known;
+        }
+
+        CycleRow row = database[Upsert]
             .With(cycle.Name)
             .With(cycle.Commit)
             .With(cycle.Time)
-            .ToList(row => new OpenCycle(row.Long(0), row.Long(1))
-            {
-                Sequence = database["SELECT max(sequence) FROM attempt WHERE cycle = ?"].With(row.Long(0)).Scalar()
-                    ?? 0,
-            })[0];
+            .ToList(found => new CycleRow(found.Long(0), found.Long(1)))[0];
+        row.LastSequence = database["SELECT max(sequence) FROM attempt WHERE cycle = ?"].With(row.Id).Scalar() ?? 0;
+        _cycles[cycle.Name] = row;
+        return row;
     }
 
-    private long? AgentId(string? name) =>
-        name is null ? null
-        : _agents.TryGetValue(name, out long id) ? id
-        : _agents[name] = database[
-            "INSERT INTO agent (name) VALUES (?) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING id"
-        ]
-            .With(name)
-            .ToList(row => row.Long(0))[0];
-
-    private sealed record OpenCycle(long Id, long Position)
+    private long? AgentId(string? name)
     {
-        public long Sequence { get; set; }
+        const string Upsert = """
+            INSERT INTO agent (name) VALUES (?) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING id
+            """;
+        if (name is null)
+        {
+            return null;
+        }
 
+        if (!_agents.TryGetValue(name, out long id))
+        {
+            id = database[Upsert].With(name).ToList(row => row.Long(0))[0];
+            _agents[name] = id;
+        }
+
+        return id;
+    }
+
+    private sealed record CycleRow(long Id, long Position)
+    {
+        /// <summary>The number of its last attempt, counting from 1.</summary>
+        public long LastSequence { get; set; }
+
+        /// <summary>Whether this transaction has changed it.</summary>
         public bool Changed { get; set; }
     }
+
+    private sealed record AttemptKey(long Test, long Agent, long Time, int Retry);
+
+    private sealed record AttemptRow(long Sequence, Outcome Outcome, double? Duration);
 }

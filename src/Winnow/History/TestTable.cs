@@ -3,35 +3,89 @@ using Winnow.Model;
 
 namespace Winnow.History;
 
-/// <summary>Gives tests their row ids during one transaction. Ids with one <see cref="PytestIds.ReportedForm">key</see> are one test.</summary>
-internal sealed class TestTable(Database database)
+/// <summary>
+/// Gives tests their row ids during one transaction. Ids with one <see cref="TestId.HistoryKey"/> are one test.
+/// </summary>
+/// <param name="database">The store.</param>
+/// <param name="cache">
+/// The rows by key, as an earlier transaction left them. A run writes several times a second, which is too often to
+/// read a large table each time.
+/// </param>
+internal sealed class TestTable(Database database, Dictionary<string, (long Id, string Name)> cache)
 {
     private readonly Statement _append = database.Appender("test", 2);
-    private long _lastId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
-
-    private Dictionary<string, (long Id, string Name)> Known =>
-        field ??= database["SELECT name, id FROM test"]
-            .ToList(row => (Id: row.Long(1), Name: row.Text(0)))
-            .ToDictionary(test => PytestIds.ReportedForm(test.Name));
+    private bool _upToDate;
+    private long _lastId;
 
     /// <summary>Makes room for this many tests at once.</summary>
-    public void Expect(int tests) => Known.EnsureCapacity(tests);
-
-    /// <param name="name">The test's id.</param>
-    /// <param name="listed">Whether it came from the runner's own listing, and so replaces one guessed from a report.</param>
-    public long RowId(string name, bool listed)
+    public void Expect(int tests)
     {
-        ref (long Id, string Name) test = ref CollectionsMarshal.GetValueRefOrAddDefault(
-            Known,
-            PytestIds.ReportedForm(name),
+        BringUpToDate();
+        cache.EnsureCapacity(tests);
+    }
+
+    /// <param name="test">The test.</param>
+    /// <param name="listed">Whether the id is the runner's own, and so replaces one guessed from a report.</param>
+    public long RowId(TestId test, bool listed)
+    {
+        BringUpToDate();
+        ref (long Id, string Name) row = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            cache,
+            test.HistoryKey,
             out bool known
         );
-        if (!known || (listed && test.Name != name))
+        if (!known)
         {
-            test = (known ? test.Id : ++_lastId, name);
-            (known ? database["UPDATE test SET name = ?2 WHERE id = ?1"] : _append).With(test.Id).With(name).Run();
+            _lastId++;
+            row = (_lastId, test.Text);
+            _append.With(row.Id).With(row.Name).Run();
+        }
+        else if (listed && row.Name != test.Text)
+        {
+            row.Name = test.Text;
+            database["UPDATE test SET name = ? WHERE id = ?"].With(row.Name).With(row.Id).Run();
         }
 
-        return test.Id;
+        return row.Id;
+    }
+
+    private void BringUpToDate()
+    {
+        if (_upToDate)
+        {
+            return;
+        }
+
+        if (!CacheIsCurrent())
+        {
+            Reload();
+        }
+
+        _lastId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
+        _upToDate = true;
+    }
+
+    /// <summary>A new row goes last, so another writer or a rollback shows in the count or in the last row.</summary>
+    private bool CacheIsCurrent()
+    {
+        if (cache.Count == 0 || database["SELECT count(*) FROM test"].Scalar() != cache.Count)
+        {
+            return false;
+        }
+
+        List<bool> lastIsKnown = database["SELECT id, name FROM test ORDER BY id DESC LIMIT 1"]
+            .ToList(row => cache.GetValueOrDefault(new TestId(row.Text(1)).HistoryKey).Id == row.Long(0));
+        return lastIsKnown is [true];
+    }
+
+    private void Reload()
+    {
+        cache.Clear();
+        Statement row = database["SELECT id, name FROM test"];
+        while (row.Next())
+        {
+            var test = new TestId(row.Text(1));
+            cache.Add(test.HistoryKey, (row.Long(0), test.Text));
+        }
     }
 }

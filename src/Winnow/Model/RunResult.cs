@@ -33,6 +33,53 @@ internal sealed record RunResult(
     /// <summary>A run that ended before any test.</summary>
     public static RunResult Broken(Exception error) => new([], [RunnerException.From(error)], false, TimeSpan.Zero);
 
+    /// <summary>
+    /// Several batches' results as one. A runner may report a test that it was not asked for, so a test can be in more
+    /// than one. The worst result stands, and any result outranks none.
+    /// </summary>
+    public static RunResult Join(IEnumerable<RunResult> batches)
+    {
+        var tests = new OrderedDictionary<TestId, TestReport>();
+        var problems = new List<RunnerException>();
+        var timings = new List<BatchTiming>();
+        foreach (RunResult batch in batches)
+        {
+            problems.AddRange(batch.Problems);
+            timings.AddRange(batch.Timings);
+            foreach (TestReport test in batch.Tests)
+            {
+                if (!tests.TryGetValue(test.Id, out TestReport? earlier) || test.Outranks(earlier))
+                {
+                    tests[test.Id] = test;
+                }
+            }
+        }
+
+        return new RunResult([.. tests.Values], problems, Interrupted: false, TimeSpan.Zero) { Timings = timings };
+    }
+
+    /// <summary>The result with the tests that ran first, and then all the others of a suite.</summary>
+    /// <param name="suite">The tests to account for.</param>
+    /// <param name="whyUnrun">The status of a test of which nothing is known yet.</param>
+    public RunResult Covering(IEnumerable<TestId> suite, Func<TestId, TestStatus> whyUnrun)
+    {
+        Dictionary<TestId, TestReport> known = Tests.ToDictionary(test => test.Id);
+        List<TestReport> tests = [.. Ran];
+        foreach (TestId id in suite)
+        {
+            TestReport test = known.GetValueOrDefault(id) ?? TestReport.Unrun(id, whyUnrun(id));
+            if (!test.Ran)
+            {
+                tests.Add(test);
+            }
+        }
+
+        return this with
+        {
+            Tests = tests,
+        };
+    }
+
     public bool Has(TestStatus status) => Tests.Any(test => test.Status == status);
 
     public List<TestId> With(TestStatus status) =>

@@ -46,4 +46,19 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
         };
         return new TestReport(id, status, attempts);
     }
+
+    /// <summary>
+    /// Whether this says worse of the test than another report of it, or gives a result where that has none.
+    /// </summary>
+    public bool Outranks(TestReport other) => Gravity(Status) > Gravity(other.Status);
+
+    private static int Gravity(TestStatus status) =>
+        status switch
+        {
+            TestStatus.Failed => 4,
+            TestStatus.Flaky => 3,
+            TestStatus.Passed => 2,
+            TestStatus.Skipped => 1,
+            _ => 0,
+        };
 }

@@ -1,10 +1,17 @@
+using Winnow.Model;
+
 namespace Winnow.Planning;
 
 /// <summary>Tests of one group and one demand that share a start of the runner. Times are microseconds.</summary>
 /// <param name="Tests">The tests, most urgent first; not empty.</param>
 internal sealed record Batch(Candidate[] Tests)
 {
-    /// <summary>True where the tests' order matters more than keeping the runner's own, which sets fixtures up less often.</summary>
+    /// <summary>Stands for an agent's index where any agent that suits the tests will do.</summary>
+    public const int AnyAgent = -1;
+
+    /// <summary>
+    /// True where the tests' order matters more than keeping the runner's own, which sets fixtures up less often.
+    /// </summary>
     public bool Risky { get; init; }
 
     /// <summary>The planned agent's index.</summary>
@@ -12,7 +19,11 @@ internal sealed record Batch(Candidate[] Tests)
 
     public long Start { get; init; }
 
+    public long End => Start + Duration;
+
     public Demand Demand => Tests[0].Demand;
+
+    public string? Group => Tests[0].Group;
 
     public long Startup => Tests[0].Startup;
 

@@ -6,110 +6,164 @@ namespace Winnow.Planning;
 /// Cuts a selection into batches. Each cut costs a start of the runner, so one is made only to bring likely failures
 /// forward or to keep several agents busy.
 /// </summary>
-internal static class Batcher
+internal sealed class Batcher
 {
     /// <summary>A lead batch's tests must be this many times likelier to fail than those after them.</summary>
     private const double Contrast = 2;
 
+    /// <summary>The most times that likely failures are cut from the front of the same tests.</summary>
+    private const int MostLeads = 3;
+
     /// <summary>An agent gets about this many batches, so that an idle one can take over from a late one.</summary>
     private const int BatchesPerAgent = 4;
+
+    /// <summary>It gets fewer where a batch would not be this many times as long as its start-up.</summary>
+    private const int LeastStartupsPerBatch = 30;
+
+    // Start-ups spent on nothing but order stay under a second, or 3% of the run.
+    private const long LeastAllowance = Micros.PerSecond * 9 / 10;
+    private const int AllowancePercent = 3;
+
+    private readonly List<Batch> _batches = [];
+
+    /// <summary>An agent's even share of all the work.</summary>
+    private readonly long _share;
+
+    /// <summary>What is left of the time for start-ups that only improve the order.</summary>
+    private long _allowance;
+
+    private Batcher(long work, int agents)
+    {
+        _share = work / agents;
+        _allowance = Math.Max(LeastAllowance, _share * AllowancePercent / 100) * agents;
+    }
 
     /// <summary>Batches, most urgent first, for tests given in rank order.</summary>
     /// <param name="tests">The tests.</param>
     /// <param name="agents">How many agents there are.</param>
-    /// <param name="agentOf">A test's agent where that is settled, else -1. A batch's tests have the same.</param>
+    /// <param name="agentOf">A test's agent, or <see cref="Batch.AnyAgent"/>. A batch's tests have the same.</param>
     public static List<Batch> Form(IReadOnlyList<Candidate> tests, int agents, Func<Candidate, int>? agentOf = null)
     {
-        int Agent(Candidate test) => agentOf?.Invoke(test) ?? -1;
-
-        // A framework may run a batch's tests side by side, so a test that holds a resource gets a batch to itself.
-        ILookup<bool, Candidate> alone = tests.ToLookup(test => test.Group is null || test.Demand.Resources.Length > 0);
-        List<Batch> batches = [.. alone[true].Select(test => new Batch([test]) { Agent = Agent(test) })];
-        long share = tests.Sum(test => test.Duration) / agents;
-
-        // Start-ups spent on nothing but order stay under a second, or 3% of the run.
-        long allowance = Math.Max(Micros.PerSecond * 9 / 10, share * 3 / 100) * agents;
-        foreach (
-            IGrouping<(string? Group, Demand Demand, int Agent), Candidate> kind in alone[false]
-                .GroupBy(test => (test.Group, test.Demand, Agent(test)))
-        )
+        agentOf ??= _ => Batch.AnyAgent;
+        var batcher = new Batcher(tests.Sum(test => test.Duration), agents);
+        foreach (Candidate test in tests.Where(RunsAlone))
         {
-            Candidate[] rest = [.. kind];
-            int room = kind.Key.Demand.Cohort > 0 || kind.Key.Agent >= 0 ? 1 : kind.Key.Demand.Agents.Length;
-            for (
-                int cuts = 0;
-                cuts < 3
-                    && BestCut(rest) is (int count, double gain)
-                    && (gain > rest[0].Startup || allowance >= rest[0].Startup);
-                cuts++
-            )
-            {
-                allowance -= rest[0].Startup;
-                batches.AddRange(
-                    Spread(rest[..count], share, room)
-                        .Select(lead => new Batch(lead) { Risky = true, Agent = kind.Key.Agent })
-                );
-                rest = rest[count..];
-            }
-
-            // Neighbours by name share classes and fixtures, so they stay together.
-            Array.Sort(rest, (a, b) => string.CompareOrdinal(a.Id, b.Id));
-            batches.AddRange(
-                Spread(rest, share, room)
-                    .Select(piece => new Batch([.. piece.OrderBy(test => test.Rank)]) { Agent = kind.Key.Agent })
-            );
+            batcher._batches.Add(new Batch([test]) { Agent = agentOf(test) });
         }
 
-        batches.Sort((a, b) => a.Tests[0].Rank - b.Tests[0].Rank);
-        return batches;
+        IEnumerable<Candidate> sharing = tests.Where(test => !RunsAlone(test));
+        foreach (
+            IEnumerable<Candidate> alike in sharing.GroupBy(test => new Kind(test.Group, test.Demand, agentOf(test)))
+        )
+        {
+            batcher.Add([.. alike], agentOf(alike.First()));
+        }
+
+        batcher._batches.Sort((a, b) => a.Tests[0].Rank - b.Tests[0].Rank);
+        return batcher._batches;
     }
 
+    /// <summary>A framework may run a batch's tests side by side, so one that holds a resource is kept apart.</summary>
+    private static bool RunsAlone(Candidate test) => test.Group is null || test.Demand.Resources.Length > 0;
+
     /// <summary>
-    /// The lead that most shortens the expected wait for a failure, and by how much. Within a batch a test is reached
-    /// half-way on average, so a cut wins half the rest's time for the lead and loses half the lead's for the rest.
+    /// The lead that most shortens the expected wait for a failure. Within a batch a test is reached half-way on
+    /// average, so a cut wins half the rest's time for the lead and loses half the lead's for the rest.
     /// </summary>
-    private static (int Count, double Gain)? BestCut(Candidate[] tests)
+    private static Lead? BestLead(Candidate[] tests)
     {
-        (double chance, double time) = (tests.Sum(test => test.Urgency), tests.Sum(test => test.Duration));
-        (double leadChance, double leadTime) = (0, 0);
-        (int Count, double Gain)? best = null;
+        double chance = tests.Sum(test => test.Urgency);
+        double time = tests.Sum(test => test.Duration);
+        double leadChance = 0;
+        double leadTime = 0;
+        Lead? best = null;
         for (int count = 1; count < tests.Length; count++)
         {
-            (leadChance, leadTime) = (leadChance + tests[count - 1].Urgency, leadTime + tests[count - 1].Duration);
-            double gain = ((leadChance * (time - leadTime)) - ((chance - leadChance) * leadTime)) / (2 * chance);
-            if (
-                leadChance / count >= Contrast * (chance - leadChance) / (tests.Length - count)
-                && (best is null || gain > best.Value.Gain)
-            )
+            leadChance += tests[count - 1].Urgency;
+            leadTime += tests[count - 1].Duration;
+            double restChance = chance - leadChance;
+            double gain = ((leadChance * (time - leadTime)) - (restChance * leadTime)) / (2 * chance);
+            bool standsOut = leadChance / count >= Contrast * restChance / (tests.Length - count);
+            if (standsOut && (best is null || gain > best.Gain))
             {
-                best = (count, gain);
+                best = new Lead(count, gain);
             }
         }
 
         return best;
     }
 
-    /// <summary>Cuts tests into runs of about equal length, none longer than an agent's share unless start-up outweighs that.</summary>
-    private static IEnumerable<Candidate[]> Spread(Candidate[] tests, long share, int agents)
+    /// <summary>Adds the batches of tests that could all share one.</summary>
+    private void Add(Candidate[] tests, int agent)
     {
-        (long total, long startup) = (tests.Sum(test => test.Duration), tests[0].Startup);
-        long rounds = Math.Clamp(share / Math.Max(1, 30 * startup), 1, BatchesPerAgent);
-        long length = Math.Max(Math.Max(share / rounds, startup / 2), 1);
-        long pieces = agents == 1 ? 1 : Math.Max(1, ((10 * total / length) + 9) / 10);
-        (int from, long done, long piece) = (0, 0, 1);
-        for (int i = 0; i < tests.Length; done += tests[i++].Duration)
+        Demand demand = tests[0].Demand;
+        long startup = tests[0].Startup;
+        bool oneAgent = demand.Cohort > 0 || agent != Batch.AnyAgent || demand.Agents.Length == 1;
+        Candidate[] rest = tests;
+        for (int leads = 0; leads < MostLeads; leads++)
         {
-            // A test joins the piece in which its middle falls.
-            long belongs = (long)((Int128)((2 * done) + tests[i].Duration) * pieces / (2 * total)) + 1;
-            if (belongs > piece && i > from)
+            if (BestLead(rest) is not { } lead || !(lead.Gain > startup || _allowance >= startup))
             {
-                yield return tests[from..i];
-                from = i;
+                break;
             }
 
-            piece = belongs;
+            _allowance -= startup;
+            foreach (Candidate[] piece in Spread(rest[..lead.Count], oneAgent))
+            {
+                _batches.Add(new Batch(piece) { Risky = true, Agent = agent });
+            }
+
+            rest = rest[lead.Count..];
         }
 
-        yield return tests[from..];
+        // Neighbours by name share classes and fixtures, so they stay together.
+        Array.Sort(rest, (a, b) => a.Id.CompareTo(b.Id));
+        foreach (Candidate[] piece in Spread(rest, oneAgent))
+        {
+            _batches.Add(new Batch([.. piece.OrderBy(test => test.Rank)]) { Agent = agent });
+        }
     }
+
+    /// <summary>Cuts tests into runs of about equal length, unless only one agent can have them anyway.</summary>
+    private IEnumerable<Candidate[]> Spread(Candidate[] tests, bool oneAgent)
+    {
+        long total = tests.Sum(test => test.Duration);
+        long pieces = oneAgent ? 1 : PieceCount(total, tests[0].Startup);
+        int first = 0;
+        long current = 0;
+        long before = 0;
+        for (int test = 0; test < tests.Length; test++)
+        {
+            // A test joins the piece in which its middle falls.
+            long twiceTheMiddle = (2 * before) + tests[test].Duration;
+            long piece = (long)((Int128)twiceTheMiddle * pieces / (2 * total));
+            if (piece > current && test > first)
+            {
+                yield return tests[first..test];
+                first = test;
+            }
+
+            current = piece;
+            before += tests[test].Duration;
+        }
+
+        yield return tests[first..];
+    }
+
+    /// <summary>Enough pieces that none is longer than an agent's share, unless start-up outweighs that.</summary>
+    private long PieceCount(long total, long startup)
+    {
+        long perAgent = Math.Clamp(_share / Math.Max(1, LeastStartupsPerBatch * startup), 1, BatchesPerAgent);
+        long length = Math.Max(Math.Max(_share / perAgent, startup / 2), 1);
+
+        // Rounded up, but less than a tenth of a piece does not earn another.
+        long tenths = 10 * total / length;
+        return Math.Max(1, (tenths + 9) / 10);
+    }
+
+    /// <summary>What tests must have in common to share a batch.</summary>
+    private sealed record Kind(string? Group, Demand Demand, int Agent);
+
+    /// <summary>The first tests of a batch, and the microseconds of waiting that one of their own would save.</summary>
+    private sealed record Lead(int Count, double Gain);
 }

@@ -6,24 +6,37 @@ namespace Winnow.Planning;
 /// <summary>How long testing may take: a wall time for each agent, or a share of the whole suite.</summary>
 public sealed record Budget
 {
-    private Budget(TimeSpan? time, double? share) => (Time, Share) = (time, share);
+    private Budget(TimeSpan? time, double? share)
+    {
+        Time = time;
+        Share = share;
+    }
 
     internal TimeSpan? Time { get; }
 
     internal double? Share { get; }
 
     /// <summary>Reads a budget such as <c>10m</c>, <c>1h30m</c> or <c>40%</c>.</summary>
-    /// <exception cref="InputException">The text is neither a time above zero nor a percentage from above 0 to 100.</exception>
+    /// <exception cref="InputException">
+    /// The text is neither a time above zero nor a percentage from above 0 to 100.
+    /// </exception>
     public static Budget Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);
-        return Numbers.Share(text) is > 0 and double share ? OfShare(share)
-            : Durations.TryParse(text, out double seconds) && seconds > 0
-                ? new Budget(TimeSpan.FromSeconds(seconds), null)
-            : throw new InputException(
-                $"{Wording.Quote(text)} is not a budget",
-                "give a time such as 90s, 10m or 1h30m, or a share up to 100% such as 40%"
-            );
+        if (Numbers.Share(text) is > 0 and double share)
+        {
+            return OfShare(share);
+        }
+
+        if (Durations.TryParse(text, out double seconds) && seconds > 0)
+        {
+            return new Budget(TimeSpan.FromSeconds(seconds), null);
+        }
+
+        throw new InputException(
+            $"{Wording.Quote(text)} is not a budget",
+            "give a time such as 90s, 10m or 1h30m, or a share up to 100% such as 40%"
+        );
     }
 
     /// <inheritdoc/>

@@ -2,6 +2,7 @@ using Winnow.History;
 using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
+using Winnow.Text;
 
 namespace Winnow.Planning;
 
@@ -9,41 +10,40 @@ namespace Winnow.Planning;
 public sealed class Plan
 {
     private readonly Lazy<PlannedTest[]> _tests;
-    private readonly Lazy<(NamedProblem Problem, Schedule Schedule)> _described;
+    private readonly Lazy<NamedProblem> _problem;
+    private readonly Lazy<Schedule> _schedule;
+    private readonly List<string> _warnings = [];
 
-    internal Plan(PlanRequest request, RankedSuite suite, Draft draft, List<Candidate> omitted)
+    internal Plan(PlanRequest request, RankedSuite suite, Candidate[] candidates, BatchSchedule schedule)
     {
-        (Request, Suite, Batches, Omitted) = (request, suite, draft.Batches, omitted);
-        Makespan = Micros.ToTime(draft.Makespan);
-        LeftOut = [.. omitted.Select(test => test.Id)];
-        _tests = new(() => [.. Batches.SelectMany(Unpack).OrderBy(test => test.Start.Ticks)]);
-        _described = new(draft.Described);
+        Request = request;
+        Suite = suite;
+        Candidates = candidates;
+        BatchSchedule = schedule;
+        HashSet<Candidate> selected = [.. schedule.Batches.SelectMany(batch => batch.Tests)];
+        Omitted = [.. candidates.Where(test => !selected.Contains(test))];
+        LeftOut = [.. Omitted.Select(test => test.Id.Text)];
+        _tests = new(() => [.. Batches.SelectMany(PlaceTests).OrderBy(test => test.Start.Ticks)]);
+        _problem = new(schedule.ToProblem);
+        _schedule = new(() => schedule.ToSchedule(Problem));
     }
 
     /// <summary>The selected tests, in the order in which they start.</summary>
     public IReadOnlyList<PlannedTest> Tests => _tests.Value;
 
-    /// <summary>The ids of the tests that did not fit the budget or have no available agent, most urgent first.</summary>
+    /// <summary>
+    /// The ids of the tests that did not fit the budget or have no available agent, most urgent first.
+    /// </summary>
     public IReadOnlyList<string> LeftOut { get; }
 
     /// <summary>When the last test ends.</summary>
-    public TimeSpan Makespan { get; }
+    public TimeSpan Makespan => Micros.ToTime(BatchSchedule.Makespan);
 
     /// <summary>A time that no schedule of the selected tests can beat.</summary>
     public TimeSpan LowerBound => Micros.ToTime(Schedule.Bound.Time);
 
     /// <summary>Things the user should know, such as a rule that matches no test.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
-
-    internal RankedSuite Suite { get; }
-
-    /// <summary>What has run where; null for interchangeable agents.</summary>
-    internal Visits? Visits { get; init; }
-
-    /// <summary>The batches as the jobs of a scheduling problem.</summary>
-    internal NamedProblem Problem => _described.Value.Problem;
-
-    internal Schedule Schedule => _described.Value.Schedule;
+    public IReadOnlyList<string> Warnings => _warnings;
 
     internal PlanRequest Request { get; }
 
@@ -51,59 +51,90 @@ public sealed class Plan
 
     internal Budget? Budget => Request.Budget;
 
-    /// <summary>The plan that machines with a shared lock would have, where the lack of one has shaped this plan.</summary>
-    internal Plan? WithSharedLock { get; init; }
+    internal RankedSuite Suite { get; }
+
+    /// <summary>All the tests that are still to run, selected or not, most urgent first.</summary>
+    internal Candidate[] Candidates { get; }
+
+    /// <summary>The tests that were not selected, most urgent first.</summary>
+    internal List<Candidate> Omitted { get; }
+
+    /// <summary>The tests that count as <c>always</c> though no rule says so, such as those of a cover.</summary>
+    internal HashSet<TestId> Forced { get; init; } = [];
+
+    /// <summary>Each agent's time in microseconds.</summary>
+    internal long[] Limits { get; init; } = [];
+
+    /// <summary>What has run where; null for interchangeable agents.</summary>
+    internal Visits? Visits { get; init; }
+
+    internal BatchSchedule BatchSchedule { get; }
 
     /// <summary>In order of their starts.</summary>
-    internal List<Batch> Batches { get; }
+    internal List<Batch> Batches => BatchSchedule.Batches;
 
-    internal List<Candidate> Omitted { get; }
+    /// <summary>The batches as the jobs of a scheduling problem.</summary>
+    internal NamedProblem Problem => _problem.Value;
+
+    internal Schedule Schedule => _schedule.Value;
+
+    /// <summary>In words, what sets the lower bound.</summary>
+    internal string Bottleneck => Problem.Describe(Schedule.Bound);
+
+    /// <summary>In words, how much is planned: "3 of 8 tests on 2 agents, about 5m (budget 5m)".</summary>
+    internal string Summary
+    {
+        get
+        {
+            string tests = $"{Candidates.Length - Omitted.Count:N0} of {Wording.Count(Candidates.Length, "test")}";
+            bool allGuessed = Batches.TrueForAll(batch => batch.Tests.All(test => test.Guessed));
+            string time = allGuessed ? "with no durations known yet" : $"about {Durations.Format(Makespan)}";
+            string budget = Budget is null ? "" : $" (budget {Budget})";
+            return $"{tests} on {Wording.Count(Lab.Agents.Count, "agent")}, {time}{budget}";
+        }
+    }
+
+    /// <summary>The plan that machines with a shared lock would have, where the lack of one has shaped this.</summary>
+    internal Plan? WithSharedLock { get; private set; }
 
     /// <summary>
     /// Left-out tests to run if time remains. There are some only when a time budget left out a test on a guessed
     /// duration: on a first run, the clock knows better than the plan.
     /// </summary>
-    internal List<Batch> Spare =>
-        field ??=
-            Lab.Agents.All(agent => (agent.Budget ?? Budget?.Time) is not null) && Omitted.Exists(test => test.Guessed)
-                ? Batcher.Form(
-                    Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Together: false }),
-                    Lab.Agents.Count
-                )
-                : [];
+    internal List<Batch> Spare => field ??= FormSpareBatches();
 
-    private IEnumerable<PlannedTest> Unpack(Batch batch)
+    /// <summary>Whether a test that has an agent is known to take longer than any such agent has.</summary>
+    internal bool IsTooLong(Candidate test) =>
+        !test.Guessed && test.Cost(Request.CountsStartups) > test.Demand.Longest(Limits);
+
+    internal void Warn(IEnumerable<string> warnings) => _warnings.AddRange(warnings);
+
+    internal void CompareWith(Plan withSharedLock, string warning)
+    {
+        WithSharedLock = withSharedLock;
+        _warnings.Add(warning);
+    }
+
+    private List<Batch> FormSpareBatches()
+    {
+        bool clockIsWatched = Lab.Agents.All(agent => Request.TimeFor(agent) is not null);
+        if (!clockIsWatched || !Omitted.Exists(test => test.Guessed))
+        {
+            return [];
+        }
+
+        List<Candidate> possible = Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Together: false });
+        return Batcher.Form(possible, Lab.Agents.Count);
+    }
+
+    private IEnumerable<PlannedTest> PlaceTests(Batch batch)
     {
         long start = batch.Start;
-        long startup = batch.Startup;
         foreach (Candidate test in batch.Tests)
         {
-            yield return new PlannedTest(test, Lab.Agents[batch.Agent].Name, start, startup + test.Duration);
-            (start, startup) = (start + startup + test.Duration, 0);
+            long duration = test.Cost(withStartup: test == batch.Tests[0]);
+            yield return new PlannedTest(test, Lab.Agents[batch.Agent].Name, start, duration);
+            start += duration;
         }
     }
-}
-
-/// <summary>A test's place in a <see cref="Plan"/>.</summary>
-public sealed class PlannedTest
-{
-    internal PlannedTest(Candidate test, string agent, long start, long duration) =>
-        (Candidate, Agent, Start, Duration) = (test, agent, Micros.ToTime(start), Micros.ToTime(duration));
-
-    /// <summary>The test's id.</summary>
-    public string Id => Candidate.Id;
-
-    /// <summary>The name of the agent that runs it.</summary>
-    public string Agent { get; }
-
-    /// <summary>When it starts, from the start of the run.</summary>
-    public TimeSpan Start { get; }
-
-    /// <summary>How long it takes. The first test of a batch includes the runner's start-up.</summary>
-    public TimeSpan Duration { get; }
-
-    /// <summary>Its chance of failing, from 0 to 1.</summary>
-    public double Chance => Candidate.Chance;
-
-    internal Candidate Candidate { get; }
 }

@@ -1,6 +1,7 @@
 using Winnow.Covering;
 using Winnow.Model;
 using Winnow.Ranking;
+using Winnow.Replaying;
 using Winnow.Selection;
 
 namespace Winnow.Planning;
@@ -13,6 +14,11 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
 {
     public RankerSettings Ranker { get; init; } = new();
 
+    /// <summary>
+    /// The share of failing builds to catch, where the budget is still to be chosen from the history.
+    /// </summary>
+    public double? Confidence { get; init; }
+
     public RotationSettings Rotation { get; init; } = new();
 
     /// <summary>With no budget: a makespan that need not be beaten, in microseconds.</summary>
@@ -24,6 +30,18 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
     /// <summary>Items that the selection must cover, whatever the budget.</summary>
     public CoverFile? Cover { get; init; }
 
-    /// <summary>Keys of tests to pass over because they have run already.</summary>
-    public HashSet<TestId>? Done { get; init; }
+    /// <summary>Tests to select whatever the budget, as if a rule said <c>always</c>.</summary>
+    public HashSet<TestId> Forced { get; init; } = [];
+
+    /// <summary>Tests to pass over because they have run already.</summary>
+    public HashSet<TestId> Done { get; init; } = [];
+
+    /// <summary>Whether runners' start-ups come out of the budget. A share is one of test time alone.</summary>
+    public bool CountsStartups => Budget?.Share is null;
+
+    /// <summary>The share of the suite to run, where the budget is one and leaves something out.</summary>
+    public double? PartialShare => Budget?.Share is < 1 and double share ? share : null;
+
+    /// <summary>The agent's wall time, if the clock limits it.</summary>
+    public TimeSpan? TimeFor(Agent agent) => agent.Budget ?? Budget?.Time;
 }

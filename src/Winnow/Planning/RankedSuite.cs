@@ -5,86 +5,107 @@ using Winnow.Ranking.Auto;
 
 namespace Winnow.Planning;
 
-/// <summary>The rank stage of a plan: the suite as candidates, most urgent first, with the ranker's view of them.</summary>
-internal sealed record RankedSuite(Candidate[] Candidates, Ranker Ranker, Assessment Tests)
+/// <summary>A suite with its ranking, which it turns into the candidates that the later stages work on.</summary>
+internal sealed class RankedSuite
 {
-    private static readonly RunnerCost NoCost = new(Startup: 0, Pace: 1);
+    /// <summary>Keeps a test that takes no time from being worth nothing.</summary>
+    private const double LeastRelativeDuration = 1e-6;
 
-    /// <summary>The cost assumed for a group that has not been measured yet.</summary>
-    private static readonly RunnerCost Unmeasured = new(Startup: 0.5, Pace: 1);
+    private readonly ListedTest[] _listed;
+    private readonly RunnerCost[] _costs;
+    private readonly TestRanking _ranking;
 
-    public static RunnerCost CostOf(string? group, Dictionary<string, RunnerCost> known) =>
-        group is null ? NoCost : known.GetValueOrDefault(group, Unmeasured);
-
-    public static RankedSuite Of(PlanRequest request, HistoryStore store, HashSet<string> forced, Action<string> warn)
+    /// <param name="listed">The suite, sorted by id, with no repeats.</param>
+    /// <param name="experience">What is known of it.</param>
+    /// <param name="changes">The files that have changed.</param>
+    public RankedSuite(ListedTest[] listed, Experience experience, IReadOnlyList<string> changes)
     {
-        Task<(Ranker, Dictionary<string, RunnerCost>)> restoring = Task.Run(() =>
-            (Checkpoints.Restore(store, request.Ranker), store.RunnerCosts())
-        );
-        ListedTest[] listed;
-        Demand[] demands;
-        try
+        _listed = listed;
+        _costs = Array.ConvertAll(listed, test => RunnerCost.Of(test.Group, experience.Costs));
+        _ranking = new TestRanking(experience.Ranker, Array.ConvertAll(listed, test => test.Id), changes);
+    }
+
+    public Ranker Ranker => _ranking.Ranker;
+
+    public Assessment Assessment => _ranking.Assessment;
+
+    /// <summary>The wall time that a test is expected to add to a batch, in microseconds; at least 1.</summary>
+    public long WallTime(int test) => Math.Max(1, Micros.From(Assessment.Durations[test] * _costs[test].Pace));
+
+    /// <summary>The tests that are still to run, most urgent first.</summary>
+    /// <param name="request">What is asked for.</param>
+    /// <param name="demands">What each listed test needs.</param>
+    public Candidate[] Candidates(PlanRequest request, Demand[] demands)
+    {
+        int?[] placeAmongDue = PlacesAmongDue(request);
+        var candidates = new List<Candidate>(_listed.Length);
+        foreach (int test in _ranking.Order)
         {
-            listed = [.. request.Suite.DistinctBy(test => test.Id)];
-            string[] ids = [.. listed.Select(test => test.Id)];
-            Array.Sort(ids, listed, StringComparer.Ordinal);
-            demands = Demand.Of(ids, request.Lab, forced, warn);
+            if (request.Done.Contains(_listed[test].Id))
+            {
+                continue;
+            }
+
+            int rank = candidates.Count;
+            double chance = Ranker.Model.Chance(Assessment, test);
+            candidates.Add(
+                new Candidate
+                {
+                    Id = _listed[test].Id,
+                    Index = test,
+                    Group = _listed[test].Group,
+                    Demand = demands[test],
+                    Duration = WallTime(test),
+                    Startup = Micros.From(_costs[test].Startup),
+                    Guessed = !Assessment.IsTimed(test),
+                    IsNew = Assessment.IsNew(test),
+                    Due = placeAmongDue[test],
+                    Chance = chance,
+                    Worth = Worth(test, rank),
+                    Urgency = _ranking.IsAuto ? chance : 1.0 / (1 + rank),
+                    Rank = rank,
+                }
+            );
         }
-        finally
+
+        return [.. candidates];
+    }
+
+    private double Worth(int test, int rank)
+    {
+        double relativeDuration = Assessment.Durations[test] / Assessment.MeanDuration;
+        if (_ranking.IsAuto)
         {
-            Task.WaitAny(restoring);
+            // A priority is worth for each unit of cost.
+            return _ranking.Priorities[test] * (relativeDuration + Ranker.Settings.Tuning.CostFloor);
         }
 
-        (Ranker ranker, Dictionary<string, RunnerCost> costs) = restoring.GetAwaiter().GetResult();
-        Assessment tests = ranker.Model.Assess([.. listed.Select(test => test.Id.HistoryKey)], request.Changes);
-        double[] priorities = ranker.Priorities(tests);
-        int[] order = ranker.Order(tests, priorities);
-        RunnerCost Cost(int test) => CostOf(listed[test].Group, costs);
+        // Another ranker's priorities have no scale, so the worth of a second falls with its order.
+        return Math.Max(relativeDuration, LeastRelativeDuration) / (1 + rank);
+    }
 
-        // The ranker counts test time, of which a framework that runs tests in parallel fits more into a budget.
-        double total = tests.Durations.Sum();
-        double pace = total > 0 ? order.Sum(test => tests.Durations[test] * Cost(test).Pace) / total : 1;
-        double[] each =
-        [
-            .. request.Lab.Agents.Select(agent =>
-                (agent.Budget ?? request.Budget?.Time)?.TotalSeconds / pace
-                ?? (request.Budget?.Share is < 1 and double share ? share * total / request.Lab.Agents.Count : total)
-            ),
-        ];
-        Dictionary<int, int> due = Starvation
-            .Due(tests, request.Ranker.IdleLimit, each.Sum(), each.Max())
-            .Select((test, place) => (test, place))
-            .ToDictionary();
-        bool auto = request.Ranker.Name == RankerSettings.Auto;
-        Candidate[] candidates =
-        [
-            .. order
-                .Where(test => request.Done?.Contains(listed[test].Id) != true)
-                .Select(
-                    (test, rank) =>
-                        new Candidate
-                        {
-                            Id = listed[test].Id,
-                            Index = test,
-                            Group = listed[test].Group,
-                            Demand = demands[test],
-                            Duration = Math.Max(1, Micros.From(tests.Durations[test] * Cost(test).Pace)),
-                            Startup = Micros.From(Cost(test).Startup),
-                            Guessed = !tests.IsTimed(test),
-                            IsNew = tests.IsNew(test),
-                            Due = due.TryGetValue(test, out int place) ? place : null,
-                            Chance = ranker.Model.Chance(tests, test),
+    private int?[] PlacesAmongDue(PlanRequest request)
+    {
+        double[] testTimes = TestTimeOfEachAgent(request);
+        List<int> due = _ranking.Due(testTimes.Sum(), testTimes.Max());
+        int?[] places = new int?[_listed.Length];
+        for (int place = 0; place < due.Count; place++)
+        {
+            places[due[place]] = place;
+        }
 
-                            // Another ranker's priorities have no scale, so the worth of a second falls with its order.
-                            Worth = auto
-                                ? priorities[test]
-                                    * ((tests.Durations[test] / tests.MeanDuration) + ranker.Settings.Tuning.CostFloor)
-                                : Math.Max(tests.Durations[test] / tests.MeanDuration, 1e-6) / (1 + rank),
-                            Urgency = auto ? ranker.Model.Chance(tests, test) : 1.0 / (1 + rank),
-                            Rank = rank,
-                        }
-                ),
-        ];
-        return new RankedSuite(candidates, ranker, tests);
+        return places;
+    }
+
+    /// <summary>
+    /// The ranker counts test time, of which a framework that runs tests in parallel fits more into a budget.
+    /// </summary>
+    private double[] TestTimeOfEachAgent(PlanRequest request)
+    {
+        double[] durations = Assessment.Durations;
+        double total = durations.Sum();
+        double pace = total > 0 ? _ranking.Order.Sum(test => durations[test] * _costs[test].Pace) / total : 1;
+        double withoutClock = request.PartialShare is { } share ? share * total / request.Lab.Agents.Count : total;
+        return [.. request.Lab.Agents.Select(agent => request.TimeFor(agent)?.TotalSeconds / pace ?? withoutClock)];
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Text;
@@ -16,12 +15,16 @@ internal sealed record SavedTest(
     bool Always
 );
 
-/// <summary>A plan as it travels between machines and is kept in the history.</summary>
+/// <summary>
+/// A plan as it travels between machines and is kept in the history. See <see cref="SavedPlanJson"/>.
+/// </summary>
 /// <param name="Agents">The agents' names.</param>
 /// <param name="Tests">The selected tests, in the order of their starts.</param>
 /// <param name="LeftOut">The suite's other tests.</param>
 internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyList<TestId> LeftOut)
 {
+    private const int ChanceDecimals = 6;
+
     /// <summary>The left-out tests to run if time remains. See <see cref="Plan.Spare"/>.</summary>
     public SavedTest[] Spare { get; init; } = [];
 
@@ -39,164 +42,79 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
     public string? Bottleneck { get; init; }
 
     /// <summary>Null in a file that does not say.</summary>
-    public Inputs? Inputs { get; init; }
+    public PlanInputs? Inputs { get; init; }
 
     public IEnumerable<TestId> Suite => Tests.Select(test => test.Id).Concat(LeftOut);
 
     /// <summary>Differs between plans that differ in their inputs, or in which agent runs which test.</summary>
-    public string Fingerprint =>
-        Tests
-            .Concat(Spare)
-            .Aggregate(
-                new Digest().Add([Inputs?.Tests ?? "", Inputs?.Settings ?? "", Inputs?.History ?? ""]).Add(Agents),
-                (digest, test) => digest.Add(test.Id).Add(test.Agent)
-            )
-            .ToString();
-
-    public static SavedPlan Of(Plan plan) =>
-        new(
-            [.. plan.Lab.Agents.Select(agent => agent.Name)],
-            [
-                .. plan.Tests.Select(test =>
-                    Save(test.Candidate, test.Agent, test.Start.TotalSeconds, test.Duration.TotalSeconds)
-                ),
-            ],
-            [.. plan.Omitted.Select(test => test.Id)]
-        )
+    public string Fingerprint
+    {
+        get
         {
-            Spare = plan.Lab.NoSharedLock ? Deal(plan) : [],
+            Digest digest = new Digest().Add([Inputs?.Tests ?? "", Inputs?.Settings ?? "", Inputs?.History ?? ""]);
+            digest.Add(Agents);
+            foreach (SavedTest test in Tests.Concat(Spare))
+            {
+                digest.Add(test.Id.Text).Add(test.Agent);
+            }
+
+            return digest.ToString();
+        }
+    }
+
+    public static SavedPlan Of(Plan plan)
+    {
+        SavedTest[] tests = [.. plan.Tests.Select(test => Save(test.Candidate, test.Agent, test.Start, test.Duration))];
+        return new SavedPlan(plan.Lab.AgentNames, tests, plan.Omitted.ConvertAll(test => test.Id))
+        {
+            Spare = plan.Lab.NoSharedLock ? DealSpare(plan) : [],
             Budget = plan.Budget?.ToString(),
             TimeLimit = plan.Budget?.Time?.TotalSeconds,
             LowerBound = plan.LowerBound.TotalSeconds,
-            Bottleneck = plan.Problem.Describe(plan.Schedule.Bound),
-            Inputs = Inputs.Of(plan.Request, plan.Suite, plan.Visits),
+            Bottleneck = plan.Bottleneck,
+            Inputs = PlanInputs.Of(plan),
             Changes = plan.Request.Changes,
         };
+    }
 
     public static SavedPlan Read(string path, Action<string> warn) =>
-        Read(JsonInput.Parse(TextFile.ReadAll(path, warn), path));
+        SavedPlanJson.Read(JsonInput.Parse(TextFile.ReadAll(path, warn), path));
 
+    /// <summary>The plan that the store has for a cycle, if any.</summary>
     public static SavedPlan? Kept(HistoryStore store, string cycle) =>
-        store.PlanOf(cycle) is { } stored ? Read(JsonInput.Parse(stored.Unpack(), store.Path)) : null;
-
-    public static SavedPlan Read(JsonInput json)
-    {
-        if (!json.IsObject || json["tests"] is null || json["agents"] is null || json["leftOut"] is null)
-        {
-            throw json.Error("this is not a plan", "make one with 'winnow plan --out FILE'");
-        }
-
-        (HashSet<string> agents, HashSet<string> seen) = ([.. json.Texts("agents")], []);
-        SavedTest Test(JsonInput test) =>
-            !agents.Contains(test.Required("agent").Text)
-                ? throw test.Error(
-                    $"the agent {Wording.Quote(test.Required("agent").Text)} is not among the plan's agents",
-                    "make the plan again"
-                )
-            : !seen.Add(test.Required("id").Text)
-                ? throw test.Error($"{Wording.Quote(test.Required("id").Text)} is planned twice", "make the plan again")
-            : new(
-                test.Required("id").Text,
-                test.Required("agent").Text,
-                test.Seconds("start") ?? 0,
-                test.Seconds("duration") ?? 0,
-                Math.Clamp(test["chance"]?.Number ?? 0, 0, 1),
-                test.Flag("guessed"),
-                test.Flag("always")
-            );
-        return new SavedPlan(
-            [.. agents],
-            [.. json.Required("tests").Items.Select(Test)],
-            [.. json.Texts("leftOut").Except(seen)]
-        )
-        {
-            Spare = [.. json["spare"]?.Items.Select(Test) ?? []],
-            Budget = json["budget"]?.Text,
-            TimeLimit = json.Seconds("timeLimit")
-                ?? (Durations.TryParse(json["budget"]?.Text, out double seconds) ? seconds : null),
-            Changes = json.Texts("changes"),
-            LowerBound = json["lowerBound"]?.Number ?? 0,
-            Bottleneck = json["bottleneck"]?["description"]?.Text,
-            Inputs = json["inputs"] is { } inputs
-                ? new Inputs(
-                    inputs.Required("tests").Text,
-                    inputs.Required("settings").Text,
-                    inputs.Required("history").Text
-                )
-                : null,
-        };
-    }
+        store.PlanOf(cycle) is { } stored ? SavedPlanJson.Read(JsonInput.Parse(stored.Unpack(), store.Path)) : null;
 
     public StoredPlan ToStore(bool pinned) =>
-        StoredPlan.Of(pinned, stream => JsonOutput.Write(stream, Write, indented: false));
+        StoredPlan.Of(pinned, stream =>
+            JsonOutput.Write(stream, json => SavedPlanJson.Write(json, this), indented: false)
+        );
 
-    public void Write(Utf8JsonWriter json)
+    private static SavedTest Save(Candidate test, string agent, TimeSpan start, TimeSpan duration)
     {
-        json.WriteNumber("lowerBound", LowerBound);
-        json.WriteObject("bottleneck", _ => json.WriteString("description", Bottleneck));
-        WriteWithoutBound(json);
+        double chance = Math.Round(test.Chance, ChanceDecimals);
+        return new(test.Id, agent, start.TotalSeconds, duration.TotalSeconds, chance, test.Guessed, test.Demand.Always);
     }
 
-    public void WriteWithoutBound(Utf8JsonWriter json)
+    /// <summary>
+    /// Machines cannot take from one pile, so spare tests are dealt out in turn. A cohort's go where the rest of it is.
+    /// </summary>
+    private static SavedTest[] DealSpare(Plan plan)
     {
-        void Test(SavedTest test)
-        {
-            json.WriteString("id"u8, test.Id);
-            json.WriteString("agent"u8, test.Agent);
-            json.WriteNumber("start"u8, test.Start);
-            json.WriteNumber("duration"u8, test.Duration);
-            json.WriteNumber("chance"u8, test.Chance);
-            json.WriteFlag("guessed", test.Guessed);
-            json.WriteFlag("always", test.Always);
-        }
-
-        json.WriteString("budget", Budget);
-        json.WriteNumber("timeLimit", TimeLimit);
-        json.WriteString("fingerprint", Fingerprint);
-        if (Inputs is not null)
-        {
-            json.WriteObject("inputs", _ =>
-            {
-                json.WriteString("tests", Inputs.Tests);
-                json.WriteString("settings", Inputs.Settings);
-                json.WriteString("history", Inputs.History);
-            });
-        }
-
-        json.WriteStrings("changes", Changes);
-        json.WriteStrings("agents", Agents);
-        json.WriteObjects("tests", Tests, Test);
-        json.WriteObjects("spare", Spare, Test);
-        json.WriteStrings("leftOut", LeftOut.Select(test => test.Text));
-    }
-
-    private static SavedTest Save(Candidate test, string agent, double start, double duration) =>
-        new(test.Id, agent, start, duration, Math.Round(test.Chance, 6), test.Guessed, test.Demand.Always);
-
-    /// <summary>Machines cannot take from one pile, so spare tests are dealt out in turn. A cohort's go where the rest of it is.</summary>
-    private static SavedTest[] Deal(Plan plan)
-    {
-        Dictionary<int, int> homes = plan
+        Dictionary<int, int> agentOfCohort = plan
             .Batches.DistinctBy(batch => batch.Demand.Cohort)
             .ToDictionary(batch => batch.Demand.Cohort, batch => batch.Agent);
-        int Agent(Demand demand, int turn) =>
-            demand.Cohort == 0
-                ? demand.Agents[turn % demand.Agents.Length]
-                : homes.GetValueOrDefault(demand.Cohort, demand.Agents[demand.Cohort % demand.Agents.Length]);
-        return
-        [
-            .. plan
-                .Spare.SelectMany(batch => batch.Tests)
-                .OrderBy(test => test.Rank)
-                .Select(
-                    (test, turn) =>
-                        Save(
-                            test,
-                            plan.Lab.Agents[Agent(test.Demand, turn)].Name,
-                            plan.Makespan.TotalSeconds,
-                            Micros.ToSeconds(test.Duration)
-                        )
-                ),
-        ];
+        var dealt = new List<SavedTest>();
+        foreach (Candidate test in plan.Spare.SelectMany(batch => batch.Tests).OrderBy(test => test.Rank))
+        {
+            int[] suited = test.Demand.Agents;
+            int cohort = test.Demand.Cohort;
+            int agent =
+                cohort == 0
+                    ? suited[dealt.Count % suited.Length]
+                    : agentOfCohort.GetValueOrDefault(cohort, suited[cohort % suited.Length]);
+            dealt.Add(Save(test, plan.Lab.Agents[agent].Name, plan.Makespan, Micros.ToTime(test.Duration)));
+        }
+
+        return [.. dealt];
     }
 }

@@ -4,112 +4,187 @@ using Winnow.Selection;
 
 namespace Winnow.Planning;
 
-/// <summary>The select stage: which tests run, and on which agent. A test's profit is its worth to the ranker.</summary>
-/// <param name="request">What is asked for.</param>
-/// <param name="suite">The ranked tests.</param>
-/// <param name="visits">What has run where; null for interchangeable agents, which are not rotated.</param>
-internal sealed class Selector(PlanRequest request, RankedSuite suite, Visits? visits)
+/// <summary>
+/// The select stage: which tests run, and on which agent. Required tests are placed first, greedily. The others compete
+/// for the remaining time in a generalized assignment problem, where a test's profit is its worth to the ranker.
+/// </summary>
+internal sealed class Selector
 {
     /// <summary>Up to this many pairs of test and worker, each worker is filled on its own.</summary>
-    private const int MostPairsApart = 20_000;
+    private const int MostPairsUnpooled = 20_000;
 
-    private readonly Lab _lab = request.Lab;
+    private static readonly int[] ThePool = [0];
 
-    /// <summary>Whether workers' time is one pool, which scheduling then divides. It keeps a runner's batches whole.</summary>
-    public bool Pooled { get; } =
-        visits is null
-        && (
-            (long)suite.Candidates.Length * request.Lab.Agents.Count > MostPairsApart
-            || suite.Candidates.Any(test => test.Group is not null)
-        );
+    private readonly PlanRequest _request;
+    private readonly Admission _admitted;
+    private readonly Visits? _visits;
+    private readonly bool _pooled;
 
-    /// <summary>The selected tests, each with its agent, or -1 for any.</summary>
+    /// <summary>What is left of each agent's time, or of the pool's.</summary>
+    private readonly long[] _room;
+
+    /// <summary>The past on each agent of the test that <see cref="AgentsFor"/> was last asked about.</summary>
+    private readonly (int Visits, int Affinity)[] _past;
+
+    /// <summary>The one agent of each cohort that has been given one.</summary>
+    private readonly Dictionary<int, int[]> _cohortAgents = [];
+    private readonly Dictionary<Candidate, int> _selected = [];
+
+    /// <param name="request">What is asked for.</param>
     /// <param name="admitted">The tests that may be selected.</param>
     /// <param name="capacities">Each agent's time for tests.</param>
-    public Dictionary<Candidate, int> Select(Admission admitted, long[] capacities)
+    /// <param name="visits">What has run where; null for interchangeable agents, which are not rotated.</param>
+    /// <param name="pooled">See <see cref="ShouldPool"/>.</param>
+    public Selector(PlanRequest request, Admission admitted, long[] capacities, Visits? visits, bool pooled)
     {
-        long[] room = Pooled
-            ? [(long)Math.Min(capacities.Sum(capacity => (double)capacity), long.MaxValue / 4)]
-            : [.. capacities];
-        int[] pool = [0];
-        var cohorts = new Dictionary<int, int[]>();
-        var selected = new Dictionary<Candidate, int>();
-        (int Visits, int Affinity)[] past = new (int, int)[room.Length];
-        int[] Agents(Candidate test)
-        {
-            visits?.Read(suite.Tests.Keys[test.Index], past);
-            return Pooled ? pool
-                : test.Demand.Cohort == 0 ? test.Demand.Agents
-                : cohorts.TryGetValue(test.Demand.Cohort, out int[]? chosen) ? chosen
-                : cohorts[test.Demand.Cohort] = [
-                    test.Demand.Agents.MinBy(agent =>
-                        (past[agent].Visits, cohorts.Values.Count(taken => taken[0] == agent), -room[agent])
-                    ),
-                ];
-        }
+        _request = request;
+        _admitted = admitted;
+        _visits = visits;
+        _pooled = pooled;
+        long total = (long)Math.Min(capacities.Sum(capacity => (double)capacity), BudgetFit.Unlimited);
+        _room = pooled ? [total] : [.. capacities];
+        _past = new (int, int)[_room.Length];
+    }
 
+    /// <summary>
+    /// Whether workers' time should be one pool, which scheduling then divides. That keeps a runner's batches whole.
+    /// </summary>
+    public static bool ShouldPool(Candidate[] suite, Lab lab) =>
+        !lab.Named
+        && ((long)suite.Length * lab.Agents.Count > MostPairsUnpooled || suite.Any(test => test.Group is not null));
+
+    /// <summary>The selected tests, each with its agent or <see cref="Batch.AnyAgent"/>.</summary>
+    public Dictionary<Candidate, int> Select()
+    {
+        PlaceRequired();
+        AssignOptional();
+        return _selected;
+    }
+
+    private void PlaceRequired()
+    {
         // Tests with few agents choose first, so that others do not take their room.
-        foreach (
-            Candidate test in admitted
-                .Required.OrderBy(test => !test.Demand.Always)
-                .ThenBy(test => test.Demand.Agents.Length)
-        )
+        IEnumerable<Candidate> inTurn = _admitted
+            .Required.OrderBy(test => !test.Demand.Always)
+            .ThenBy(test => test.Demand.Agents.Length);
+        foreach (Candidate test in inTurn)
         {
-            long weight = admitted.Weight(test);
-            int agent = Agents(test)
-                .MinBy(agent => (room[agent] < weight, room[agent] < weight ? 0 : past[agent].Visits, -room[agent]));
-            if (room[agent] >= weight || test.Demand.Always)
+            long weight = _admitted.Weight(test);
+            int agent = BestAgent(AgentsFor(test), weight);
+            if (_room[agent] >= weight || test.Demand.Always)
             {
-                room[agent] -= weight;
-                selected[test] = Pooled ? -1 : agent;
+                _room[agent] -= weight;
+                Choose(test, agent);
             }
         }
+    }
 
-        List<Candidate> tests = admitted.Optional;
-        int count = tests.Sum(test => Pooled || test.Demand.Cohort > 0 ? 1 : test.Demand.Agents.Length);
+    /// <summary>Of the agents with room, the least visited, and then the emptiest. Without any, the emptiest.</summary>
+    private int BestAgent(int[] agents, long weight) =>
+        agents.MinBy(agent =>
+        {
+            bool full = _room[agent] < weight;
+            return (full, full ? 0 : _past[agent].Visits, -_room[agent]);
+        });
+
+    private void AssignOptional()
+    {
+        List<Candidate> tests = _admitted.Optional;
+        RotationCycle cycle = Pose(tests);
+        AssignmentProblem problem = cycle.Profits;
+        bool scarce = problem.Agents.Length > 0 && tests.Sum(test => (double)_admitted.Weight(test)) > _room.Min();
+        var options = new AssignOptions(_request.Ranker.Seed, Exact: scarce);
+        bool rotates = _visits is not null && _request.Lab.Agents.Count > 1;
+        Assignment assignment = rotates
+            ? Rotation.Choose(cycle, _request.Rotation, options)
+            : Assigner.Solve(problem, options);
+        for (int task = 0; task < tests.Count; task++)
+        {
+            int option = assignment.Options[task];
+            if (option >= 0)
+            {
+                Choose(tests[task], problem.Agents[option]);
+            }
+        }
+    }
+
+    /// <summary>The tests as tasks, with an option for each agent that may have them.</summary>
+    private RotationCycle Pose(List<Candidate> tests)
+    {
+        int options = tests.Sum(test => _pooled || test.Demand.Cohort > 0 ? 1 : test.Demand.Agents.Length);
+        long[] capacities = Array.ConvertAll(_room, left => Math.Max(0, left));
         var problem = new AssignmentProblem(
-            Array.ConvertAll(room, left => Math.Max(0, left)),
+            capacities,
             new int[tests.Count + 1],
-            new int[count],
-            new long[count],
-            new double[count]
+            new int[options],
+            new long[options],
+            new double[options]
         );
         var cycle = new RotationCycle(
             problem,
-            new int[count],
-            new int[count],
+            new int[options],
+            new int[options],
             new int[tests.Count],
             new int[tests.Count]
         );
-        for (int task = 0, option = 0; task < tests.Count; problem.First[++task] = option)
+        int option = 0;
+        for (int task = 0; task < tests.Count; task++)
         {
-            (int[] agents, long weight) = (Agents(tests[task]), admitted.Weight(tests[task]));
-            (cycle.Rotations[task], cycle.Breadths[task]) = (int.MaxValue, agents.Length);
+            int[] agents = AgentsFor(tests[task]);
+            long weight = _admitted.Weight(tests[task]);
+            int fewestVisits = int.MaxValue;
             foreach (int agent in agents)
             {
-                (problem.Agents[option], problem.Weights[option], problem.Values[option]) = (
-                    agent,
-                    weight,
-                    tests[task].Worth
-                );
-                (cycle.Visits[option], cycle.Affinities[option]) = past[agent];
-                cycle.Rotations[task] = Math.Min(cycle.Rotations[task], cycle.Visits[option++]);
+                problem.Agents[option] = agent;
+                problem.Weights[option] = weight;
+                problem.Values[option] = tests[task].Worth;
+                cycle.Visits[option] = _past[agent].Visits;
+                cycle.Affinities[option] = _past[agent].Affinity;
+                fewestVisits = Math.Min(fewestVisits, _past[agent].Visits);
+                option++;
             }
+
+            problem.First[task + 1] = option;
+            cycle.Rotations[task] = fewestVisits;
+            cycle.Breadths[task] = agents.Length;
         }
 
-        var options = new AssignOptions(
-            request.Ranker.Seed,
-            Exact: count > 0 && tests.Sum(test => (double)admitted.Weight(test)) > room.Min()
-        );
-        Assignment assignment =
-            visits is null || _lab.Agents.Count == 1
-                ? Assigner.Solve(problem, options)
-                : Rotation.Choose(cycle, request.Rotation, options);
-        foreach ((Candidate test, int option) in tests.Zip(assignment.Options).Where(choice => choice.Second >= 0))
-        {
-            selected[test] = Pooled ? -1 : problem.Agents[option];
-        }
-
-        return selected;
+        return cycle;
     }
+
+    /// <summary>The agents that may have a test. Also reads its past on each into <see cref="_past"/>.</summary>
+    private int[] AgentsFor(Candidate test)
+    {
+        if (_pooled)
+        {
+            return ThePool;
+        }
+
+        _visits?.Read(test.Id.HistoryKey, _past);
+        Demand demand = test.Demand;
+        if (demand.Cohort == 0)
+        {
+            return demand.Agents;
+        }
+
+        if (!_cohortAgents.TryGetValue(demand.Cohort, out int[]? agents))
+        {
+            agents = [AgentForCohort(demand)];
+            _cohortAgents[demand.Cohort] = agents;
+        }
+
+        return agents;
+    }
+
+    /// <summary>
+    /// The agent that its first test has visited least; then that with the fewest cohorts, or most room.
+    /// </summary>
+    private int AgentForCohort(Demand demand) =>
+        demand.Agents.MinBy(agent =>
+        {
+            int cohorts = _cohortAgents.Values.Count(taken => taken[0] == agent);
+            return (_past[agent].Visits, cohorts, -_room[agent]);
+        });
+
+    private void Choose(Candidate test, int agent) => _selected[test] = _pooled ? Batch.AnyAgent : agent;
 }

@@ -1,3 +1,4 @@
+using Winnow.History;
 using Winnow.Planning;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;
@@ -12,9 +13,16 @@ namespace Winnow.Replaying;
 /// <param name="Ranker">The ranker, which has not yet learned from this cycle.</param>
 internal sealed record ReplayStep(ReplayCycle Cycle, Assessment Tests, int[] Order, List<int> Ran, Ranker Ranker);
 
-/// <summary>Plays a history back to a ranker that starts with no knowledge, under a budget.</summary>
+/// <summary>
+/// Plays a history back to a ranker that starts with no knowledge, under a budget. Each cycle is ranked as a plan
+/// would rank it. The order is then walked on one agent, by the protocol under which rankers' scores are compared: a
+/// test runs if its real duration still fits.
+/// </summary>
 internal static class Replay
 {
+    /// <summary>Added to a share, so that rounding cannot keep out a test that fits exactly.</summary>
+    private const double Tolerance = 1e-9;
+
     /// <summary>The cycles one by one. The ranker learns from each when the next is asked for.</summary>
     /// <param name="history">The cycles.</param>
     /// <param name="settings">The ranker.</param>
@@ -30,67 +38,85 @@ internal static class Replay
         var ranker = new Ranker(settings);
         foreach (ReplayCycle cycle in history)
         {
-            Assessment tests = ranker.Model.Assess(cycle.Keys, cycle.Changes);
-            int[] order = Order(ranker, tests, Seconds(budget, tests.Durations));
+            var ranking = new TestRanking(ranker, cycle.Ids, cycle.Changes);
+            int[] order = Order(ranking, Seconds(budget, ranking.Assessment.Durations));
 
             // Only from here on are the cycle's real durations used.
-            var ran = new List<int>();
-            double limit = Seconds(budget, cycle.Durations);
-            double elapsed = 0;
-            foreach (int test in order)
-            {
-                if (elapsed + cycle.Durations[test] <= limit)
-                {
-                    elapsed += cycle.Durations[test];
-                    ran.Add(test);
-                }
-            }
-
-            yield return new ReplayStep(cycle, tests, order, ran, ranker);
-            IEnumerable<int> hidden = fullFeedback ? order.Except(ran) : [];
-            ranker.Learn(
-                tests,
-                [
-                    .. ran.Concat(hidden)
-                        .Select(
-                            (test, place) =>
-                                new Observation(test, cycle.Verdicts[test], cycle.Durations[test], place < ran.Count)
-                        ),
-                ],
-                listed: true
-            );
+            List<int> ran = Walk(order, cycle.Durations, Seconds(budget, cycle.Durations));
+            var step = new ReplayStep(cycle, ranking.Assessment, order, ran, ranker);
+            yield return step;
+            Teach(step, fullFeedback);
         }
     }
 
+    /// <summary>Shows the ranker the results of the tests that ran, and perhaps of the others.</summary>
+    public static void Teach(ReplayStep step, bool fullFeedback)
+    {
+        ReplayCycle cycle = step.Cycle;
+        List<Observation> results = step.Ran.ConvertAll(test => Observe(test, ran: true));
+        if (fullFeedback)
+        {
+            results.AddRange(step.Order.Except(step.Ran).Select(test => Observe(test, ran: false)));
+        }
+
+        step.Ranker.Learn(step.Tests, results, listed: true);
+
+        Observation Observe(int test, bool ran) => new(test, cycle.Verdicts[test], cycle.Durations[test], ran);
+    }
+
     private static double Seconds(Budget budget, double[] durations) =>
-        budget.Time?.TotalSeconds ?? (durations.Sum() * (budget.Share!.Value + 1e-9));
+        budget.Time?.TotalSeconds ?? (durations.Sum() * (budget.Share!.Value + Tolerance));
+
+    private static List<int> Walk(int[] order, double[] durations, double limit)
+    {
+        var ran = new List<int>();
+        double elapsed = 0;
+        foreach (int test in order)
+        {
+            if (elapsed + durations[test] <= limit)
+            {
+                elapsed += durations[test];
+                ran.Add(test);
+            }
+        }
+
+        return ran;
+    }
 
     /// <summary>
-    /// The ranker's order. A plan takes new and overdue tests whatever their rank; here they move up to the middle of the
-    /// time that the others leave, so that they fit even if estimates are off. The paper's rankers keep their own order for new tests.
+    /// A plan takes new and overdue tests whatever their rank. Here they move up to the middle of the time that they
+    /// leave to the others, so that they fit even if estimates are off.
     /// </summary>
-    private static int[] Order(Ranker ranker, Assessment tests, double budget)
+    private static int[] Order(TestRanking ranking, double budget)
     {
-        int[] order = ranker.Order(tests, ranker.Priorities(tests));
-        HashSet<int> required =
-        [
-            .. ranker.Settings.Name == RankerSettings.Auto ? order.Where(tests.IsNew) : [],
-            .. Starvation.Due(tests, ranker.Settings.IdleLimit, budget, budget),
-        ];
+        int[] order = ranking.Order;
+        double[] estimates = ranking.Assessment.Durations;
+
+        // The paper's rankers keep their own order for new tests.
+        IEnumerable<int> fresh = ranking.IsAuto ? order.Where(ranking.Assessment.IsNew) : [];
+        HashSet<int> required = [.. fresh, .. ranking.Due(budget, longest: budget)];
         if (required.Count == 0)
         {
             return order;
         }
 
-        double room = (budget - required.Sum(test => tests.Durations[test])) / 2;
-        int lead = order
-            .TakeWhile((test, place) => required.Contains(test) || (room -= tests.Durations[test]) >= 0 || place == 0)
-            .Count();
-        return
-        [
-            .. order[..lead],
-            .. order[lead..].Where(required.Contains),
-            .. order[lead..].Where(test => !required.Contains(test)),
-        ];
+        double room = (budget - required.Sum(test => estimates[test])) / 2;
+        int lead = 0;
+        foreach (int test in order)
+        {
+            if (!required.Contains(test))
+            {
+                room -= estimates[test];
+                if (room < 0 && lead > 0)
+                {
+                    break;
+                }
+            }
+
+            lead++;
+        }
+
+        int[] rest = order[lead..];
+        return [.. order[..lead], .. rest.Where(required.Contains), .. rest.Where(test => !required.Contains(test))];
     }
 }

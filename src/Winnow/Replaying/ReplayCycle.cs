@@ -4,41 +4,48 @@ using Winnow.Model;
 
 namespace Winnow.Replaying;
 
-/// <summary>One past cycle with an entry for each test, sorted by key so that the file's order gives nothing away.</summary>
+/// <summary>One past cycle with an entry for each test, sorted so that the file's order gives nothing away.</summary>
 internal sealed record ReplayCycle(
     string Name,
-    string[] Ids,
-    string[] Keys,
+    TestId[] Ids,
     Verdict[] Verdicts,
     double[] Durations,
     IReadOnlyList<string> Changes
 )
 {
+    /// <summary>The seconds that a test is taken to last where nothing better is known.</summary>
+    private const double AssumedDuration = 1;
+
+    public bool HasFailure => Array.Exists(Verdicts, verdict => verdict >= Verdict.Flaky);
+
     /// <summary>Repeated rows of a test count as one test, with their mean duration, failed if any failed.</summary>
+    /// <param name="history">The cycles, each perhaps in several pieces.</param>
+    /// <param name="changes">More changed files, by the cycle's name.</param>
+    /// <param name="warn">Hears of what makes a replay less telling.</param>
     public static List<ReplayCycle> Gather(
         IEnumerable<CycleResults> history,
         ILookup<string, string>? changes,
         Action<string> warn
     )
     {
-        var cycles = new OrderedDictionary<string, (Dictionary<string, Rows> Tests, List<string> Changes)>();
+        var cycles = new OrderedDictionary<string, CycleRows>();
         int partial = 0;
         foreach (CycleResults piece in history.Where(piece => piece.Attempts.Count > 0))
         {
-            cycles.TryAdd(piece.Cycle.Name, ([], [.. changes?[piece.Cycle.Name] ?? []]));
-            (Dictionary<string, Rows> tests, List<string> files) = cycles[piece.Cycle.Name];
-            files.AddRange(piece.Changes);
-            partial += piece.Unrun?.Count > 0 ? 1 : 0;
-            foreach (Attempt attempt in piece.Attempts)
+            string name = piece.Cycle.Name;
+            cycles.TryAdd(name, new CycleRows([], [.. changes?[name] ?? []]));
+            cycles[name].Add(piece);
+            if (piece.Unrun?.Count > 0)
             {
-                CollectionsMarshal.GetValueRefOrAddDefault(tests, attempt.Test, out _).Add(attempt);
+                partial++;
             }
         }
 
         if (partial > 0)
         {
             warn(
-                $"{partial:N0} of {cycles.Count:N0} cycles did not run every test, so failures that they missed are missing here too"
+                $"{partial:N0} of {cycles.Count:N0} cycles did not run every test, "
+                    + "so failures that they missed are missing here too"
             );
         }
 
@@ -53,45 +60,71 @@ internal sealed record ReplayCycle(
             warn("no test has a duration above zero, so each is taken to last one second");
         }
 
-        return [.. cycles.Select(cycle => From(cycle.Key, cycle.Value.Tests, cycle.Value.Changes, timed))];
+        return [.. cycles.Select(cycle => From(cycle.Key, cycle.Value, timed))];
     }
 
     public bool Failed(int test) => Verdicts[test] >= Verdict.Flaky;
 
-    private static ReplayCycle From(string name, Dictionary<string, Rows> tests, List<string> changes, bool timed)
+    private static ReplayCycle From(string name, CycleRows cycle, bool timed)
     {
-        string[] ids = [.. tests.Keys];
-        Rows[] rows = [.. tests.Values];
-        Array.Sort(ids, rows, StringComparer.Ordinal);
-        double[] known = Array.Exists(rows, row => row.Duration is null)
-            ? [.. rows.Select(row => row.Duration).OfType<double>().Order()]
-            : [];
-        double typical = known.Length > 0 ? known[known.Length / 2] : 1;
-        return new ReplayCycle(
-            name,
-            ids,
-            Array.ConvertAll(ids, PytestIds.ReportedForm),
-            Array.ConvertAll(rows, row => row.Verdict),
-            Array.ConvertAll(rows, row => timed ? row.Duration ?? typical : 1),
-            [.. changes.Distinct().Order(StringComparer.Ordinal)]
-        );
+        TestId[] ids = [.. cycle.Tests.Keys];
+        Array.Sort(Array.ConvertAll(ids, id => id.Text), ids, StringComparer.Ordinal);
+        TestRows[] rows = Array.ConvertAll(ids, id => cycle.Tests[id]);
+        double[] durations = timed ? DurationsOf(rows) : Array.ConvertAll(rows, _ => AssumedDuration);
+        string[] changes = [.. cycle.Changes.Distinct().Order(StringComparer.Ordinal)];
+        return new ReplayCycle(name, ids, Array.ConvertAll(rows, row => row.Verdict), durations, changes);
     }
 
-    private struct Rows
+    /// <summary>A test with no duration gets the median of the others.</summary>
+    private static double[] DurationsOf(TestRows[] rows)
+    {
+        if (Array.TrueForAll(rows, row => row.Duration is not null))
+        {
+            return Array.ConvertAll(rows, row => row.Duration!.Value);
+        }
+
+        double[] known = [.. rows.Select(row => row.Duration).OfType<double>().Order()];
+        double median = known.Length > 0 ? known[known.Length / 2] : AssumedDuration;
+        return Array.ConvertAll(rows, row => row.Duration ?? median);
+    }
+
+    private sealed record CycleRows(Dictionary<TestId, TestRows> Tests, List<string> Changes)
+    {
+        public void Add(CycleResults piece)
+        {
+            Changes.AddRange(piece.Changes);
+            foreach (Attempt attempt in piece.Attempts)
+            {
+                ref TestRows rows = ref CollectionsMarshal.GetValueRefOrAddDefault(Tests, attempt.Test, out _);
+                rows.Add(attempt);
+            }
+        }
+    }
+
+    /// <summary>A test's rows in one cycle. Parts add up, and repeats are averaged.</summary>
+    private struct TestRows
     {
         private Tally _tally;
         private double _seconds;
-        private int _timed;
+        private int _timedRepeats;
 
         public readonly Verdict Verdict => _tally.Verdict;
 
-        public readonly double? Duration => _timed > 0 ? _seconds / _timed : null;
+        public readonly double? Duration => _timedRepeats > 0 ? _seconds / _timedRepeats : null;
 
         public void Add(in Attempt attempt)
         {
             _tally.Add(attempt);
-            _seconds += attempt.Duration ?? 0;
-            _timed += attempt.Duration is not null && (attempt.Part == 0 || _timed == 0) ? 1 : 0;
+            if (attempt.Duration is not { } seconds)
+            {
+                return;
+            }
+
+            _seconds += seconds;
+            if (attempt.Part == 0 || _timedRepeats == 0)
+            {
+                _timedRepeats++;
+            }
         }
     }
 }

@@ -1,4 +1,3 @@
-using Winnow.Execution;
 using Winnow.Model;
 
 namespace Winnow.Runners;
@@ -10,7 +9,10 @@ internal interface IRunner : IAsyncDisposable
     /// <exception cref="RunnerException">The list could not be had whole.</exception>
     Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel);
 
-    /// <summary>Does what another agent must do once before its first batch, so that its budget does not pay. It may overlap the listing.</summary>
+    /// <summary>
+    /// Does what another agent must do once before its first batch, so that its budget does not pay. It may overlap the
+    /// listing.
+    /// </summary>
     Task WarmUpAsync(Agent agent, CancellationToken cancel) => Task.CompletedTask;
 
     /// <summary>Runs a batch, reporting to it as tests start and end. Different agents' batches overlap.</summary>
@@ -21,22 +23,15 @@ internal interface IRunner : IAsyncDisposable
     /// <exception cref="RunnerException">One of them failed as it ended.</exception>
     Task FinishAsync(CancellationToken cancel) => Task.CompletedTask;
 
-    /// <summary>Finishes, but waits no longer than a test may take.</summary>
-    sealed async Task FinishWithinAsync(TimeSpan? timeout, CancellationToken interrupt)
+    /// <summary>Lists, and refuses an empty list, on which any run would pass.</summary>
+    sealed async Task<IReadOnlyList<ListedTest>> ListSomeAsync(Agent agent, CancellationToken cancel)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
-        patience.CancelAfter(
-            timeout is { TotalDays: < 30 } limit ? limit + Executor.StartupPatience : Timeout.InfiniteTimeSpan
-        );
-        try
+        IReadOnlyList<ListedTest> suite = await ListAsync(agent, cancel);
+        if (suite.Count == 0)
         {
-            await FinishAsync(patience.Token);
+            throw new RunnerException("the runner listed no tests; check its settings in winnow.toml");
         }
-        catch (OperationCanceledException) when (!interrupt.IsCancellationRequested)
-        {
-            throw new RunnerException(
-                "the runner did not end after its last test; a test may have left a thread running"
-            );
-        }
+
+        return suite;
     }
 }

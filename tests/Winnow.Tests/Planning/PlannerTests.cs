@@ -10,7 +10,10 @@ public class PlannerTests
 {
     private static readonly Place Here = new("winnow.toml", 1);
 
-    /// <summary>A test's name says what it needs: p a tag, m and n resources, ! always, f to follow the s tests, t to stay together. A duration of 0 stands for a new test.</summary>
+    /// <summary>
+    /// A test's name says what it needs: p a tag, m and n resources, ! always, f to follow the s tests, t to stay
+    /// together. A duration of 0 stands for a new test.
+    /// </summary>
     private static readonly Gen<(Lab Lab, ListedTest[] Suite, Attempt[] Past, Budget? Budget)> Labs = Gen.Select(
         Gen.Select(
             Gen.OneOf("", "", "p", "m", "pm", "n", "mn", "!", "s", "f", "t", "tp"),
@@ -267,17 +270,19 @@ public class PlannerTests
         Assert.Equal(
             [25, 9, 5, 1],
             new[] { 15, 35, 50, 250 }.Select(seconds =>
-                Planner.FewestAgents(request, store, TimeSpan.FromSeconds(seconds)).Lab.Agents.Count
+                new FewestAgents(request, store, TimeSpan.FromSeconds(seconds)).Find().Lab.Agents.Count
             )
         );
         Assert.Contains(
             "the bottleneck is the length of",
-            Assert.Throws<InputException>(() => Planner.FewestAgents(request, store, TimeSpan.FromSeconds(9))).Message
+            Assert
+                .Throws<InputException>(() => new FewestAgents(request, store, TimeSpan.FromSeconds(9)).Find())
+                .Message
         );
     }
 
     private static Plan Make(IReadOnlyList<ListedTest> suite, Lab lab, HistoryStore store, Budget? budget) =>
-        Planner.Plan(new PlanRequest(suite, lab, budget), store);
+        CyclePlanner.Plan(new PlanRequest(suite, lab, budget), store);
 
     private static HistoryStore Store(IEnumerable<Attempt> attempts)
     {

@@ -1,77 +1,88 @@
 using System.Text.Json;
+using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
+using Winnow.Planning;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
 
-/// <summary>What came of one claim of a batch.</summary>
-/// <param name="Board">The board's id.</param>
-/// <param name="Agent">Who ran it.</param>
+/// <summary>Names one claim of a batch on the server.</summary>
+/// <param name="Cycle">The id of the posted cycle.</param>
+/// <param name="Agent">Who claimed it.</param>
 /// <param name="Session">That agent's process.</param>
 /// <param name="Batch">The batch's id.</param>
-/// <param name="Turn">Which claim of it this was.</param>
+/// <param name="Turn">Which claim of it this is, from 1. Only the last may deliver.</param>
+internal sealed record ClaimKey(long Cycle, string Agent, long Session, int Batch, int Turn);
+
+/// <summary>What came of one claim of a batch.</summary>
+/// <param name="Claim">The claim.</param>
 /// <param name="Result">Its tests. Those with no attempt go back on offer.</param>
 /// <param name="Halt">Whether the cycle is to start no more.</param>
-internal sealed record Delivery(
-    long Board,
-    string Agent,
-    long Session,
-    int Batch,
-    int Turn,
-    RunResult Result,
-    bool Halt
-)
+internal sealed record Delivery(ClaimKey Claim, RunResult Result, bool Halt)
 {
+    /// <summary>False where the batch is known to have no <see cref="InterimResults"/>, which saves a call.</summary>
+    public bool MayHaveInterim { get; init; } = true;
+
     public static Delivery Read(JsonInput json)
     {
-        long Key(string name) =>
-            long.TryParse(json.Required(name).Text, out long key)
-                ? key
-                : throw json.Required(name).Error($"'{name}' cannot be read", "use the file as winnow wrote it");
-        return new Delivery(
+        var claim = new ClaimKey(
             Key("board"),
             json.Required("agent").Text,
             Key("session"),
             (int)Key("batch"),
-            (int)Key("turn"),
-            RunDocument.Read(json),
-            json.Flag("halt")
+            (int)Key("turn")
         );
+        return new Delivery(claim, RunDocument.Read(json), json.Flag("halt"));
+
+        long Key(string name)
+        {
+            JsonInput field = json.Required(name);
+            if (!long.TryParse(field.Text, out long key))
+            {
+                throw field.Error($"'{name}' cannot be read", RunDocument.Remedy);
+            }
+
+            return key;
+        }
     }
 
     public void Write(Utf8JsonWriter json)
     {
-        json.WriteString("board", $"{Board}");
-        json.WriteString("session", $"{Session}");
-        json.WriteString("agent", Agent);
-        json.WriteNumber("batch", Batch);
-        json.WriteNumber("turn", Turn);
+        // A number in JSON would not hold all 64 bits of these two.
+        json.WriteString("board", $"{Claim.Cycle}");
+        json.WriteString("session", $"{Claim.Session}");
+        json.WriteString("agent", Claim.Agent);
+        json.WriteNumber("batch", Claim.Batch);
+        json.WriteNumber("turn", Claim.Turn);
         json.WriteFlag("halt", Halt);
         RunDocument.Write(json, Result);
     }
 
-    /// <summary>Hands it to the server, which counts it once however often it comes. False where the batch has gone to another agent.</summary>
+    /// <summary>
+    /// Hands it to the server, which counts it once however often it comes. False where the batch has gone to another
+    /// agent.
+    /// </summary>
     public bool Send(PostgresDatabase database)
     {
         TestReport[] ran = [.. Result.Ran];
+        int failed = ran.Count(test => test.Status == TestStatus.Failed);
+        TestId[] rest = [.. Result.Unrun];
+
+        // Another agent would get no result for a test either, where the runner gave none.
+        bool hopeless = Result.Has(TestStatus.Missing);
         string document = JsonOutput.Line(json =>
             RunDocument.Write(json, Result with { Tests = ran, Interrupted = false })
         );
-        return database["SELECT winnow.deliver(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"]
-                .WithAll(
-                    Board,
-                    Agent,
-                    Session,
-                    Batch,
-                    Turn,
-                    document,
-                    ran.Length,
-                    ran.Count(test => test.Status == TestStatus.Failed),
-                    Result.Unrun.ToArray(),
-                    Result.Tests.Any(test => test.Status == TestStatus.Missing),
-                    Halt
-                )
-                .Scalar() == 1;
+        Statement deliver = database["SELECT winnow.deliver(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"]
+            .WithAll(Claim.Cycle, Claim.Agent, Claim.Session, Claim.Batch, Claim.Turn)
+            .WithAll(document, ran.Length, failed, rest, hopeless, Halt);
+        bool accepted = deliver.Scalar() == 1;
+        if (accepted && ran.Length > 0 && MayHaveInterim)
+        {
+            InterimResults.Drop(database, Claim);
+        }
+
+        return accepted;
     }
 }

@@ -1,90 +1,113 @@
-using System.Diagnostics;
-using Winnow.Processes;
-
 namespace Winnow.Execution.Postgres;
+
+/// <summary>One batch's share in a <see cref="Lease"/>.</summary>
+/// <param name="Lapses">How often the lease had lapsed when the batch began.</param>
+/// <param name="WithResources">Whether the batch holds resources.</param>
+internal sealed record LeaseHold(long Lapses, bool WithResources);
 
 /// <summary>
 /// A process's right to the batches and resources that it holds. The server takes them back a term after it last heard
-/// from the process; the process gives resources up two thirds of a term after it last sent a call that was answered.
-/// Each side uses its own clock, so machines need not agree on the time.
+/// from the process. While the process holds a resource, it gives all its batches up two thirds of a term after it last
+/// sent a call that was answered. Each side uses its own clock, so machines need not agree on the time.
 /// </summary>
-internal sealed class Lease : IDisposable
+/// <param name="term">The term.</param>
+/// <param name="clock">The clock.</param>
+/// <param name="armWatchdog">
+/// Has the tests stopped after a time unless it is called again, in case this process is suspended. Null sets no time.
+/// </param>
+internal sealed class Lease(TimeSpan term, TimeProvider clock, Action<TimeSpan?> armWatchdog)
 {
     private readonly Lock _gate = new();
-    private readonly Watchdog? _watchdog;
-    private readonly Timer _timer;
-    private CancellationTokenSource _lost = new();
-    private long _renewed = Stopwatch.GetTimestamp();
-    private int _holders;
+    private long _renewed = clock.GetTimestamp();
+    private long _lapses;
+    private int _resourceHolders;
 
-    public Lease(TimeSpan term, Watchdog? watchdog) =>
-        (Term, _watchdog, _timer) = (term, watchdog, new Timer(_ => Check()));
+    private TimeSpan Left => (term * 2 / 3) - clock.GetElapsedTime(_renewed);
 
-    public TimeSpan Term { get; }
-
-    private TimeSpan Left => (Term * 2 / 3) - Stopwatch.GetElapsedTime(_renewed);
-
-    /// <summary>The time that the watchdog leaves between SIGTERM and SIGKILL, so that both fall within the term.</summary>
+    /// <summary>The time that the watchdog leaves between SIGTERM and SIGKILL, so that both fall in the term.</summary>
     public static TimeSpan Grace(TimeSpan term) => term / 6;
 
-    /// <summary>Notes the answer to a call that was sent at this timestamp.</summary>
-    /// <param name="sent">When it was sent.</param>
-    /// <param name="revoked">Whether the server had already taken the batches back.</param>
-    public void Renewed(long sent, bool revoked)
+    /// <summary>Notes the answer to a call that was sent at this timestamp. It does not undo a lapse.</summary>
+    public void Renew(long sent)
     {
         lock (_gate)
         {
-            Check(revoked);
+            NoteLapse();
             _renewed = Math.Max(_renewed, sent);
             Arm();
         }
     }
 
-    /// <summary>Begins a batch, and gives the token that is cancelled if the right to it is lost.</summary>
-    public CancellationToken Begin(bool holdsResources)
+    /// <summary>Notes that the server has taken the batches back.</summary>
+    public void Revoke()
     {
         lock (_gate)
         {
-            _lost = _lost.IsCancellationRequested ? new CancellationTokenSource() : _lost;
-            _holders += holdsResources ? 1 : 0;
-            Check();
-            Arm();
-            return _lost.Token;
+            _lapses++;
         }
     }
 
-    public void End(bool heldResources)
+    /// <summary>Begins a batch.</summary>
+    public LeaseHold Hold(bool withResources)
     {
         lock (_gate)
         {
-            Check();
-            _holders -= heldResources ? 1 : 0;
-            Arm();
-        }
-    }
-
-    /// <summary>Cancels the running batches if the time is up. The timer alone would be late after the process was suspended.</summary>
-    public void Check(bool revoked = false)
-    {
-        lock (_gate)
-        {
-            if (revoked || (_holders > 0 && Left <= TimeSpan.Zero))
+            if (withResources)
             {
-                _lost.Cancel();
+                _resourceHolders++;
             }
+
+            Arm();
+            return new LeaseHold(_lapses, withResources);
         }
     }
 
-    public void Dispose()
+    /// <summary>Whether the lease has lasted ever since the batch began.</summary>
+    public bool Covers(LeaseHold hold)
     {
-        _timer.Dispose();
-        _lost.Dispose();
+        lock (_gate)
+        {
+            NoteLapse();
+            return hold.Lapses == _lapses;
+        }
     }
 
+    /// <summary>Ends a batch, and returns whether the lease covered all of it.</summary>
+    public bool Release(LeaseHold hold)
+    {
+        lock (_gate)
+        {
+            bool covered = Covers(hold);
+            if (hold.WithResources)
+            {
+                _resourceHolders--;
+            }
+
+            Arm();
+            return covered;
+        }
+    }
+
+    private void NoteLapse()
+    {
+        if (_resourceHolders > 0 && Left <= TimeSpan.Zero)
+        {
+            _lapses++;
+        }
+    }
+
+    /// <summary>
+    /// The watchdog waits a little longer than the lease, so that a live process stops its own tests.
+    /// </summary>
     private void Arm()
     {
-        TimeSpan? left = _holders > 0 ? TimeSpan.FromMilliseconds(Math.Max(0, Left.TotalMilliseconds) + 20) : null;
-        _timer.Change(left ?? Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        _watchdog?.Expect(left + (Term / 12));
+        if (_resourceHolders == 0)
+        {
+            armWatchdog(null);
+            return;
+        }
+
+        TimeSpan left = Left > TimeSpan.Zero ? Left : TimeSpan.Zero;
+        armWatchdog(left + (Grace(term) / 2));
     }
 }

@@ -6,57 +6,43 @@ using Winnow.Text;
 
 namespace Winnow.Execution.Shards;
 
-/// <summary>The file that a shard leaves for <c>record</c>: the plan that it followed, and what became of its part.</summary>
-internal sealed record ShardResults(string Path, Cycle Cycle, string[] Agents, SavedPlan Plan, RunResult Result)
+/// <summary>What a shard leaves for <c>record</c>: the plan that it followed, and what became of its part.</summary>
+/// <param name="Path">The file.</param>
+/// <param name="Cycle">The cycle.</param>
+/// <param name="Agents">The shard's agents.</param>
+/// <param name="Plan">The whole plan.</param>
+/// <param name="Result">The shard's tests.</param>
+/// <param name="Ended">When it was written. Of a shard's tries, the last counts.</param>
+internal sealed record ShardResults(
+    string Path,
+    Cycle Cycle,
+    string[] Agents,
+    SavedPlan Plan,
+    RunResult Result,
+    DateTimeOffset Ended
+)
 {
     public const string DefaultFolder = "winnow-results";
 
-    private const string Mark = "winnowResults";
-    private const int Version = 1;
+    /// <summary>The first field, which tells such a file from a report and gives its version.</summary>
+    public const string Mark = "winnowResults";
+    public const int Version = 1;
 
     public Shard? Shard { get; init; }
 
-    /// <summary>When it was written. Of a shard's tries, the last counts.</summary>
-    public DateTimeOffset Ended { get; init; } = DateTimeOffset.UtcNow;
-
-    public static bool IsOne(string path) =>
-        TextFile.Head(path) is var head
-        && head.TrimStart().StartsWith('{')
-        && head.Contains($"\"{Mark}\"", StringComparison.Ordinal);
-
-    /// <param name="path">The file.</param>
-    /// <param name="plans">The plans read so far by fingerprint, so that all the shards' copies are held once.</param>
-    /// <param name="warn">Hears of oddities.</param>
-    public static ShardResults Read(string path, Dictionary<string, SavedPlan> plans, Action<string> warn)
+    public static bool IsOne(string path)
     {
-        JsonInput json = JsonInput.Parse(TextFile.ReadAll(path, warn), path);
-        if (json.Required(Mark).Number != Version)
-        {
-            throw json.Error("these results are from a newer winnow than this one", "update winnow");
-        }
-
-        DateTimeOffset Time(string name) =>
-            Timestamps.Parse(json.Required(name).Text)
-            ?? throw json.Required(name).Error("the time cannot be read", "use the file as winnow wrote it");
-        SavedPlan plan = SavedPlan.Read(json.Required("plan"));
-        string fingerprint = plan.Fingerprint;
-        plans.TryAdd(fingerprint, plan);
-        return new ShardResults(
-            path,
-            new Cycle(json.Required("cycle").Text, json["commit"]?.Text, Time("began")),
-            json.Texts("agents"),
-            plans[fingerprint],
-            RunDocument.Read(json)
-        )
-        {
-            Shard = json["shard"] is { } shard
-                ? new Shard((int)shard.Required("index").Number, (int)shard.Required("count").Number)
-                : null,
-            Ended = Time("ended"),
-        };
+        string head = TextFile.Head(path);
+        return head.TrimStart().StartsWith('{') && head.Contains($"\"{Mark}\"", StringComparison.Ordinal);
     }
 
     public void Save() => OutputFile.Write(Path, stream => JsonOutput.Write(stream, Write, indented: false));
+
+    private static void WriteShard(Utf8JsonWriter json, Shard shard)
+    {
+        json.WriteNumber("index", shard.Index);
+        json.WriteNumber("count", shard.Count);
+    }
 
     private void Write(Utf8JsonWriter json)
     {
@@ -66,31 +52,17 @@ internal sealed record ShardResults(string Path, Cycle Cycle, string[] Agents, S
         json.WriteString("began", Timestamps.Format(Cycle.Time ?? Ended));
         json.WriteString("ended", Timestamps.Format(Ended));
         json.WriteStrings("agents", Agents);
-        if (Shard is not null)
+        if (Shard is { } shard)
         {
-            json.WriteObject("shard", _ =>
-            {
-                json.WriteNumber("index", Shard.Index);
-                json.WriteNumber("count", Shard.Count);
-            });
+            json.WriteObject("shard", _ => WriteShard(json, shard));
         }
 
-        RunDocument.Write(
-            json,
-            Result with
-            {
-                Tests =
-                [
-                    .. Result
-                        .Tests.Where(test => test.Status != TestStatus.LeftOut || test.Attempts.Count > 0)
-                        .Concat(Declined()),
-                ],
-            }
+        // Of the left-out tests, the plan names all but those for which the shard's time ran out.
+        HashSet<TestId> namedByPlan = [.. Plan.LeftOut];
+        IEnumerable<TestReport> tests = Result.Tests.Where(test =>
+            test.Status != TestStatus.LeftOut || !namedByPlan.Contains(test.Id)
         );
-        json.WriteObject("plan", Plan.Write);
+        RunDocument.Write(json, Result with { Tests = [.. tests] });
+        json.WriteObject("plan", _ => SavedPlanJson.Write(json, Plan));
     }
-
-    /// <summary>The shard's own planned tests for which its time ran out. The plan already names the other left-out ones.</summary>
-    private IEnumerable<TestReport> Declined() =>
-        Result.Tests.Where(test => test.Status == TestStatus.LeftOut).ExceptBy(Plan.LeftOut, test => test.Id);
 }

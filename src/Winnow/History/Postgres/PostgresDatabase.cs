@@ -2,6 +2,7 @@ using System.Data;
 using System.Text.RegularExpressions;
 using Npgsql;
 using NpgsqlTypes;
+using Winnow.Runners.Tools;
 
 namespace Winnow.History.Postgres;
 
@@ -71,6 +72,22 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
     /// </summary>
     public void WriteSchema(string schema, Action work) =>
         Transact($"{BeginLocked(schema)}; SET LOCAL search_path = \"{schema}\"", WithResult(work));
+
+    public override bool TryWrite(Action work)
+    {
+        return Transact("BEGIN", WorkIfLocked);
+
+        bool WorkIfLocked()
+        {
+            if (this["SELECT pg_try_advisory_xact_lock(hashtextextended(?, 0))"].With(url.Schema).Scalar() != 1)
+            {
+                return false;
+            }
+
+            work();
+            return true;
+        }
+    }
 
     public override T Read<T>(Func<T> work) =>
         _inTransaction ? work() : Transact("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work);

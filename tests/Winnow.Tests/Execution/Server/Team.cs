@@ -26,7 +26,10 @@ public abstract class Team : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    /// <summary>Holds a file lock while a command runs, which the kernel frees however it dies, and notes if someone else has it.</summary>
+    /// <summary>
+    /// Holds a file lock while a command runs, which the kernel frees however it dies, and notes if someone else has
+    /// it.
+    /// </summary>
     protected static string Holding(string resource, string command) =>
         $"exec 9> {resource}; flock -n 9 || echo $1 >> clashes; {command}";
 

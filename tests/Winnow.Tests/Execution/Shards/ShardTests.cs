@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Winnow.Execution.Recording;
 using Winnow.Execution.Shards;
 using Winnow.Planning;
 using Winnow.Text;
@@ -231,7 +232,7 @@ public sealed class ShardTests : IDisposable
         _box.Winnow("run", "--plan", "plan.json", "--shard", "1/1", "--results", "out/r.json").Expect(1);
         Laws.SurvivesDamage(File.ReadAllText(_box["plan.json"]), file => SavedPlan.Read(file, _ => { }));
         Laws.SurvivesDamage(File.ReadAllText(_box["out/r.json"]), file =>
-            Gathering.Of(null, [ShardResults.Read(file, [], _ => { })], [])
+            ShardAudit.Of(null, [new ShardResultsReader(_ => { }).Read(file)], [], null, null)
         );
     }
 

@@ -1,0 +1,88 @@
+using System.Text.Json;
+using Winnow.Execution.Recording;
+using Winnow.Model;
+using Winnow.Text;
+
+namespace Winnow.Cli.Output;
+
+/// <summary>What <c>record</c> stored, and whether shards' results add up, for people and as JSON.</summary>
+internal sealed class RecordView(Recorded recorded)
+{
+    private int Results => recorded.Added.Sum(report => report.Count);
+
+    private int Flaky => Count(attempt => attempt is { Outcome: Outcome.Passed, Retry: > 0 });
+
+    public void Print()
+    {
+        int flaky = Flaky;
+        Terminal.Out.Line(
+            Headline(),
+            flaky > 0 ? $" Flaky: {flaky:N0}." : "",
+            recorded.Repeats > 0 ? $" Already recorded: {Wording.Count(recorded.Repeats, "report")}." : "",
+            recorded.LateBatches > 0
+                ? $" Batches that had waited on disk and are now delivered: {recorded.LateBatches:N0}."
+                : ""
+        );
+        if (recorded.Audit is { } audit)
+        {
+            PrintAudit(audit);
+        }
+    }
+
+    public void Write(Utf8JsonWriter json)
+    {
+        json.WriteString("cycle", recorded.Cycle);
+        json.WriteNumber("reports", recorded.Added.Count);
+        json.WriteNumber("alreadyRecorded", recorded.Repeats);
+        json.WriteNumber("results", Results);
+        json.WriteNumber("passed", Count(Outcome.Passed));
+        json.WriteNumber("failed", Count(Outcome.Failed));
+        json.WriteNumber("skipped", Count(Outcome.Skipped));
+        json.WriteNumber("flaky", Flaky);
+        json.WriteNumber("lateBatches", recorded.LateBatches);
+        if (recorded.Audit is { } audit)
+        {
+            WriteAudit(json, audit);
+        }
+    }
+
+    private static void PrintAudit(ShardAudit audit)
+    {
+        NameList.Print(
+            ("ran nowhere: ", Tone.Bad),
+            audit.Missing.ConvertAll<Piece[]>(test => [test.Id.Text, ($" (planned on {test.Agent})", Tone.Faint)])
+        );
+        NameList.Print(("error: ", Tone.Bad), audit.Problems);
+        int suite = audit.Plan.Tests.Length + audit.Plan.LeftOut.Count;
+        Terminal.Out.Line(
+            audit.Complete ? ("Complete", Tone.Good) : ("Incomplete", Tone.Bad),
+            $": {suite - audit.LeftOut - audit.Missing.Count:N0} of {Wording.Count(suite, "test")} ran",
+            $", {audit.LeftOut:N0} left out for the budget, {audit.Missing.Count:N0} ran nowhere."
+        );
+    }
+
+    private static void WriteAudit(Utf8JsonWriter json, ShardAudit audit)
+    {
+        json.WriteString("status", audit.Complete ? "complete" : "incomplete");
+        json.WriteString("fingerprint", audit.Plan.Fingerprint);
+        json.WriteNumber("leftOut", audit.LeftOut);
+        json.WriteStrings("missing", audit.Missing.Select(test => test.Id.Text));
+        json.WriteStrings("problems", audit.Problems);
+    }
+
+    private string Headline()
+    {
+        if (recorded.Added.Count == 0)
+        {
+            return recorded.LateBatches > 0 ? "Recorded no reports." : "Nothing new to record.";
+        }
+
+        return $"Recorded {Wording.Count(Results, "result")} from {Wording.Count(recorded.Added.Count, "report")} "
+            + $"in cycle {recorded.Cycle}: {Count(Outcome.Passed):N0} passed, {Count(Outcome.Failed):N0} failed, "
+            + $"{Count(Outcome.Skipped):N0} skipped.";
+    }
+
+    private int Count(Outcome outcome) => Count(attempt => attempt.Outcome == outcome);
+
+    private int Count(Func<Attempt, bool> counts) => recorded.Added.Sum(report => report.Count(counts));
+}

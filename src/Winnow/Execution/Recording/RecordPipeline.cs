@@ -1,0 +1,150 @@
+using Winnow.Execution.Postgres;
+using Winnow.Execution.Shards;
+using Winnow.History;
+using Winnow.Model;
+using Winnow.Planning;
+using Winnow.Processes;
+using Winnow.Results;
+using Winnow.Runners.Tools;
+
+namespace Winnow.Execution.Recording;
+
+/// <summary>Stores results that came about elsewhere: reports, shards' files, and what waited for a server.</summary>
+internal sealed class RecordPipeline(RecordRequest request, Action<string> warn, TimeProvider clock)
+{
+    private readonly ShardResultsReader _shardReader = new(warn);
+
+    private List<ShardResults> Shards => _shardReader.Shards;
+
+    public async Task<Recorded> RecordAsync()
+    {
+        // Earlier cycles are learned while git is asked and the reports are read.
+        Task<string?> commit = Task.Run(async () => request.Commit ?? await Git.HeadAsync(request.Root));
+        Task<List<Report>> reading = Task.Run(ReadFiles);
+        using HistoryStore store = HistoryStore.Create(request.Store);
+        int lateBatches = await TakeFromServerAsync(store);
+        request.RefreshCheckpoints(store);
+        List<Report> reports = await reading;
+
+        var cycle = Cycle.Begin(request.Cycle ?? Shards.FirstOrDefault()?.Cycle.Name, await commit, clock);
+        ShardAudit? audit = Audit(reports, cycle, store);
+        List<List<Attempt>> added = store.Write(writer => Store(writer, cycle, reports, audit?.Plan));
+
+        int filesWithResults = reports.Count + Shards.Count(shard => shard.Result.Ran.Any());
+        string? name = added.Count > 0 || Shards.Count > 0 ? cycle.Name : request.Cycle;
+        return new Recorded(name, added, filesWithResults - added.Count, lateBatches, audit);
+    }
+
+    /// <summary>
+    /// Stores the results of one cycle's shards, and pins their plan so that a retried shard follows it.
+    /// </summary>
+    /// <returns>The shards whose results were news.</returns>
+    private static List<ShardResults> StoreShards(HistoryWriter writer, ShardResults[] shards, SavedPlan? agreed)
+    {
+        string? fingerprint = agreed?.Fingerprint;
+        IEnumerable<SavedPlan> plans = shards.Select(shard => shard.Plan).Distinct();
+        SavedPlan plan = plans.FirstOrDefault(each => each.Fingerprint == fingerprint) ?? shards[0].Plan;
+        var recorder = new CycleRecorder(writer, shards.MinBy(shard => shard.Cycle.Time)!.Cycle);
+        recorder.Open(plan.Changes);
+        recorder.KeepPlan(plan.ToStore(pinned: true));
+
+        var fresh = new List<ShardResults>();
+        foreach (ShardResults shard in shards)
+        {
+            if (recorder.Append(shard.Result.Attempts))
+            {
+                fresh.Add(shard);
+            }
+        }
+
+        recorder.Close(
+            new CycleEnding(
+                plan.Suite,
+                shards.SelectMany(shard => shard.Result.With(TestStatus.LeftOut)),
+                shards.SelectMany(shard => shard.Result.Outputs),
+                fresh.SelectMany(shard => shard.Result.Timings)
+            )
+        );
+        return fresh;
+    }
+
+    /// <summary>Reads all the sources, and gives the reports that hold results.</summary>
+    private List<Report> ReadFiles()
+    {
+        bool mayBeEmpty = request.Plan is not null;
+        List<Report> reports = ReportFinder.ReadAll(request.Sources, warn, _shardReader.TryRead, mayBeEmpty);
+        foreach (Report empty in reports.Where(report => report.Attempts.Count == 0))
+        {
+            warn($"{empty.Path} holds no results");
+        }
+
+        return reports.FindAll(report => report.Attempts.Count > 0);
+    }
+
+    /// <summary>
+    /// Delivers results that waited out an outage, and moves all that the server holds into the history. Returns how
+    /// many batches had waited.
+    /// </summary>
+    private async Task<int> TakeFromServerAsync(HistoryStore store)
+    {
+        if (store.Server is null)
+        {
+            return 0;
+        }
+
+        ServerTiming noWaiting = ServerTiming.Usual with { Patience = TimeSpan.Zero };
+        using var connection = new StoreConnection(store, noWaiting, _ => { }, clock, CancellationToken.None);
+        int lateBatches = await new Spool(connection, request.StateFolder, warn).FlushAsync();
+        DeliveredResults.RecordAll(store);
+        return lateBatches;
+    }
+
+    private ShardAudit? Audit(List<Report> reports, Cycle cycle, HistoryStore store)
+    {
+        if (request.Plan is null && Shards.Count == 0)
+        {
+            return null;
+        }
+
+        IEnumerable<TestId> inReports = reports.SelectMany(report => report.Attempts).Select(attempt => attempt.Test);
+        IEnumerable<TestId> inStore = request.Cycle is null ? [] : store.Reported(cycle);
+        return ShardAudit.Of(request.Plan, Shards, inReports.Concat(inStore), request.Cycle, cycle.Commit);
+    }
+
+    /// <returns>The attempts of each file that was news.</returns>
+    private List<List<Attempt>> Store(HistoryWriter writer, Cycle cycle, List<Report> reports, SavedPlan? agreed)
+    {
+        var added = new List<List<Attempt>>();
+        foreach (
+            IEnumerable<ShardResults> ofOneCycle in Shards
+                .OrderBy(shard => shard.Ended)
+                .GroupBy(shard => shard.Cycle.Name)
+        )
+        {
+            List<ShardResults> fresh = StoreShards(writer, [.. ofOneCycle], agreed);
+            added.AddRange(fresh.Select(shard => shard.Result.Attempts.ToList()));
+        }
+
+        var recorder = new CycleRecorder(writer, cycle);
+        foreach (Report report in reports)
+        {
+            if (recorder.Append(report, cycleWasNamed: request.Cycle is not null, request.Agent))
+            {
+                added.Add(report.Attempts);
+            }
+        }
+
+        // With nothing new, no cycle is begun.
+        if (added.Count > 0)
+        {
+            recorder.AddChanges(request.Changes);
+        }
+
+        if (request.Plan is not null && writer.Has(cycle.Name))
+        {
+            recorder.KeepPlan(request.Plan.ToStore(pinned: false));
+        }
+
+        return added;
+    }
+}

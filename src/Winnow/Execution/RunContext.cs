@@ -1,0 +1,108 @@
+using Winnow.History;
+using Winnow.Model;
+using Winnow.Planning;
+using Winnow.Processes;
+using Winnow.Replaying;
+using Winnow.Runners;
+using Winnow.Text;
+
+namespace Winnow.Execution;
+
+/// <summary>What one run works with, and the steps that its plan sources have in common.</summary>
+/// <param name="Request">What is asked for.</param>
+/// <param name="Runner">The test tool.</param>
+/// <param name="Store">The history.</param>
+/// <param name="Commit">The checked-out commit, if known.</param>
+/// <param name="Observer">Hears how it goes.</param>
+/// <param name="Clock">The clock.</param>
+/// <param name="Interrupt">The user's signal to stop.</param>
+internal sealed record RunContext(
+    RunRequest Request,
+    IRunner Runner,
+    StoreConnection Store,
+    string? Commit,
+    IRunObserver Observer,
+    TimeProvider Clock,
+    CancellationToken Interrupt
+) : IDisposable
+{
+    public static async Task<RunContext> OpenAsync(
+        RunRequest request,
+        IRunner runner,
+        IRunObserver observer,
+        TimeProvider clock,
+        CancellationToken interrupt
+    )
+    {
+        Task<string?> commit = Git.HeadAsync(request.Root);
+        StoreConnection store = await StoreConnection.OpenAsync(
+            OpenStore,
+            request.Timing,
+            observer.Note,
+            clock,
+            interrupt
+        );
+        return new RunContext(request, runner, store, await commit, observer, clock, interrupt);
+
+        // With no store there is nothing to complete, and none is left behind for the attempt.
+        HistoryStore OpenStore() =>
+            request.Rest ? HistoryStore.Open(request.Store) : HistoryStore.Create(request.Store);
+    }
+
+    /// <summary>A cycle that starts now, at this commit.</summary>
+    public Cycle NewCycle(string? name) => Cycle.Begin(name, Commit, Clock);
+
+    public Task OpenCycleAsync(Cycle cycle, IReadOnlyList<string> changes) =>
+        Store.WriteAsync(writer => new CycleRecorder(writer, cycle).Open(changes));
+
+    /// <summary>Lists on the first agent. Others whose clock will be watched get ready meanwhile.</summary>
+    /// <param name="here">The lab with this machine's agents.</param>
+    /// <param name="time">The time of an agent that has no budget of its own.</param>
+    public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab here, TimeSpan? time)
+    {
+        Observer.Listing();
+        Task<IReadOnlyList<ListedTest>> listing = Runner.ListSomeAsync(here.Agents[0], Interrupt);
+        IEnumerable<Agent> timed = here.Agents.Skip(1).Where(agent => (agent.Budget ?? time) is not null);
+        await Task.WhenAll([listing, .. timed.Select(agent => Runner.WarmUpAsync(agent, Interrupt))]);
+        return await listing;
+    }
+
+    /// <summary>The request with the budget that its confidence calls for, if it names one.</summary>
+    public PlanRequest SettleBudget(PlanRequest request, HistoryStore history) =>
+        Confidence.SettleBudget(request, history, Observer.Warn, Observer.Inform);
+
+    /// <summary>Plans, and refuses a plan that would run nothing though there are tests.</summary>
+    public Plan Plan(PlanRequest request, HistoryStore history)
+    {
+        Plan plan = CyclePlanner.Plan(SettleBudget(request, history), history);
+        if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
+        {
+            throw NothingCanRun(plan);
+        }
+
+        foreach (string warning in plan.Warnings)
+        {
+            Observer.Warn(warning);
+        }
+
+        return plan;
+    }
+
+    public void Dispose() => Store.Dispose();
+
+    private static InputException NothingCanRun(Plan plan)
+    {
+        List<Candidate> possible = plan.Omitted.FindAll(test => test.Demand.Agents.Length > 0);
+        if (possible.Count == 0)
+        {
+            return new InputException("every agent that suits the tests is unavailable", "make one available");
+        }
+
+        string budget = plan.Budget is null ? "the budget" : $"the budget of {plan.Budget}";
+        TimeSpan shortest = Micros.ToTime(possible.Min(test => test.Cost(withStartup: true)));
+        return new InputException(
+            $"no test fits {budget}, and the shortest takes {Durations.Format(shortest)}",
+            "raise the budget"
+        );
+    }
+}

@@ -1,0 +1,11 @@
+namespace Winnow.Execution;
+
+/// <summary>How failures and hangs are dealt with.</summary>
+/// <param name="FailFast">Whether to start no more tests once one has failed for good.</param>
+/// <param name="Retries">How many more attempts a failed test gets.</param>
+/// <param name="Timeout">The longest a test may run, where no rule says otherwise.</param>
+internal sealed record RunOptions(bool FailFast = false, int Retries = 0, TimeSpan? Timeout = null)
+{
+    /// <summary>How much longer than a test's timeout a runner may be silent with no test running.</summary>
+    public static readonly TimeSpan StartupPatience = TimeSpan.FromSeconds(30);
+}

@@ -1,0 +1,165 @@
+using Winnow.Execution.Postgres;
+using Winnow.Execution.Queues;
+using Winnow.Execution.Shards;
+using Winnow.Execution.Sources;
+using Winnow.History;
+using Winnow.Model;
+using Winnow.Planning;
+using Winnow.Processes;
+using Winnow.Runners;
+
+namespace Winnow.Execution;
+
+/// <summary>The cycle that a run was part of, and the verdict.</summary>
+internal sealed record FinishedRun(Cycle Cycle, RunResult Result);
+
+/// <summary>
+/// The path of every run: take a plan from a source, put its batches in a queue, have the executor work through them,
+/// and close the cycle.
+/// </summary>
+internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
+{
+    /// <summary>A timer cannot wait much longer than this.</summary>
+    private static readonly TimeSpan LongestTimeout = TimeSpan.FromDays(30);
+
+    /// <summary>Runs tests as asked. Disposes the runner.</summary>
+    /// <exception cref="InputException">The request cannot be met. No test has run.</exception>
+    /// <exception cref="RunnerException">The tests could not be listed, or are not those of the plan.</exception>
+    public static async Task<FinishedRun> RunAsync(
+        RunRequest request,
+        IRunner runner,
+        IRunObserver observer,
+        TimeProvider clock,
+        CancellationToken interrupt
+    )
+    {
+        // The watchdog outlives the runner, whose processes it is there to stop.
+        await using Watchdog? watchdog = Watchdog.Start(Lease.Grace(request.Timing.Lease));
+        await using (runner)
+        {
+            using RunContext context = await RunContext.OpenAsync(request, runner, observer, clock, interrupt);
+            return await new RunPipeline(context, watchdog).RunAsync();
+        }
+    }
+
+    private async Task<FinishedRun> RunAsync()
+    {
+        await PrepareServerAsync();
+        Work work = await ChooseSource().PrepareAsync();
+        await using IWorkQueue queue = await OpenQueueAsync(work);
+
+        var executor = new Executor(queue, context.Runner, context.Request.Options, context.Observer, context.Clock);
+        RunResult result = await executor.RunAsync(work.Lab.Agents, context.Interrupt);
+        result = await AfterAsync(result, FinishRunnerAsync);
+        if (!executor.QueueFailed)
+        {
+            result = await AfterAsync(result, () => queue.CloseCycleAsync(result));
+        }
+
+        if (work is OwnWork { ShardFile: { } file })
+        {
+            file.Save(result, context);
+        }
+
+        return new FinishedRun(work.Cycle, result);
+    }
+
+    private async Task PrepareServerAsync()
+    {
+        if (!context.Store.IsServer)
+        {
+            return;
+        }
+
+        if (watchdog is null && context.Request.Planning.Lab.Resources.Count > 0)
+        {
+            context.Observer.Warn(
+                "without Linux and bash, nothing stops a test when winnow itself is killed, "
+                    + "and its resources may then be given to another"
+            );
+        }
+
+        await NewSpool().FlushAsync();
+    }
+
+    private IPlanSource ChooseSource() =>
+        context.Request.Machine switch
+        {
+            { Plan: { } plan } => new SavedPlanSource(context, plan),
+            { IsOneOfMany: false } => new FreshPlanSource(context),
+            { Shard: { } shard } when !context.Store.IsServer => new PinnedPlanSource(context, shard),
+            _ => new SharedPlanSource(context),
+        };
+
+    /// <summary>On a server, even a lone process's work is queued there, so that its resources are locked.</summary>
+    private async Task<IWorkQueue> OpenQueueAsync(Work work)
+    {
+        if (work is SharedWork shared)
+        {
+            return NewServerQueue(shared.Posted, shared.Lab, recorder: null);
+        }
+
+        var own = (OwnWork)work;
+        if (!context.Store.IsServer)
+        {
+            return new MemoryQueue(own.Workload, NewRecorder(own), context.Clock);
+        }
+
+        PostedCycle posted = await CyclePoster.PostPrivateAsync(context.Store, own.Cycle, own.Workload);
+        return NewServerQueue(posted, own.Lab, NewRecorder(own));
+    }
+
+    private LiveRecorder NewRecorder(OwnWork work) => new(context.Store, work.Cycle, work.Plan, context.Clock);
+
+    private Spool NewSpool() => new(context.Store, context.Request.StateFolder, context.Observer.Note);
+
+    private PostgresQueue NewServerQueue(PostedCycle posted, Lab here, LiveRecorder? recorder)
+    {
+        var lease = new Lease(context.Request.Timing.Lease, context.Clock, within => watchdog?.Expect(within));
+        var session = new ServerSession(context.Store, posted, lease, NewSpool(), context.Observer.Note, context.Clock);
+        return new PostgresQueue(session, here, recorder);
+    }
+
+    /// <summary>Lets the runner end in good order, but waits no longer than a test may take.</summary>
+    private async Task FinishRunnerAsync()
+    {
+        TimeSpan limit = Timeout.InfiniteTimeSpan;
+        if (context.Request.Options.Timeout is { } timeout && timeout < LongestTimeout)
+        {
+            limit = timeout + RunOptions.StartupPatience;
+        }
+
+        using var patience = new CancellationTokenSource(limit, context.Clock);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, context.Interrupt);
+        try
+        {
+            await context.Runner.FinishAsync(either.Token);
+        }
+        catch (OperationCanceledException) when (!context.Interrupt.IsCancellationRequested)
+        {
+            throw new RunnerException(
+                "the runner did not end after its last test; a test may have left a thread running"
+            );
+        }
+    }
+
+    /// <summary>The result after a closing step, whose failure makes it incomplete.</summary>
+    private async Task<RunResult> AfterAsync(RunResult result, Func<Task> step)
+    {
+        try
+        {
+            await step();
+            return result;
+        }
+        catch (Exception error) when (error is RunnerException or InputException)
+        {
+            RunnerException problem = RunnerException.From(error);
+            context.Observer.Problem(problem);
+            return result.WithProblem(problem);
+        }
+        catch (OperationCanceledException)
+        {
+            return result with { Interrupted = true };
+        }
+    }
+}

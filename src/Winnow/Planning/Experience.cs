@@ -1,0 +1,18 @@
+using Winnow.History;
+using Winnow.Ranking;
+
+namespace Winnow.Planning;
+
+/// <summary>What planning has learned from past cycles.</summary>
+/// <param name="Ranker">Knows each test's chance of failing and its duration.</param>
+/// <param name="Costs">What starting each group's runner costs.</param>
+/// <param name="Visits">What has run where; null for interchangeable agents, which are not rotated.</param>
+internal sealed record Experience(Ranker Ranker, Dictionary<string, RunnerCost> Costs, Visits? Visits)
+{
+    public static Experience Of(HistoryStore store, PlanRequest request)
+    {
+        Ranker ranker = Checkpoints.Restore(store, request.Ranker);
+        Visits? visits = request.Lab.Named ? Checkpoints.Restore(store, new Visits(request.Lab)) : null;
+        return new Experience(ranker, store.RunnerCosts(), visits);
+    }
+}

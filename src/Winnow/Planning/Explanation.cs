@@ -1,0 +1,107 @@
+using Winnow.History;
+using Winnow.Model;
+using Winnow.Ranking;
+using Winnow.Ranking.Auto;
+using Winnow.Text;
+
+namespace Winnow.Planning;
+
+/// <summary>A test's past on an agent that suits it.</summary>
+/// <param name="Agent">The agent's name.</param>
+/// <param name="Runs">How often the test has run there.</param>
+/// <param name="IdleCycles">The agent's cycles since it last did.</param>
+/// <param name="Overdue">Whether that is longer than a perfect rotation would wait.</param>
+internal sealed record AgentPast(string Agent, int Runs, int IdleCycles, bool Overdue);
+
+/// <summary>What a plan makes of one of its tests, and why.</summary>
+internal sealed class Explanation(Plan plan, TestId id)
+{
+    public Plan Plan => plan;
+
+    public Candidate Test { get; } = plan.Candidates.First(test => test.Id == id);
+
+    /// <summary>Null where it is left out.</summary>
+    public PlannedTest? Placed { get; } = plan.Tests.FirstOrDefault(test => test.Candidate.Id == id);
+
+    public TestMemory Memory => plan.Suite.Assessment.Memories[Test.Index];
+
+    /// <summary>Its expected duration.</summary>
+    public double Seconds => plan.Suite.Assessment.Durations[Test.Index];
+
+    /// <summary>How many cycles in a row have left it out.</summary>
+    public int PassedOver => plan.Suite.Assessment.PassedOver[Test.Index];
+
+    /// <summary>What moves its odds of failing, against the average test.</summary>
+    public List<Reason> Odds => Reasons.For(plan.Suite.Ranker.Model, plan.Suite.Assessment, Test.Index);
+
+    /// <summary>In words, where the plan puts it and why.</summary>
+    public string Decision =>
+        Placed is null
+            ? $"left out: {WhyLeftOut()}"
+            : $"starts at {Durations.Format(Placed.Start)} on {Placed.Agent}, as {WhySelected()}";
+
+    /// <summary>Empty for interchangeable agents.</summary>
+    public List<AgentPast> PastOnAgents()
+    {
+        if (plan.Visits is null)
+        {
+            return [];
+        }
+
+        var past = new (int Visits, int Affinity)[plan.Lab.Agents.Count];
+        plan.Visits.Read(id.HistoryKey, past);
+        int[] suited = Test.Demand.Agents;
+        return [.. suited.Select(Describe)];
+
+        // In a perfect rotation over n agents, none waits n cycles.
+        AgentPast Describe(int agent)
+        {
+            int idle = past[agent].Affinity - 1;
+            return new AgentPast(plan.Lab.Agents[agent].Name, past[agent].Visits, idle, Overdue: idle >= suited.Length);
+        }
+    }
+
+    private string WhySelected()
+    {
+        if (plan.Omitted.Count == 0)
+        {
+            return "every test runs";
+        }
+
+        return Test switch
+        {
+            _ when plan.Forced.Contains(id) => "the cover needs it",
+            { Demand.Always: true } => "a rule says always",
+            { IsNew: true } => "it is new",
+            { Due: not null } => $"it has been passed over for {Wording.Count(PassedOver, "cycle")}",
+            _ => "it ranks high enough for the budget",
+        };
+    }
+
+    private string WhyLeftOut()
+    {
+        if (Test.Demand.Agents.Length == 0)
+        {
+            return "every agent that suits it is unavailable";
+        }
+
+        if (plan.IsTooLong(Test))
+        {
+            bool ownBudgets = Test.Demand.Agents.Any(agent => plan.Lab.Agents[agent].Budget is not null);
+            return ownBudgets
+                ? "it is longer than the budget of every agent that suits it"
+                : $"it is longer than the budget of {plan.Budget}";
+        }
+
+        if (plan.Spare.Exists(batch => batch.Tests.Contains(Test)))
+        {
+            return "the budget is full by the estimates; some are guesses, so it runs if time remains";
+        }
+
+        const string Outranked = "other tests make better use of the budget";
+        int cyclesLeft = plan.Request.Ranker.IdleLimit - PassedOver;
+        return cyclesLeft > 0
+            ? $"{Outranked}; it must run within {Wording.Count(cyclesLeft, "more cycle")}"
+            : Outranked;
+    }
+}
