@@ -14,14 +14,26 @@ internal sealed class ChildProcess : IAsyncDisposable
     private const int SigKill = 9;
     private const int SigTerm = 15;
 
+    private const int ReadBufferCharacters = 4096;
+
     /// <summary>How long a test has to put its equipment in a safe state before SIGKILL.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
+
+    /// <summary>
+    /// How long the pipes have to close once the program has ended. A daemon that it started, such as a build server,
+    /// may hold them open for good.
+    /// </summary>
+    private static readonly TimeSpan DrainPatience = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>How long a Ctrl-C may take to reach winnow's own cancellation token.</summary>
+    private static readonly TimeSpan InterruptDelay = TimeSpan.FromMilliseconds(50);
 
     // .NET cannot start a process group on Unix. In one of its own, a child's orphans can still be found, and Ctrl-C
     // reaches winnow alone, which would otherwise mistake interrupted tests for failed ones.
     private static readonly string? Setsid = OperatingSystem.IsLinux()
         ? Launch.Which("setsid", "/", "/usr/bin:/bin")
         : null;
+
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
 
     private readonly Process _process;
@@ -30,15 +42,17 @@ internal sealed class ChildProcess : IAsyncDisposable
 
     private ChildProcess(Process process, Launch launch)
     {
+        int stopSignal = launch.StopsOnInterrupt ? SigInt : SigTerm;
         _process = process;
-        _stopping = new(() => TerminateAsync(launch.StopsOnInterrupt ? SigInt : SigTerm));
+        _stopping = new Lazy<Task>(() => TerminateAsync(stopSignal));
         Exited = process.WaitForExitAsync();
-        _drained = Task.WhenAll(
-            Drain(process.StandardError),
-            launch.Piped ? Task.CompletedTask : Drain(process.StandardOutput)
-        );
-        if (!launch.Piped)
+        if (launch.Piped)
         {
+            _drained = DrainAsync(process.StandardError);
+        }
+        else
+        {
+            _drained = Task.WhenAll(DrainAsync(process.StandardError), DrainAsync(process.StandardOutput));
             process.StandardInput.Close();
         }
     }
@@ -52,9 +66,85 @@ internal sealed class ChildProcess : IAsyncDisposable
 
     public StreamReader Replies => _process.StandardOutput;
 
+    private static bool HasOwnGroup => Setsid is not null;
+
     public static ChildProcess Start(Launch launch)
     {
-        string[] command = [.. Setsid is null ? [] : new[] { Setsid }, launch.Resolve(), .. launch.Arguments.Skip(1)];
+        ProcessStartInfo start = StartInfo(launch);
+        try
+        {
+            return new ChildProcess(Process.Start(start)!, launch);
+        }
+        catch (Win32Exception error)
+        {
+            string reason = Marshal.GetPInvokeErrorMessage(error.NativeErrorCode);
+            throw launch.Error(
+                $"{Wording.Quote(launch.Program)} cannot be started: {reason}",
+                "check the program and its arguments"
+            );
+        }
+    }
+
+    /// <summary>Runs a program that must succeed, and returns its standard output.</summary>
+    /// <param name="launch">The program.</param>
+    /// <param name="purpose">What it does, to begin "... failed".</param>
+    /// <param name="cancel">Stops it.</param>
+    public static async Task<string> ReadAsync(Launch launch, string purpose, CancellationToken cancel)
+    {
+        await using ChildProcess child = Start(launch with { Piped = true });
+        child.Input.Close();
+        Task<string> reading = child.Replies.ReadToEndAsync(cancel);
+        int code = await child.WaitAsync(cancel);
+        string output = await reading;
+        if (code != 0)
+        {
+            throw new RunnerException(
+                $"{purpose} failed with exit code {code}",
+                OutputTail.Of(output, child.Output.ToString())
+            );
+        }
+
+        return output;
+    }
+
+    /// <summary>Waits for the exit code.</summary>
+    public async Task<int> WaitAsync(CancellationToken cancel)
+    {
+        await Exited.WaitAsync(cancel);
+        await WaitAtMostAsync(_drained, DrainPatience);
+        if (!HasOwnGroup && _process.ExitCode != 0)
+        {
+            // It may have died of the same Ctrl-C that is still on its way to the token.
+            await Task.Delay(InterruptDelay, cancel);
+        }
+
+        return _process.ExitCode;
+    }
+
+    /// <summary>
+    /// Ends the program and its descendants, and returns once they are gone, so that their resources are free.
+    /// </summary>
+    public Task StopAsync() => _stopping.Value;
+
+    /// <summary>Stops it if it is still running.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (!Exited.IsCompleted || _stopping.IsValueCreated)
+        {
+            await StopAsync();
+        }
+
+        _process.Dispose();
+    }
+
+    private static ProcessStartInfo StartInfo(Launch launch)
+    {
+        List<string> command = [launch.Resolve(), .. launch.Arguments.Skip(1)];
+        if (Setsid is not null)
+        {
+            command.Insert(0, Setsid);
+        }
+
         var start = new ProcessStartInfo(command[0], command[1..])
         {
             WorkingDirectory = launch.Folder,
@@ -70,80 +160,30 @@ internal sealed class ChildProcess : IAsyncDisposable
             start.Environment[name] = value;
         }
 
-        try
-        {
-            return new ChildProcess(Process.Start(start)!, launch);
-        }
-        catch (Win32Exception error)
-        {
-            throw launch.Error(
-                $"{Wording.Quote(launch.Arguments[0])} cannot be started: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}",
-                "check the program and its arguments"
-            );
-        }
+        return start;
     }
 
-    /// <summary>Runs a program that must succeed, and returns its standard output.</summary>
-    /// <param name="launch">The program.</param>
-    /// <param name="purpose">What it does, to begin "... failed".</param>
-    /// <param name="cancel">Stops it.</param>
-    public static async Task<string> ReadAsync(Launch launch, string purpose, CancellationToken cancel)
-    {
-        await using ChildProcess child = Start(launch with { Piped = true });
-        child.Input.Close();
-        Task<string> output = child.Replies.ReadToEndAsync(cancel);
-        int code = await child.WaitAsync(cancel);
-        return code == 0
-            ? await output
-            : throw new RunnerException(
-                $"{purpose} failed with exit code {code}",
-                OutputTail.Of(await output, child.Output.ToString())
-            );
-    }
-
-    /// <summary>Waits for the exit code.</summary>
-    public async Task<int> WaitAsync(CancellationToken cancel)
-    {
-        await Exited.WaitAsync(cancel);
-
-        // A daemon that it started, such as a build server, may hold the pipes open for good.
-        await Within(_drained, TimeSpan.FromMilliseconds(250));
-        if (Setsid is null && _process.ExitCode != 0)
-        {
-            // It may have died of the same Ctrl-C that is still on its way to the token.
-            await Task.Delay(50, cancel);
-        }
-
-        return _process.ExitCode;
-    }
-
-    /// <summary>Ends the program and its descendants, and returns once they are gone, so that their resources are free.</summary>
-    public Task StopAsync() => _stopping.Value;
-
-    /// <summary>Stops it if it is still running.</summary>
-    public async ValueTask DisposeAsync()
-    {
-        if (!Exited.IsCompleted || _stopping.IsValueCreated)
-        {
-            await StopAsync();
-        }
-
-        _process.Dispose();
-    }
-
-    private static async Task Within(Task task, TimeSpan limit) =>
+    private static async Task WaitAtMostAsync(Task task, TimeSpan limit) =>
         await task.WaitAsync(limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Signal(int process, int signal);
 
+    /// <summary>Signals the program's process group, where it has one. Returns whether the signal was sent.</summary>
+    private bool SignalGroup(int signal)
+    {
+        // To kill(2), a negative id names a group.
+        return HasOwnGroup && Signal(-_process.Id, signal) == 0;
+    }
+
+    /// <summary>Asks with a signal, allows time to clean up, and then kills whatever is left.</summary>
     private async Task TerminateAsync(int signal)
     {
-        int target = Setsid is null ? _process.Id : -_process.Id;
-        if (Setsid is not null && Signal(target, signal) == 0)
+        bool asked = SignalGroup(signal);
+        if (asked)
         {
             // The pipes close when the last descendant that inherited them has gone.
-            await Within(Task.WhenAll(Exited, _drained), Grace);
+            await WaitAtMostAsync(Task.WhenAll(Exited, _drained), Grace);
         }
 
         try
@@ -155,26 +195,25 @@ internal sealed class ChildProcess : IAsyncDisposable
             Output.Append($"\nnot every process could be stopped: {error.Message}");
         }
 
-        if (Setsid is not null)
-        {
-            _ = Signal(target, SigKill);
-        }
-
-        await Within(Exited, Grace);
-        await Within(_drained, TimeSpan.FromMilliseconds(250));
+        SignalGroup(SigKill);
+        await WaitAtMostAsync(Exited, Grace);
+        await WaitAtMostAsync(_drained, DrainPatience);
     }
 
-    private async Task Drain(StreamReader stream)
+    /// <summary>Copies a pipe to <see cref="Output"/> until it closes.</summary>
+    private async Task DrainAsync(StreamReader pipe)
     {
-        char[] buffer = new char[4096];
+        char[] buffer = new char[ReadBufferCharacters];
         try
         {
-            for (int read; (read = await stream.ReadAsync(buffer)) > 0; )
+            int read = await pipe.ReadAsync(buffer);
+            while (read > 0)
             {
                 Output.Append(buffer.AsSpan(0, read));
+                read = await pipe.ReadAsync(buffer);
             }
 
-            stream.Dispose();
+            pipe.Dispose();
         }
         catch (Exception error) when (error is IOException or ObjectDisposedException)
         {

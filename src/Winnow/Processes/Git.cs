@@ -1,30 +1,35 @@
 using Winnow.Model;
+using Winnow.Text;
 
 namespace Winnow.Processes;
 
 /// <summary>What git knows of a folder.</summary>
 internal static class Git
 {
-    /// <summary>The files that differ from where this branch left a revision, uncommitted and untracked ones included.</summary>
+    /// <summary>
+    /// The files that differ from where this branch left a revision, uncommitted and untracked ones included.
+    /// </summary>
     public static async Task<List<string>> ChangesAsync(string folder, string since)
     {
-        async Task<string[]> Ask(params string[] arguments) =>
-            (
-                await ChildProcess.ReadAsync(new Launch(["git", .. arguments], folder), "git", CancellationToken.None)
-            ).Split('\0', StringSplitOptions.RemoveEmptyEntries);
         try
         {
-            string fork = (await Ask("merge-base", "--end-of-options", since, "HEAD"))[0].Trim();
-            return
-            [
-                .. await Ask("diff", "--name-only", "--no-renames", "--no-relative", "-z", fork, "--"),
-                .. await Ask("ls-files", "--others", "--exclude-standard", "--full-name", "-z", ":/"),
-            ];
+            string mergeBase = await RunAsync(folder, ["merge-base", "--end-of-options", since, "HEAD"]);
+            string changed = await RunAsync(
+                folder,
+                ["diff", "--name-only", "--no-renames", "--no-relative", "-z", mergeBase.Trim(), "--"]
+            );
+            string untracked = await RunAsync(
+                folder,
+                ["ls-files", "--others", "--exclude-standard", "--full-name", "-z", ":/"]
+            );
+            return [.. Paths(changed), .. Paths(untracked)];
         }
         catch (RunnerException error)
         {
+            // merge-base fails without a word where there is no common ancestor.
+            string reason = error.Output is "" ? "they share no history" : error.Output.Split('\n')[0];
             throw new InputException(
-                $"git cannot compare with {Text.Wording.Quote(since)}: {(error.Output is "" ? "they share no history" : error.Output.Split('\n')[0])}",
+                $"git cannot compare with {Wording.Quote(since)}: {reason}",
                 "name a branch or commit, and in a shallow clone fetch more history"
             );
         }
@@ -35,17 +40,18 @@ internal static class Git
     {
         try
         {
-            return (
-                await ChildProcess.ReadAsync(
-                    new Launch(["git", "rev-parse", "--verify", "--quiet", "HEAD"], folder),
-                    "git",
-                    CancellationToken.None
-                )
-            ).Trim();
+            string commit = await RunAsync(folder, ["rev-parse", "--verify", "--quiet", "HEAD"]);
+            return commit.Trim();
         }
         catch (Exception error) when (error is RunnerException or InputException)
         {
             return null;
         }
     }
+
+    private static Task<string> RunAsync(string folder, string[] arguments) =>
+        ChildProcess.ReadAsync(new Launch(["git", .. arguments], folder), "git", CancellationToken.None);
+
+    /// <summary>Splits what a command prints with <c>-z</c>.</summary>
+    private static string[] Paths(string output) => output.Split('\0', StringSplitOptions.RemoveEmptyEntries);
 }

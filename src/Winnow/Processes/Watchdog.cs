@@ -9,8 +9,10 @@ namespace Winnow.Processes;
 /// </summary>
 internal sealed class Watchdog : IAsyncDisposable
 {
-    // Its command line does not say "winnow", so that it outlives pkill -f winnow. Its first line of input is the variable.
-    // Each further line is the seconds to wait for the next, or empty for no limit. The input ends when winnow dies.
+    // Its command line does not say "winnow", so that it outlives pkill -f winnow. Its argument is the seconds from
+    // SIGTERM to SIGKILL. Its first line of input is the variable. Each further line is the seconds to wait for the
+    // next, empty for no limit, or "done". The input ends when winnow dies. A status of read above 128 is a timeout,
+    // after which it goes on watching.
     private const string Script = """
         read -r mark
         limit=
@@ -29,22 +31,30 @@ internal sealed class Watchdog : IAsyncDisposable
         done
         """;
 
+    /// <summary>The least time that the script is given, since with a limit of 0 its read would not wait.</summary>
+    private const double LeastSeconds = 0.01;
+
+    /// <summary>How long the script has to end by itself once it is told to.</summary>
+    private static readonly TimeSpan ExitPatience = TimeSpan.FromSeconds(10);
+
     private readonly ChildProcess _shell;
 
     private Watchdog(TimeSpan grace)
     {
-        string mark = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
-        _shell = ChildProcess.Start(
-            new Launch(["bash", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true }
-        );
-        Tell(mark);
-        Environment.SetEnvironmentVariable(mark, "1");
+        string variable = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
+        var bash = new Launch(["bash", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true };
+        _shell = ChildProcess.Start(bash);
+        Tell(variable);
+        Environment.SetEnvironmentVariable(variable, "1");
     }
 
     /// <summary>Null on a machine where it cannot work.</summary>
     /// <param name="grace">The time from SIGTERM to SIGKILL.</param>
-    public static Watchdog? Start(TimeSpan grace) =>
-        OperatingSystem.IsLinux() && Launch.Which("bash", "/") is not null ? new Watchdog(grace) : null;
+    public static Watchdog? Start(TimeSpan grace)
+    {
+        bool canWork = OperatingSystem.IsLinux() && Launch.Which("bash", "/") is not null;
+        return canWork ? new Watchdog(grace) : null;
+    }
 
     /// <summary>Has the tests stopped unless this is called again within the time. Null sets no limit.</summary>
     public void Expect(TimeSpan? within) => Tell(within is { } time ? Seconds(time) : "");
@@ -52,12 +62,12 @@ internal sealed class Watchdog : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         Tell("done");
-        await _shell.Exited.WaitAsync(TimeSpan.FromSeconds(10)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _shell.Exited.WaitAsync(ExitPatience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _shell.DisposeAsync();
     }
 
     private static string Seconds(TimeSpan time) =>
-        Math.Max(0.01, time.TotalSeconds).ToString("0.000", CultureInfo.InvariantCulture);
+        Math.Max(LeastSeconds, time.TotalSeconds).ToString("0.000", CultureInfo.InvariantCulture);
 
     private void Tell(string line)
     {
