@@ -2,17 +2,18 @@ using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
 using Winnow.Runners;
+using Winnow.Runners.Command;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
 
+/// <summary><c>winnow init</c>: writes a commented winnow.toml for the runner that the folder seems to use.</summary>
 internal sealed class InitCommand : Command
 {
-    private readonly Option<string> _runner = CommonOptions.OneOf(
-        "--runner",
-        RunnerKind.All.Select(kind => kind.Name),
-        "detected"
-    );
+    /// <summary>The most agents that a new configuration gets, however many cores there are.</summary>
+    private const int MostAgents = 4;
+
+    private readonly Option<string> _runner = CommonOptions.OneOf("--runner", RunnerNames, "detected");
     private readonly Option<bool> _force = new("--force") { Description = "Replace an existing winnow.toml" };
 
     public InitCommand()
@@ -23,13 +24,18 @@ internal sealed class InitCommand : Command
         SetAction(Run);
     }
 
+    private static string[] RunnerNames => [.. RunnerKind.All.Select(kind => kind.Name)];
+
+    private static int AgentsFor(RunnerKind kind) =>
+        kind.Parallel ? Math.Min(MostAgents, Environment.ProcessorCount) : 1;
+
     private static string Template(RunnerKind kind, string root) =>
         $"""
             runner = "{kind.Name}"
 
             # How many batches of tests run side by side. Use 1 if the tests share files, ports or a
             # database, or tell winnow what they share with a [[resource]] and a [[rule]].
-            agents = {(kind.Parallel ? Math.Min(4, Environment.ProcessorCount) : 1)}
+            agents = {AgentsFor(kind)}
 
             # timeout = "10m"   # stop and fail a test that runs longer
             # retries = 1       # a failed test that then passes is flaky, and does not fail the run
@@ -54,9 +60,43 @@ internal sealed class InitCommand : Command
 
             """;
 
+    private static RunnerKind Named(string name)
+    {
+        RunnerKind? named = RunnerKind.All.FirstOrDefault(kind => kind.Name == name);
+        if (named is null)
+        {
+            throw new InputException($"unknown runner {Wording.Quote(name)}", Wording.Suggest(name, RunnerNames));
+        }
+
+        return named;
+    }
+
+    private static void WarnOfOtherTests(RunnerKind other) =>
+        Terminal.Warn(
+            $"there seem to be {other.Name} tests too, which this configuration does not run; "
+                + $"'winnow init --force --runner {other.Name}' chooses them"
+        );
+
+    private static void PrintJson(RunnerKind chosen) =>
+        Terminal.Json(json =>
+        {
+            json.WriteString("file", Config.FileName);
+            json.WriteString("runner", chosen.Name);
+        });
+
+    private static string NextStep(RunnerKind chosen, bool foundAny)
+    {
+        if (chosen != CommandSettings.Kind)
+        {
+            return $"Wrote {Config.FileName} for {chosen.Name}. Next: winnow run --budget 5m";
+        }
+
+        string fillIn = $"Wrote {Config.FileName}: fill in the commands that list and run your tests.";
+        return foundAny ? fillIn : $"No known test runner was found. {fillIn}";
+    }
+
     private void Run(ParseResult parsed)
     {
-        string root = Environment.CurrentDirectory;
         if (File.Exists(Config.FileName) && !parsed.GetValue(_force))
         {
             throw new InputException(
@@ -66,47 +106,23 @@ internal sealed class InitCommand : Command
             );
         }
 
-        RunnerKind[] found = parsed.GetValue(_runner) is { } name
-            ?
-            [
-                RunnerKind.All.FirstOrDefault(kind => kind.Name == name)
-                    ?? throw new InputException(
-                        $"unknown runner {Wording.Quote(name)}",
-                        Wording.Suggest(name, [.. RunnerKind.All.Select(kind => kind.Name)])
-                    ),
-            ]
-            :
-            [
-                .. RunnerKind
-                    .All.Where(kind => kind.Detect(root))
-                    .OrderByDescending(kind =>
-                        kind.Manifests.Any(pattern => Directory.EnumerateFiles(root, pattern).Any())
-                    ),
-            ];
-        RunnerKind chosen = found.FirstOrDefault() ?? CommandRunner.Kind;
+        string root = Environment.CurrentDirectory;
+        string? name = parsed.GetValue(_runner);
+        RunnerKind[] found = name is null ? RunnerKind.DetectAll(root) : [Named(name)];
+        RunnerKind chosen = found.FirstOrDefault() ?? CommandSettings.Kind;
         OutputFile.WriteText(Config.FileName, text => text.Write(Template(chosen, root)));
         foreach (RunnerKind other in found.Skip(1))
         {
-            Terminal.Warn(
-                $"there seem to be {other.Name} tests too, which this configuration does not run; 'winnow init --force --runner {other.Name}' chooses them"
-            );
+            WarnOfOtherTests(other);
         }
 
         if (parsed.GetValue(CommonOptions.Json))
         {
-            Terminal.Json(json =>
-            {
-                json.WriteString("file", Config.FileName);
-                json.WriteString("runner", chosen.Name);
-            });
+            PrintJson(chosen);
         }
         else
         {
-            Terminal.Out.Line(
-                chosen == CommandRunner.Kind
-                    ? $"{(found.Length == 0 ? "No known test runner was found. " : "")}Wrote {Config.FileName}: fill in the commands that list and run your tests."
-                    : $"Wrote {Config.FileName} for {chosen.Name}. Next: winnow run --budget 5m"
-            );
+            Terminal.Out.Line(NextStep(chosen, foundAny: found.Length > 0));
         }
     }
 }

@@ -1,7 +1,13 @@
-using Winnow.Model;
+using Winnow.Runners.Command;
+using Winnow.Runners.CTest;
 using Winnow.Runners.Dotnet;
+using Winnow.Runners.Go;
+using Winnow.Runners.GoogleTest;
+using Winnow.Runners.Jest;
+using Winnow.Runners.Maven;
 using Winnow.Runners.Pytest;
-using Winnow.Runners.Tools;
+using Winnow.Runners.Robot;
+using Winnow.Runners.Vitest;
 using Winnow.Text;
 
 namespace Winnow.Runners;
@@ -22,64 +28,33 @@ internal sealed record RunnerKind(
     public static IReadOnlyList<RunnerKind> All { get; } =
     [
         DotnetSettings.Kind,
-        PytestRunner.Kind,
-        GoRunner.Kind,
-        MavenRunner.Kind,
-        VitestRunner.Kind,
-        JestRunner.Kind,
-        CTestRunner.Kind,
-        GoogleTestRunner.Kind,
-        RobotRunner.Kind,
-        CommandRunner.Kind,
+        PytestSettings.Kind,
+        GoSettings.Kind,
+        MavenSettings.Kind,
+        VitestSettings.Kind,
+        JestSettings.Kind,
+        CTestSettings.Kind,
+        GoogleTestSettings.Kind,
+        RobotSettings.Kind,
+        CommandSettings.Kind,
     ];
 
-    /// <summary>Whether <c>init</c> gives it several agents: not if the tool uses all cores itself, or its runs share a folder.</summary>
+    /// <summary>
+    /// Whether <c>init</c> gives it several agents: not if the tool uses all cores itself, or its runs share a folder.
+    /// </summary>
     public bool Parallel { get; init; }
 
-    /// <summary>Files whose presence at the root makes this runner likelier than one whose files lie further down.</summary>
+    /// <summary>
+    /// Files whose presence at the root makes this runner likelier than one whose files lie further down.
+    /// </summary>
     public string[] Manifests { get; init; } = [];
 
-    /// <summary>Files in a folder or a little below it, nearest first, as relative paths. Build output and dependencies are passed over.</summary>
-    public static IEnumerable<string> Files(string root, params string[] patterns)
+    /// <summary>The runners whose projects a folder looks like, likeliest first.</summary>
+    public static RunnerKind[] DetectAll(string root)
     {
-        Wildcard[] wanted = [.. patterns.Select(pattern => new Wildcard(pattern))];
-        var options = new EnumerationOptions { IgnoreInaccessible = true };
-        string[] level = [root];
-        for (int depth = 0; depth < 5; depth++)
-        {
-            foreach (
-                string file in level
-                    .SelectMany(folder => Directory.GetFiles(folder, "*", options))
-                    .Order(StringComparer.Ordinal)
-            )
-            {
-                if (wanted.Any(pattern => pattern.Matches(Path.GetFileName(file))))
-                {
-                    yield return Path.GetRelativePath(root, file).Replace('\\', '/');
-                }
-            }
-
-            level =
-            [
-                .. level
-                    .SelectMany(folder => Directory.GetDirectories(folder, "*", options))
-                    .Where(folder =>
-                        Path.GetFileName(folder)
-                            is not (
-                                "bin"
-                                or "obj"
-                                or "node_modules"
-                                or "venv"
-                                or "site-packages"
-                                or "vendor"
-                                or ['.', ..]
-                            )
-                    ),
-            ];
-        }
+        IEnumerable<RunnerKind> detected = All.Where(kind => kind.Detect(root));
+        return [.. detected.OrderByDescending(kind => kind.HasManifestIn(root))];
     }
 
-    /// <summary>A TOML string.</summary>
-    public static string Quote(string text) =>
-        $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}"))}\"";
+    private bool HasManifestIn(string root) => Manifests.Any(pattern => Directory.EnumerateFiles(root, pattern).Any());
 }

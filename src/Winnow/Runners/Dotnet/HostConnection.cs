@@ -8,68 +8,80 @@ namespace Winnow.Runners.Dotnet;
 /// <summary>A test host process that calls back on a loopback port, as it would to an IDE.</summary>
 internal sealed class HostConnection : IAsyncDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+    private const int AnyFreePort = 0;
+    private const int ReadBufferBytes = 64 * 1024;
 
+    /// <summary>How long a host has to call back.</summary>
+    private static readonly TimeSpan ConnectPatience = TimeSpan.FromMinutes(3);
+
+    /// <summary>How long a host that has hung up has to end by itself, with an exit code of its own.</summary>
+    private static readonly TimeSpan ExitPatience = TimeSpan.FromSeconds(2);
+
+    private readonly Lock _sending = new();
     private readonly NetworkStream _socket;
     private readonly BufferedStream _incoming;
     private readonly string _name;
 
     private HostConnection(ChildProcess process, Socket socket, string name)
     {
-        (Process, _name, socket.NoDelay) = (process, name, true);
+        Process = process;
+        _name = name;
+        socket.NoDelay = true;
         _socket = new NetworkStream(socket, ownsSocket: true);
-        _incoming = new BufferedStream(_socket, 1 << 16);
+        _incoming = new BufferedStream(_socket, ReadBufferBytes);
     }
 
     public ChildProcess Process { get; }
 
+    /// <summary>Starts a host, and waits for it to call back.</summary>
+    /// <param name="name">The host's name, for messages.</param>
+    /// <param name="launchForPort">The command that has it call a port.</param>
+    /// <param name="cancel">Stops it.</param>
     public static async Task<HostConnection> OpenAsync(
         string name,
         Func<int, Launch> launchForPort,
         CancellationToken cancel
     )
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        using var listener = new TcpListener(IPAddress.Loopback, AnyFreePort);
         listener.Start();
-        ChildProcess process = ChildProcess.Start(launchForPort(((IPEndPoint)listener.LocalEndpoint).Port));
+        int port = ((IPEndPoint)listener.LocalEndpoint).Port;
+        ChildProcess process = ChildProcess.Start(launchForPort(port));
         try
         {
-            Task<Socket> accepted = listener.AcceptSocketAsync(cancel).AsTask();
-            return await Task.WhenAny(accepted, process.Exited).WaitAsync(Patience, cancel) == accepted
-                ? new HostConnection(process, await accepted, name)
-                : throw new RunnerException(
-                    $"{name} ended with exit code {await process.WaitAsync(cancel)} before it ran anything",
-                    process.Output.ToString()
-                );
+            Socket socket = await AcceptAsync(listener, process, name, cancel);
+            return new HostConnection(process, socket, name);
         }
-        catch (Exception error)
+        catch (TimeoutException)
         {
             await process.DisposeAsync();
-            if (error is TimeoutException)
-            {
-                throw new RunnerException($"{name} did not answer", process.Output.ToString());
-            }
-
+            throw new RunnerException($"{name} did not answer", process.Output.ToString());
+        }
+        catch
+        {
+            await process.DisposeAsync();
             throw;
         }
     }
 
-    /// <summary>Sends a message. If the host is gone, the next read says so.</summary>
-    public void Send(ReadOnlySpan<byte> header, ReadOnlySpan<byte> body)
+    /// <summary>Sends a whole message. Safe for several threads.</summary>
+    public void Send(ReadOnlySpan<byte> message)
     {
         try
         {
-            lock (_socket)
+            lock (_sending)
             {
-                _socket.Write([.. header, .. body]);
+                _socket.Write(message);
             }
         }
         catch (Exception error) when (error is IOException or ObjectDisposedException)
         {
-            // See above.
+            // If the host is gone, the next read says so.
         }
     }
 
+    /// <summary>Reads exactly this many bytes.</summary>
+    /// <exception cref="RunnerException">The host has gone.</exception>
     public async ValueTask<byte[]> ReadAsync(int count, CancellationToken cancel)
     {
         byte[] bytes = new byte[count];
@@ -80,18 +92,43 @@ internal sealed class HostConnection : IAsyncDisposable
         }
         catch (IOException)
         {
-            await Task.WhenAny(Process.Exited, Task.Delay(TimeSpan.FromSeconds(2), cancel));
+            await Task.WhenAny(Process.Exited, Task.Delay(ExitPatience, cancel));
             await Process.StopAsync();
-            throw new RunnerException(
-                $"{_name} ended unexpectedly, with exit code {await Process.WaitAsync(cancel)}",
-                Process.Output.ToString()
-            );
+            int code = await Process.WaitAsync(cancel);
+            throw new RunnerException($"{_name} ended unexpectedly, with exit code {code}", Process.Output.ToString());
         }
+    }
+
+    public async ValueTask<byte> ReadByteAsync(CancellationToken cancel)
+    {
+        byte[] bytes = await ReadAsync(1, cancel);
+        return bytes[0];
     }
 
     public async ValueTask DisposeAsync()
     {
         await Process.DisposeAsync();
         await _incoming.DisposeAsync();
+    }
+
+    private static async Task<Socket> AcceptAsync(
+        TcpListener listener,
+        ChildProcess process,
+        string name,
+        CancellationToken cancel
+    )
+    {
+        Task<Socket> accepting = listener.AcceptSocketAsync(cancel).AsTask();
+        Task first = await Task.WhenAny(accepting, process.Exited).WaitAsync(ConnectPatience, cancel);
+        if (first == accepting)
+        {
+            return await accepting;
+        }
+
+        int code = await process.WaitAsync(cancel);
+        throw new RunnerException(
+            $"{name} ended with exit code {code} before it ran anything",
+            process.Output.ToString()
+        );
     }
 }

@@ -1,15 +1,7 @@
-using System.Text.Json;
 using Winnow.Model;
 using Winnow.Processes;
 
 namespace Winnow.Runners.Dotnet;
-
-/// <summary>One case of a test, such as a data row.</summary>
-/// <param name="Id">The test's id, which its rows share in xUnit and MSTest.</param>
-/// <param name="DisplayName">The name under which its result will come.</param>
-/// <param name="Handle">The host's own description, which selects exactly this case.</param>
-/// <param name="Explicit">True for a case that runs only when asked for by name, which winnow never does.</param>
-internal sealed record TestCase(string Id, string? DisplayName, JsonElement Handle, bool Explicit);
 
 /// <summary>The part of a batch that lies in one module. It tells when a test's last row is in.</summary>
 /// <param name="module">The module.</param>
@@ -20,14 +12,18 @@ internal sealed class ModuleRun(
     TestModule module,
     List<TestCase> cases,
     BatchRun batch,
-    Dictionary<string, int> modulesLeft
+    Dictionary<TestId, int> modulesLeft
 )
 {
-    private readonly Dictionary<string, int> _awaited = cases.CountBy(test => test.Id).ToDictionary();
-    private readonly HashSet<(string, string?)> _listed = [.. cases.Select(test => (test.Id, test.DisplayName))];
+    /// <summary>For each planned test, its listed cases less the rows that have come, which may be more.</summary>
+    private readonly Dictionary<TestId, int> _rowsLeft = cases.CountBy(test => test.Id).ToDictionary();
 
-    /// <summary>Tests whose rows are made as they run, so that only the host's orderly end shows that all have come.</summary>
-    private readonly HashSet<string> _openEnded = [];
+    private readonly HashSet<CaseName> _listed = [.. cases.Select(test => new CaseName(test.Id, test.DisplayName))];
+
+    /// <summary>
+    /// Tests whose rows are made as they run, so that only the host's orderly end shows that all have come.
+    /// </summary>
+    private readonly HashSet<TestId> _openEnded = [];
 
     public TestModule Module => module;
 
@@ -35,65 +31,95 @@ internal sealed class ModuleRun(
 
     public BatchRun Batch => batch;
 
-    /// <summary>True where the cases are all that a plain run of the module would run, so that none need be named.</summary>
+    /// <summary>
+    /// True where the cases are all that a plain run of the module would run, so that none need be named.
+    /// </summary>
     public bool Whole { get; init; }
 
     /// <summary>Whether any case has failed.</summary>
     public bool Failed { get; private set; }
 
-    public void Report(
-        string id,
-        string? displayName,
-        Outcome outcome,
-        double? seconds,
-        string? message,
-        params string?[] details
-    )
+    public void Report(CaseResult row)
     {
-        bool planned = _awaited.ContainsKey(id);
-        bool cancelled =
-            batch.Stop.IsCancellationRequested
-            && message?.Contains("CanceledException", StringComparison.Ordinal) == true;
-        if (cancelled || (!planned && outcome == Outcome.Skipped))
+        bool planned = _rowsLeft.ContainsKey(row.Id);
+        bool cancelled = batch.Stop.IsCancellationRequested && row.MessageHas("CanceledException");
+        if (cancelled || (!planned && row.Outcome == Outcome.Skipped))
         {
             return;
         }
 
-        if (planned && !_listed.Contains((id, displayName)))
+        bool moreToCome = false;
+        if (planned)
         {
-            _openEnded.Add(id);
+            moreToCome = !CountRow(row);
         }
 
-        Failed |= outcome == Outcome.Failed;
+        bool failed = row.Outcome == Outcome.Failed;
+        Failed |= failed;
         batch.Report(
-            new TestResult(id, outcome, seconds)
+            new TestResult(row.Id, row.Outcome, row.Seconds)
             {
-                Output =
-                    outcome == Outcome.Failed
-                        ? OutputTail.Of([displayName == id ? null : displayName, message, .. details])
-                        : null,
-
-                // MSTest charges a failed clean-up to whichever test came last, and that test alone may not provoke it.
-                Final =
-                    message is not null
-                    && (
-                        message.Contains("Class Cleanup method", StringComparison.Ordinal)
-                        || message.Contains("Assembly Cleanup method", StringComparison.Ordinal)
-                    ),
-                Partial = planned && (--_awaited[id] != 0 || _openEnded.Contains(id) || --modulesLeft[id] > 0),
+                Output = failed ? Explain(row) : null,
+                Final = IsFailedCleanUp(row),
+                Partial = moreToCome,
             }
         );
     }
 
-    /// <summary>To be called when the host has ended in good order.</summary>
+    /// <summary>To be called when the host has ended in good order. Closes the open-ended tests.</summary>
     public void End()
     {
-        foreach (string id in batch.Stop.IsCancellationRequested ? [] : _openEnded)
+        if (batch.Stop.IsCancellationRequested)
         {
-            if (_awaited[id] <= 0 && --modulesLeft[id] <= 0)
+            return;
+        }
+
+        foreach (TestId test in _openEnded)
+        {
+            if (_rowsLeft[test] > 0)
             {
-                batch.Report(new TestResult(id, Outcome.Skipped, null));
+                continue;
+            }
+
+            modulesLeft[test]--;
+            if (modulesLeft[test] <= 0)
+            {
+                // A skipped row with no time ends the test, and changes nothing in its result.
+                batch.Report(new TestResult(test, Outcome.Skipped, null));
             }
         }
     }
+
+    private static string Explain(CaseResult row)
+    {
+        string? caseName = row.DisplayName == row.Id.Text ? null : row.DisplayName;
+        return OutputTail.Of([caseName, row.Message, .. row.Details]);
+    }
+
+    /// <summary>
+    /// MSTest charges a failed clean-up to whichever test came last, and that test alone may not provoke it.
+    /// </summary>
+    private static bool IsFailedCleanUp(CaseResult row) =>
+        row.MessageHas("Class Cleanup method") || row.MessageHas("Assembly Cleanup method");
+
+    /// <summary>Counts a row of a planned test. Returns whether it is known to be the last, in any module.</summary>
+    private bool CountRow(CaseResult row)
+    {
+        TestId test = row.Id;
+        if (!_listed.Contains(new CaseName(test, row.DisplayName)))
+        {
+            _openEnded.Add(test);
+        }
+
+        _rowsLeft[test]--;
+        if (_rowsLeft[test] != 0 || _openEnded.Contains(test))
+        {
+            return false;
+        }
+
+        modulesLeft[test]--;
+        return modulesLeft[test] <= 0;
+    }
+
+    private sealed record CaseName(TestId Id, string? DisplayName);
 }

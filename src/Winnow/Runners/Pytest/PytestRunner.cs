@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Winnow.Model;
 using Winnow.Processes;
-using Winnow.Text;
 
 namespace Winnow.Runners.Pytest;
 
@@ -9,36 +8,39 @@ namespace Winnow.Runners.Pytest;
 /// pytest, with one long-lived process for each agent. Tests are collected once, and ids travel over a pipe, so a
 /// selection of any size is exact and a further batch costs almost nothing.
 /// </summary>
+/// <param name="pytest">pytest, with the option that loads the plugin and the user's arguments.</param>
 internal sealed class PytestRunner(Launch pytest) : IRunner
 {
+    private const string SearchPathVariable = "PYTHONPATH";
+
     private readonly Scratch _scratch = new();
+
+    /// <summary>Each agent's process, by the agent's name.</summary>
     private readonly ConcurrentDictionary<string, PytestWorker> _workers = [];
-    private RunnerException? _failedEnd;
 
-    public static RunnerKind Kind { get; } =
-        new("pytest", Detect, Template, Configure)
-        {
-            Parallel = true,
-            Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"],
-        };
+    /// <summary>The first failure of a worker as it ended, which is thrown when the run finishes.</summary>
+    private RunnerException? _failureAtEnd;
 
-    private string PluginFolder => field ??= Path.GetDirectoryName(_scratch.Unpack("winnow_worker.py"))!;
+    private string PluginFolder => field ??= UnpackPlugin();
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        return [.. (await Start(agent).ListAsync(cancel)).Select(id => new ListedTest(id, "pytest"))];
+        PytestWorker worker = StartWorker(agent);
+        TestId[] tests = await worker.ListAsync(cancel);
+        return [.. tests.Select(test => new ListedTest(test, "pytest"))];
     }
 
     public async Task WarmUpAsync(Agent agent, CancellationToken cancel)
     {
         try
         {
-            await Start(agent).ListAsync(cancel);
+            PytestWorker worker = StartWorker(agent);
+            await worker.ListAsync(cancel);
         }
-        catch (RunnerException) when (_workers.TryRemove(agent.Name, out PytestWorker? broken))
+        catch (RunnerException) when (_workers.ContainsKey(agent.Name))
         {
             // Its first batch tries again, and reports the fault.
-            await broken.DisposeAsync();
+            await DiscardWorkerAsync(agent.Name);
         }
     }
 
@@ -46,32 +48,23 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     {
         try
         {
-            if (!_workers.TryGetValue(batch.Agent.Name, out PytestWorker? worker) || !worker.CanRun(batch.Names))
-            {
-                await RetireAsync(batch.Agent.Name, batch.Kill);
-                await (worker = Start(batch.Agent)).ListAsync(batch.Kill);
-            }
-
+            PytestWorker worker = await WorkerForAsync(batch);
             batch.Ready();
             await worker.RunAsync(batch);
         }
         catch
         {
-            if (_workers.TryRemove(batch.Agent.Name, out PytestWorker? broken))
-            {
-                await broken.DisposeAsync();
-            }
-
+            await DiscardWorkerAsync(batch.Agent.Name);
             throw;
         }
     }
 
     public async Task FinishAsync(CancellationToken cancel)
     {
-        await Task.WhenAll(_workers.Keys.Select(agent => RetireAsync(agent, cancel)));
-        if (_failedEnd is not null)
+        await Task.WhenAll(_workers.Keys.Select(agent => FinishWorkerAsync(agent, cancel)));
+        if (_failureAtEnd is not null)
         {
-            throw _failedEnd;
+            throw _failureAtEnd;
         }
     }
 
@@ -81,101 +74,70 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
         _scratch.Dispose();
     }
 
-    private static bool Detect(string root) =>
-        RunnerKind.Files(root, "pytest.ini", "conftest.py", "test_*.py", "*_test.py").Any();
-
-    private static string Template(string root) =>
-        $"""
-            command = [{string.Join(", ", FindPytest(root).Select(RunnerKind.Quote))}]
-            # args = ["tests", "-m", "not manual"]   # paths and options, as you would give them to pytest
-            """;
-
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private string UnpackPlugin()
     {
-        string[]? command = table.Only("command", "args").Strings("command");
-        string[] arguments = table.Strings("args") ?? [];
-        return command is [] or ["", ..]
-            ? throw table.Of("command").Error("the command is empty", """write command = ["python", "-m", "pytest"]""")
-            : () =>
-                new PytestRunner(
-                    new Launch([.. command ?? FindPytest(root), "-p", "winnow_worker", .. arguments], root)
-                    {
-                        Source = table.Of("command"),
-                    }
-                );
+        _scratch.Unpack($"{PytestWorker.PluginModule}.py");
+        return _scratch.Folder;
     }
 
-    /// <summary>The project's own environment if it has one, else the Python that can import pytest.</summary>
-    private static string[] FindPytest(string root)
+    /// <summary>The agent's worker if that can run the batch, or else a new one that has collected the tests.</summary>
+    private async Task<PytestWorker> WorkerForAsync(BatchRun batch)
     {
-        string[] candidates =
-        [
-            ".venv/bin/python",
-            "venv/bin/python",
-            ".venv/Scripts/python",
-            "venv/Scripts/python",
-            "python3",
-            "python",
-        ];
-        foreach (string python in candidates.Where(python => Launch.Which(python, root) is not null))
+        if (_workers.TryGetValue(batch.Agent.Name, out PytestWorker? current) && current.CanRun(batch.Tests))
         {
-            try
-            {
-                ChildProcess
-                    .ReadAsync(
-                        new Launch(
-                            [python, "-c", "import importlib.util as u, sys; sys.exit(not u.find_spec('pytest'))"],
-                            root
-                        ),
-                        python,
-                        default
-                    )
-                    .GetAwaiter()
-                    .GetResult();
-                return [python, "-m", "pytest"];
-            }
-            catch (RunnerException)
-            {
-                // Try the next.
-            }
+            return current;
         }
 
-        return Launch.Which("pytest", root) is null ? ["python3", "-m", "pytest"] : ["pytest"];
+        await FinishWorkerAsync(batch.Agent.Name, batch.Kill);
+        PytestWorker fresh = StartWorker(batch.Agent);
+        await fresh.ListAsync(batch.Kill);
+        return fresh;
     }
 
-    private PytestWorker Start(Agent agent)
+    private PytestWorker StartWorker(Agent agent)
     {
         Dictionary<string, string> variables = Launch.Variables(agent);
-        string? inherited = variables.GetValueOrDefault("PYTHONPATH")
-            ?? Environment.GetEnvironmentVariable("PYTHONPATH");
-        variables["PYTHONPATH"] = string.IsNullOrEmpty(inherited)
-            ? PluginFolder
-            : $"{inherited}{Path.PathSeparator}{PluginFolder}";
-        return _workers[agent.Name] = new PytestWorker(
-            pytest with
-            {
-                Environment = variables,
-            },
-            _scratch.NewPath(".stop")
-        );
+        variables[SearchPathVariable] = SearchPathWithPlugin(agent);
+        var worker = new PytestWorker(pytest with { Environment = variables }, _scratch.NewPath(".stop"));
+        _workers[agent.Name] = worker;
+        return worker;
     }
 
-    private async Task RetireAsync(string agent, CancellationToken cancel)
+    private string SearchPathWithPlugin(Agent agent)
+    {
+        string? inherited = agent.Environment.GetValueOrDefault(SearchPathVariable);
+        inherited ??= Environment.GetEnvironmentVariable(SearchPathVariable);
+        return string.IsNullOrEmpty(inherited) ? PluginFolder : $"{inherited}{Path.PathSeparator}{PluginFolder}";
+    }
+
+    /// <summary>Lets the agent's worker, if it has one, end in good order.</summary>
+    private async Task FinishWorkerAsync(string agent, CancellationToken cancel)
+    {
+        if (!_workers.TryRemove(agent, out PytestWorker? worker))
+        {
+            return;
+        }
+
+        try
+        {
+            await worker.FinishAsync(cancel);
+        }
+        catch (RunnerException error)
+        {
+            _failureAtEnd ??= error;
+        }
+        finally
+        {
+            await worker.DisposeAsync();
+        }
+    }
+
+    /// <summary>Stops the agent's worker, if it has one, without asking how it ended.</summary>
+    private async Task DiscardWorkerAsync(string agent)
     {
         if (_workers.TryRemove(agent, out PytestWorker? worker))
         {
-            try
-            {
-                await worker.FinishAsync(cancel);
-            }
-            catch (RunnerException error)
-            {
-                _failedEnd ??= error;
-            }
-            finally
-            {
-                await worker.DisposeAsync();
-            }
+            await worker.DisposeAsync();
         }
     }
 }

@@ -2,45 +2,102 @@ using System.Buffers.Binary;
 
 namespace Winnow.Runners.Tools;
 
-/// <summary>What can be told of a compiled Java class from its constant pool and access flags (JVM specification, chapter 4).</summary>
+/// <summary>
+/// What can be told of a compiled Java class from its constant pool and access flags (JVM specification, chapter 4).
+/// The flags follow the pool, whose entries differ in size, so each entry has to be stepped over in turn.
+/// </summary>
 /// <param name="Concrete">Whether it can be instantiated, and so be a test class.</param>
 /// <param name="DeclaresTests">Whether it surely has tests. One that does not may still inherit some.</param>
 internal sealed record JavaClass(bool Concrete, bool DeclaresTests)
 {
-    private const int InterfaceOrAbstract = 0x0600;
+    /// <summary>What stands between the names of an outer and a nested class.</summary>
+    public const char NestingMark = '$';
+
+    /// <summary>The pool's count follows four bytes of magic and four of version.</summary>
+    private const int PoolCountOffset = 8;
+
+    private const int PoolOffset = 10;
+    private const int InterfaceFlag = 0x0200;
+    private const int AbstractFlag = 0x0400;
+
+    /// <summary>The kinds of entry in the pool whose content is not four bytes long.</summary>
+    private enum Tag
+    {
+        Utf8 = 1,
+        Long = 5,
+        Double = 6,
+        Class = 7,
+        String = 8,
+        MethodHandle = 15,
+        MethodType = 16,
+        Module = 19,
+        Package = 20,
+    }
 
     public static JavaClass Read(string path)
     {
-        byte[] bytes = File.ReadAllBytes(path);
-        int Word(int at) =>
-            at + 2 <= bytes.Length
-                ? BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(at))
-                : throw new InputException(path, "the class file is cut short", "build it again");
-        int at = 10;
-        for (int entry = 1, count = Word(8); entry < count; entry++)
+        var file = new ClassFile(path);
+        int poolEnd = PoolEnd(file);
+        int accessFlags = file.UInt16At(poolEnd);
+        bool concrete = (accessFlags & (InterfaceFlag | AbstractFlag)) == 0;
+        return new JavaClass(concrete, NamesTestAnnotation(file.Bytes.AsSpan(0, poolEnd)));
+    }
+
+    private static int PoolEnd(ClassFile file)
+    {
+        int count = file.UInt16At(PoolCountOffset);
+        int offset = PoolOffset;
+
+        // Entries are numbered from 1, and a long or a double takes up two numbers.
+        int entry = 1;
+        while (entry < count)
         {
-            int tag = Word(at) >> 8;
-            entry += tag is 5 or 6 ? 1 : 0;
-            at +=
-                1
-                + tag switch
-                {
-                    1 => 2 + Word(at + 1),
-                    5 or 6 => 8,
-                    7 or 8 or 16 or 19 or 20 => 2,
-                    15 => 3,
-                    _ => 4,
-                };
+            var tag = (Tag)file.ByteAt(offset);
+            offset++;
+            offset += ContentBytes(tag, file, offset);
+            entry++;
+            if (tag is Tag.Long or Tag.Double)
+            {
+                entry++;
+            }
         }
 
-        bool concrete = (Word(at) & InterfaceOrAbstract) == 0;
-        ReadOnlySpan<byte> pool = bytes.AsSpan(0, at);
-        return new JavaClass(
-            concrete,
-            pool.IndexOf("Lorg/junit/Test;"u8) >= 0
-                || pool.IndexOf("Lorg/junit/jupiter/api/Test;"u8) >= 0
-                || pool.IndexOf("/ParameterizedTest;"u8) >= 0
-                || pool.IndexOf("Lorg/testng/annotations/Test;"u8) >= 0
-        );
+        return offset;
+    }
+
+    /// <summary>The size of what follows an entry's tag.</summary>
+    private static int ContentBytes(Tag tag, ClassFile file, int offset) =>
+        tag switch
+        {
+            Tag.Utf8 => sizeof(ushort) + file.UInt16At(offset),
+            Tag.Long or Tag.Double => 8,
+            Tag.Class or Tag.String or Tag.MethodType or Tag.Module or Tag.Package => 2,
+            Tag.MethodHandle => 3,
+            _ => 4,
+        };
+
+    private static bool NamesTestAnnotation(ReadOnlySpan<byte> pool) =>
+        pool.IndexOf("Lorg/junit/Test;"u8) >= 0
+        || pool.IndexOf("Lorg/junit/jupiter/api/Test;"u8) >= 0
+        || pool.IndexOf("/ParameterizedTest;"u8) >= 0
+        || pool.IndexOf("Lorg/testng/annotations/Test;"u8) >= 0;
+
+    private sealed class ClassFile(string path)
+    {
+        public byte[] Bytes { get; } = File.ReadAllBytes(path);
+
+        public byte ByteAt(int offset) => Slice(offset, sizeof(byte))[0];
+
+        public int UInt16At(int offset) => BinaryPrimitives.ReadUInt16BigEndian(Slice(offset, sizeof(ushort)));
+
+        private ReadOnlySpan<byte> Slice(int offset, int length)
+        {
+            if (offset + length > Bytes.Length)
+            {
+                throw new InputException(path, "the class file is cut short", "build it again");
+            }
+
+            return Bytes.AsSpan(offset, length);
+        }
     }
 }

@@ -1,0 +1,72 @@
+using System.Diagnostics;
+using Winnow.Model;
+using Winnow.Processes;
+using Winnow.Text;
+
+namespace Winnow.Runners.Command;
+
+/// <summary>
+/// Any program as a runner: one command lists the tests, and another runs one and passes by exiting 0.
+/// </summary>
+internal sealed class CommandRunner(CommandSettings settings) : IRunner
+{
+    public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
+    {
+        CheckRunProgram(agent);
+        string listing = await ChildProcess.ReadAsync(settings.List, "the list command", cancel);
+        return [.. TextFile.Names(listing).Select(id => new ListedTest(new TestId(id)))];
+    }
+
+    public async Task RunAsync(BatchRun batch)
+    {
+        TestId test = batch.Tests.Single();
+        Launch launch = LaunchFor(test, batch.Agent);
+        batch.Started(test);
+        long began = Stopwatch.GetTimestamp();
+        await using ChildProcess child = ChildProcess.Start(launch);
+        batch.Output = child.Output;
+
+        // The clock stops at the exit, before the wait for the rest of the output.
+        await child.Exited.WaitAsync(batch.Kill);
+        double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+        int code = await child.WaitAsync(batch.Kill);
+
+        Outcome outcome = OutcomeOf(code);
+        string? output = outcome == Outcome.Failed ? OutputTail.Of(child.Output.ToString(), $"exit code {code}") : null;
+        batch.Report(new TestResult(test, outcome, seconds) { Output = output });
+    }
+
+    public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+
+    /// <summary>Fails early if the program that runs the tests is missing, unless each test has its own.</summary>
+    private void CheckRunProgram(Agent agent)
+    {
+        if (settings.Run.Program.Contains(CommandSettings.Placeholder, StringComparison.Ordinal))
+        {
+            return;
+        }
+
+        Launch onAgent = settings.Run with { Environment = Launch.Variables(agent) };
+        onAgent.Resolve();
+    }
+
+    private Launch LaunchFor(TestId test, Agent agent)
+    {
+        Dictionary<string, string> variables = Launch.Variables(agent);
+        variables["WINNOW_TEST"] = test.Text;
+        IEnumerable<string> arguments = settings.Run.Arguments.Select(argument =>
+            argument.Replace(CommandSettings.Placeholder, test.Text, StringComparison.Ordinal)
+        );
+        return settings.Run with { Arguments = [.. arguments], Environment = variables };
+    }
+
+    private Outcome OutcomeOf(int exitCode)
+    {
+        if (exitCode == 0)
+        {
+            return Outcome.Passed;
+        }
+
+        return exitCode == settings.SkipCode ? Outcome.Skipped : Outcome.Failed;
+    }
+}

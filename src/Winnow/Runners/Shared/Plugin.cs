@@ -1,0 +1,114 @@
+using System.Text.Json;
+using Winnow.Model;
+using Winnow.Processes;
+using Winnow.Text;
+
+namespace Winnow.Runners.Shared;
+
+/// <summary>
+/// A small script of winnow's inside a tool. It reads the selection from the JSON file that <c>WINNOW_SELECTION</c>
+/// names, and lists the tests where that is empty. It prints a line of JSON behind <c>WINNOW_MARK</c> for each event:
+/// <c>started</c>; <c>ended</c> with its outcome; or <c>fault</c>.
+/// </summary>
+internal sealed class Plugin : IDisposable
+{
+    // Tests print to the same pipe, and may themselves run winnow.
+    private readonly string _mark = $"@winnow-{Guid.NewGuid():N} ";
+    private readonly Scratch _scratch = new();
+
+    public Plugin(string script) => Path = _scratch.Unpack(script);
+
+    /// <summary>Where the script is.</summary>
+    public string Path { get; }
+
+    /// <summary>The launch, with the variables that have the script list the tests.</summary>
+    public Launch ForListing(Launch launch) => WithVariables(launch, selectionFile: "");
+
+    /// <summary>The ids that a listing named.</summary>
+    public List<TestId> ParseListing(string output, string tool)
+    {
+        var tests = new List<TestId>();
+        foreach (string line in output.Split('\n'))
+        {
+            if (MessageIn(line) is not { } message)
+            {
+                continue;
+            }
+
+            if (message.Text("fault") is { } fault)
+            {
+                throw new RunnerException($"{tool} could not list the tests", fault);
+            }
+
+            if (message.Text("started") is { } id)
+            {
+                tests.Add(new TestId(id));
+            }
+        }
+
+        return tests;
+    }
+
+    /// <summary>Runs the tool, and has the script select these tests and tell of them.</summary>
+    public Task RunAsync(ToolRun run, Launch launch, IReadOnlyList<TestId> tests)
+    {
+        string selectionFile = _scratch.NewPath(".json");
+        JsonOutput.Save(selectionFile, json => json.WriteStrings("tests", tests.Select(test => test.Text)));
+        return run.RunAsync(WithVariables(launch, selectionFile), tests, new Parser(this, run));
+    }
+
+    public void Dispose() => _scratch.Dispose();
+
+    private Launch WithVariables(Launch launch, string selectionFile)
+    {
+        var variables = new Dictionary<string, string>
+        {
+            ["WINNOW_MARK"] = _mark,
+            ["WINNOW_SELECTION"] = selectionFile,
+        };
+        return launch with { Environment = variables };
+    }
+
+    /// <summary>
+    /// The script's message on a line, which may begin with a test's own output. Null if there is none.
+    /// </summary>
+    private JsonElement? MessageIn(string line)
+    {
+        int markAt = line.IndexOf(_mark, StringComparison.Ordinal);
+        if (markAt < 0)
+        {
+            return null;
+        }
+
+        ReadOnlySpan<char> json = line.AsSpan(markAt + _mark.Length);
+        return json.StartsWith('{') ? JsonElement.Parse(json) : null;
+    }
+
+    private sealed class Parser(Plugin plugin, ToolRun run) : IOutputParser
+    {
+        public bool Parse(string line)
+        {
+            if (plugin.MessageIn(line) is not { } message)
+            {
+                return false;
+            }
+
+            if (message.Text("started") is { } started)
+            {
+                run.Started(new TestId(started));
+            }
+            else if (message.Text("ended") is { } ended)
+            {
+                Outcome outcome = Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true);
+                int reruns = (int)(message.Number("reruns") ?? 0);
+                run.Ended(new TestId(ended), outcome, message.Number("seconds"), message.Text("output"), reruns);
+            }
+            else
+            {
+                run.Fault("there was an error outside the tests", message.Text("fault") ?? "");
+            }
+
+            return true;
+        }
+    }
+}

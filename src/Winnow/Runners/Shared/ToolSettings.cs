@@ -1,0 +1,25 @@
+using Winnow.Processes;
+using Winnow.Text;
+
+namespace Winnow.Runners.Shared;
+
+/// <summary>Reads the keys that the tools' tables in winnow.toml have in common.</summary>
+internal static class ToolSettings
+{
+    /// <summary>A command from a key, or else the usual one.</summary>
+    public static Launch Command(this TomlSection table, string key, string root, string[] usual)
+    {
+        string[] command = table.Strings(key) ?? usual;
+        if (!NamesProgram(command))
+        {
+            throw table.Of(key).Error($"'{key}' names no program", $"write {key} = [\"program\", \"argument\"]");
+        }
+
+        return new Launch(command, root) { Source = table.Of(key) };
+    }
+
+    /// <summary>The user's own arguments for the tool.</summary>
+    public static string[] Arguments(this TomlSection table) => table.Strings("args") ?? [];
+
+    public static bool NamesProgram(string[] command) => command.Length > 0 && command[0].Length > 0;
+}
