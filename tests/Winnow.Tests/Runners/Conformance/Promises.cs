@@ -1,5 +1,6 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using Winnow.Results;
-using Winnow.Text;
 
 namespace Winnow.Tests.Runners.Conformance;
 
@@ -9,15 +10,33 @@ namespace Winnow.Tests.Runners.Conformance;
 /// </summary>
 public abstract class Promises : IDisposable
 {
+    /// <summary>Seconds in the history for a test that is to fit a budget of an hour.</summary>
+    protected const double Quick = 0.001;
+
+    /// <summary>Seconds in the history for a test that is not.</summary>
+    protected const double TooLong = 1e6;
+
+    private const int FullSuiteSize = 10_000;
+
+    private static readonly JsonSerializerOptions Readable = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
+
     internal Sandbox Box { get; } = new();
 
     protected abstract string Runner { get; }
 
-    /// <summary>Names that a filter could confuse or choke on. The even ones are selected, and each has a near twin after it.</summary>
+    /// <summary>
+    /// Names that a filter could confuse or choke on. The even ones are selected, and each has a near twin after it.
+    /// </summary>
     protected abstract string[] Awkward { get; }
 
-    /// <summary>The suite's size, of which half is selected. It is less where 10,000 would slow CI; FULL_CONFORMANCE=1 overrides it.</summary>
-    protected virtual int Many => 10_000;
+    /// <summary>
+    /// The suite's size, of which half is selected. It is less where 10,000 would slow CI; FULL_CONFORMANCE=1 overrides
+    /// it.
+    /// </summary>
+    protected virtual int SuiteSize => FullSuiteSize;
 
     /// <summary>Where a test is a file, one that does not compile is a failed test.</summary>
     protected virtual int ExitCodeOfBrokenBuild => 3;
@@ -29,84 +48,114 @@ public abstract class Promises : IDisposable
     }
 
     [Fact]
-    public void Exactly_the_selection_runs_under_the_listed_ids_and_a_broken_build_is_never_green()
+    public void Exactly_the_selection_runs_whether_it_is_half_the_suite_the_rest_or_nothing()
     {
-        int size = Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? Many : 10_000;
-        string[] names =
-        [
-            .. Awkward,
-            .. Enumerable
-                .Range(Awkward.Length, size - Awkward.Length)
-                .Select(number => $"Number{number}_with_a_name_of_some_length"),
-        ];
+        string[] names = SuiteNames();
+        string[] even = [.. names.Where((_, place) => place % 2 == 0)];
+        string[] odd = [.. names.Except(even)];
         SetUp(names);
-        string[] selected = Select(names);
-        Box.Variables["PROBE_FAIL"] = Awkward[^1];
-        Finished rest = Box.Winnow("run", "--rest", "--json").Expect(1);
-        Assert.Equal(names.Except(selected).Order(StringComparer.Ordinal), Box.TakeLog());
-        Assert.Equal([Id(Awkward[^1])], rest.Tests("failed"));
-        Assert.Contains("asked to fail", rest.Error);
+
+        AssertBudgetRunsOnly(even, names);
+        AssertRestRunsOnly(odd, failing: Awkward[^1]);
 
         // Most tools run everything when they are given nothing.
-        Assert.Contains("Nothing is left", Box.Winnow("run", "--rest").Expect(0).Error);
+        Finished nothing = Box.Winnow("run", "--rest").Expect(0);
+        Assert.Contains("Nothing is left", nothing.Error);
         Assert.Empty(Box.TakeLog());
+    }
 
-        Box.Variables.Remove("PROBE_FAIL");
-        if (RunBare() is { } report)
-        {
-            Assert.Equal(
-                names.Select(Id).Order(),
-                Report.Read(Box[report], Assert.Fail)!.Attempts.Select(attempt => attempt.Test.Text).Order()
-            );
-        }
+    [Fact]
+    public void A_broken_build_is_never_green_though_an_earlier_one_is_there()
+    {
+        const string QuotedOutput = "  | ";
+        SetUp(Awkward);
+        Box.Winnow("plan").Expect(0);
 
         Break();
-        Assert.Contains("  | ", Box.Winnow("run").Expect(ExitCodeOfBrokenBuild).Error);
+
+        Finished run = Box.Winnow("run").Expect(ExitCodeOfBrokenBuild);
+        Assert.Contains(QuotedOutput, run.Error);
     }
+
+    /// <summary>A string literal, as most languages write one.</summary>
+    protected static string Quoted(string text) => JsonSerializer.Serialize(text, Readable);
 
     /// <summary>Writes a project with tests of these names.</summary>
     protected abstract void Write(string[] names);
 
+    /// <summary>The id under which the runner lists the test of this name.</summary>
     protected abstract string Id(string name);
 
+    /// <summary>Changes the project so that it does not build.</summary>
     protected abstract void Break();
 
     /// <summary>Changes what <c>init</c> wrote, where this machine needs it.</summary>
     protected virtual string Adjust(string config) => config;
 
-    /// <summary>Runs the tool without winnow, and gives its own report, if that is by test.</summary>
-    protected virtual string? RunBare() => null;
-
-    protected static string Quoted(string text) => System.Text.Json.JsonSerializer.Serialize(text, Readable);
-
-    /// <summary>Runs a command that must succeed, and gives the report that it wrote.</summary>
-    protected string Writes(string report, string program, params string[] arguments)
+    /// <summary>Writes a project, and has <c>init</c> recognise it.</summary>
+    protected void SetUp(string[] names)
     {
-        Box.Program(program, arguments).Expect(0);
-        return report;
+        WriteProject(names);
+        Finished init = Box.Winnow("init", "--json").Expect(0);
+        Assert.Equal(Runner, init.Json.GetProperty("runner").GetString());
+
+        string config = File.ReadAllText(Box["winnow.toml"]);
+        Box.Write("winnow.toml", Adjust(config));
     }
 
-    protected void SetUp(string[] names)
+    /// <summary>
+    /// Writes the whole suite for a run of the tool without winnow, and returns the names of its tests.
+    /// </summary>
+    protected string[] WriteSuite()
+    {
+        string[] names = SuiteNames();
+        WriteProject(names);
+        return names;
+    }
+
+    protected void AssertReportHasIdsOf(string[] names, string reportFile)
+    {
+        Report report = Report.Read(Box[reportFile], Assert.Fail)!;
+        IEnumerable<string> reported = report.Attempts.Select(attempt => attempt.Test.Text);
+        Assert.Equal(names.Select(Id).Order(), reported.Order());
+    }
+
+    /// <summary>The awkward names, and plain ones to make up the suite's size.</summary>
+    private string[] SuiteNames()
+    {
+        int size = Environment.GetEnvironmentVariable("FULL_CONFORMANCE") is null ? SuiteSize : FullSuiteSize;
+        IEnumerable<int> numbers = Enumerable.Range(Awkward.Length, size - Awkward.Length);
+        return [.. Awkward, .. numbers.Select(number => $"Number{number}_with_a_name_of_some_length")];
+    }
+
+    private void WriteProject(string[] names)
     {
         Needs.Shell();
         Box.Variables["PROBE_LOG"] = Box["log"];
         Write(names);
-        Assert.Equal(Runner, Box.Winnow("init", "--json").Expect(0).Json.GetProperty("runner").GetString());
-        Box.Write("winnow.toml", Adjust(File.ReadAllText(Box["winnow.toml"])));
     }
 
-    private static System.Text.Json.JsonSerializerOptions Readable { get; } =
-        new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-
-    /// <summary>Runs the even tests, by making the others too long for the budget.</summary>
-    private string[] Select(string[] names)
+    /// <summary>Selects tests by making the others too long for the budget.</summary>
+    private void AssertBudgetRunsOnly(string[] selected, string[] all)
     {
-        Box.Remember("0", names.Select((name, place) => (Id(name), "passed", place % 2 == 0 ? 0.001 : 1e6)));
-        string[] even = [.. names.Where((_, place) => place % 2 == 0).Order(StringComparer.Ordinal)];
+        HashSet<string> quick = [.. selected];
+        Box.Remember("0", all.Select(name => (Id(name), "passed", quick.Contains(name) ? Quick : TooLong)));
+
         Finished run = Box.Winnow("run", "--budget", "1h", "--json").Expect(0);
-        Assert.Equal(even, Box.TakeLog());
-        Assert.Equal(even.Select(Id).Order(), run.Tests("passed").Order());
-        Assert.Equal(names.Length, run.Tests().Length);
-        return even;
+
+        Assert.Equal(selected.Order(StringComparer.Ordinal), Box.TakeLog());
+        Assert.Equal(selected.Select(Id).Order(), run.Tests("passed").Order());
+        Assert.Equal(all.Length, run.Tests().Length);
+    }
+
+    private void AssertRestRunsOnly(string[] rest, string failing)
+    {
+        Box.Variables["PROBE_FAIL"] = failing;
+
+        Finished run = Box.Winnow("run", "--rest", "--json").Expect(1);
+
+        Assert.Equal(rest.Order(StringComparer.Ordinal), Box.TakeLog());
+        Assert.Equal([Id(failing)], run.Tests("failed"));
+        Assert.Contains("asked to fail", run.Error);
     }
 }
