@@ -7,7 +7,6 @@ using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Runners;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Bench;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Winnow.History;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Bench;
 

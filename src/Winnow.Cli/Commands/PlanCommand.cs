@@ -4,7 +4,6 @@ using Winnow.Execution.Shards;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;

@@ -2,9 +2,7 @@ using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Execution.Recording;
 using Winnow.Execution.Shards;
-using Winnow.History;
 using Winnow.History.Postgres;
-using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Results;
 

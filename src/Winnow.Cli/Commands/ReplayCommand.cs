@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json;
 using Winnow.Cli.Output;
 using Winnow.History;
-using Winnow.Metamorphic;
 using Winnow.Planning;
 using Winnow.Ranking;
 using Winnow.Replaying;

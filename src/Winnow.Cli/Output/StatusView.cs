@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Winnow.Execution;
 using Winnow.Execution.Postgres;
-using Winnow.History;
 using Winnow.Text;
 
 namespace Winnow.Cli.Output;

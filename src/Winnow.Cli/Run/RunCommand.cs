@@ -3,11 +3,9 @@ using Winnow.Cli.Commands;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
 using Winnow.Execution;
-using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
 using Winnow.Runners;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Cli.Run;
 

@@ -1,7 +1,5 @@
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Ranking;
-using Winnow.Selection;
 
 namespace Winnow.Configuration;
 

@@ -1,10 +1,8 @@
 using Winnow.Execution.Postgres;
 using Winnow.Execution.Queues;
-using Winnow.Execution.Shards;
 using Winnow.Execution.Sources;
 using Winnow.History;
 using Winnow.Model;
-using Winnow.Planning;
 using Winnow.Processes;
 using Winnow.Runners;
 

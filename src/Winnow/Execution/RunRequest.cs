@@ -1,6 +1,4 @@
 using Winnow.Execution.Shards;
-using Winnow.History;
-using Winnow.Model;
 using Winnow.Planning;
 
 namespace Winnow.Execution;

@@ -1,4 +1,3 @@
-using Winnow.Execution.Postgres;
 using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Text;

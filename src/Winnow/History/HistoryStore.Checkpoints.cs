@@ -1,5 +1,3 @@
-using Winnow.Runners.Tools;
-
 namespace Winnow.History;
 
 /// <summary>Reads and writes the rows behind <see cref="Checkpoints"/>.</summary>

@@ -2,7 +2,6 @@ using Microsoft.Data.Sqlite;
 using Winnow.History.Postgres;
 using Winnow.History.Sqlite;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 
 namespace Winnow.History;
 

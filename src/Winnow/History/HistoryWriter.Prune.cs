@@ -1,5 +1,3 @@
-using Winnow.Runners.Tools;
-
 namespace Winnow.History;
 
 /// <summary>Removes old cycles.</summary>

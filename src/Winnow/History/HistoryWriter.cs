@@ -1,4 +1,3 @@
-using Winnow.Execution.Recording;
 using Winnow.Model;
 using Winnow.Results;
 

@@ -1,5 +1,3 @@
-using Winnow.Model;
-
 namespace Winnow.Planning;
 
 /// <summary>Tests of one group and one demand that share a start of the runner. Times are microseconds.</summary>

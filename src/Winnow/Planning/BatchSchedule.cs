@@ -1,4 +1,3 @@
-using Winnow.Execution.Sources;
 using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Bounds;

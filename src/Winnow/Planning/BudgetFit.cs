@@ -1,6 +1,5 @@
 using Winnow.History;
 using Winnow.Model;
-using Winnow.Scheduling;
 
 namespace Winnow.Planning;
 

@@ -1,7 +1,6 @@
 using Winnow.Covering;
 using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Replaying;
 using Winnow.Selection;
 
 namespace Winnow.Planning;

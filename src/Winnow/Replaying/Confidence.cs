@@ -1,4 +1,3 @@
-using Winnow.Covering;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;

@@ -1,4 +1,3 @@
-using Winnow.History;
 using Winnow.Planning;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;

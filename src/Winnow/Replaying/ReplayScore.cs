@@ -1,5 +1,3 @@
-using Winnow.History;
-
 namespace Winnow.Replaying;
 
 /// <summary>

@@ -1,6 +1,5 @@
 using Winnow.Execution;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 using Winnow.Tests.Execution.Simulation;
 using Winnow.Text;
 

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Winnow.History;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Tests.Execution;

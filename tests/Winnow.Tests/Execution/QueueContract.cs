@@ -1,7 +1,6 @@
 using Winnow.Execution;
 using Winnow.Execution.Queues;
 using Winnow.Model;
-using Winnow.Runners.Tools;
 using Winnow.Tests.Execution.Simulation;
 using Winnow.Text;
 

@@ -1,5 +1,4 @@
 using Winnow.History.Postgres;
-using Winnow.Model;
 
 namespace Winnow.Execution.Postgres;
 

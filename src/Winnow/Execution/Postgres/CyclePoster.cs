@@ -2,8 +2,6 @@ using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
-using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
 

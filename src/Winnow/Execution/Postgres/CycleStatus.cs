@@ -1,6 +1,4 @@
-using Winnow.History;
 using Winnow.History.Postgres;
-using Winnow.Model;
 
 namespace Winnow.Execution.Postgres;
 

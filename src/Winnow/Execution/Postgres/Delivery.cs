@@ -2,7 +2,6 @@ using System.Text.Json;
 using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
-using Winnow.Planning;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;

@@ -1,6 +1,5 @@
 using Winnow.History;
 using Winnow.History.Postgres;
-using Winnow.History.Sqlite;
 using Winnow.Model;
 
 namespace Winnow.Execution.Postgres;

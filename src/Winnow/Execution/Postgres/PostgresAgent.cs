@@ -2,7 +2,6 @@ using Winnow.Execution.Queues;
 using Winnow.History.Postgres;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;

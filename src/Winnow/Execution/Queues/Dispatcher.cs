@@ -1,4 +1,3 @@
-using Winnow.Model;
 using Winnow.Planning;
 
 namespace Winnow.Execution.Queues;

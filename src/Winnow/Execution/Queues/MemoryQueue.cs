@@ -1,7 +1,6 @@
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Execution.Queues;
 

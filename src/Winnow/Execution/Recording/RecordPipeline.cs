@@ -5,7 +5,6 @@ using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Processes;
 using Winnow.Results;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Execution.Recording;
 

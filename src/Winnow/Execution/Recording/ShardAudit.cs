@@ -1,7 +1,6 @@
 using Winnow.Execution.Shards;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Execution.Recording;

@@ -1,7 +1,6 @@
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Scheduling.Search;
 using Winnow.Text;
 
 namespace Winnow.Execution.Shards;

@@ -2,7 +2,6 @@ using System.Data;
 using System.Text.RegularExpressions;
 using Npgsql;
 using NpgsqlTypes;
-using Winnow.Runners.Tools;
 
 namespace Winnow.History.Postgres;
 

@@ -1,11 +1,9 @@
-using Winnow.Cli.Commands;
 using Winnow.Execution;
 using Winnow.Execution.Postgres;
 using Winnow.Execution.Queues;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
-using Winnow.Runners.Tools;
 using Winnow.Text;
 
 namespace Winnow.Tests.Execution.Simulation;
