@@ -1,6 +1,6 @@
 using Winnow.Model;
 
-namespace Winnow.Tests.Text;
+namespace Winnow.Tests.Model;
 
 public class WildcardTests
 {
