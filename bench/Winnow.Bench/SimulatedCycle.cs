@@ -70,7 +70,7 @@ internal static class SimulatedCycle
         // Each machine would read the verdict, and one would record it; here that is done once.
         var closing = Stopwatch.StartNew();
         RunResult verdict = DeliveredResults.Verdict(store.Server!, posted, interrupted: false);
-        DeliveredResults.Record(store, posted);
+        DeliveredResults.RecordOwnAndAbandoned(store, posted);
         closing.Stop();
 
         Trace.Assert(verdict.With(TestStatus.Passed).Count == tests.Length, "a test did not pass");
@@ -101,8 +101,16 @@ internal static class SimulatedCycle
     {
         var lease = new Lease(connection.Timing.Lease, Clock, armWatchdog: _ => { });
         var spool = new Spool(connection, Path.GetTempPath(), Console.Error.WriteLine);
-        var session = new ServerSession(connection, posted, lease, spool, Console.Error.WriteLine, Clock);
-        await using var queue = new WithoutVerdict(new PostgresQueue(session, here, recorder: null));
+        var session = new ServerSession(
+            connection,
+            posted,
+            lease,
+            new InterimSink(connection, Clock),
+            spool,
+            Console.Error.WriteLine,
+            Clock
+        );
+        await using var queue = new WithoutVerdict(new PostgresQueue(session, here));
         var executor = new Executor(queue, runner, new RunOptions(), new Silent(), Clock);
         RunResult own = await executor.RunAsync(here.Agents, CancellationToken.None);
         Trace.Assert(own.Problems.Count == 0, string.Join("; ", own.Problems.Select(problem => problem.Message)));

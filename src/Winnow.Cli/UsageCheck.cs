@@ -66,7 +66,12 @@ internal static class UsageCheck
 
     private static string HelpHint(Command command)
     {
-        IEnumerable<string> names = command.Parents.Reverse().Append(command).Select(symbol => symbol.Name);
+        var names = new Stack<string>();
+        for (Symbol? symbol = command; symbol is not null; symbol = symbol.Parents.FirstOrDefault())
+        {
+            names.Push(symbol.Name);
+        }
+
         return $"see '{string.Join(' ', names)} --help'";
     }
 }

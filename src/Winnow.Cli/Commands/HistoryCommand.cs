@@ -132,7 +132,7 @@ internal sealed class HistoryCommand : Command
             return store;
         }
 
-        if (PostgresUrl.Names(name))
+        if (PostgresUrl.IsUrl(name))
         {
             throw new InputException(new PostgresUrl(name).Shown, "this project has no history", "check its name");
         }

@@ -92,7 +92,7 @@ internal sealed class RecordCommand : Command
         }
 
         // With no file there may still be a plan to check, or results that wait for a server.
-        if (parsed.GetValue(_plan) is not null || PostgresUrl.Names(workspace.StorePath))
+        if (parsed.GetValue(_plan) is not null || PostgresUrl.IsUrl(workspace.StorePath))
         {
             return [];
         }

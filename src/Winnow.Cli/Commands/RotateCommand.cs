@@ -115,11 +115,7 @@ internal sealed class RotateCommand : Command
             _taskAvailability,
             CommonOptions.Seed,
         ];
-        foreach (Option option in options)
-        {
-            Options.Add(option);
-        }
-
+        this.AddOptions(options);
         SetAction(Run);
     }
 

@@ -26,7 +26,7 @@ internal sealed class StatusCommand : Command
 
     private static CycleStatus Read(string url, string? name)
     {
-        if (!PostgresUrl.Names(url))
+        if (!PostgresUrl.IsUrl(url))
         {
             throw new InputException(
                 "status shows cycles that a PostgreSQL server coordinates",

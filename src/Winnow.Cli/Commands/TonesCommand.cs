@@ -122,11 +122,7 @@ internal sealed class TonesCommand : Command
             CommonOptions.TimeLimit,
             CommonOptions.Seed,
         ];
-        foreach (Option option in options)
-        {
-            Options.Add(option);
-        }
-
+        this.AddOptions(options);
         SetAction(Run);
     }
 

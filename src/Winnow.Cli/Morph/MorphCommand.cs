@@ -23,16 +23,8 @@ internal sealed class MorphCommand : Command
         )
     {
         Arguments.Add(SystemOptions.Program);
-        foreach (Option option in SystemOptions.All)
-        {
-            Options.Add(option);
-        }
-
-        foreach (Option option in SearchOptions.All)
-        {
-            Options.Add(option);
-        }
-
+        this.AddOptions([.. SystemOptions.All]);
+        this.AddOptions([.. SearchOptions.All]);
         SetAction(Run);
     }
 

@@ -63,11 +63,11 @@ internal sealed class MorphPage(MorphOutcome outcome)
     {
         if (outcome.Problem is null)
         {
-            page.Say("A violation is a harmless change of the input that changed the answer.", "soft");
+            page.Paragraph("A violation is a harmless change of the input that changed the answer.", "soft");
         }
         else
         {
-            page.Say($"The campaign broke off: {outcome.Problem}.", "bad");
+            page.Paragraph($"The campaign broke off: {outcome.Problem}.", "bad");
         }
 
         page.Section("Relations", () => WriteRelations(page));
@@ -87,12 +87,12 @@ internal sealed class MorphPage(MorphOutcome outcome)
             ($"{outcome.BrokenSources:N0} of {outcome.Names.Length:N0}", "sources broken", null)
         );
         IReadOnlyList<RelationResult> relations = outcome.Result.Relations;
-        page.Table(
+        page.FoldedTable(
             ["Relation", " Trials", " Violations", " Rate over all sources", " 95% interval"],
             relations.Count,
             relations.Select(RelationRow)
         );
-        page.Say("The search aims at weak spots. The rate counts only the trials that were not aimed.", "soft");
+        page.Paragraph("The search aims at weak spots. The rate counts only the trials that were not aimed.", "soft");
     }
 
     private void WriteGallery(Page page)
@@ -104,7 +104,7 @@ internal sealed class MorphPage(MorphOutcome outcome)
                 .GroupBy(finding => finding.Relation)
                 .SelectMany(ofRelation => ofRelation.Take(MostShownOfEach)),
         ];
-        page.Say(GalleryNote(shown.Length), "soft");
+        page.Paragraph(GalleryNote(shown.Length), "soft");
         page.Within("div", "gallery", () =>
         {
             foreach (Finding finding in shown)
@@ -136,8 +136,8 @@ internal sealed class MorphPage(MorphOutcome outcome)
         page.Within("figcaption", null, () =>
         {
             page.Html.Element("b", $"{finding.Relation} {finding.Parameter}".TrimEnd());
-            page.Say(Shorten(pair.Change));
-            page.Say(outcome.Names[finding.Source], "id soft");
+            page.Paragraph(Shorten(pair.Change));
+            page.Paragraph(outcome.Names[finding.Source], "id soft");
         });
     }
 }

@@ -109,12 +109,12 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
 
     private void WritePage(Page page)
     {
-        page.Say(
+        page.Paragraph(
             "Each ranker starts with no knowledge, and fills its budget cycle by cycle. "
                 + "NAPFD is 1 where every failure comes first, and 0 where none is found.",
             "soft"
         );
-        page.Section("What was caught", () => page.Rows(Headings, [.. rows.Select(Cells)]));
+        page.Section("What was caught", () => page.Table(Headings, [.. rows.Select(Cells)]));
         page.Section("Learning curves", () => WriteLearningCurves(page));
     }
 
@@ -122,13 +122,13 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
     {
         if (_scored < ShortestCurve)
         {
-            page.Say("There are too few failing cycles for a curve.", "soft");
+            page.Paragraph("There are too few failing cycles for a curve.", "soft");
             page.Html.Element("div", null, ("class", "pair"));
             return;
         }
 
         int window = Math.Clamp(_scored / WindowsInCurve, 1, WidestWindow);
-        page.Say($"NAPFD, as the mean of the last {Wording.Count(window, "failing cycle")}.", "soft");
+        page.Paragraph($"NAPFD, as the mean of the last {Wording.Count(window, "failing cycle")}.", "soft");
         page.Within("div", "pair", () =>
         {
             foreach (IGrouping<Budget, ReplayRow> sameBudget in rows.GroupBy(row => row.Budget))

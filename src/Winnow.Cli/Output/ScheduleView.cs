@@ -90,7 +90,7 @@ internal sealed class ScheduleView(NamedProblem named, Schedule schedule)
 
     private void WritePage(Page page)
     {
-        page.Say(Verdict(), "soft");
+        page.Paragraph(Verdict(), "soft");
         page.Section("Agents and resources", () => WriteChart(page));
         page.Section("Tests", () => WriteTable(page));
     }
@@ -106,7 +106,7 @@ internal sealed class ScheduleView(NamedProblem named, Schedule schedule)
         IEnumerable<string[]> rows = Timetable
             .JobsByStart()
             .Select(job => new[] { named.Tests[job], AgentName(job), StartText(job), DurationText(job) });
-        page.Table(["Test ", "Agent", " Start", " Time"], named.Tests.Length, rows);
+        page.FoldedTable(["Test ", "Agent", " Start", " Time"], named.Tests.Length, rows);
     }
 
     private string AgentName(int job) => named.Agents[Timetable.Agents[job]];

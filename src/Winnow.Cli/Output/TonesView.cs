@@ -93,23 +93,23 @@ internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? cir
 
     private void WritePage(Page page)
     {
-        page.Say(Verdict, "soft");
+        page.Paragraph(Verdict, "soft");
         page.Section("Tones", () => WriteTonesSection(page));
         page.Section("Detection regions", () => WriteRegionsSection(page));
     }
 
     private void WriteTonesSection(Page page)
     {
-        page.Say("Any frequency in a tone's range will do as well.", "soft");
-        page.Table(["Tone", "From", "To", "Measures "], plan.Tones.Count, plan.Tones.Select(Cells));
+        page.Paragraph("Any frequency in a tone's range will do as well.", "soft");
+        page.FoldedTable(["Tone", "From", "To", "Measures "], plan.Tones.Count, plan.Tones.Select(Cells));
         if (_undetectable.Length > 0)
         {
-            page.Say(UndetectableLabel + Wording.Some(_undetectable, MostUndetectableOnPage), "mark");
+            page.Paragraph(UndetectableLabel + Wording.Some(_undetectable, MostUndetectableOnPage), "mark");
         }
 
         foreach (int[] group in AmbiguityGroups.Take(MostGroupsOnPage))
         {
-            page.Say(AmbiguousLabel + Describe(group), "mark");
+            page.Paragraph(AmbiguousLabel + Describe(group), "mark");
         }
     }
 
@@ -118,7 +118,7 @@ internal sealed class TonesView(Regions regions, TonePlan plan, CircuitTest? cir
         const string AboutResponses =
             "Above, each measure's fault-free response in the band that passes, and the faulty ones in grey.";
         const string AboutRegions = "A bar marks where a measure detects a fault, and the upright lines are the tones.";
-        page.Say(circuit is null ? AboutRegions : $"{AboutResponses} {AboutRegions}", "soft");
+        page.Paragraph(circuit is null ? AboutRegions : $"{AboutResponses} {AboutRegions}", "soft");
         page.Picture(new ToneChart(regions, plan, circuit).WriteSvg);
     }
 

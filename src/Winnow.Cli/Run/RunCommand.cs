@@ -11,6 +11,11 @@ namespace Winnow.Cli.Run;
 
 internal sealed class RunCommand : Command
 {
+    /// <summary>
+    /// Calls to the store block their thread, which must not hold up timeouts and heartbeats on one core.
+    /// </summary>
+    private const int SpareThreads = 4;
+
     private readonly Option<bool> _failFast = new("--fail-fast")
     {
         Description = "Start no more tests after the first failure",
@@ -43,6 +48,8 @@ internal sealed class RunCommand : Command
 
     private static async Task<FinishedRun> ExecuteAsync(RunRequest request, IRunner runner)
     {
+        ThreadPool.GetMinThreads(out int workers, out int completions);
+        ThreadPool.SetMinThreads(workers + SpareThreads, completions);
         using var interrupt = new Interrupt();
         using var progress = new RunProgress();
         return await RunPipeline.RunAsync(request, runner, progress, TimeProvider.System, interrupt.Token);
@@ -61,12 +68,12 @@ internal sealed class RunCommand : Command
     private async Task<int> RunAsync(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
+        RunRequest request = ReadRequest(parsed, workspace);
         RunFiles.Begin(parsed);
-        RunRequest request;
         FinishedRun run;
         try
         {
-            request = await ReadRequestAsync(parsed, workspace);
+            request = request with { Planning = await PlanningOptions.ReadAsync(parsed, workspace) };
             run = await ExecuteAsync(request, workspace.CreateRunner());
         }
         catch (Exception error) when (error is RunnerException or InputException)
@@ -88,7 +95,8 @@ internal sealed class RunCommand : Command
         return ExitCodeOf(run.Result);
     }
 
-    private async Task<RunRequest> ReadRequestAsync(ParseResult parsed, Workspace workspace)
+    /// <summary>All but the options that shape the plan.</summary>
+    private RunRequest ReadRequest(ParseResult parsed, Workspace workspace)
     {
         Config config = workspace.Config;
         bool rest = parsed.GetValue(_rest);
@@ -99,9 +107,9 @@ internal sealed class RunCommand : Command
                 parsed.Integer(_retries, 0, Config.MostRetries) ?? config.Retries,
                 parsed.Duration(_timeout) ?? config.Timeout
             ),
-            Machine = MachineOptions.Read(parsed, onServer: PostgresUrl.Names(workspace.StorePath), rest),
+            Machine = MachineOptions.Read(parsed, onServer: PostgresUrl.IsUrl(workspace.StorePath), rest),
             Timing = MachineOptions.ReadTiming(parsed),
-            Planning = await PlanningOptions.ReadAsync(parsed, workspace),
+            Planning = config.ToRequest(workers: null),
             Cycle = parsed.GetValue(CommonOptions.Cycle),
             Rest = rest,
             Root = workspace.Root,

@@ -18,7 +18,7 @@ internal sealed class ClaimRun(
     RunOptions options,
     IRunObserver observer,
     TimeProvider clock,
-    CancellationToken interrupt
+    CancellationToken abort
 )
 {
     /// <summary>In a larger batch, reporting each event at once would slow quick tests noticeably.</summary>
@@ -37,10 +37,10 @@ internal sealed class ClaimRun(
     private readonly Dictionary<TestId, TestStatus> _unrun = [];
     private readonly List<RunnerException> _problems = [];
     private readonly List<BatchTiming> _timings = [];
-    private volatile BatchRun? _current;
+    private volatile BatchRun? _latestStart;
 
     /// <summary>Whether running tests must be killed.</summary>
-    private bool IsCancelled => interrupt.IsCancellationRequested || !claim.IsHeld;
+    private bool MustKill => abort.IsCancellationRequested || !claim.IsHeld;
 
     private TimeBudget Budget => claim.Budget.After(clock.GetElapsedTime(_began));
 
@@ -51,10 +51,11 @@ internal sealed class ClaimRun(
             _pending.Push(batch);
         }
 
-        while (!IsCancelled && !claim.IsHalted && _pending.TryPop(out Batch? batch))
+        while (!MustKill && !claim.IsHalted && _pending.TryPop(out Batch? batch))
         {
             // The queue has found time for the first start.
-            if (_current is null || IsRetry(batch) || Budget.Allows(batch))
+            bool isFirst = _latestStart is null;
+            if (isFirst || IsRetry(batch) || Budget.Allows(batch))
             {
                 await StartRunnerAsync(batch);
             }
@@ -65,7 +66,7 @@ internal sealed class ClaimRun(
         }
 
         TestReport[] ran = [.. _attempts.Select(test => TestReport.Of(test.Key, test.Value))];
-        var result = new RunResult(ran, _problems, interrupt.IsCancellationRequested, clock.GetElapsedTime(_began))
+        var result = new RunResult(ran, _problems, abort.IsCancellationRequested, clock.GetElapsedTime(_began))
         {
             Timings = _timings,
         };
@@ -76,7 +77,7 @@ internal sealed class ClaimRun(
     /// <summary>What the agent is doing. Any thread may ask.</summary>
     public AgentActivity? Activity()
     {
-        if (_current is not { } run)
+        if (_latestStart is not { } run)
         {
             return null;
         }
@@ -105,7 +106,7 @@ internal sealed class ClaimRun(
             Changed = Store,
             Ended = result => Announce(result, attempt, lastChance),
         };
-        _current = run;
+        _latestStart = run;
 
         Task running = RunInBackgroundAsync(run);
         List<RunningTest>? overdue = await SuperviseAsync(run, running);
@@ -113,7 +114,7 @@ internal sealed class ClaimRun(
         {
             FailOverdue(run, overdue);
         }
-        else if (running.Exception?.InnerException is { } error && !IsCancelled)
+        else if (running.Exception?.InnerException is { } error && !MustKill)
         {
             AddProblem(RunnerException.From(error));
         }
@@ -149,7 +150,7 @@ internal sealed class ClaimRun(
                 return overdue;
             }
 
-            if (IsCancelled)
+            if (MustKill)
             {
                 run.RequestKill();
             }
@@ -249,7 +250,7 @@ internal sealed class ClaimRun(
             return result;
         }
 
-        if (_current!.Wants(result.Test))
+        if (_latestStart!.Wants(result.Test))
         {
             return result with { Retry = earlier.Sum(attempt => 1 + attempt.Reruns) };
         }
@@ -262,7 +263,7 @@ internal sealed class ClaimRun(
     {
         HashSet<TestId> reported = [.. results.Select(result => result.Test)];
         Candidate[] unreported = Array.FindAll(run.Batch.Tests, test => !reported.Contains(test.Id));
-        if (IsCancelled || claim.IsHalted)
+        if (MustKill || claim.IsHalted)
         {
             Mark(unreported, TestStatus.Stopped);
             return;

@@ -84,17 +84,10 @@ internal sealed class Executor(
         {
             var run = new ClaimRun(claim, agent, runner, options, observer, clock, stop);
             _running[agent.Name] = run;
-            RunResult result = await run.RunAsync();
+            RunResult result = claim.Settle(await run.RunAsync());
             _running.TryRemove(agent.Name, out _);
-            try
-            {
-                result = await claim.CompleteAsync(result);
-            }
-            finally
-            {
-                // Results that could not be delivered are still this process's to show.
-                _results.Enqueue(result);
-            }
+            _results.Enqueue(result);
+            await claim.CompleteAsync(result);
         }
     }
 

@@ -18,6 +18,7 @@ internal sealed class LiveRecorder : IAsyncDisposable
     private readonly Task<PackedPlan> _plan;
     private readonly Ticker _writing;
     private readonly List<Attempt> _waiting = [];
+    private readonly List<Attempt> _withdrawn = [];
     private bool _planIsKept;
 
     /// <param name="connection">The store.</param>
@@ -40,23 +41,22 @@ internal sealed class LiveRecorder : IAsyncDisposable
         }
     }
 
-    /// <summary>Stores the plan and the last results, and closes the cycle, in one transaction.</summary>
-    /// <param name="ending">How the cycle of that plan ended. Null where another step closes it.</param>
-    public async Task CloseAsync(Func<SavedPlan, CycleEnding>? ending)
+    /// <summary>Takes attempts out of the history again, with the last write.</summary>
+    public void Withdraw(IEnumerable<Attempt> attempts)
     {
-        await _writing.DisposeAsync();
-        PackedPlan plan = await _plan;
-        await _connection.WriteAsync(writer =>
+        lock (_waiting)
         {
-            var recorder = new CycleRecorder(writer, _cycle);
-            recorder.KeepPlan(plan.Stored);
-            recorder.Append(Waiting());
-            if (ending is not null)
-            {
-                recorder.Close(ending(plan.Saved));
-            }
-        });
+            _withdrawn.AddRange(attempts);
+        }
     }
+
+    /// <summary>Makes the last write, for a cycle that is closed in another step.</summary>
+    public Task FlushAsync() => WriteLastAsync((_, _) => { });
+
+    /// <summary>Makes the last write, and closes the cycle in the same transaction.</summary>
+    /// <param name="ending">How the cycle of that plan ended.</param>
+    public Task CloseAsync(Func<SavedPlan, CycleEnding> ending) =>
+        WriteLastAsync((recorder, plan) => recorder.Close(ending(plan)));
 
     public ValueTask DisposeAsync() => _writing.DisposeAsync();
 
@@ -65,6 +65,20 @@ internal sealed class LiveRecorder : IAsyncDisposable
         await Task.Yield();
         SavedPlan saved = plan();
         return new PackedPlan(saved, saved.ToStore(pinned: false));
+    }
+
+    private async Task WriteLastAsync(Action<CycleRecorder, SavedPlan> then)
+    {
+        await _writing.DisposeAsync();
+        PackedPlan plan = await _plan;
+        await _connection.WriteAsync(writer =>
+        {
+            var recorder = new CycleRecorder(writer, _cycle);
+            recorder.KeepPlan(plan.Stored);
+            recorder.Append(Waiting());
+            recorder.Withdraw(_withdrawn);
+            then(recorder, plan.Saved);
+        });
     }
 
     private Attempt[] Waiting()
@@ -79,7 +93,7 @@ internal sealed class LiveRecorder : IAsyncDisposable
     private async Task WriteWaitingAsync()
     {
         Attempt[] attempts = Waiting();
-        StoredPlan? plan = !_planIsKept && _plan.IsCompletedSuccessfully ? (await _plan).Stored : null;
+        PlanBlob? plan = !_planIsKept && _plan.IsCompletedSuccessfully ? (await _plan).Stored : null;
         if (attempts.Length == 0 && plan is null)
         {
             return;
@@ -106,5 +120,5 @@ internal sealed class LiveRecorder : IAsyncDisposable
         }
     }
 
-    private sealed record PackedPlan(SavedPlan Saved, StoredPlan Stored);
+    private sealed record PackedPlan(SavedPlan Saved, PlanBlob Stored);
 }

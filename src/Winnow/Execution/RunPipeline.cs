@@ -94,7 +94,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
     {
         if (work is SharedWork shared)
         {
-            return NewServerQueue(shared.Posted, shared.Lab, recorder: null);
+            return NewServerQueue(shared.Posted, shared.Lab, new InterimSink(context.Store, context.Clock));
         }
 
         var own = (OwnWork)work;
@@ -104,18 +104,26 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         }
 
         PostedCycle posted = await CyclePoster.PostPrivateAsync(context.Store, own.Cycle, own.Workload);
-        return NewServerQueue(posted, own.Lab, NewRecorder(own));
+        return NewServerQueue(posted, own.Lab, new HistorySink(NewRecorder(own)));
     }
 
     private LiveRecorder NewRecorder(OwnWork work) => new(context.Store, work.Cycle, work.Plan, context.Clock);
 
     private Spool NewSpool() => new(context.Store, context.Request.StateFolder, context.Observer.Note);
 
-    private PostgresQueue NewServerQueue(PostedCycle posted, Lab here, LiveRecorder? recorder)
+    private PostgresQueue NewServerQueue(PostedCycle posted, Lab here, IResultSink sink)
     {
         var lease = new Lease(context.Request.Timing.Lease, context.Clock, within => watchdog?.Expect(within));
-        var session = new ServerSession(context.Store, posted, lease, NewSpool(), context.Observer.Note, context.Clock);
-        return new PostgresQueue(session, here, recorder);
+        var session = new ServerSession(
+            context.Store,
+            posted,
+            lease,
+            sink,
+            NewSpool(),
+            context.Observer.Note,
+            context.Clock
+        );
+        return new PostgresQueue(session, here);
     }
 
     /// <summary>Lets the runner end in good order, but waits no longer than a test may take.</summary>

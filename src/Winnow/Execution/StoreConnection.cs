@@ -19,6 +19,8 @@ internal sealed record ServerTiming(TimeSpan Lease, TimeSpan Patience)
 
 /// <summary>
 /// A process's one connection to its store, which its agents use in turn. On a server it outlasts a short outage.
+/// <c>Use</c> and <c>Write</c> are for work on the history, which may take long. <c>Call</c> is for the queue, where a
+/// late reply counts as an outage. All try again through an outage, except those named <c>Once</c> or <c>Try</c>.
 /// </summary>
 /// <param name="store">The store.</param>
 /// <param name="timing">How long an outage may last.</param>

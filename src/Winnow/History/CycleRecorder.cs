@@ -42,7 +42,7 @@ internal sealed class CycleRecorder(HistoryWriter writer, Cycle cycle)
     /// <summary>Keeps its plan, unless it has one. Returns whether this one was kept.</summary>
     /// <param name="plan">The plan.</param>
     /// <param name="awaited">Agents without whose results the cycle is not whole.</param>
-    public bool KeepPlan(StoredPlan plan, params IEnumerable<string> awaited)
+    public bool KeepPlan(PlanBlob plan, params IEnumerable<string> awaited)
     {
         bool kept = writer.AddPlan(cycle, plan, awaited);
         writer.DropOldPlans(now: cycle.Time);
@@ -51,6 +51,9 @@ internal sealed class CycleRecorder(HistoryWriter writer, Cycle cycle)
 
     /// <summary>Stores a run's attempts, in place of earlier states of them. Returns whether any was news.</summary>
     public bool Append(IEnumerable<Attempt> attempts) => writer.AddOrUpdate(cycle, attempts) > 0;
+
+    /// <summary>Takes back attempts that were appended and turn out not to count.</summary>
+    public void Withdraw(IEnumerable<Attempt> attempts) => writer.Remove(cycle, attempts);
 
     /// <inheritdoc cref="HistoryWriter.Record"/>
     public bool Append(Report report, bool cycleWasNamed, string? agent) =>

@@ -25,10 +25,10 @@ internal sealed partial class HistoryStore
     }
 
     /// <summary>The plan of the cycle of this name, if one is kept.</summary>
-    public StoredPlan? PlanOf(string cycle) =>
+    public PlanBlob? PlanOf(string cycle) =>
         _database["SELECT pinned, document FROM plan JOIN cycle ON cycle.id = plan.cycle WHERE name = ?"]
             .With(cycle)
-            .ToList(row => new StoredPlan(row.Int(0) == 1, row.Bytes(1).ToArray()))
+            .ToList(row => new PlanBlob(row.Int(0) == 1, row.Bytes(1).ToArray()))
             .SingleOrDefault();
 
     /// <summary>What the failed tests of a recent run printed.</summary>

@@ -47,15 +47,21 @@ internal sealed partial class HistoryStore : IDisposable
     }
 
     /// <summary>Makes changes in one transaction: all of them, or none if the work throws.</summary>
-    public T Write<T>(Func<HistoryWriter, T> work) => _database.Write(() => work(NewWriter()));
+    public T Write<T>(Func<HistoryWriter, T> work) => ForgettingOnFault(() => _database.Write(() => work(NewWriter())));
 
     /// <inheritdoc cref="Write{T}"/>
-    public void Write(Action<HistoryWriter> work) => _database.Write(() => work(NewWriter()));
+    public void Write(Action<HistoryWriter> work) =>
+        Write(writer =>
+        {
+            work(writer);
+            return true;
+        });
 
     /// <summary>
     /// Makes changes unless that means waiting for another writer on a server. Returns whether it did.
     /// </summary>
-    public bool TryWrite(Action<HistoryWriter> work) => _database.TryWrite(() => work(NewWriter()));
+    public bool TryWrite(Action<HistoryWriter> work) =>
+        ForgettingOnFault(() => _database.TryWrite(() => work(NewWriter())));
 
     /// <summary>Makes several reads see the same state, whatever other processes write meanwhile.</summary>
     public T Snapshot<T>(Func<T> work) => _database.Read(work);
@@ -147,6 +153,22 @@ internal sealed partial class HistoryStore : IDisposable
     private static Cycle ReadCycle(Statement row) => new(row.Text(0), row.TextOrNull(1), row.Time(2));
 
     private static TestId ReadTest(Statement row) => new(row.Text(0));
+
+    /// <summary>
+    /// A transaction that is rolled back may leave rows in the cache of tests that are not in the store.
+    /// </summary>
+    private T ForgettingOnFault<T>(Func<T> transaction)
+    {
+        try
+        {
+            return transaction();
+        }
+        catch
+        {
+            _testRows.Clear();
+            throw;
+        }
+    }
 
     private HistoryWriter NewWriter() => new(_database, new TestTable(_database, _testRows));
 

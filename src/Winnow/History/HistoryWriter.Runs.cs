@@ -25,7 +25,7 @@ internal sealed partial class HistoryWriter
     /// Keeps a cycle's plan, with the agents whose results are still to come, unless it has one. Returns whether it was
     /// added.
     /// </summary>
-    public bool AddPlan(Cycle cycle, StoredPlan plan, IEnumerable<string> awaited)
+    public bool AddPlan(Cycle cycle, PlanBlob plan, IEnumerable<string> awaited)
     {
         CycleRow row = RowOf(cycle);
         Statement insert = database["INSERT INTO plan VALUES (?, ?, ?) ON CONFLICT DO NOTHING"];

@@ -50,46 +50,6 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
         return row.LastSequence - before;
     }
 
-    /// <summary>
-    /// Adds a run's attempts. Each is known by its test, agent, start and retry, and may come more than once: a further
-    /// data row can change its outcome and duration, and the last word stands.
-    /// </summary>
-    /// <returns>How many attempts were added or changed.</returns>
-    public long AddOrUpdate(Cycle cycle, IEnumerable<Attempt> attempts)
-    {
-        var latest = new OrderedDictionary<AttemptKey, Attempt>();
-        foreach (Attempt attempt in attempts)
-        {
-            long test = tests.RowId(attempt.Test, listed: true);
-            long time = attempt.Time!.Value.ToUnixTimeMilliseconds();
-            latest[new AttemptKey(test, AgentId(attempt.Agent) ?? 0, time, attempt.Retry)] = attempt;
-        }
-
-        if (latest.Count == 0)
-        {
-            return 0;
-        }
-
-        CycleRow row = RowOf(cycle);
-        Dictionary<AttemptKey, AttemptRow> stored = AttemptsSince(row, latest.Keys.Min(key => key.Time));
-        var fresh = new List<Attempt>();
-        long changed = 0;
-        foreach ((AttemptKey key, Attempt attempt) in latest)
-        {
-            if (!stored.TryGetValue(key, out AttemptRow? earlier))
-            {
-                fresh.Add(attempt);
-            }
-            else if (earlier.Outcome != attempt.Outcome || earlier.Duration != attempt.Duration)
-            {
-                Update(row, earlier.Sequence, attempt);
-                changed++;
-            }
-        }
-
-        return changed + Add(cycle, fresh, listed: true);
-    }
-
     /// <summary>Says that the cycle's suite was these tests and those with attempts.</summary>
     public void AddUnrun(Cycle cycle, IEnumerable<TestId> suite)
     {
@@ -168,33 +128,6 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
         database["INSERT INTO report VALUES (?, ?, ?) ON CONFLICT DO NOTHING"].With(hash).With(agent).With(id).Run();
     }
 
-    private Dictionary<AttemptKey, AttemptRow> AttemptsSince(CycleRow cycle, long time)
-    {
-        const string Recent = """
-            SELECT test, agent, time, retry, sequence, outcome, duration FROM attempt WHERE cycle = ? AND time >= ?
-            """;
-        var attempts = new Dictionary<AttemptKey, AttemptRow>();
-        Statement row = database[Recent].With(cycle.Id).With(time);
-        while (row.Next())
-        {
-            var key = new AttemptKey(row.Long(0), row.Long(1), row.Long(2), row.Int(3));
-            attempts[key] = new AttemptRow(row.Long(4), (Outcome)row.Int(5), row.Double(6));
-        }
-
-        return attempts;
-    }
-
-    private void Update(CycleRow cycle, long sequence, Attempt attempt)
-    {
-        database["UPDATE attempt SET outcome = ?, duration = ? WHERE cycle = ? AND sequence = ?"]
-            .With((long)attempt.Outcome)
-            .With(attempt.Duration)
-            .With(cycle.Id)
-            .With(sequence)
-            .Run();
-        MarkChanged(cycle);
-    }
-
     /// <summary>Drops the checkpoints that have learned from a cycle as it was before.</summary>
     private void MarkChanged(CycleRow cycle)
     {
@@ -259,8 +192,4 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
         /// <summary>Whether this transaction has changed it.</summary>
         public bool Changed { get; set; }
     }
-
-    private sealed record AttemptKey(long Test, long Agent, long Time, int Retry);
-
-    private sealed record AttemptRow(long Sequence, Outcome Outcome, double? Duration);
 }

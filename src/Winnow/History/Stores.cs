@@ -16,12 +16,12 @@ internal static class Stores
     public static string DefaultPath(string root) => Path.Join(root, DefaultFolder, "history.db");
 
     /// <summary>Whether this is a PostgreSQL URL, or a file that starts as a SQLite database does.</summary>
-    public static bool IsStore(string path) => PostgresUrl.Names(path) || IsSqliteFile(path);
+    public static bool IsStore(string path) => PostgresUrl.IsUrl(path) || IsSqliteFile(path);
 
     /// <summary>The store's database. Null where it does not exist and is not to be created.</summary>
     public static Database? Connect(string store, bool create)
     {
-        if (PostgresUrl.Names(store))
+        if (PostgresUrl.IsUrl(store))
         {
             return ConnectToServer(store, create);
         }

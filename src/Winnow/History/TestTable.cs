@@ -65,7 +65,7 @@ internal sealed class TestTable(Database database, Dictionary<string, (long Id, 
         _upToDate = true;
     }
 
-    /// <summary>A new row goes last, so another writer or a rollback shows in the count or in the last row.</summary>
+    /// <summary>A new row goes last, so what another writer has done shows in the count or in the last row.</summary>
     private bool CacheIsCurrent()
     {
         if (cache.Count == 0 || database["SELECT count(*) FROM test"].Scalar() != cache.Count)

@@ -48,11 +48,11 @@ internal sealed class Visits : ILearner
     /// <summary>
     /// For each available agent: the test's runs there, and 1 more than the agent's cycles since the last of them.
     /// </summary>
-    /// <param name="key">The test's <see cref="TestId.HistoryKey"/>.</param>
+    /// <param name="test">The test.</param>
     /// <param name="into">Gets an item for each available agent, in the lab's order.</param>
-    public void Read(string key, Span<(int Visits, int Affinity)> into)
+    public void Read(TestId test, Span<(int Visits, int Affinity)> into)
     {
-        if (!_rowStarts.TryGetValue(key, out int rowStart))
+        if (!_rowStarts.TryGetValue(test.HistoryKey, out int rowStart))
         {
             for (int agent = 0; agent < _availableColumns.Length; agent++)
             {

@@ -35,7 +35,7 @@ internal sealed record RunResult(
 
     /// <summary>
     /// Several batches' results as one. A runner may report a test that it was not asked for, so a test can be in more
-    /// than one. The worst result stands, and any result outranks none.
+    /// than one.
     /// </summary>
     public static RunResult Join(IEnumerable<RunResult> batches)
     {
@@ -48,10 +48,7 @@ internal sealed record RunResult(
             timings.AddRange(batch.Timings);
             foreach (TestReport test in batch.Tests)
             {
-                if (!tests.TryGetValue(test.Id, out TestReport? earlier) || test.Outranks(earlier))
-                {
-                    tests[test.Id] = test;
-                }
+                tests[test.Id] = tests.TryGetValue(test.Id, out TestReport? earlier) ? earlier.Join(test) : test;
             }
         }
 

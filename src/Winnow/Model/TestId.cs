@@ -27,12 +27,6 @@ internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<Test
     /// <summary>The id as a message shows it.</summary>
     public string Quoted => Wording.Quote(text);
 
-    [Obsolete("TEMP", DiagnosticId = "TEMPID")]
-    public static implicit operator TestId(string text) => new(text);
-
-    [Obsolete("TEMP", DiagnosticId = "TEMPID")]
-    public static implicit operator string(TestId id) => id.Text;
-
     public static bool operator ==(TestId? left, TestId? right) => left?.Equals(right) ?? right is null;
 
     public static bool operator !=(TestId? left, TestId? right) => !(left == right);

@@ -47,10 +47,12 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
         return new TestReport(id, status, attempts);
     }
 
-    /// <summary>
-    /// Whether this says worse of the test than another report of it, or gives a result where that has none.
-    /// </summary>
-    public bool Outranks(TestReport other) => Gravity(Status) > Gravity(other.Status);
+    /// <summary>Two reports of one test as one. The worse result stands, and any result outranks none.</summary>
+    public TestReport Join(TestReport later)
+    {
+        TestStatus status = Gravity(later.Status) > Gravity(Status) ? later.Status : Status;
+        return new TestReport(Id, status, [.. Attempts, .. later.Attempts]);
+    }
 
     private static int Gravity(TestStatus status) =>
         status switch

@@ -48,7 +48,7 @@ internal sealed class Explanation(Plan plan, TestId id)
         }
 
         var past = new (int Visits, int Affinity)[plan.Lab.Agents.Count];
-        plan.Visits.Read(id.HistoryKey, past);
+        plan.Visits.Read(id, past);
         int[] suited = Test.Demand.Agents;
         return [.. suited.Select(Describe)];
 

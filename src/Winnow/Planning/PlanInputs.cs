@@ -66,7 +66,7 @@ internal sealed record PlanInputs(string Tests, string Settings, string History)
         {
             long chance = (long)Math.Round(test.Chance * ChanceScale);
             digest.Add(test.Id.Text).Add(test.Duration).Add(test.Startup).Add(chance).Add(test.Due ?? -1);
-            plan.Visits?.Read(test.Id.HistoryKey, past);
+            plan.Visits?.Read(test.Id, past);
             foreach ((int visits, int affinity) in past)
             {
                 visitsHash = (visitsHash * VisitsBase) + (visits * VisitCountWeight) + affinity;

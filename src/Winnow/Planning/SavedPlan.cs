@@ -84,8 +84,8 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
     public static SavedPlan? Kept(HistoryStore store, string cycle) =>
         store.PlanOf(cycle) is { } stored ? SavedPlanJson.Read(JsonInput.Parse(stored.Unpack(), store.Path)) : null;
 
-    public StoredPlan ToStore(bool pinned) =>
-        StoredPlan.Of(pinned, stream =>
+    public PlanBlob ToStore(bool pinned) =>
+        PlanBlob.Of(pinned, stream =>
             JsonOutput.Write(stream, json => SavedPlanJson.Write(json, this), indented: false)
         );
 

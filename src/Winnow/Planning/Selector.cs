@@ -160,7 +160,7 @@ internal sealed class Selector
             return ThePool;
         }
 
-        _visits?.Read(test.Id.HistoryKey, _past);
+        _visits?.Read(test.Id, _past);
         Demand demand = test.Demand;
         if (demand.Cohort == 0)
         {

@@ -2,7 +2,6 @@ using System.Xml;
 using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
-using Winnow.Scheduling.Search;
 
 namespace Winnow.Reporting;
 
@@ -15,7 +14,7 @@ internal sealed record Gantt(List<(string Name, List<Bar> Bars)> Rows, double Le
     {
         List<(string Name, List<Bar> Bars)> agentRows = EmptyRows(named.Agents);
         List<(string Name, List<Bar> Bars)> resourceRows = EmptyRows(named.Resources);
-        foreach (int index in Urgency.ByStart(timetable))
+        foreach (int index in timetable.JobsByStart())
         {
             Job job = named.Problem.Jobs[index];
             long start = timetable.Starts[index];

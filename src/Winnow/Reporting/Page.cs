@@ -69,7 +69,7 @@ internal sealed class Page
     public void Heading(string text) => Html.Element("h3", text);
 
     /// <summary>A paragraph.</summary>
-    public void Say(string text, string? style = null) => Html.Element("p", text, ("class", style));
+    public void Paragraph(string text, string? style = null) => Html.Element("p", text, ("class", style));
 
     /// <summary>The headline figures.</summary>
     public void Tiles(params (string Figure, string Label, string? Style)[] tiles)
@@ -83,13 +83,13 @@ internal sealed class Page
         });
     }
 
-    /// <summary>The first rows of a table, and more on request. Headings are as for <see cref="Rows"/>.</summary>
-    public void Table(string[] headings, int count, IEnumerable<string[]> rows)
+    /// <summary>The first rows of a table, and more on request. Headings are as for <see cref="Table"/>.</summary>
+    public void FoldedTable(string[] headings, int count, IEnumerable<string[]> rows)
     {
         string[][] kept = [.. rows.Take(MostRows)];
         if (kept.Length <= MostRowsUnfolded)
         {
-            Rows(headings, kept);
+            Table(headings, kept);
             return;
         }
 
@@ -98,11 +98,11 @@ internal sealed class Page
             count > kept.Length
                 ? $"The next {folded.Length:N0}, of {count:N0} in all"
                 : $"{count - RowsInView:N0} more";
-        Rows(headings, kept[..RowsInView]);
+        Table(headings, kept[..RowsInView]);
         Within("details", "more", () =>
         {
             Html.Element("summary", summary);
-            Rows(headings, folded);
+            Table(headings, folded);
         });
     }
 
@@ -110,7 +110,7 @@ internal sealed class Page
     /// A whole table. A heading that starts with a space sets its column right, and one that ends with a space marks a
     /// column of ids.
     /// </summary>
-    public void Rows(string[] headings, string[][] rows, string? bodyId = null)
+    public void Table(string[] headings, string[][] rows, string? bodyId = null)
     {
         Wide(() =>
         {

@@ -38,9 +38,6 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>The tests to run, most urgent first; never empty.</summary>
     public TestId[] Tests { get; } = [.. batch.Tests.Select(test => test.Id)];
 
-    [Obsolete("TEMP", DiagnosticId = "TEMPID")]
-    public string[] Names => [.. Tests.Select(test => test.Text)];
-
     public Agent Agent => agent;
 
     /// <summary>Whether to follow the order of <see cref="Tests"/> where the runner can.</summary>
@@ -55,7 +52,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>Whether events should come without delay, even at some cost.</summary>
     public bool Watched { get; init; }
 
-    /// <summary>Hears when a test gets its result, and again for each further row that fails, with its output.</summary>
+    /// <summary>
+    /// Hears when a test gets its result, and again for each further row that fails, with its output.
+    /// </summary>
     public Action<TestResult>? Ended { get; init; }
 
     /// <summary>Hears a test's whole result when it gets one, and again whenever a further row changes it.</summary>
@@ -127,7 +126,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
     }
 
-    /// <summary>Reports a test or one of its rows. The test has a result once its last row is in or one fails.</summary>
+    /// <summary>
+    /// Reports a test or one of its rows. The test has a result once its last row is in or one fails.
+    /// </summary>
     public void Report(TestResult reported)
     {
         lock (_gate)

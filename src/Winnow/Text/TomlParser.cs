@@ -43,6 +43,15 @@ internal sealed class TomlParser(string path)
         {
             throw Invalid(error.Line ?? 1, error.Message, "correct the line");
         }
+        catch (ArgumentOutOfRangeException)
+        {
+            // Tomlyn throws this where the text ends inside an escape.
+            throw Invalid(
+                text.ReplaceLineEndings("\n").Count('\n') + 1,
+                "the file ends inside a text",
+                "close its quotes"
+            );
+        }
 
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } first)
         {

@@ -27,6 +27,7 @@ public sealed class ConfigTests : IDisposable
     [InlineData("[agent]\nname = 'a'", ":1: the value of 'agent' cannot be used; start each with [[agent]]")]
     [InlineData("[[resource]]\nname = 'm'\ncapacity = 0", ":3: the value of 'capacity' cannot be used")]
     [InlineData("\ntimeout = 10", ":2: the value of 'timeout' cannot be used")]
+    [InlineData("\nrunner = \"\\", ":2: this is not valid TOML")]
     [InlineData("\n\nrunner = pytest", ":3: this is not valid TOML")]
     [InlineData(
         "runner = 'command'\n[command]\nlist = ['ls']\nrun = ['make', 'test']",

@@ -61,6 +61,8 @@ public sealed class KillTests : IDisposable
         using Process first = _box.Start("run", "--cycle", "c", "--agent", "first", "--lease", "2s");
         Sandbox.WaitUntil(() => _box.Lines("pid").Length > 0 && HasInterimResults(url));
         first.Kill();
+        _box.Winnow("record").Expect(0);
+        Assert.InRange(_box.Recorded().Length, 1, 3);
 
         Finished second = _box.Winnow("run", "--cycle", "c", "--agent", "second", "--lease", "2s", "--json");
         Assert.Equal(4, second.Expect(0).Tests("passed").Length);
@@ -70,7 +72,7 @@ public sealed class KillTests : IDisposable
     private static bool HasInterimResults(string url)
     {
         const string Interim = """
-            SELECT count(*) FROM winnow.result r JOIN winnow.cycle c ON c.id = r.cycle WHERE project = ? AND turn < 0
+            SELECT count(*) FROM winnow.interim i JOIN winnow.cycle c ON c.id = i.cycle WHERE project = ?
             """;
         using HistoryStore store = HistoryStore.Open(url);
         return store.Server![Interim].With(store.Server.Url.Project).Scalar() > 0;

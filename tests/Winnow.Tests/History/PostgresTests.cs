@@ -126,7 +126,7 @@ public sealed class PostgresTests(Postgres server) : StoreTests
         writer.AddChanges(early, ["b", "B", "é"]);
         writer.BeginRun(early);
         writer.BeginRun(late);
-        writer.AddPlan(early, new StoredPlan(Pinned: true, [1, 0, 2]), awaited: ["a", "b"]);
+        writer.AddPlan(early, new PlanBlob(Pinned: true, [1, 0, 2]), awaited: ["a", "b"]);
         writer.AddOutputs(late, [KeyValuePair.Create(new TestId(VeryLong), WithNul)]);
         writer.AddOverrun(late, [new TestId("slow")]);
         writer.LearnCost("group", startup: 0.25, pace: 0.5);

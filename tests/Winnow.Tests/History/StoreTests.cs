@@ -241,7 +241,7 @@ public abstract class StoreTests : IDisposable
     private HistoryStore MonthWithShardedDay(Cycle sharded, string[] awaited)
     {
         HistoryStore store = Daily(days: [.. Enumerable.Range(1, DaysInMonth)], failingDays: []);
-        store.Write(writer => writer.AddPlan(sharded, new StoredPlan(Pinned: true, [0]), awaited));
+        store.Write(writer => writer.AddPlan(sharded, new PlanBlob(Pinned: true, [0]), awaited));
         return store;
     }
 }

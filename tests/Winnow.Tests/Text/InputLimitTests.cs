@@ -1,5 +1,5 @@
 using CsCheck;
-using Winnow.Runners.Tools;
+using Winnow.Runners.Maven;
 
 namespace Winnow.Tests.Text;
 

@@ -48,6 +48,7 @@ internal static class CyclePoster
     private static PostgresDatabase Migrated(HistoryStore store)
     {
         PostgresSchema.Migrate(store.Server!, PostedCycle.Schema, PostedCycle.Migrations);
+        InterimResults.EnsureTable(store.Server!);
         return store.Server!;
     }
 
@@ -78,7 +79,7 @@ internal static class CyclePoster
     private static void PostShared(HistoryStore store, Cycle cycle, Plan plan)
     {
         Workload workload = BatchSlicer.Slice(Workload.Of(plan));
-        StoredPlan stored = SavedPlan.Of(plan).ToStore(pinned: false);
+        PlanBlob stored = SavedPlan.Of(plan).ToStore(pinned: false);
         store.Write(writer =>
         {
             Post(store.Server!, Random.Shared.NextInt64(), cycle, workload, shared: true);

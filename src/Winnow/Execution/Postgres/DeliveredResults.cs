@@ -1,7 +1,6 @@
 using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
-using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
 
@@ -10,17 +9,18 @@ internal static class DeliveredResults
 {
     private const int MostAbsenteesNamed = 10;
 
-    private const string HasUnrecorded = "id IN (SELECT cycle FROM winnow.unrecorded)";
+    private const string HasUnrecorded =
+        $"id IN (SELECT cycle FROM winnow.unrecorded UNION {InterimResults.CyclesWithUnrecorded})";
 
     /// <summary>Moves all the project's results into the history. Returns how many cycles had some.</summary>
-    public static int RecordAll(HistoryStore store) => Record(store, $"{HasUnrecorded} ORDER BY began");
+    public static int RecordAll(HistoryStore store) => RecordWhere(store, $"{HasUnrecorded} ORDER BY began");
 
     /// <summary>The same for one cycle, and for any that all its agents have left.</summary>
-    public static int Record(HistoryStore store, PostedCycle own)
+    public static int RecordOwnAndAbandoned(HistoryStore store, PostedCycle own)
     {
         const string Abandoned =
             "NOT EXISTS (SELECT FROM winnow.agent a WHERE a.cycle = id AND a.present AND a.expires > now())";
-        return Record(store, $"{HasUnrecorded} AND (id = ?2 OR {Abandoned}) ORDER BY began", own.Id);
+        return RecordWhere(store, $"{HasUnrecorded} AND (id = ?2 OR {Abandoned}) ORDER BY began", own.Id);
     }
 
     /// <summary>
@@ -30,7 +30,7 @@ internal static class DeliveredResults
     public static RunResult Verdict(PostgresDatabase database, PostedCycle posted, bool interrupted) =>
         database.Read(() => VerdictInSnapshot(database, posted, interrupted));
 
-    private static int Record(HistoryStore store, string condition, params object[] values)
+    private static int RecordWhere(HistoryStore store, string condition, params object[] values)
     {
         PostgresDatabase database = store.Server!;
         if (!PostedCycle.SchemaExists(database))
@@ -38,6 +38,7 @@ internal static class DeliveredResults
             return 0;
         }
 
+        InterimResults.EnsureTable(database);
         return store.Write(writer =>
         {
             List<PostedCycle> due = PostedCycle.Find(database, condition, values);
@@ -59,7 +60,10 @@ internal static class DeliveredResults
             WITH moved AS (DELETE FROM winnow.unrecorded WHERE cycle = ? RETURNING *)
             SELECT document FROM moved JOIN winnow.result USING (cycle, batch, turn) ORDER BY arrival
             """;
-        List<RunResult> results = ReadDocuments(database, Take, posted);
+        // In this order, a delivery that comes in meanwhile is never stored before what it outdates is withdrawn.
+        List<RunResult> delivered = posted.ReadDocuments(database, Take);
+        recorder.Withdraw(InterimResults.TakeOutdated(database, posted).SelectMany(result => result.Attempts));
+        List<RunResult> results = [.. InterimResults.TakeUnrecorded(database, posted), .. delivered];
         recorder.Append(results.SelectMany(result => result.Attempts));
 
         PostedSuite suite = posted.ReadSuite(database);
@@ -75,7 +79,7 @@ internal static class DeliveredResults
 
     private static RunResult VerdictInSnapshot(PostgresDatabase database, PostedCycle posted, bool interrupted)
     {
-        const string Delivered = "SELECT document FROM winnow.result WHERE cycle = ? AND turn > 0 ORDER BY arrival";
+        const string Delivered = "SELECT document FROM winnow.result WHERE cycle = ? ORDER BY arrival";
         const string GivenUp = "SELECT tests FROM winnow.batch WHERE open AND cycle = ? AND lives = 0";
         PostedSuite suite = posted.ReadSuite(database);
         HashSet<TestId> leftOut = [.. suite.LeftOut, .. OutOfTime(database, posted)];
@@ -83,7 +87,7 @@ internal static class DeliveredResults
         bool halted = database["SELECT stopped FROM winnow.cycle WHERE id = ?"].With(posted.Id).Scalar() == 1;
         TestStatus otherwise = halted || interrupted ? TestStatus.Stopped : TestStatus.Missing;
 
-        RunResult delivered = RunResult.Join(ReadDocuments(database, Delivered, posted)) with
+        RunResult delivered = RunResult.Join(posted.ReadDocuments(database, Delivered)) with
         {
             Interrupted = interrupted,
         };
@@ -120,7 +124,4 @@ internal static class DeliveredResults
 
     private static IEnumerable<TestId> ReadTests(PostgresDatabase database, string query, PostedCycle posted) =>
         database[query].WithAll(posted.Id).Rows(row => row.Ids(0)).SelectMany(tests => tests);
-
-    private static List<RunResult> ReadDocuments(PostgresDatabase database, string query, PostedCycle posted) =>
-        database[query].WithAll(posted.Id).Rows(row => RunDocument.Read(JsonInput.Parse(row.Text(0), database.Path)));
 }

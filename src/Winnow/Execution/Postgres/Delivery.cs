@@ -20,9 +20,6 @@ internal sealed record ClaimKey(long Cycle, string Agent, long Session, int Batc
 /// <param name="Halt">Whether the cycle is to start no more.</param>
 internal sealed record Delivery(ClaimKey Claim, RunResult Result, bool Halt)
 {
-    /// <summary>False where the batch is known to have no <see cref="InterimResults"/>, which saves a call.</summary>
-    public bool MayHaveInterim { get; init; } = true;
-
     public static Delivery Read(JsonInput json)
     {
         var claim = new ClaimKey(
@@ -76,12 +73,6 @@ internal sealed record Delivery(ClaimKey Claim, RunResult Result, bool Halt)
         Statement deliver = database["SELECT winnow.deliver(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"]
             .WithAll(Claim.Cycle, Claim.Agent, Claim.Session, Claim.Batch, Claim.Turn)
             .WithAll(document, ran.Length, failed, rest, hopeless, Halt);
-        bool accepted = deliver.Scalar() == 1;
-        if (accepted && ran.Length > 0 && MayHaveInterim)
-        {
-            InterimResults.Drop(database, Claim);
-        }
-
-        return accepted;
+        return deliver.Scalar() == 1;
     }
 }

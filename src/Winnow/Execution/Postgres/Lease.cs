@@ -1,9 +1,9 @@
 namespace Winnow.Execution.Postgres;
 
 /// <summary>One batch's share in a <see cref="Lease"/>.</summary>
-/// <param name="Lapses">How often the lease had lapsed when the batch began.</param>
+/// <param name="Epoch">The lease's epoch when the batch began.</param>
 /// <param name="WithResources">Whether the batch holds resources.</param>
-internal sealed record LeaseHold(long Lapses, bool WithResources);
+internal sealed record LeaseHold(long Epoch, bool WithResources);
 
 /// <summary>
 /// A process's right to the batches and resources that it holds. The server takes them back a term after it last heard
@@ -19,7 +19,9 @@ internal sealed class Lease(TimeSpan term, TimeProvider clock, Action<TimeSpan?>
 {
     private readonly Lock _gate = new();
     private long _renewed = clock.GetTimestamp();
-    private long _lapses;
+
+    /// <summary>Goes up whenever the lease is found lapsed or revoked, which ends all earlier holds.</summary>
+    private long _epoch;
     private int _resourceHolders;
 
     private TimeSpan Left => (term * 2 / 3) - clock.GetElapsedTime(_renewed);
@@ -43,7 +45,7 @@ internal sealed class Lease(TimeSpan term, TimeProvider clock, Action<TimeSpan?>
     {
         lock (_gate)
         {
-            _lapses++;
+            _epoch++;
         }
     }
 
@@ -58,7 +60,7 @@ internal sealed class Lease(TimeSpan term, TimeProvider clock, Action<TimeSpan?>
             }
 
             Arm();
-            return new LeaseHold(_lapses, withResources);
+            return new LeaseHold(_epoch, withResources);
         }
     }
 
@@ -68,7 +70,7 @@ internal sealed class Lease(TimeSpan term, TimeProvider clock, Action<TimeSpan?>
         lock (_gate)
         {
             NoteLapse();
-            return hold.Lapses == _lapses;
+            return hold.Epoch == _epoch;
         }
     }
 
@@ -92,7 +94,7 @@ internal sealed class Lease(TimeSpan term, TimeProvider clock, Action<TimeSpan?>
     {
         if (_resourceHolders > 0 && Left <= TimeSpan.Zero)
         {
-            _lapses++;
+            _epoch++;
         }
     }
 

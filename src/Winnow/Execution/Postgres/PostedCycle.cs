@@ -1,6 +1,7 @@
 using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
+using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
 
@@ -61,6 +62,10 @@ internal sealed record PostedCycle
         database["SELECT planned, left_out FROM winnow.cycle WHERE id = ?"]
             .WithAll(Id)
             .Rows(row => new PostedSuite(row.Ids(0), row.Ids(1)))[0];
+
+    /// <summary>The run documents that a query gives, whose one parameter is this cycle's id.</summary>
+    public List<RunResult> ReadDocuments(PostgresDatabase database, string query) =>
+        database[query].WithAll(Id).Rows(row => RunDocument.Read(JsonInput.Parse(row.Text(0), database.Path)));
 
     private static PostedCycle Read(PostgresStatement row) =>
         new()

@@ -9,7 +9,7 @@ namespace Winnow.Execution.Postgres;
 /// <summary>
 /// One agent's side of a <see cref="PostgresQueue"/>: it enters the cycle, asks for batches, and leaves.
 /// </summary>
-internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent, LiveRecorder? recorder)
+internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent)
 {
     // While there is nothing to take, the pause between calls grows from the first to the longest.
     private const double PauseGrowth = 1.5;
@@ -28,9 +28,7 @@ internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent
     private TimeBudget _budget = new(agent.Budget ?? session.Posted.Time, TimeSpan.Zero);
     private readonly HashSet<string> _waitsTold = [];
     private bool _entered;
-    private volatile PostgresClaim? _latestClaim;
-
-    public PostgresClaim? LatestClaim => _latestClaim;
+    private PostgresClaim? _latestClaim;
 
     public async Task<IClaim?> ClaimAsync(CancellationToken stop)
     {
@@ -40,6 +38,7 @@ internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent
             return null;
         }
 
+        Spend(_latestClaim?.Duration ?? TimeSpan.Zero);
         if (_latestClaim is { WasLost: true })
         {
             // Until a heartbeat has renewed the lease, the next claim would be lost too.
@@ -192,7 +191,7 @@ internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent
             always: row.Long(5) == 1
         );
         var key = new ClaimKey(session.Posted.Id, agent.Name, session.Id, Batch: row.Int(0), Turn: row.Int(1));
-        return new Answer(new PostgresClaim(session, key, batch, _budget, Spend, recorder), false, [], null);
+        return new Answer(new PostgresClaim(session, key, batch, _budget), false, [], null);
     }
 
     private Batch ToBatch(TestId[] tests, string? group, bool ordered, bool always)

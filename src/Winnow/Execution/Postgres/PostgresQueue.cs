@@ -12,38 +12,24 @@ namespace Winnow.Execution.Postgres;
 /// </summary>
 internal sealed class PostgresQueue : IWorkQueue
 {
-    /// <summary>A result is sent on the second of these after it arrives, unless its batch has ended by then.</summary>
-    private static readonly TimeSpan InterimInterval = LiveRecorder.Interval / 2;
-
     private readonly ServerSession _session;
-    private readonly LiveRecorder? _recorder;
     private readonly Dictionary<string, PostgresAgent> _agents;
     private readonly Ticker _heartbeat;
-    private readonly Ticker _interim;
 
-    /// <param name="session">The cycle and the server.</param>
+    /// <param name="session">The cycle and the server. Its sink is disposed with the queue.</param>
     /// <param name="here">The lab with this process's agents.</param>
-    /// <param name="recorder">
-    /// Stores results as they arrive, where the cycle is this process's alone. In a shared cycle they are kept in the
-    /// queue instead, because only one process at a time can write to the history.
-    /// </param>
-    public PostgresQueue(ServerSession session, Lab here, LiveRecorder? recorder)
+    public PostgresQueue(ServerSession session, Lab here)
     {
         _session = session;
-        _recorder = recorder;
-        _agents = here.Agents.ToDictionary(
-            agent => agent.Name,
-            agent => new PostgresAgent(session, here, agent, recorder)
-        );
+        _agents = here.Agents.ToDictionary(agent => agent.Name, agent => new PostgresAgent(session, here, agent));
         _heartbeat = new Ticker(session.Heartbeat, session.Clock, RenewLeaseAsync);
-        _interim = new Ticker(InterimInterval, session.Clock, SendInterimResultsAsync);
     }
 
     public Task<IClaim?> ClaimAsync(Agent agent, CancellationToken stop) => _agents[agent.Name].ClaimAsync(stop);
 
     public async Task<RunResult> VerdictAsync(RunResult own)
     {
-        await StopTickersAsync();
+        await _heartbeat.DisposeAsync();
         RunResult verdict = await _session.Connection.UseAsync(store =>
             DeliveredResults.Verdict(store.Server!, _session.Posted, own.Interrupted)
         );
@@ -61,21 +47,14 @@ internal sealed class PostgresQueue : IWorkQueue
 
     public async Task CloseCycleAsync(RunResult verdict)
     {
-        if (_recorder is not null)
-        {
-            await _recorder.CloseAsync(ending: null);
-        }
-
-        await _session.Connection.UseAsync(store => DeliveredResults.Record(store, _session.Posted));
+        await _session.Sink.FinishAsync();
+        await _session.Connection.UseAsync(store => DeliveredResults.RecordOwnAndAbandoned(store, _session.Posted));
     }
 
     public async ValueTask DisposeAsync()
     {
-        await StopTickersAsync();
-        if (_recorder is not null)
-        {
-            await _recorder.DisposeAsync();
-        }
+        await _heartbeat.DisposeAsync();
+        await _session.Sink.DisposeAsync();
     }
 
     private static string OthersTookPart(int ranHere) =>
@@ -83,12 +62,6 @@ internal sealed class PostgresQueue : IWorkQueue
             ? $"{Wording.Count(ranHere, "test")} ran here; the result below is that of the whole cycle"
             : "no test ran here, as other agents had taken them all; the result below is theirs. "
                 + "To run the tests again, give a new --cycle";
-
-    private async Task StopTickersAsync()
-    {
-        await _heartbeat.DisposeAsync();
-        await _interim.DisposeAsync();
-    }
 
     private async Task RenewLeaseAsync()
     {
@@ -119,16 +92,5 @@ internal sealed class PostgresQueue : IWorkQueue
 
         _session.Lease.Renew(sent);
         return revoked;
-    }
-
-    private async Task SendInterimResultsAsync()
-    {
-        foreach (PostgresAgent agent in _agents.Values)
-        {
-            if (agent.LatestClaim is { } claim)
-            {
-                await claim.SendInterimResultsAsync();
-            }
-        }
     }
 }

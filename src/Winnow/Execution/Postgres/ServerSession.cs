@@ -4,13 +4,15 @@ namespace Winnow.Execution.Postgres;
 /// <param name="Connection">The server.</param>
 /// <param name="Posted">The cycle.</param>
 /// <param name="Lease">The process's right to what its agents hold.</param>
-/// <param name="Spool">Gets results to the server.</param>
+/// <param name="Sink">Takes results as they arrive.</param>
+/// <param name="Spool">Gets batches' results to the server.</param>
 /// <param name="Note">Hears of waits and of lost work.</param>
 /// <param name="Clock">The clock.</param>
 internal sealed record ServerSession(
     StoreConnection Connection,
     PostedCycle Posted,
     Lease Lease,
+    IResultSink Sink,
     Spool Spool,
     Action<string> Note,
     TimeProvider Clock

@@ -44,9 +44,14 @@ internal interface IClaim
     /// <summary>Has the cycle start no more tests, because one has failed.</summary>
     void Halt();
 
-    /// <summary>Takes a result as it arrives, or a later state of it. It is stored within a second.</summary>
+    /// <summary>
+    /// Takes a result as it arrives, or a later state of it. It is stored within a second, if the store can be had.
+    /// </summary>
     void Store(TestResult result);
 
-    /// <summary>Frees the agent and the resources. Gives the result as it counts.</summary>
-    Task<RunResult> CompleteAsync(RunResult result);
+    /// <summary>Says that the tests have ended, and gives their result as it counts.</summary>
+    RunResult Settle(RunResult result);
+
+    /// <summary>Hands in the settled result, and frees the agent and the resources.</summary>
+    Task CompleteAsync(RunResult settled);
 }

@@ -155,10 +155,12 @@ internal sealed class MemoryQueue : IWorkQueue
 
         public void Store(TestResult result) => queue._recorder.Add(result);
 
-        public Task<RunResult> CompleteAsync(RunResult result)
+        public RunResult Settle(RunResult result) => result;
+
+        public Task CompleteAsync(RunResult settled)
         {
-            queue.Complete(batch, result);
-            return Task.FromResult(result);
+            queue.Complete(batch, settled);
+            return Task.CompletedTask;
         }
     }
 }

@@ -11,7 +11,8 @@ namespace Winnow.History.Postgres;
 internal sealed partial class PostgresUrl
 {
     private const string Form =
-        "write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with %XX for a reserved character in any part";
+        "write postgresql://USER@HOST:PORT/DATABASE, with any password after USER and a colon, "
+        + "and %XX for a reserved character in any part";
 
     /// <summary>The one parameter that is winnow's own.</summary>
     private const string ProjectKeyword = "project";
@@ -90,7 +91,7 @@ internal sealed partial class PostgresUrl
         };
 
     /// <summary>Whether the text is meant as a PostgreSQL URL, well formed or not.</summary>
-    public static bool Names(string store) =>
+    public static bool IsUrl(string store) =>
         store.TrimStart().StartsWith("postgres", StringComparison.OrdinalIgnoreCase)
         && store.Contains("://", StringComparison.Ordinal);
 

@@ -25,13 +25,13 @@ internal static class BudgetSection
         int failing = history.Count(HasFailure);
         if (failing == 0)
         {
-            page.Say($"No test failed in the latest {cycles}, so there is nothing to catch yet.", "soft");
+            page.Paragraph($"No test failed in the latest {cycles}, so there is nothing to catch yet.", "soft");
             return;
         }
 
         if (history.Count == 1)
         {
-            page.Say("One cycle gives nothing to learn from. Come back after a few more.", "soft");
+            page.Paragraph("One cycle gives nothing to learn from. Come back after a few more.", "soft");
             return;
         }
 
@@ -39,14 +39,14 @@ internal static class BudgetSection
         [
             .. Shares.AsParallel().AsOrdered().Select(share => Try(share, history, findings.RankerSettings)),
         ];
-        page.Say(
+        page.Paragraph(
             $"The latest {cycles} were replayed to a ranker that starts with no knowledge, "
                 + $"and learns only from the tests that it picks. {Conclusion(trials, failing)}"
         );
         page.Within("div", "pair", () =>
         {
             page.Within("div", null, () => Chart(trials).WriteTo(page));
-            page.Rows(
+            page.Table(
                 ["Budget", " Builds caught", " Failures caught", " First failure after"],
                 [.. trials.Select(Cells)]
             );
@@ -59,7 +59,7 @@ internal static class BudgetSection
 
         foreach (string caveat in caveats)
         {
-            page.Say($"Note: {caveat}.", "soft");
+            page.Paragraph($"Note: {caveat}.", "soft");
         }
     }
 

@@ -21,13 +21,16 @@ internal static class HealthSection
         List<TestRow> flaky = tests.FindAll(test => test.Memory.Flakes > 0);
         if (flaky.Count == 0)
         {
-            page.Say("No test has failed and then passed on a retry. Only runs with retries can show that.", "soft");
+            page.Paragraph(
+                "No test has failed and then passed on a retry. Only runs with retries can show that.",
+                "soft"
+            );
             return;
         }
 
-        page.Say("They failed, then passed on a retry.", "soft");
+        page.Paragraph("They failed, then passed on a retry.", "soft");
         IEnumerable<string[]> rows = flaky.OrderByDescending(test => test.Memory.Flakes).Select(FlakyCells);
-        page.Table(["Test ", " Flaky runs", " Runs", " Rate"], flaky.Count, rows);
+        page.FoldedTable(["Test ", " Flaky runs", " Runs", " Rate"], flaky.Count, rows);
     }
 
     private static string[] FlakyCells(TestRow test)
@@ -42,16 +45,16 @@ internal static class HealthSection
         List<TestRow> timed = tests.FindAll(test => test.Seconds > 0);
         if (timed.Count == 0)
         {
-            page.Say("No test has a duration yet.", "soft");
+            page.Paragraph("No test has a duration yet.", "soft");
             return;
         }
 
         double total = tests.Sum(test => test.Seconds ?? 0);
-        page.Say($"The whole suite takes {Durations.Format(total)} of test time.", "soft");
+        page.Paragraph($"The whole suite takes {Durations.Format(total)} of test time.", "soft");
         IEnumerable<string[]> rows = timed
             .OrderByDescending(test => test.Seconds)
             .Select(test => SlowCells(test, total));
-        page.Table(["Test ", " Time", " Of the suite", " Failures"], timed.Count, rows);
+        page.FoldedTable(["Test ", " Time", " Of the suite", " Failures"], timed.Count, rows);
     }
 
     private static string[] SlowCells(TestRow test, double suiteSeconds)
@@ -66,7 +69,7 @@ internal static class HealthSection
         List<TestRow> starved = tests.FindAll(test => test.PassedOver >= StarvedAfterCycles);
         if (starved.Count == 0)
         {
-            page.Say("No test has been left out for more than two cycles in a row.", "soft");
+            page.Paragraph("No test has been left out for more than two cycles in a row.", "soft");
             return;
         }
 
@@ -76,9 +79,9 @@ internal static class HealthSection
             explanation += $" Each gets a turn within {idleLimit}, if it fits the budget at all.";
         }
 
-        page.Say(explanation, "soft");
+        page.Paragraph(explanation, "soft");
         IEnumerable<string[]> rows = starved.OrderByDescending(test => test.PassedOver).Select(StarvedCells);
-        page.Table(["Test ", " Cycles unrun", " Time", " Chance of failing"], starved.Count, rows);
+        page.FoldedTable(["Test ", " Cycles unrun", " Time", " Chance of failing"], starved.Count, rows);
     }
 
     private static string[] StarvedCells(TestRow test) =>

@@ -23,7 +23,7 @@ internal static class ProjectReport
 
     private static void Write(Page page, Findings findings)
     {
-        page.Say(Subtitle(findings), "soft");
+        page.Paragraph(Subtitle(findings), "soft");
         page.Within("nav", null, () => WriteLinks(page));
         foreach (Section section in Sections)
         {

@@ -53,7 +53,7 @@ internal static class ResultsSection
 
         if (failures.Count > MostFailures)
         {
-            page.Say($"{failures.Count - MostFailures:N0} more are in the list below.", "soft");
+            page.Paragraph($"{failures.Count - MostFailures:N0} more are in the list below.", "soft");
         }
     }
 
@@ -87,8 +87,12 @@ internal static class ResultsSection
         }
 
         page.Heading("Planned, with no result");
-        page.Say("The run was stopped before them, or their runner or machine never reported them.", "soft");
-        page.Table(["Test ", " Time"], unreported.Count, unreported.Select(test => new[] { test.Id.Text, test.Time }));
+        page.Paragraph("The run was stopped before them, or their runner or machine never reported them.", "soft");
+        page.FoldedTable(
+            ["Test ", " Time"],
+            unreported.Count,
+            unreported.Select(test => new[] { test.Id.Text, test.Time })
+        );
     }
 
     private static void WriteAllTests(Page page, Findings findings)
@@ -98,7 +102,7 @@ internal static class ResultsSection
         {
             double saved = leftOut.Sum(test => test.Seconds ?? 0);
             page.Heading("Left out, and all other tests");
-            page.Say(
+            page.Paragraph(
                 $"Leaving out {Wording.Count(leftOut.Count, "test")} saved {Durations.Format(saved)}. "
                     + "Those likeliest to fail come first. 'winnow run --rest' runs them.",
                 "soft"
@@ -112,7 +116,7 @@ internal static class ResultsSection
             ? "Nothing was left out."
             : "These results came from reports, which do not say whether tests were left out.";
         page.Heading("All tests");
-        page.Say(explanation, "soft");
+        page.Paragraph(explanation, "soft");
         SearchableList.Write(page, findings.Tests, filter: null);
     }
 

@@ -29,7 +29,7 @@ internal static class RotationSection
         Agent[] agents = AgentsOf(findings);
         if (agents.Length < 2 || findings.Tests.Count == 0)
         {
-            page.Say(
+            page.Paragraph(
                 "Tests rotate over machines that differ, and this project has none. "
                     + "Describe them with [[agent]] tables in winnow.toml.",
                 "soft"
@@ -38,9 +38,9 @@ internal static class RotationSection
         }
 
         List<MapRow> rows = CountRuns(findings, agents);
-        page.Say(Summary(rows, findings.Recent.Count));
+        page.Paragraph(Summary(rows, findings.Recent.Count));
         page.Wide(() => WriteMap(page, agents, LeastRotated(rows)));
-        page.Say("A number is the test's runs there. A blank is an agent that does not suit it.", "soft");
+        page.Paragraph("A number is the test's runs there. A blank is an agent that does not suit it.", "soft");
     }
 
     private static Agent[] AgentsOf(Findings findings)

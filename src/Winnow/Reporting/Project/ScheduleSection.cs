@@ -22,17 +22,17 @@ internal static class ScheduleSection
         page.Heading("As planned");
         if (plan is null)
         {
-            page.Say("No plan is kept for this cycle. 'winnow run' keeps those of the latest ten.", "soft");
+            page.Paragraph("No plan is kept for this cycle. 'winnow run' keeps those of the latest ten.", "soft");
         }
         else if (plan.Tests.All(test => test.Guessed))
         {
-            page.Say("No test had been timed yet, so the plan's times were guesses.", "soft");
+            page.Paragraph("No test had been timed yet, so the plan's times were guesses.", "soft");
         }
         else
         {
             ILookup<string, Bar> planned = AsPlanned(plan);
             axisLength = Math.Max(EndOf(planned), axisLength);
-            page.Say(DescribePlan(plan, EndOf(planned)));
+            page.Paragraph(DescribePlan(plan, EndOf(planned)));
             page.Picture(Chart(planned, plan.Agents, axisLength).WriteSvg);
         }
 
@@ -44,11 +44,11 @@ internal static class ScheduleSection
     {
         if (EndOf(bars) == 0)
         {
-            page.Say("No result of this cycle has a duration.", "soft");
+            page.Paragraph("No result of this cycle has a duration.", "soft");
             return;
         }
 
-        page.Say(DescribeRun(bars));
+        page.Paragraph(DescribeRun(bars));
         Gantt chart = Chart(bars, plannedAgents.Where(bars.Contains), axisLength);
         page.Within("div", null, () =>
         {

@@ -24,7 +24,7 @@ internal static class SearchableList
         });
 
         IEnumerable<TestRow> matching = tests.Where(test => filter is null || test.Status == filter);
-        page.Rows(Headings, [.. matching.Take(MostRowsWithoutScript).Select(Cells)], bodyId: "found");
+        page.Table(Headings, [.. matching.Take(MostRowsWithoutScript).Select(Cells)], bodyId: "found");
         string note = $"Without scripts, at most {MostRowsWithoutScript} are shown.";
         page.Html.Element("p", note, ("id", "count"), ("class", "soft"));
 

@@ -1,5 +1,4 @@
 using Winnow.Model;
-using Winnow.Runners.Tools;
 
 namespace Winnow.Runners.Maven;
 

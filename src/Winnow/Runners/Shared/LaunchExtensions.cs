@@ -12,11 +12,21 @@ internal static class LaunchExtensions
         return launch with { Arguments = [.. launch.Arguments, .. arguments] };
     }
 
-    /// <summary>The launch with the agent's variables beside its own.</summary>
+    /// <summary>
+    /// The launch with the agent's variables. Its own stand, because winnow needs them to read the tool.
+    /// </summary>
     public static Launch On(this Launch launch, Agent agent)
     {
-        Dictionary<string, string> variables = launch.Environment.Concat(Launch.Variables(agent)).ToDictionary();
-        return launch with { Environment = variables };
+        Dictionary<string, string> variables = Launch.Variables(agent);
+        foreach ((string name, string value) in launch.Environment)
+        {
+            variables[name] = value;
+        }
+
+        return launch with
+        {
+            Environment = variables,
+        };
     }
 
     /// <summary>Runs a step of building or listing, with the agent's variables.</summary>

@@ -28,7 +28,7 @@ internal static class ProjectFiles
                 string name = Path.GetFileName(file);
                 if (wanted.Any(pattern => pattern.Matches(name)))
                 {
-                    yield return Path.GetRelativePath(root, file).Replace('\\', '/');
+                    yield return Path.GetRelativePath(root, file).Replace(Path.DirectorySeparatorChar, '/');
                 }
             }
 

@@ -27,9 +27,6 @@ internal sealed class Urgency(ScheduleProblem problem, SerialScheduler scheduler
     private readonly Job[] _jobs = problem.Jobs;
     private readonly bool[] _constrained = ConstrainedJobs(problem.Jobs);
 
-    /// <summary>The jobs in the order of their starts.</summary>
-    public static int[] ByStart(Timetable timetable) => timetable.JobsByStart();
-
     /// <param name="shortest">The shortest schedule found.</param>
     /// <param name="mostUrgentFirst">The schedule that takes the jobs most urgent first.</param>
     public Timetable BringForward(Timetable shortest, Timetable mostUrgentFirst)

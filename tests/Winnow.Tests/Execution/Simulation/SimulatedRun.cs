@@ -33,6 +33,7 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
     private readonly string _storePath;
     private readonly Lab _lab;
     private readonly Cycle _cycle;
+    private readonly Lease _lease;
     private readonly List<(int Agent, TestId[] Tests)> _batches = [];
     private readonly CancellationTokenSource _interrupt = new();
 
@@ -42,6 +43,7 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
         _storePath = kind == QueueKind.Memory ? _box.StorePath : server.NewProject();
         _cycle = Cycle.Begin("cycle", null, Time.Clock);
         Runner = new ScriptedRunner(Time);
+        _lease = new Lease(ServerTiming.Usual.Lease, Time.Clock, armWatchdog: _ => { });
 
         // Resources are common to the whole server, so each run has its own.
         string meter = $"meter-{Guid.NewGuid():N}";
@@ -75,6 +77,9 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
     public void Spare(params string[] batches) => Add(Batch.AnyAgent, batches);
 
     public void Interrupt() => _interrupt.Cancel();
+
+    /// <summary>On PostgreSQL, ends the right to all running batches.</summary>
+    public void LoseLease() => _lease.Revoke();
 
     /// <summary>Runs the batches and closes the cycle.</summary>
     public RunResult Run() => Time.Run(RunAsync);
@@ -149,16 +154,19 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
 
         // A shared cycle differs in what is done with results, so it can be posted as a private one.
         PostedCycle posted = await CyclePoster.PostPrivateAsync(connection, _cycle, workload);
-        var lease = new Lease(ServerTiming.Usual.Lease, Time.Clock, armWatchdog: _ => { });
+
+        IResultSink sink =
+            _kind == QueueKind.Private ? new HistorySink(NewRecorder()) : new InterimSink(connection, Time.Clock);
         var session = new ServerSession(
             connection,
             posted,
-            lease,
+            _lease,
+            sink,
             new Spool(connection, _box.Root, Note),
             Note,
             Time.Clock
         );
-        return new PostgresQueue(session, _lab, _kind == QueueKind.Private ? NewRecorder() : null);
+        return new PostgresQueue(session, _lab);
 
         LiveRecorder NewRecorder()
         {

@@ -5,9 +5,9 @@ namespace Winnow.History;
 /// <summary>A cycle's plan as it is stored.</summary>
 /// <param name="Pinned">Whether shards follow it, so that it must outlast their retries.</param>
 /// <param name="Packed">Its JSON, deflated.</param>
-internal sealed record StoredPlan(bool Pinned, byte[] Packed)
+internal sealed record PlanBlob(bool Pinned, byte[] Packed)
 {
-    public static StoredPlan Of(bool pinned, Action<Stream> write)
+    public static PlanBlob Of(bool pinned, Action<Stream> write)
     {
         using var packed = new MemoryStream();
         using (var deflate = new DeflateStream(packed, CompressionLevel.Fastest))
@@ -15,7 +15,7 @@ internal sealed record StoredPlan(bool Pinned, byte[] Packed)
             write(deflate);
         }
 
-        return new StoredPlan(pinned, packed.ToArray());
+        return new PlanBlob(pinned, packed.ToArray());
     }
 
     public string Unpack()

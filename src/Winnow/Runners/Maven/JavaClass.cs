@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace Winnow.Runners.Tools;
+namespace Winnow.Runners.Maven;
 
 /// <summary>
 /// What can be told of a compiled Java class from its constant pool and access flags (JVM specification, chapter 4).
