@@ -32,6 +32,7 @@ internal sealed record BatchSchedule(List<Batch> Batches, Lab Lab, Bound? Proven
         {
             Seed = request.Ranker.Seed,
             Estimated = true,
+            TimeLimit = request.Quick ? TimeSpan.Zero : null,
             GoodEnough = limit ?? 0,
             Deadline = limit ?? long.MaxValue,
         };

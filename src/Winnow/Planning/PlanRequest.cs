@@ -23,6 +23,12 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
     /// <summary>With no budget: a makespan that need not be beaten, in microseconds.</summary>
     public long? ShortEnough { get; init; }
 
+    /// <summary>
+    /// True where thousands of plans are wanted at once. The solvers then skip their finishing searches, which take
+    /// nearly all of a small plan's time.
+    /// </summary>
+    public bool Quick { get; init; }
+
     /// <summary>The files changed since the last cycle, sorted.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];
 

@@ -93,7 +93,7 @@ internal sealed class Selector
         RotationCycle cycle = Pose(tests);
         AssignmentProblem problem = cycle.Profits;
         bool scarce = problem.Agents.Length > 0 && tests.Sum(test => (double)_admitted.Weight(test)) > _room.Min();
-        var options = new AssignOptions(_request.Ranker.Seed, Exact: scarce);
+        var options = new AssignOptions(_request.Ranker.Seed, Exact: scarce && !_request.Quick);
         bool rotates = _visits is not null && _request.Lab.Agents.Count > 1;
         Assignment assignment = rotates
             ? Rotation.Choose(cycle, _request.Rotation, options)

@@ -30,6 +30,7 @@ internal sealed class PlannedReplay(PlanRequest today, Dictionary<string, Runner
                 Budget = budget,
                 Changes = cycle.Changes,
                 Done = [],
+                Quick = true,
             };
             Plan plan = CyclePlanner.Plan(request, () => experience);
 
