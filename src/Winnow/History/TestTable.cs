@@ -56,12 +56,12 @@ internal sealed class TestTable(Database database, Dictionary<string, (long Id, 
             return;
         }
 
+        _lastId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
         if (!CacheIsCurrent())
         {
             Reload();
         }
 
-        _lastId = database["SELECT max(id) FROM test"].Scalar() ?? 0;
         _upToDate = true;
     }
 
@@ -74,18 +74,19 @@ internal sealed class TestTable(Database database, Dictionary<string, (long Id, 
         }
 
         List<bool> lastIsKnown = database["SELECT id, name FROM test ORDER BY id DESC LIMIT 1"]
-            .ToList(row => cache.GetValueOrDefault(new TestId(row.Text(1)).HistoryKey).Id == row.Long(0));
+            .ToList(row => cache.GetValueOrDefault(TestId.HistoryKeyOf(row.Text(1))).Id == row.Long(0));
         return lastIsKnown is [true];
     }
 
     private void Reload()
     {
         cache.Clear();
+        cache.EnsureCapacity((int)(database["SELECT count(*) FROM test"].Scalar() ?? 0));
         Statement row = database["SELECT id, name FROM test"];
         while (row.Next())
         {
-            var test = new TestId(row.Text(1));
-            cache.Add(test.HistoryKey, (row.Long(0), test.Text));
+            string name = row.Text(1);
+            cache.Add(TestId.HistoryKeyOf(name), (row.Long(0), name));
         }
     }
 }

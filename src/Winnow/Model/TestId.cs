@@ -11,7 +11,8 @@ namespace Winnow.Model;
 /// </remarks>
 internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<TestId>
 {
-    private readonly int _hash = text.GetHashCode(StringComparison.Ordinal);
+    /// <summary>Worked out at first use, since most ids of a large report are never hashed. 0 until then.</summary>
+    private int _hash;
 
     /// <summary>Takes ids with the same <see cref="HistoryKey"/> for one test.</summary>
     public static IEqualityComparer<TestId> ByHistoryKey { get; } = new HistoryKeyComparer();
@@ -22,20 +23,31 @@ internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<Test
     /// What the history knows the test by. A runner's list and its reports may spell one test differently, and both
     /// spellings have this key.
     /// </summary>
-    public string HistoryKey => field ??= PytestIds.ReportedForm(text);
+    public string HistoryKey => field ??= HistoryKeyOf(text);
 
     /// <summary>The id as a message shows it.</summary>
     public string Quoted => Wording.Quote(text);
+
+    /// <inheritdoc cref="HistoryKey"/>
+    public static string HistoryKeyOf(string id) => PytestIds.ReportedForm(id);
 
     public static bool operator ==(TestId? left, TestId? right) => left?.Equals(right) ?? right is null;
 
     public static bool operator !=(TestId? left, TestId? right) => !(left == right);
 
-    public bool Equals(TestId? other) => other is not null && _hash == other._hash && text == other.Text;
+    public bool Equals(TestId? other) => other is not null && text == other.Text;
 
     public override bool Equals(object? obj) => Equals(obj as TestId);
 
-    public override int GetHashCode() => _hash;
+    public override int GetHashCode()
+    {
+        if (_hash == 0)
+        {
+            _hash = text.GetHashCode();
+        }
+
+        return _hash;
+    }
 
     public int CompareTo(TestId? other) => string.CompareOrdinal(text, other?.Text);
 
