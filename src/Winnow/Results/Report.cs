@@ -135,10 +135,11 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
     /// <summary>Each first attempt under an id begins a new part, to which the retries after it belong.</summary>
     private static void NumberParts(List<Attempt> attempts)
     {
-        var partsByTest = new Dictionary<TestId, int>(attempts.Count);
+        // A dictionary has a quicker hash for strings than any other key gets.
+        var partsByTest = new Dictionary<string, int>(attempts.Count);
         foreach (ref Attempt attempt in CollectionsMarshal.AsSpan(attempts))
         {
-            ref int parts = ref CollectionsMarshal.GetValueRefOrAddDefault(partsByTest, attempt.Test, out _);
+            ref int parts = ref CollectionsMarshal.GetValueRefOrAddDefault(partsByTest, attempt.Test.Text, out _);
             if (attempt.Retry == 0)
             {
                 parts++;
