@@ -12,8 +12,10 @@ internal sealed class Watchdog : IAsyncDisposable
     // Its command line does not say "winnow", so that it outlives pkill -f winnow. Its argument is the seconds from
     // SIGTERM to SIGKILL. Its first line of input is the variable. Each further line is the seconds to wait for the
     // next, empty for no limit, or "done". The input ends when winnow dies. A status of read above 128 is a timeout,
-    // after which it goes on watching.
+    // after which it goes on watching. The user's shell settings must not reach it: TMOUT would time its reads out, and
+    // -p keeps BASH_ENV, SHELLOPTS and exported functions away.
     private const string Script = """
+        unset TMOUT
         read -r mark
         limit=
         stop() {
@@ -42,7 +44,7 @@ internal sealed class Watchdog : IAsyncDisposable
     private Watchdog(TimeSpan grace)
     {
         string variable = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
-        var bash = new Launch(["bash", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true };
+        var bash = new Launch(["bash", "-p", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true };
         _shell = ChildProcess.Start(bash);
         Tell(variable);
         Environment.SetEnvironmentVariable(variable, "1");
