@@ -32,7 +32,7 @@ internal static class CyclePoster
         connection.UseAsync(store => FindShared(Migrated(store), cycle) ?? PlanUnderLock(store, cycle, plan));
 
     /// <summary>Posts a workload, unless a cycle of that id is there. Call it inside a transaction.</summary>
-    public static void Post(PostgresDatabase database, long id, Cycle cycle, Workload workload, bool shared)
+    private static void Post(PostgresDatabase database, long id, Cycle cycle, Workload workload, bool shared)
     {
         if (!InsertCycle(database, id, cycle, workload, shared))
         {

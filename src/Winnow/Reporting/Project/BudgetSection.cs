@@ -22,7 +22,7 @@ internal static class BudgetSection
         var caveats = new List<string>();
         List<ReplayCycle> history = ReplayCycle.Gather(findings.Recent, null, caveats.Add);
         string cycles = Wording.Count(history.Count, "cycle");
-        int failing = history.Count(HasFailure);
+        int failing = history.Count(cycle => cycle.HasFailure);
         if (failing == 0)
         {
             page.Paragraph($"No test failed in the latest {cycles}, so there is nothing to catch yet.", "soft");
@@ -62,8 +62,6 @@ internal static class BudgetSection
             page.Paragraph($"Note: {caveat}.", "soft");
         }
     }
-
-    private static bool HasFailure(ReplayCycle cycle) => Enumerable.Range(0, cycle.Ids.Length).Any(cycle.Failed);
 
     private static Trial Try(double share, List<ReplayCycle> history, RankerSettings settings)
     {
