@@ -10,9 +10,6 @@ namespace Winnow.Cli.Commands;
 /// <summary><c>winnow init</c>: writes a commented winnow.toml for the runner that the folder seems to use.</summary>
 internal sealed class InitCommand : Command
 {
-    /// <summary>The most agents that a new configuration gets, however many cores there are.</summary>
-    private const int MostAgents = 4;
-
     private readonly Option<string> _runner = CommonOptions.OneOf("--runner", RunnerNames, "detected");
     private readonly Option<bool> _force = new("--force") { Description = "Replace an existing winnow.toml" };
 
@@ -26,22 +23,19 @@ internal sealed class InitCommand : Command
 
     private static string[] RunnerNames => [.. RunnerKind.All.Select(kind => kind.Name)];
 
-    private static int AgentsFor(RunnerKind kind) =>
-        kind.Parallel ? Math.Min(MostAgents, Environment.ProcessorCount) : 1;
-
-    private static string Template(RunnerKind kind, string root) =>
+    private static string Template(RunnerKind kind, Proposal proposal) =>
         $"""
             runner = "{kind.Name}"
 
             # How many batches of tests run side by side. Use 1 if the tests share files, ports or a
             # database, or tell winnow what they share with a [[resource]] and a [[rule]].
-            agents = {AgentsFor(kind)}
+            agents = {proposal.Agents}
 
             # timeout = "10m"   # stop and fail a test that runs longer
             # retries = 1       # a failed test that then passes is flaky, and does not fail the run
 
             [{kind.Name}]
-            {kind.Template(root)}
+            {proposal.Table}
 
             # Machines that differ from each other. Remove 'agents' above to use them.
             # [[agent]]
@@ -110,7 +104,13 @@ internal sealed class InitCommand : Command
         string? name = parsed.GetValue(_runner);
         RunnerKind[] found = name is null ? RunnerKind.DetectAll(root) : [Named(name)];
         RunnerKind chosen = found.FirstOrDefault() ?? CommandSettings.Kind;
-        OutputFile.WriteText(Config.FileName, text => text.Write(Template(chosen, root)));
+        Proposal proposal = chosen.Propose(root);
+        OutputFile.WriteText(Config.FileName, text => text.Write(Template(chosen, proposal)));
+        foreach (string warning in proposal.Warnings)
+        {
+            Terminal.Warn(warning);
+        }
+
         foreach (RunnerKind other in found.Skip(1))
         {
             WarnOfOtherTests(other);

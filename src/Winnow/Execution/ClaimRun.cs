@@ -103,6 +103,7 @@ internal sealed class ClaimRun(
         {
             StopOnFailure = options.FailFast && lastChance,
             Watched = options.FailFast || _timeout is not null || batch.Tests.Length <= MostTestsWatched,
+            MayStop = options.FailFast || Budget.Limit is not null,
             Changed = Store,
             Ended = result => Announce(result, attempt, lastChance),
         };

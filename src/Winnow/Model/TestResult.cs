@@ -9,6 +9,17 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>Durations are stored to the microsecond.</summary>
     private const int StoredDecimals = 6;
 
+    /// <summary>
+    /// Seconds that it waited for set-up or tear-down that its unit shares. They are no part of its duration.
+    /// </summary>
+    public double SetUp { get; init; }
+
+    /// <summary>
+    /// True for a skip that a marker or attribute decided before any test ran, and for an expected failure. Any other
+    /// skip may have come of a missing prerequisite.
+    /// </summary>
+    public bool Declared { get; init; }
+
     /// <summary>What explains a failure.</summary>
     public string? Output { get; init; }
 

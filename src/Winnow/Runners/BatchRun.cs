@@ -28,6 +28,8 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>The tests whose rows so far do not yet make a result.</summary>
     private readonly HashSet<TestId> _awaitingRows = [];
 
+    private readonly Dictionary<TestId, string> _causes = [];
+
     private TestId? _lastWithPartialRow;
     private long _began = clock.GetTimestamp();
     private long? _firstStart;
@@ -35,7 +37,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
 
     public Batch Batch => batch;
 
-    /// <summary>The tests to run, most urgent first; never empty.</summary>
+    /// <summary>The tests to run; never empty. They run in the tool's own order unless <see cref="Ordered"/>.</summary>
     public TestId[] Tests { get; } = [.. batch.Tests.Select(test => test.Id)];
 
     public Agent Agent => agent;
@@ -45,6 +47,15 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
 
     /// <summary>Whether nothing in the batch may run side by side.</summary>
     public bool HoldsResources => batch.Demand.Resources.Length > 0;
+
+    /// <summary>
+    /// Whether a runner that keeps its process between batches must start a new one. The batch may repeat tests of an
+    /// earlier one, and then has the last word on them in the tool's own reports.
+    /// </summary>
+    public bool Fresh { get; init; }
+
+    /// <summary>Whether the batch may be ended early, so that the runner must be able to stop between tests.</summary>
+    public bool MayStop { get; init; }
 
     /// <summary>Whether the first failure ends the run.</summary>
     public bool StopOnFailure { get; init; }
@@ -157,6 +168,24 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
     }
 
+    /// <summary>Says why a test will get no result, such as "its name changed after it was listed".</summary>
+    public void Unreported(TestId test, string cause)
+    {
+        lock (_gate)
+        {
+            _causes.TryAdd(test, cause);
+        }
+    }
+
+    /// <summary>Why the runner gave no result for a test, if it has said.</summary>
+    public string? CauseOf(TestId test)
+    {
+        lock (_gate)
+        {
+            return _causes.GetValueOrDefault(test);
+        }
+    }
+
     public bool Wants(TestId test) => _wanted.Contains(test);
 
     public List<RunningTest> RunningTests()
@@ -194,7 +223,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         {
             double busy = clock.GetElapsedTime(_firstStart ?? _lastEvent, _lastEvent).TotalSeconds;
             double startup = Math.Max(0, clock.GetElapsedTime(_began).TotalSeconds - busy);
-            double testTime = Results().Sum(result => (result.Duration ?? 0) * (1 + result.Reruns));
+            double testTime = Results().Sum(result => result.SetUp + ((result.Duration ?? 0) * (1 + result.Reruns)));
             return new BatchTiming(group, startup, busy, testTime);
         }
     }
@@ -219,6 +248,8 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
             Outcome = firstIsWorse ? first.Outcome : second.Outcome,
             Duration = (first.Duration + second.Duration) ?? first.Duration ?? second.Duration,
             Output = bothHaveOutput ? OutputTail.Of(first.Output, second.Output) : first.Output ?? second.Output,
+            SetUp = first.SetUp + second.SetUp,
+            Declared = first.Declared && second.Declared,
             Reruns = first.Reruns + second.Reruns,
             Final = first.Final || second.Final,
         };
@@ -248,7 +279,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
 
         // Not every runner announces starts, so the first one may have to be worked out from the first result.
-        long started = _lastEvent - (long)((row.Duration ?? 0) * clock.TimestampFrequency);
+        long started = _lastEvent - (long)((row.SetUp + (row.Duration ?? 0)) * clock.TimestampFrequency);
         _firstStart ??= Math.Max(_began, started);
     }
 }

@@ -5,6 +5,11 @@ namespace Winnow.Runners;
 /// <summary>A way to list tests and to run exactly some of them. Disposing it kills whatever it left running.</summary>
 internal interface IRunner : IAsyncDisposable
 {
+    /// <summary>
+    /// What a <see cref="BatchRun.Fresh"/> batch costs on top of a usual one. It is known after the listing.
+    /// </summary>
+    TimeSpan RestartCost => TimeSpan.Zero;
+
     /// <summary>Builds if need be, and lists every test. Comes first, once.</summary>
     /// <exception cref="RunnerException">The list could not be had whole.</exception>
     Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel);

@@ -15,12 +15,12 @@ namespace Winnow.Runners;
 /// <summary>A runner as winnow.toml and <c>init</c> know it.</summary>
 /// <param name="Name">The value of <c>runner</c>, and the name of its table.</param>
 /// <param name="Detect">Whether a folder looks like one of its projects.</param>
-/// <param name="Template">The commented body of its table, for a folder.</param>
+/// <param name="Propose">What <c>init</c> is to write for a folder.</param>
 /// <param name="Configure">Checks its table, and gives a way to make the runner in a folder.</param>
 internal sealed record RunnerKind(
     string Name,
     Func<string, bool> Detect,
-    Func<string, string> Template,
+    Func<string, Proposal> Propose,
     Func<TomlSection, string, Func<IRunner>> Configure
 )
 {
@@ -38,11 +38,6 @@ internal sealed record RunnerKind(
         RobotSettings.Kind,
         CommandSettings.Kind,
     ];
-
-    /// <summary>
-    /// Whether <c>init</c> gives it several agents: not if the tool uses all cores itself, or its runs share a folder.
-    /// </summary>
-    public bool Parallel { get; init; }
 
     /// <summary>
     /// Files whose presence at the root makes this runner likelier than one whose files lie further down.

@@ -18,7 +18,8 @@ internal sealed record CTestSettings(string Folder, Launch Generate, Launch Buil
     private const string ProjectFile = "CMakeLists.txt";
     private const string UsualFolder = "build";
 
-    public static RunnerKind Kind { get; } = new("ctest", Detect, Template, Configure) { Manifests = [ProjectFile] };
+    public static RunnerKind Kind { get; } =
+        new("ctest", Detect, root => new Proposal(Template(root)), Configure) { Manifests = [ProjectFile] };
 
     private static bool Detect(string root) =>
         File.Exists(Path.Join(root, ProjectFile))

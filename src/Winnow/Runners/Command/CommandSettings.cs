@@ -20,7 +20,7 @@ internal sealed record CommandSettings(Launch List, Launch Run, int? SkipCode)
         # skip-code = 77                 # an exit code that means "skipped"
         """;
 
-    public static RunnerKind Kind { get; } = new("command", Detect: _ => false, _ => Template, Configure);
+    public static RunnerKind Kind { get; } = new("command", Detect: _ => false, _ => new Proposal(Template), Configure);
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {

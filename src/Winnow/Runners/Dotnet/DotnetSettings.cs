@@ -22,7 +22,10 @@ internal sealed record DotnetSettings(string Root, string Project, string[] Buil
     ];
 
     public static RunnerKind Kind { get; } =
-        new("dotnet", Detect, Template, Configure) { Parallel = true, Manifests = ["*.sln", "*.slnx", "*.*proj"] };
+        new("dotnet", Detect, root => new Proposal(Template(root)), Configure)
+        {
+            Manifests = ["*.sln", "*.slnx", "*.*proj"],
+        };
 
     private static bool Detect(string root) => GuessProject(root) is not null;
 

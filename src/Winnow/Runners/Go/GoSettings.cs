@@ -18,7 +18,7 @@ internal sealed record GoSettings(Launch GoTest, string[]? Modules, string[] Pac
         """;
 
     public static RunnerKind Kind { get; } =
-        new("go", Detect, _ => Template, Configure) { Parallel = true, Manifests = [GoModules.Manifest] };
+        new("go", Detect, _ => new Proposal(Template), Configure) { Manifests = [GoModules.Manifest] };
 
     private static bool Detect(string root) => ProjectFiles.Find(root, GoModules.Manifest).Any();
 

@@ -13,7 +13,7 @@ internal sealed record GoogleTestSettings(Launch? Build, Launch[] Programs)
     private const int MostProgramBytes = int.MaxValue / 2;
 
     public static RunnerKind Kind { get; } =
-        new("googletest", Detect, Template, Configure) { Manifests = ["CMakeLists.txt"] };
+        new("googletest", Detect, root => new Proposal(Template(root)), Configure) { Manifests = ["CMakeLists.txt"] };
 
     private static bool Detect(string root) =>
         ProjectFiles.Mention(root, ["CMakeLists.txt", "meson.build", "Makefile"], ["gtest", "googletest"]);

@@ -15,7 +15,7 @@ internal static class JestSettings
         """;
 
     public static RunnerKind Kind { get; } =
-        new("jest", Detect, _ => Template, Configure) { Manifests = ["package.json"] };
+        new("jest", Detect, _ => new Proposal(Template), Configure) { Manifests = ["package.json"] };
 
     private static bool Detect(string root) => ProjectFiles.UseNodePackage(root, "jest");
 

@@ -21,7 +21,7 @@ internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard
     ];
 
     public static RunnerKind Kind { get; } =
-        new("maven", Detect, Template, Configure) { Manifests = [MavenModule.PomName] };
+        new("maven", Detect, root => new Proposal(Template(root)), Configure) { Manifests = [MavenModule.PomName] };
 
     /// <summary>Whether a class of this full name is one of the suite's.</summary>
     public bool Selects(string className)

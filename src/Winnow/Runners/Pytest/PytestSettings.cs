@@ -23,9 +23,8 @@ internal static class PytestSettings
     ];
 
     public static RunnerKind Kind { get; } =
-        new("pytest", Detect, Template, Configure)
+        new("pytest", Detect, root => new Proposal(Template(root)), Configure)
         {
-            Parallel = true,
             Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"],
         };
 

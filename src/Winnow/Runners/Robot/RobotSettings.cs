@@ -11,7 +11,7 @@ internal sealed record RobotSettings(Launch Robot, string[] Paths)
 {
     private const string SuiteFiles = "*.robot";
 
-    public static RunnerKind Kind { get; } = new("robot", Detect, Template, Configure);
+    public static RunnerKind Kind { get; } = new("robot", Detect, root => new Proposal(Template(root)), Configure);
 
     private static bool Detect(string root) => ProjectFiles.Find(root, SuiteFiles).Any();
 

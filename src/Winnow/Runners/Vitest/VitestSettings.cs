@@ -15,7 +15,7 @@ internal sealed record VitestSettings(Launch Node, string[] Arguments)
         """;
 
     public static RunnerKind Kind { get; } =
-        new("vitest", Detect, _ => Template, Configure) { Manifests = ["package.json"] };
+        new("vitest", Detect, _ => new Proposal(Template), Configure) { Manifests = ["package.json"] };
 
     private static bool Detect(string root) => ProjectFiles.UseNodePackage(root, "vitest");
 
