@@ -104,6 +104,7 @@ internal sealed class ClaimRun(
             StopOnFailure = options.FailFast && lastChance,
             Watched = options.FailFast || _timeout is not null || batch.Tests.Length <= MostTestsWatched,
             MayStop = options.FailFast || Budget.Limit is not null,
+            Notice = observer.Warn,
             Changed = Store,
             Ended = result => Announce(result, attempt, lastChance),
         };

@@ -71,6 +71,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>Hears a test's whole result when it gets one, and again whenever a further row changes it.</summary>
     public Action<TestResult>? Changed { get; init; }
 
+    /// <summary>Tells the user something that fails nothing, such as that a check was switched off.</summary>
+    public Action<string> Notice { get; init; } = _ => { };
+
     /// <summary>Asks the runner to let running tests end and to start no more.</summary>
     public CancellationToken Stop => _stop.Token;
 
