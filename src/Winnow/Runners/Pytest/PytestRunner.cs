@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using Winnow.Model;
 using Winnow.Processes;
 
@@ -12,6 +13,10 @@ namespace Winnow.Runners.Pytest;
 internal sealed class PytestRunner(Launch pytest) : IRunner
 {
     private const string SearchPathVariable = "PYTHONPATH";
+    private const string HashSeedVariable = "PYTHONHASHSEED";
+
+    /// <summary>A constant, so that sets have the same order on every shard.</summary>
+    private const string HashSeed = "1";
 
     private readonly Scratch _scratch = new();
 
@@ -21,13 +26,17 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     /// <summary>The first failure of a worker as it ended, which is thrown when the run finishes.</summary>
     private RunnerException? _failureAtEnd;
 
+    public TimeSpan RestartCost { get; private set; }
+
     private string PluginFolder => field ??= UnpackPlugin();
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
+        long began = Stopwatch.GetTimestamp();
         PytestWorker worker = StartWorker(agent);
-        TestId[] tests = await worker.ListAsync(cancel);
-        return [.. tests.Select(test => new ListedTest(test, "pytest"))];
+        ListedTest[] tests = await worker.ListAsync(cancel);
+        RestartCost = Stopwatch.GetElapsedTime(began);
+        return tests;
     }
 
     public async Task WarmUpAsync(Agent agent, CancellationToken cancel)
@@ -74,6 +83,9 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
         _scratch.Dispose();
     }
 
+    private static string? Inherited(Agent agent, string variable) =>
+        agent.Environment.GetValueOrDefault(variable) ?? Environment.GetEnvironmentVariable(variable);
+
     private string UnpackPlugin()
     {
         _scratch.Unpack($"{PytestWorker.PluginModule}.py");
@@ -83,7 +95,7 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     /// <summary>The agent's worker if that can run the batch, or else a new one that has collected the tests.</summary>
     private async Task<PytestWorker> WorkerForAsync(BatchRun batch)
     {
-        if (_workers.TryGetValue(batch.Agent.Name, out PytestWorker? current) && current.CanRun(batch.Tests))
+        if (_workers.TryGetValue(batch.Agent.Name, out PytestWorker? current) && current.CanRun(batch))
         {
             return current;
         }
@@ -98,6 +110,11 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     {
         Dictionary<string, string> variables = Launch.Variables(agent);
         variables[SearchPathVariable] = SearchPathWithPlugin(agent);
+        if (Inherited(agent, HashSeedVariable) is null or "" or "random")
+        {
+            variables[HashSeedVariable] = HashSeed;
+        }
+
         var worker = new PytestWorker(pytest with { Environment = variables }, _scratch.NewPath(".stop"));
         _workers[agent.Name] = worker;
         return worker;
@@ -105,8 +122,7 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
 
     private string SearchPathWithPlugin(Agent agent)
     {
-        string? inherited = agent.Environment.GetValueOrDefault(SearchPathVariable);
-        inherited ??= Environment.GetEnvironmentVariable(SearchPathVariable);
+        string? inherited = Inherited(agent, SearchPathVariable);
         return string.IsNullOrEmpty(inherited) ? PluginFolder : $"{inherited}{Path.PathSeparator}{PluginFolder}";
     }
 

@@ -41,17 +41,24 @@ internal sealed class PytestWorker : IAsyncDisposable
     }
 
     /// <summary>
-    /// Whether it can run these tests. A second attempt gets a fresh process, free of what the first left behind.
+    /// Whether it can run the batch. A second attempt gets a fresh process, free of what the first left behind.
     /// </summary>
-    public bool CanRun(IEnumerable<TestId> tests) =>
-        !_child.Exited.IsCompleted && !File.Exists(_stopFile) && !_given.Overlaps(tests);
+    public bool CanRun(BatchRun batch)
+    {
+        if (_child.Exited.IsCompleted || File.Exists(_stopFile))
+        {
+            return false;
+        }
+
+        return batch.Fresh ? _given.Count == 0 : !_given.Overlaps(batch.Tests);
+    }
 
     /// <summary>Waits until pytest has collected the tests. Comes first, once.</summary>
-    public async Task<TestId[]> ListAsync(CancellationToken cancel)
+    public async Task<ListedTest[]> ListAsync(CancellationToken cancel)
     {
         if (await ReceiveAsync(cancel) is { } message)
         {
-            return [.. message.GetProperty("listed").EnumerateArray().Select(IdOf)];
+            return [.. message.GetProperty("listed").EnumerateArray().Select(ListedTestOf)];
         }
 
         int code = await _child.WaitAsync(cancel);
@@ -123,6 +130,9 @@ internal sealed class PytestWorker : IAsyncDisposable
 
     private static TestId IdOf(JsonElement nodeId) => new(nodeId.GetString()!);
 
+    private static ListedTest ListedTestOf(JsonElement entry) =>
+        new(IdOf(entry.GetProperty("id")), "pytest") { Unit = entry.GetProperty("unit").GetString() };
+
     private static TestResult ResultOf(TestId test, JsonElement message)
     {
         Outcome outcome = message.GetProperty("outcome").GetString() switch
@@ -135,6 +145,7 @@ internal sealed class PytestWorker : IAsyncDisposable
         {
             Output = OutputTail.Of(message.GetProperty("output").GetString()),
             Reruns = message.GetProperty("reruns").GetInt32(),
+            Declared = message.GetProperty("declared").GetBoolean(),
             Final = message.GetProperty("final").GetBoolean(),
         };
     }

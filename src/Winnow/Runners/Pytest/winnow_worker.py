@@ -3,7 +3,7 @@
 Each message is a line of JSON. Requests arrive on standard input, and replies leave on standard
 output behind a marker. Both are moved aside on import, out of reach of pytest and the tests.
 
-The first reply is `listed`, with the ids. A request has `tests`, `ordered` and `stopOnFailure`.
+The first reply is `listed`, with the `id` and `unit` of each test. A request has `tests`, `ordered` and `stopOnFailure`.
 It is answered by `started` and `ended` for each test, and then by `done`, which is false if the
 batch was cut short.
 """
@@ -49,6 +49,20 @@ def explain(failures: list[pytest.TestReport]) -> str:
     return output.encode("utf-8", "replace").decode("utf-8")
 
 
+def is_declared_to_skip(item: pytest.Item) -> bool:
+    """Whether a mark or decorator says that it is skipped or expected to fail, whatever ran before it."""
+    if item.get_closest_marker("skip") or item.get_closest_marker("xfail"):
+        return True
+    for mark in item.iter_markers("skipif"):
+        # A condition in a string is worked out as the test starts.
+        conditions = mark.args or [mark.kwargs.get("condition", True)]
+        if any(isinstance(condition, int) and condition for condition in conditions):
+            return True
+    owners = (getattr(item, "cls", None), getattr(item, "function", None))
+    flags = ("__unittest_skip__", "__unittest_expecting_failure__")
+    return any(getattr(owner, flag, False) for owner in owners for flag in flags)
+
+
 def refuse_options_that_run_nothing(config: pytest.Config) -> None:
     for option in ("collectonly", "setuponly", "setupplan"):
         if getattr(config.option, option, False):
@@ -87,6 +101,7 @@ class Worker:
         # The reports of the running test's phases.
         self.reports: list[pytest.TestReport] = []
         self.skipped_files: list[str] = []
+        self.declared: set[str] = set()
 
     def send(self, **message: object) -> None:
         self.replies.write(MARKER + dumps(message) + "\n")
@@ -124,7 +139,8 @@ class Worker:
         refuse_options_that_run_nothing(session.config)
 
         positions = positions_by_id(session.items)
-        self.send(listed=[*positions, *self.skipped_files])
+        self.declared = {item.nodeid for item in session.items if is_declared_to_skip(item)}
+        self.send(listed=[{"id": test, "unit": test.partition("::")[0]} for test in [*positions, *self.skipped_files]])
         for line in self.requests:
             request = json.loads(line)
             self.report_skipped_files(request["tests"])
@@ -140,7 +156,7 @@ class Worker:
 
     def report_skipped_files(self, tests: list[str]) -> None:
         for file in set(self.skipped_files).intersection(tests):
-            self.send(ended=file, outcome="skipped", seconds=0, reruns=0, final=False, output="")
+            self.send(ended=file, outcome="skipped", seconds=0, reruns=0, final=False, declared=True, output="")
 
     def run_batch(self, session: pytest.Session, items: list[pytest.Item], stop_on_failure: bool) -> bool:
         """Returns False if the batch was cut short."""
@@ -176,6 +192,7 @@ class Worker:
             outcome=outcome,
             seconds=seconds / attempts,
             reruns=len(reruns),
+            declared=outcome == "skipped" and test in self.declared,
             # The fixture that failed to close may be another test's, which a retry would not open.
             final=any(report.when == "teardown" for report in failures),
             # A test that passed on a rerun is explained by the last attempt that failed.
