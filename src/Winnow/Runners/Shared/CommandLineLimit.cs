@@ -11,6 +11,9 @@ internal static class CommandLineLimit
     /// </summary>
     private static readonly int BytesInChunk = OperatingSystem.IsWindows() ? 6_000 : 100_000;
 
+    /// <summary>Whether an argument can be passed.</summary>
+    public static bool Fits(string argument) => Encoding.UTF8.GetByteCount(argument) <= BytesInChunk;
+
     /// <summary>
     /// Cuts tests into chunks that each fit a command line. Their names are laid end to end, and a chunk takes those
     /// that end in the same stretch of bytes.

@@ -7,8 +7,10 @@ namespace Winnow.Runners.Shared;
 
 /// <summary>
 /// A small script of winnow's inside a tool. It reads the selection from the JSON file that <c>WINNOW_SELECTION</c>
-/// names, and lists the tests where that is empty. It prints a line of JSON behind <c>WINNOW_MARK</c> for each event:
-/// <c>started</c>; <c>ended</c> with its outcome; or <c>fault</c>.
+/// names, and lists the tests where that is empty. It should start no further test once the file that the selection
+/// names as <c>stop</c> exists, or after a failure if <c>stopOnFailure</c> is set. It prints a line of JSON behind
+/// <c>WINNOW_MARK</c> for each event: <c>started</c>; <c>ended</c> with its outcome; <c>settingUp</c> with a suite's
+/// tests; <c>tornDown</c>; <c>notice</c>; or <c>fault</c>.
 /// </summary>
 internal sealed class Plugin : IDisposable
 {
@@ -50,18 +52,25 @@ internal sealed class Plugin : IDisposable
     }
 
     /// <summary>Runs the tool, and has the script select these tests and tell of them.</summary>
-    public Task RunAsync(ToolRun run, Launch launch, IReadOnlyList<TestId> tests)
+    public async Task RunAsync(ToolRun run, Launch launch, IReadOnlyList<TestId> tests)
     {
         string selectionFile = _scratch.NewPath(".json");
-        JsonOutput.Save(selectionFile, json => json.WriteStrings("tests", tests.Select(test => test.Text)));
-        return run.RunAsync(WithVariables(launch, selectionFile), tests, new Parser(this, run));
+        string stopFile = _scratch.NewPath(".stop");
+        JsonOutput.Save(selectionFile, json =>
+        {
+            json.WriteStrings("tests", tests.Select(test => test.Text));
+            json.WriteString("stop", stopFile);
+            json.WriteBoolean("stopOnFailure", run.Batch.StopOnFailure);
+        });
+        using CancellationTokenRegistration asking = run.Batch.Stop.Register(() => File.WriteAllText(stopFile, ""));
+        await run.RunAsync(WithVariables(launch, selectionFile), tests, new Parser(this, run));
     }
 
     public void Dispose() => _scratch.Dispose();
 
     private Launch WithVariables(Launch launch, string selectionFile)
     {
-        var variables = new Dictionary<string, string>
+        var variables = new Dictionary<string, string>(launch.Environment)
         {
             ["WINNOW_MARK"] = _mark,
             ["WINNOW_SELECTION"] = selectionFile,
@@ -99,9 +108,19 @@ internal sealed class Plugin : IDisposable
             }
             else if (message.Text("ended") is { } ended)
             {
-                Outcome outcome = Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true);
-                int reruns = (int)(message.Number("reruns") ?? 0);
-                run.Ended(new TestId(ended), outcome, message.Number("seconds"), message.Text("output"), reruns);
+                TakeResult(new TestId(ended), message);
+            }
+            else if (message.Field("settingUp").ValueKind == JsonValueKind.Array)
+            {
+                run.SettingUp(message.Items("settingUp").Select(test => new TestId(test.GetString()!)));
+            }
+            else if (message.Is("tornDown"))
+            {
+                run.TornDown();
+            }
+            else if (message.Text("notice") is { } notice)
+            {
+                run.Batch.Notice(notice);
             }
             else
             {
@@ -109,6 +128,25 @@ internal sealed class Plugin : IDisposable
             }
 
             return true;
+        }
+
+        private void TakeResult(TestId test, JsonElement message)
+        {
+            Outcome outcome = Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true);
+            var result = new TestResult(test, outcome, message.Number("seconds"))
+            {
+                Output = message.Text("output"),
+                Reruns = (int)(message.Number("reruns") ?? 0),
+                Declared = message.Is("declared"),
+            };
+            if (message.Is("unlisted"))
+            {
+                run.Report(result);
+            }
+            else
+            {
+                run.Ended(result);
+            }
         }
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Winnow.Model;
 using Winnow.Processes;
 
@@ -7,17 +6,14 @@ namespace Winnow.Runners.Shared;
 /// <summary>
 /// A batch on a tool that is started afresh for it, and whose output tells of its tests as they go. It holds the rules
 /// that such runners share: none starts on an empty set, and an exit code that no failed test explains fails the run.
+/// A start that is under way is never cut short for a budget or a failure. To stop sooner, a runner asks the tool, as
+/// <see cref="Plugin"/> does, or makes <see cref="ShortStarts"/>.
 /// </summary>
 /// <param name="batch">The batch.</param>
 /// <param name="tool">The tool's name, for messages.</param>
 /// <param name="rowsOf">How many results the tool gives for an id; by default one.</param>
 internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? rowsOf = null)
 {
-    /// <summary>
-    /// The seconds by which the wait for a result must exceed the tool's own time to count as set-up.
-    /// </summary>
-    private const double LeastSetUpSeconds = 0.02;
-
     /// <summary>
     /// How long the output has to end once the tool has. A daemon that it started may hold the pipe open for good.
     /// </summary>
@@ -26,38 +22,63 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     /// <summary>How many results each test has had.</summary>
     private readonly Dictionary<TestId, int> _rows = [];
 
-    /// <summary>Set when the batch is cut short and the tool is to be stopped.</summary>
-    private readonly TaskCompletionSource _halted = new(TaskCreationOptions.RunContinuationsAsynchronously);
-
     private RunnerException? _fault;
     private PendingFailure? _pendingFailure;
+    private bool _batchHasFailure;
 
-    // These three begin afresh with each start of the tool.
+    // These begin afresh with each start of the tool.
     private HashSet<TestId> _unreported = [];
-    private long? _lastEndTimestamp;
+    private TestId[] _awaitingSetUp = [];
+    private SetUpClock _setUp = new();
+    private TestId? _lastEnded;
     private bool _sawFailure;
+
+    public BatchRun Batch => batch;
 
     /// <summary>What the tool has printed since a test last started.</summary>
     public OutputTail Recent { get; private set; } = new();
 
-    private bool Halted => _halted.Task.IsCompleted;
+    /// <summary>The exit code of the latest start, once it has ended.</summary>
+    public int? ExitCode { get; private set; }
+
+    /// <summary>Whether no further test should begin.</summary>
+    public bool ShouldStop => batch.Stop.IsCancellationRequested || (batch.StopOnFailure && _batchHasFailure);
 
     public bool HasResult(TestId test) => _rows.ContainsKey(test);
 
-    /// <summary>
-    /// Says that a test has begun. If the batch is to stop, this is the moment: the test before has surely ended.
-    /// </summary>
+    /// <summary>Says that a suite's set-up has begun. If the tool dies in it, these tests have failed.</summary>
+    public void SettingUp(IEnumerable<TestId> tests)
+    {
+        _awaitingSetUp = [.. tests.Where(_unreported.Contains)];
+        _setUp.Start();
+        if (_awaitingSetUp is [TestId first, ..])
+        {
+            // The batch takes all before its first test for start-up, and this set-up is reported with a test.
+            batch.Started(first);
+            batch.Paused(first);
+        }
+    }
+
+    /// <summary>Says that a suite's tear-down is over. Its time counts as set-up of the suite's last test.</summary>
+    public void TornDown()
+    {
+        _awaitingSetUp = [];
+        double seconds = _setUp.Take(testSeconds: 0);
+        if (seconds > 0 && _lastEnded is { } test)
+        {
+            // A declared skip is the one row that changes no verdict.
+            var row = new TestResult(test, Outcome.Skipped, null) { SetUp = seconds, Declared = true };
+            batch.Report(row with { Partial = AwaitsRows(test) });
+        }
+
+        _lastEnded = null;
+    }
+
+    /// <summary>Says that a test has begun.</summary>
     public void Started(TestId test)
     {
         ReportPendingFailure();
-        bool betweenTests = _rows.Count > 0 && !HasResult(test);
-        bool shouldStop = batch.Stop.IsCancellationRequested || (batch.StopOnFailure && _sawFailure);
-        if (betweenTests && shouldStop)
-        {
-            _halted.TrySetResult();
-            return;
-        }
-
+        _awaitingSetUp = [];
         Recent = new OutputTail();
         batch.Output = Recent;
         if (batch.Wants(test))
@@ -69,92 +90,106 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     /// <summary>Says that a test waits for its turn, so that the wait does not count towards its timeout.</summary>
     public void Paused(TestId test) => batch.Paused(test);
 
+    /// <inheritdoc cref="Ended(TestResult)"/>
+    public void Ended(TestId test, Outcome outcome, double? seconds, string? output = null, int reruns = 0) =>
+        Ended(new TestResult(test, outcome, seconds) { Output = output, Reruns = reruns });
+
     /// <summary>Reports a test. Tests that the tool adds by itself count as set-up, unless they fail.</summary>
-    public void Ended(TestId test, Outcome outcome, double? seconds, string? output = null, int reruns = 0)
+    public void Ended(TestResult result)
     {
         ReportPendingFailure();
-        bool failed = outcome == Outcome.Failed;
-        if (!batch.Wants(test) && !failed)
+        if (batch.Wants(result.Test) || result.Outcome == Outcome.Failed)
         {
-            return;
+            Report(result);
         }
+    }
 
-        double? charged = WithSetUp(seconds);
-        int rows = _rows.GetValueOrDefault(test) + 1;
-        int expectedRows = rowsOf?.Invoke(test) ?? 1;
-        _rows[test] = rows;
-        _lastEndTimestamp = Stopwatch.GetTimestamp();
+    /// <summary>Reports a test whether or not it was asked for, such as one that no listing could know of.</summary>
+    public void Report(TestResult result)
+    {
+        TestId test = result.Test;
+        bool failed = result.Outcome == Outcome.Failed;
+        _rows[test] = _rows.GetValueOrDefault(test) + 1;
+        _unreported.Remove(test);
+        _lastEnded = test;
         _sawFailure |= failed;
+        _batchHasFailure |= failed;
         batch.Report(
-            new TestResult(test, outcome, charged)
+            result with
             {
-                Output = failed ? OutputTail.Of(output) : null,
-                Reruns = reruns,
-                Partial = rows < expectedRows,
+                SetUp = result.SetUp + _setUp.Take(result.Duration + result.SetUp),
+                Output = failed ? OutputTail.Of(result.Output) : null,
+                Partial = AwaitsRows(test),
             }
         );
+    }
+
+    /// <summary>Says why the tool gives no result for a test, where that is no sign of a crash.</summary>
+    public void Unreported(TestId test, string cause)
+    {
         _unreported.Remove(test);
+        batch.Unreported(test, cause);
     }
 
     /// <summary>
     /// Notes a failure whose explanation the tool prints after its verdict. It is reported when the next thing happens.
     /// </summary>
-    public void FailedWithOutputToCome(TestId test, double? seconds)
+    public void FailedWithOutputToCome(TestId test, double? seconds, int reruns = 0)
     {
         ReportPendingFailure();
         batch.Paused(test);
-        _pendingFailure = new PendingFailure(test, seconds);
+        _pendingFailure = new PendingFailure(test, seconds, reruns);
     }
 
     /// <summary>Notes a failure that belongs to no test, and so must not be cleared by a retry of one.</summary>
+    /// <param name="what">What failed.</param>
+    /// <param name="output">What explains it; by default the tool's standard error.</param>
     public void Fault(string what, string output = "") => _fault ??= new RunnerException($"{tool}: {what}", output);
 
-    /// <summary>Runs the tool on some of the batch's tests.</summary>
+    /// <summary>Runs the tool on some of the batch's tests, unless the batch should stop.</summary>
     /// <param name="launch">The tool, with arguments that select exactly those.</param>
     /// <param name="tests">Their ids.</param>
     /// <param name="parser">Reads the tool's output.</param>
     public async Task RunAsync(Launch launch, IEnumerable<TestId> tests, IOutputParser parser)
     {
         _unreported = [.. tests];
-        _lastEndTimestamp = null;
+        _awaitingSetUp = [];
+        _setUp = new SetUpClock();
+        _lastEnded = null;
         _sawFailure = false;
-        if (_unreported.Count == 0 || Halted || batch.Stop.IsCancellationRequested)
+        ExitCode = null;
+        if (_unreported.Count == 0 || ShouldStop)
         {
             return;
         }
 
         await using ChildProcess child = ChildProcess.Start(launch.On(batch.Agent) with { Piped = true });
         child.Input.Close();
-        int? exitCode = await FollowAsync(child, parser);
-        if (!Halted)
-        {
-            // The wait for a report is no test's set-up.
-            _lastEndTimestamp = null;
-            parser.ReadReports();
-            if (exitCode is int code and not 0)
-            {
-                FailTestThatCrashed(child, code);
-                FaultIfUnexplained(child, code);
-            }
-        }
+        int exitCode = await FollowAsync(child, parser);
+        ExitCode = exitCode;
 
+        // The wait for a report is no test's set-up.
+        _setUp = new SetUpClock();
+        parser.ReadReports();
+        bool crashed = FailTestsThatCrashed(child, exitCode);
+        FaultIfUnexplained(child, exitCode, crashed);
         if (_fault is not null)
         {
-            throw _fault;
+            throw _fault.Output == "" ? new RunnerException(_fault.Message, child.Output.ToString()) : _fault;
         }
     }
 
-    /// <summary>
-    /// Parses the tool's output until it ends. Returns its exit code, or null if it was halted first.
-    /// </summary>
-    private async Task<int?> FollowAsync(ChildProcess child, IOutputParser parser)
+    private bool AwaitsRows(TestId test) => _rows[test] < (rowsOf?.Invoke(test) ?? 1);
+
+    /// <summary>Parses the tool's output until it ends, and returns its exit code.</summary>
+    private async Task<int> FollowAsync(ChildProcess child, IOutputParser parser)
     {
         var lines = new LineReader(child.Replies, line => TakeLine(line, parser));
-        int? exitCode = null;
+        int exitCode = 0;
         try
         {
-            await Task.WhenAny(child.Exited, _halted.Task, lines.Reading).WaitAsync(batch.Kill);
-            if (!Halted && !lines.Reading.IsFaulted)
+            await Task.WhenAny(child.Exited, lines.Reading).WaitAsync(batch.Kill);
+            if (!lines.Reading.IsFaulted)
             {
                 exitCode = await child.WaitAsync(batch.Kill);
                 await Task.WhenAny(lines.Reading, Task.Delay(OutputPatience, batch.Kill));
@@ -177,7 +212,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
 
     private void TakeLine(string line, IOutputParser parser)
     {
-        if (Halted || batch.Kill.IsCancellationRequested)
+        if (batch.Kill.IsCancellationRequested)
         {
             return;
         }
@@ -190,38 +225,43 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     }
 
     /// <summary>
-    /// A test is charged the time since the one before it ended, if that is longer than the tool says, so that a
-    /// suite's set-up counts in the estimates.
+    /// Fails the one test that was running as the tool ended, or else those whose set-up was. Returns whether the tool
+    /// ended in the middle of either.
     /// </summary>
-    private double? WithSetUp(double? seconds)
+    private bool FailTestsThatCrashed(ChildProcess child, int exitCode)
     {
-        double sinceLastEnd = _lastEndTimestamp is { } last ? Stopwatch.GetElapsedTime(last).TotalSeconds : 0;
-        return sinceLastEnd - seconds > LeastSetUpSeconds ? sinceLastEnd : seconds;
-    }
+        string Explain(string place) =>
+            OutputTail.Of(
+                Recent.ToString(),
+                child.Output.ToString(),
+                $"{tool} ended in {place}, with exit code {exitCode}"
+            );
 
-    /// <summary>Where exactly one test was running as the tool ended, that test has failed.</summary>
-    private void FailTestThatCrashed(ChildProcess child, int exitCode)
-    {
-        if (batch.RunningTests() is not [RunningTest running] || !_unreported.Contains(running.Test))
+        List<RunningTest> running = batch.RunningTests();
+        if (running is [RunningTest only] && _unreported.Contains(only.Test))
         {
-            return;
+            Ended(only.Test, Outcome.Failed, only.Time.TotalSeconds, Explain("this test"));
+            return true;
         }
 
-        string output = OutputTail.Of(
-            Recent.ToString(),
-            child.Output.ToString(),
-            $"{tool} ended in this test, with exit code {exitCode}"
-        );
-        Ended(running.Test, Outcome.Failed, running.Time.TotalSeconds, output);
+        TestId[] waiting = Array.FindAll(_awaitingSetUp, _unreported.Contains);
+        foreach (TestId test in waiting)
+        {
+            Ended(test, Outcome.Failed, seconds: null, Explain("the set-up of this test's suite"));
+        }
+
+        return waiting.Length > 0 || running.Exists(test => _unreported.Contains(test.Test));
     }
 
     /// <summary>
-    /// An exit code other than 0 is explained only if every test was reported and one of them failed.
+    /// An exit code other than 0 is explained only if a test failed, and every test was reported that the tool was
+    /// still to run.
     /// </summary>
-    private void FaultIfUnexplained(ChildProcess child, int exitCode)
+    private void FaultIfUnexplained(ChildProcess child, int exitCode, bool crashed)
     {
-        bool allReported = _unreported.Count == 0;
-        if (allReported && _sawFailure)
+        bool allReported = _unreported.Count == 0 || (ShouldStop && !crashed);
+        bool endedWell = exitCode == 0 && !crashed;
+        if (endedWell || (allReported && _sawFailure))
         {
             return;
         }
@@ -236,10 +276,10 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
         if (_pendingFailure is { } failure)
         {
             _pendingFailure = null;
-            Ended(failure.Test, Outcome.Failed, failure.Seconds, Recent.ToString());
+            Ended(failure.Test, Outcome.Failed, failure.Seconds, Recent.ToString(), failure.Reruns);
         }
     }
 
     /// <summary>A failure whose explanation is still being printed.</summary>
-    private sealed record PendingFailure(TestId Test, double? Seconds);
+    private sealed record PendingFailure(TestId Test, double? Seconds, int Reruns);
 }
