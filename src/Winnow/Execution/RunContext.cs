@@ -61,6 +61,7 @@ internal sealed record RunContext(
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab here, TimeSpan? time)
     {
         Observer.Listing();
+        Runner.Introduce(here, Request.Machine.IsOneOfMany);
         Task<IReadOnlyList<ListedTest>> listing = Runner.ListSomeAsync(here.Agents[0], Interrupt);
         IEnumerable<Agent> timed = here.Agents.Skip(1).Where(agent => (agent.Budget ?? time) is not null);
         await Task.WhenAll([listing, .. timed.Select(agent => Runner.WarmUpAsync(agent, Interrupt))]);

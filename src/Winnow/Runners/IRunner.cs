@@ -10,6 +10,11 @@ internal interface IRunner : IAsyncDisposable
     /// </summary>
     TimeSpan RestartCost => TimeSpan.Zero;
 
+    /// <summary>Hears who takes part in a run, before the listing. A mere listing has no such call.</summary>
+    /// <param name="here">The lab with this process's agents. Those of other shards are absent from it.</param>
+    /// <param name="isOneOfMany">Whether other processes of winnow run other parts of the same plan.</param>
+    void Introduce(Lab here, bool isOneOfMany) { }
+
     /// <summary>Builds if need be, and lists every test. Comes first, once.</summary>
     /// <exception cref="RunnerException">The list could not be had whole.</exception>
     Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel);
