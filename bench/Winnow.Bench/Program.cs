@@ -1,4 +1,5 @@
 using Winnow.Bench;
+using Winnow.Bench.Verdicts;
 
 // Each benchmark prints Markdown tables. Times are of whole processes of the tool that WINNOW names.
 const string NameTheData = "name the folder of public data";
@@ -9,6 +10,7 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["plan"] = PlanBench.Run,
     ["record"] = RecordBench.Run,
     ["run"] = RunBench.Run,
+    ["verdicts"] = bench => VerdictsBench.Run(bench, args[1..]),
     ["report"] = ReportBench.Run,
     ["rank"] = _ => RankBench.Run(Required(1, NameTheData)),
     ["tune"] = _ => TuneBench.Run(Required(1, NameTheData)),
@@ -35,7 +37,7 @@ if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Action<Workbench>? 
 
 using var workbench = new Workbench(Environment.GetEnvironmentVariable("WINNOW") ?? "winnow");
 benchmark(workbench);
-return 0;
+return Environment.ExitCode;
 
 // The benchmark's name is at position 0, and its arguments follow.
 string? Optional(int position) => args.ElementAtOrDefault(position);
