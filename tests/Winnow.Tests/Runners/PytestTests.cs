@@ -100,11 +100,11 @@ public sealed class PytestTests : IDisposable
     }
 
     [Fact]
-    public void No_retry_clears_a_failure_of_the_runner()
+    public void No_retry_clears_a_session_fixture_that_fails_to_close()
     {
         _box.Variables["PROBE_TEARDOWN"] = "1";
 
-        Finished run = _box.Winnow("run", "--retries", "1").Expect(3);
+        Finished run = _box.Winnow("run", "--retries", "1").Expect(1);
 
         Assert.Contains("the rig would not shut down", run.Error);
     }

@@ -9,44 +9,45 @@ namespace Winnow.Runners.Pytest;
 /// pytest, with one long-lived process for each agent. Tests are collected once, and ids travel over a pipe, so a
 /// selection of any size is exact and a further batch costs almost nothing.
 /// </summary>
-/// <param name="pytest">pytest, with the option that loads the plugin and the user's arguments.</param>
+/// <param name="pytest">pytest, with the option that loads the plugin, and the user's arguments and variables.</param>
 internal sealed class PytestRunner(Launch pytest) : IRunner
 {
-    private const string SearchPathVariable = "PYTHONPATH";
-    private const string HashSeedVariable = "PYTHONHASHSEED";
-
-    /// <summary>A constant, so that sets have the same order on every shard.</summary>
-    private const string HashSeed = "1";
-
-    private readonly Scratch _scratch = new();
+    private readonly WorkerStarter _starter = new(pytest);
 
     /// <summary>Each agent's process, by the agent's name.</summary>
     private readonly ConcurrentDictionary<string, PytestWorker> _workers = [];
 
-    /// <summary>The first failure of a worker as it ended, which is thrown when the run finishes.</summary>
-    private RunnerException? _failureAtEnd;
+    /// <summary>Every batch so far, in the order of their starts.</summary>
+    private readonly ConcurrentQueue<BatchRelay> _batches = [];
+
+    /// <summary>The process that listed the tests.</summary>
+    private PytestWorker? _first;
+    private ListedTest[] _suite = [];
+    private HashSet<TestId> _ids = [];
 
     public TimeSpan RestartCost { get; private set; }
 
-    private string PluginFolder => field ??= UnpackPlugin();
+    public void Introduce(Lab here, bool isOneOfMany) => _starter.Introduce(here, isOneOfMany);
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         long began = Stopwatch.GetTimestamp();
-        PytestWorker worker = StartWorker(agent);
-        ListedTest[] tests = await worker.ListAsync(cancel);
+        _first = await StartWorkerAsync(agent, isFirst: true, cancel);
         RestartCost = Stopwatch.GetElapsedTime(began);
-        return tests;
+
+        WorkerListing listing = _first.Listing;
+        _suite = listing.Suspects.Length == 0 ? listing.Tests : await ListAgainAsync(agent, listing, cancel);
+        _ids = [.. _suite.Select(test => test.Id)];
+        return _suite;
     }
 
     public async Task WarmUpAsync(Agent agent, CancellationToken cancel)
     {
         try
         {
-            PytestWorker worker = StartWorker(agent);
-            await worker.ListAsync(cancel);
+            await StartWorkerAsync(agent, isFirst: false, cancel);
         }
-        catch (RunnerException) when (_workers.ContainsKey(agent.Name))
+        catch (RunnerException)
         {
             // Its first batch tries again, and reports the fault.
             await DiscardWorkerAsync(agent.Name);
@@ -57,9 +58,15 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     {
         try
         {
-            PytestWorker worker = await WorkerForAsync(batch);
+            BatchRelay relay = await RelayForAsync(batch);
+            foreach (string plugin in relay.Worker.Listing.BypassedPlugins)
+            {
+                batch.Notice($"the pytest_runtestloop hook of {plugin} is not called, since winnow starts each test");
+            }
+
+            _batches.Enqueue(relay);
             batch.Ready();
-            await worker.RunAsync(batch);
+            await relay.Worker.RunAsync(relay);
         }
         catch
         {
@@ -70,81 +77,118 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
 
     public async Task FinishAsync(CancellationToken cancel)
     {
-        await Task.WhenAll(_workers.Keys.Select(agent => FinishWorkerAsync(agent, cancel)));
-        if (_failureAtEnd is not null)
+        if (_batches.IsEmpty)
         {
-            throw _failureAtEnd;
+            await Task.WhenAll(_workers.Keys.Select(agent => FinishWorkerAsync(agent, Ending.Early, cancel)));
+            return;
         }
+
+        var run = new WholeRun([.. _batches], _suite, _first!);
+        Agent? lastAgent = await ChooseLastAsync(run, cancel);
+        IEnumerable<string> others = _workers.Keys.Where(agent => agent != lastAgent?.Name);
+        await Task.WhenAll(others.Select(agent => FinishWorkerAsync(agent, Ending.Early, cancel)));
+
+        PytestWorker? last = lastAgent is null ? null : _workers[lastAgent.Name];
+        if (last is not null)
+        {
+            await FinishWorkerAsync(lastAgent!.Name, run.EndingOf(last), cancel);
+        }
+
+        run.WriteReports(last);
+        run.RequireSoundSessions(last);
     }
 
     public async ValueTask DisposeAsync()
     {
         await Task.WhenAll(_workers.Values.Select(worker => worker.DisposeAsync().AsTask()));
-        _scratch.Dispose();
+        _starter.Dispose();
     }
 
-    private static string? Inherited(Agent agent, string variable) =>
-        agent.Environment.GetValueOrDefault(variable) ?? Environment.GetEnvironmentVariable(variable);
-
-    private string UnpackPlugin()
+    /// <summary>Finds the ids that other shards would not share, by collecting in a second process.</summary>
+    private async Task<ListedTest[]> ListAgainAsync(Agent agent, WorkerListing first, CancellationToken cancel)
     {
-        _scratch.Unpack($"{PytestWorker.PluginModule}.py");
-        return _scratch.Folder;
-    }
-
-    /// <summary>The agent's worker if that can run the batch, or else a new one that has collected the tests.</summary>
-    private async Task<PytestWorker> WorkerForAsync(BatchRun batch)
-    {
-        if (_workers.TryGetValue(batch.Agent.Name, out PytestWorker? current) && current.CanRun(batch))
+        // An id may tell the time in whole seconds.
+        TimeSpan restOfSecond = TimeSpan.FromSeconds(1) - TimeSpan.FromMilliseconds(DateTime.UtcNow.Millisecond);
+        await Task.Delay(restOfSecond, cancel);
+        await using PytestWorker second = await _starter.StartAsync(agent, isFirst: false);
+        try
         {
-            return current;
+            await second.ListAsync(cancel);
+        }
+        catch (RunnerException)
+        {
+            // The project allows one process at a time. Shards still refuse to run if their lists differ.
+            return VolatileIds.Settle(first, first, DateTimeOffset.UtcNow);
         }
 
-        await FinishWorkerAsync(batch.Agent.Name, batch.Kill);
-        PytestWorker fresh = StartWorker(batch.Agent);
-        await fresh.ListAsync(batch.Kill);
-        return fresh;
+        await second.FinishAsync(Ending.Early, cancel);
+        return VolatileIds.Settle(first, second.Listing, DateTimeOffset.UtcNow);
     }
 
-    private PytestWorker StartWorker(Agent agent)
+    /// <summary>The agent whose process is to end last and report on the run, if there is one.</summary>
+    private async Task<Agent?> ChooseLastAsync(WholeRun run, CancellationToken cancel)
     {
-        Dictionary<string, string> variables = Launch.Variables(agent);
-        variables[SearchPathVariable] = SearchPathWithPlugin(agent);
-        if (Inherited(agent, HashSeedVariable) is null or "" or "random")
+        BatchRelay? latest = _batches.LastOrDefault(relay => _workers.Values.Contains(relay.Worker));
+        if (latest is not null)
         {
-            variables[HashSeedVariable] = HashSeed;
+            return latest.Batch.Agent;
         }
 
-        var worker = new PytestWorker(pytest with { Environment = variables }, _scratch.NewPath(".stop"));
+        if (!run.MeasuresCoverage)
+        {
+            return null;
+        }
+
+        Agent agent = _batches.Last().Batch.Agent;
+        await FinishWorkerAsync(agent.Name, Ending.Early, cancel);
+        await StartWorkerAsync(agent, isFirst: false, cancel);
+        return agent;
+    }
+
+    /// <summary>Gives the batch to the agent's worker if that can run it, or else to a new one.</summary>
+    private async Task<BatchRelay> RelayForAsync(BatchRun batch)
+    {
+        if (_workers.TryGetValue(batch.Agent.Name, out PytestWorker? current))
+        {
+            RowMap rows = RowsOf(batch, current);
+            if (current.CanRun(rows.Own, batch.Fresh))
+            {
+                return new BatchRelay(batch, rows, current);
+            }
+        }
+
+        await FinishWorkerAsync(batch.Agent.Name, Ending.Early, batch.Kill);
+        PytestWorker fresh = await StartWorkerAsync(batch.Agent, isFirst: false, batch.Kill);
+        return new BatchRelay(batch, RowsOf(batch, fresh), fresh);
+    }
+
+    private RowMap RowsOf(BatchRun batch, PytestWorker worker)
+    {
+        IEnumerable<TestResult> results = _batches.SelectMany(relay => relay.Batch.Results());
+        IEnumerable<TestId> failed = results.Where(result => result.Outcome == Outcome.Failed).Select(row => row.Test);
+        return new RowMap(batch.Tests, _ids, worker.Listing, failed);
+    }
+
+    /// <summary>Returns once it has collected the tests.</summary>
+    private async Task<PytestWorker> StartWorkerAsync(Agent agent, bool isFirst, CancellationToken cancel)
+    {
+        PytestWorker worker = await _starter.StartAsync(agent, isFirst);
         _workers[agent.Name] = worker;
+        await worker.ListAsync(cancel);
         return worker;
     }
 
-    private string SearchPathWithPlugin(Agent agent)
-    {
-        string? inherited = Inherited(agent, SearchPathVariable);
-        return string.IsNullOrEmpty(inherited) ? PluginFolder : $"{inherited}{Path.PathSeparator}{PluginFolder}";
-    }
-
     /// <summary>Lets the agent's worker, if it has one, end in good order.</summary>
-    private async Task FinishWorkerAsync(string agent, CancellationToken cancel)
+    private async Task FinishWorkerAsync(string agent, Ending ending, CancellationToken cancel)
     {
         if (!_workers.TryRemove(agent, out PytestWorker? worker))
         {
             return;
         }
 
-        try
+        await using (worker)
         {
-            await worker.FinishAsync(cancel);
-        }
-        catch (RunnerException error)
-        {
-            _failureAtEnd ??= error;
-        }
-        finally
-        {
-            await worker.DisposeAsync();
+            await worker.FinishAsync(ending, cancel);
         }
     }
 

@@ -1,5 +1,6 @@
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Pytest.Init;
 using Winnow.Runners.Shared;
 using Winnow.Text;
 
@@ -23,26 +24,22 @@ internal static class PytestSettings
     ];
 
     public static RunnerKind Kind { get; } =
-        new("pytest", Detect, root => new Proposal(Template(root)), Configure)
+        new("pytest", Detect, root => PytestProposal.For(root, FindPytest(root)), Configure)
         {
             Manifests = ["pytest.ini", "pyproject.toml", "setup.py", "conftest.py"],
         };
 
     private static bool Detect(string root) =>
-        ProjectFiles.Find(root, "pytest.ini", "conftest.py", "test_*.py", "*_test.py").Any();
-
-    private static string Template(string root) =>
-        $"""
-            command = {TomlValue.List(FindPytest(root))}
-            # args = ["tests", "-m", "not manual"]   # paths and options, as you would give them to pytest
-            """;
+        ProjectFiles.Find(root, "pytest.ini", "conftest.py", "test_*.py", "*_test.py", "tests.py", "runtests.py").Any();
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
-        table.Only("command", "args");
+        table.Only("command", "args", "env");
         Place source = table.Of("command");
         string[]? command = table.Strings("command");
         string[] arguments = table.Arguments();
+        TomlSection env = table.Table("env");
+        Dictionary<string, string> variables = env.Keys.ToDictionary(name => name, name => env.String(name)!);
         if (command is not null && !ToolSettings.NamesProgram(command))
         {
             throw source.Error("the command is empty", """write command = ["python", "-m", "pytest"]""");
@@ -51,8 +48,8 @@ internal static class PytestSettings
         // The search starts processes, so it waits until the runner is wanted.
         return () =>
         {
-            var pytest = new Launch(command ?? FindPytest(root), root) { Source = source };
-            return new PytestRunner(pytest.With(["-p", PytestWorker.PluginModule, .. arguments]));
+            var pytest = new Launch(command ?? FindPytest(root), root) { Source = source, Environment = variables };
+            return new PytestRunner(pytest.With(["-p", WorkerStarter.PluginModule, .. arguments]));
         };
     }
 

@@ -5,15 +5,17 @@ using Winnow.Processes;
 
 namespace Winnow.Runners.Pytest;
 
+/// <summary>How a process that was asked to finish has ended.</summary>
+/// <param name="Code">Its exit code.</param>
+/// <param name="FailedCheck">Whether a plugin counted a failure after the last test, as pytest-cov does.</param>
+/// <param name="Output">The end of what it printed.</param>
+internal sealed record WorkerExit(int Code, bool FailedCheck, string Output);
+
 /// <summary>One pytest process, driven through winnow_worker.py, which describes the messages.</summary>
 internal sealed class PytestWorker : IAsyncDisposable
 {
-    public const string PluginModule = "winnow_worker";
-
     /// <summary>What a line that is a message begins with.</summary>
     private const string Marker = "@winnow ";
-
-    private const int NoTestsCollectedExitCode = 5;
 
     /// <summary>
     /// How long messages are awaited once pytest has died, since a forked child can keep the pipe open.
@@ -25,146 +27,154 @@ internal sealed class PytestWorker : IAsyncDisposable
     /// <summary>Once this file exists, the worker starts no further test.</summary>
     private readonly string _stopFile;
 
-    /// <summary>The tests that it has been given so far.</summary>
+    /// <summary>The tests that it has been given so far, by its own ids.</summary>
     private readonly HashSet<TestId> _given = [];
 
     /// <summary>Cancelled when no more messages can be expected.</summary>
     private readonly CancellationTokenSource _gone = new();
 
+    private WorkerListing? _listing;
+    private bool _wasCutShort;
+
     public PytestWorker(Launch launch, string stopFile)
     {
-        var variables = new Dictionary<string, string>(launch.Environment) { ["WINNOW_STOP_FILE"] = stopFile };
-        Launch worker = launch with { Piped = true, StopsOnInterrupt = true, Environment = variables };
         _stopFile = stopFile;
-        _child = ChildProcess.Start(worker);
+        _child = ChildProcess.Start(launch with { Piped = true, StopsOnInterrupt = true });
         _ = _child.Exited.ContinueWith(_ => _gone.CancelAfter(PipePatience), TaskScheduler.Default);
     }
 
+    public WorkerListing Listing => _listing ?? throw new InvalidOperationException("nothing is collected yet");
+
+    public bool IsAlive => !_child.Exited.IsCompleted;
+
+    /// <summary>Whether it has run every test that it collected, so that its session is the usual one.</summary>
+    public bool RanEverything => !_wasCutShort && _given.Count > 0 && _given.Count == Listing.Tests.Length;
+
+    /// <summary>Null unless it has been asked to finish, and has.</summary>
+    public WorkerExit? Exit { get; private set; }
+
+    /// <summary>The first thing that went wrong in its session, apart from the tests.</summary>
+    public RunnerException? Fault { get; private set; }
+
+    public void NoteFault(RunnerException fault) => Fault ??= fault;
+
     /// <summary>
-    /// Whether it can run the batch. A second attempt gets a fresh process, free of what the first left behind.
+    /// Whether it can run these tests of its own. It runs none twice, and never goes back in an order that is imposed.
     /// </summary>
-    public bool CanRun(BatchRun batch)
+    public bool CanRun(IReadOnlyCollection<TestId> tests, bool mustBeFresh)
     {
-        if (_child.Exited.IsCompleted || File.Exists(_stopFile))
+        if (!IsAlive || _wasCutShort || File.Exists(_stopFile))
         {
             return false;
         }
 
-        return batch.Fresh ? _given.Count == 0 : !_given.Overlaps(batch.Tests);
+        if (_given.Count == 0)
+        {
+            return true;
+        }
+
+        if (mustBeFresh || _given.Overlaps(tests))
+        {
+            return false;
+        }
+
+        return !Listing.KeepsPlace || AllComeLater(tests);
     }
 
     /// <summary>Waits until pytest has collected the tests. Comes first, once.</summary>
-    public async Task<ListedTest[]> ListAsync(CancellationToken cancel)
+    public async Task ListAsync(CancellationToken cancel)
     {
-        if (await ReceiveAsync(cancel) is { } message)
+        if (await ReceiveAsync(cancel) is not { } message)
         {
-            return [.. message.GetProperty("listed").EnumerateArray().Select(ListedTestOf)];
+            int code = await _child.WaitAsync(cancel);
+            throw Failure($"pytest could not collect the tests (exit code {code})");
         }
 
-        int code = await _child.WaitAsync(cancel);
-        throw Failure($"pytest could not collect the tests (exit code {code})");
+        _listing = new WorkerListing(message);
     }
 
-    public async Task RunAsync(BatchRun batch)
+    public async Task RunAsync(BatchRelay relay)
     {
-        _given.UnionWith(batch.Tests);
+        BatchRun batch = relay.Batch;
+        _given.UnionWith(relay.Rows.Own);
         batch.Output = _child.Output;
-        await SendAsync(batch);
-        await using CancellationTokenRegistration stop = batch.Stop.Register(CreateStopFile);
-        TestId? running = null;
+        relay.Begin();
+        var request = new JsonObject
+        {
+            ["tests"] = Messages.ListOf(relay.Rows.Own),
+            ["ordered"] = batch.Ordered && !Listing.KeepsPlace,
+            ["stopOnFailure"] = batch.StopOnFailure,
+        };
+
+        // So it stays if the batch ends in a crash or a timeout.
+        _wasCutShort = true;
+        await SendAsync(request, batch.Kill);
+        await using CancellationTokenRegistration stop = batch.Stop.Register(() => File.WriteAllBytes(_stopFile, []));
         while (await ReceiveAsync(batch.Kill) is { } message)
         {
-            if (message.TryGetProperty("started", out JsonElement started))
+            if (message.TryGetProperty("done", out JsonElement ranAll))
             {
-                running = IdOf(started);
-                batch.Started(running);
-            }
-            else if (message.TryGetProperty("ended", out JsonElement ended))
-            {
-                running = null;
-                batch.Report(ResultOf(IdOf(ended), message));
-            }
-            else
-            {
-                // A worker that has cut a batch short takes no other.
-                bool ranAll = message.GetProperty("done").GetBoolean();
-                if (!ranAll)
-                {
-                    CreateStopFile();
-                }
-
+                _wasCutShort = !ranAll.GetBoolean();
+                relay.PassOverRunning();
                 return;
             }
+
+            NoteBrokenFixture(message);
+            relay.Hear(message);
         }
 
         int code = await _child.WaitAsync(batch.Kill);
-        if (running is not null)
+        if (relay.Running is { } test)
         {
             string output = $"pytest ended during this test, with exit code {code}";
-            batch.Report(new TestResult(running, Outcome.Failed, null) { Output = output });
+            batch.Report(new TestResult(test, Outcome.Failed, null) { Output = output });
         }
 
         throw Failure($"pytest ended in the middle of a batch, with exit code {code}");
     }
 
     /// <summary>Lets pytest tear its session down and write its own reports.</summary>
-    public async Task FinishAsync(CancellationToken cancel)
+    public async Task FinishAsync(Ending ending, CancellationToken cancel)
     {
-        try
+        await SendAsync(ending.ToRequest(), cancel);
+        bool failedCheck = false;
+        while (await ReceiveAsync(cancel) is { } message)
         {
-            _child.Input.Close();
-        }
-        catch (IOException)
-        {
-            // It has ended already.
+            NoteBrokenFixture(message);
+            if (message.Flag("closed"))
+            {
+                failedCheck = message.Flag("failedCheck");
+                break;
+            }
         }
 
         int code = await _child.WaitAsync(cancel);
-        if (code is not (0 or NoTestsCollectedExitCode))
-        {
-            throw Failure($"pytest exited with code {code} for a reason other than a failed test");
-        }
+        Exit = new WorkerExit(code, failedCheck, _child.Output.ToString());
     }
 
     public ValueTask DisposeAsync() => _child.DisposeAsync();
 
-    private static TestId IdOf(JsonElement nodeId) => new(nodeId.GetString()!);
-
-    private static ListedTest ListedTestOf(JsonElement entry) =>
-        new(IdOf(entry.GetProperty("id")), "pytest") { Unit = entry.GetProperty("unit").GetString() };
-
-    private static TestResult ResultOf(TestId test, JsonElement message)
+    private bool AllComeLater(IEnumerable<TestId> tests)
     {
-        Outcome outcome = message.GetProperty("outcome").GetString() switch
+        int furthest = _given.Max(test => Listing.Places[test]);
+        return tests.All(test => Listing.Places[test] > furthest);
+    }
+
+    private void NoteBrokenFixture(JsonElement message)
+    {
+        if (message.Text("broken") is { } error)
         {
-            "passed" => Outcome.Passed,
-            "skipped" => Outcome.Skipped,
-            _ => Outcome.Failed,
-        };
-        return new TestResult(test, outcome, message.GetProperty("seconds").GetDouble())
-        {
-            Output = OutputTail.Of(message.GetProperty("output").GetString()),
-            Reruns = message.GetProperty("reruns").GetInt32(),
-            Declared = message.GetProperty("declared").GetBoolean(),
-            Final = message.GetProperty("final").GetBoolean(),
-        };
+            NoteFault(new RunnerException("a fixture failed as pytest closed it", OutputTail.Of(error)));
+        }
     }
 
     private RunnerException Failure(string what) => new(what, _child.Output.ToString());
 
-    private void CreateStopFile() => File.WriteAllBytes(_stopFile, []);
-
-    private async Task SendAsync(BatchRun batch)
+    private async Task SendAsync(JsonObject request, CancellationToken cancel)
     {
-        var request = new JsonObject
-        {
-            ["tests"] = new JsonArray([.. batch.Tests.Select(test => (JsonNode)test.Text)]),
-            ["ordered"] = batch.Ordered,
-            ["stopOnFailure"] = batch.StopOnFailure,
-        };
         try
         {
-            await _child.Input.WriteLineAsync(request.ToJsonString().AsMemory(), batch.Kill);
+            await _child.Input.WriteLineAsync(request.ToJsonString().AsMemory(), cancel);
         }
         catch (IOException)
         {
