@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Winnow.Execution;
+using Winnow.Execution.Claims;
 using Winnow.Execution.Postgres;
 using Winnow.Execution.Queues;
 using Winnow.History;
@@ -110,8 +111,9 @@ internal static class SimulatedCycle
             Console.Error.WriteLine,
             Clock
         );
-        await using var queue = new WithoutVerdict(new PostgresQueue(session, here));
-        var executor = new Executor(queue, runner, new RunOptions(), new Silent(), Clock);
+        await using var queue = new WithoutVerdict(new PostgresQueue(session, here, suite: null));
+        var claims = new ClaimContext(runner, new RunOptions(), new RunLedger(suite: null, here), new Silent(), Clock);
+        var executor = new Executor(queue, claims);
         RunResult own = await executor.RunAsync(here.Agents, CancellationToken.None);
         Trace.Assert(own.Problems.Count == 0, string.Join("; ", own.Problems.Select(problem => problem.Message)));
     }
@@ -172,6 +174,8 @@ internal static class SimulatedCycle
         public void Starting(string headline, string detail, int tests) { }
 
         public void Ended(TestResult result, int attempt, bool willRetry) { }
+
+        public void Doubted(TestResult failure) { }
 
         public void Tick(TimeSpan elapsed, IReadOnlyList<AgentActivity> running) { }
 

@@ -19,6 +19,11 @@ internal sealed class ExplainView(Explanation explanation)
         PrintFact("Duration", $"{Durations.Format(explanation.Seconds)}, {BasisOfDuration()}");
         PrintFact("Rank", $"{_test.Rank + 1:N0} of {suite.Length:N0}, by {BasisOfRank()}");
         PrintFact("Next plan", explanation.Decision);
+        if (explanation.Dependence is { } company)
+        {
+            PrintFact("Depends on", company);
+        }
+
         PrintRotation(explanation.PastOnAgents());
 
         Terminal.Out.Line();
@@ -42,6 +47,7 @@ internal sealed class ExplainView(Explanation explanation)
         json.WriteNumber("passedOver", explanation.PassedOver);
         json.WriteBoolean("selected", explanation.Placed is not null);
         json.WriteString("decision", explanation.Decision);
+        json.WriteString("dependsOn", explanation.Dependence);
         json.WriteObjects("agents", explanation.PastOnAgents(), past => WritePast(json, past));
         json.WriteObjects("reasons", explanation.Odds, reason => WriteReason(json, reason));
     }

@@ -106,7 +106,10 @@ internal sealed class RunCommand : Command
                 parsed.GetValue(_failFast),
                 parsed.Integer(_retries, 0, Config.MostRetries) ?? config.Retries,
                 parsed.Duration(_timeout) ?? config.Timeout
-            ),
+            )
+            {
+                ConfirmTime = config.ConfirmTime,
+            },
             Machine = MachineOptions.Read(parsed, onServer: PostgresUrl.IsUrl(workspace.StorePath), rest),
             Timing = MachineOptions.ReadTiming(parsed),
             Planning = config.ToRequest(workers: null),

@@ -24,6 +24,11 @@ internal sealed class RunProgress : IRunObserver, IDisposable
     private readonly Terminal _screen = Terminal.Error;
     private readonly HashSet<TestId> _done = [];
     private readonly HashSet<TestId> _failed = [];
+    private readonly HashSet<string> _warnings = [];
+
+    /// <summary>The output that was last shown for each test.</summary>
+    private readonly Dictionary<TestId, string> _shown = [];
+
     private readonly Lock _gate = new();
     private int _planned;
     private int _drawnLines;
@@ -67,13 +72,24 @@ internal sealed class RunProgress : IRunObserver, IDisposable
             _ when flaky => ("FLAKY", Tone.Notice),
             _ => (" PASS", Tone.Good),
         };
-        string time = result.Duration is { } seconds ? Durations.Format(seconds) : "";
-        Print([label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text], result.Output);
+        Print(label, result);
     }
+
+    public void Doubted(TestResult failure) => Print(("CHECK", Tone.Notice), failure);
 
     public void Problem(RunnerException problem) => Print([("error: ", Tone.Bad), problem.Message], problem.Output);
 
-    public void Warn(string message) => Print([("warning: ", Tone.Notice), message]);
+    /// <summary>A runner may say the same for each of its batches, which is shown once.</summary>
+    public void Warn(string message)
+    {
+        lock (_gate)
+        {
+            if (_warnings.Add(message))
+            {
+                Print([("warning: ", Tone.Notice), message]);
+            }
+        }
+    }
 
     public void Note(string message) => Print([("note: ", Tone.Notice), message]);
 
@@ -114,6 +130,21 @@ internal sealed class RunProgress : IRunObserver, IDisposable
             {
                 _failed.Add(test);
             }
+        }
+    }
+
+    private void Print(Piece label, TestResult result)
+    {
+        string time = result.Duration is { } seconds ? Durations.Format(seconds) : "";
+        lock (_gate)
+        {
+            string? news = result.Output == _shown.GetValueOrDefault(result.Test) ? null : result.Output;
+            if (news is not null)
+            {
+                _shown[result.Test] = news;
+            }
+
+            Print([label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text], news);
         }
     }
 

@@ -9,12 +9,14 @@ namespace Winnow.Cli.Run;
 /// <summary>The last word on a run, for people and as JSON.</summary>
 internal static class RunSummary
 {
+    private const int MostCauses = 100;
+
     public static void Print(RunResult result, bool offerRest)
     {
         Terminal.Out.Line();
         NameList.Print(("failed: ", Tone.Bad), Names(TestStatus.Failed));
         NameList.Print(("flaky: ", Tone.Notice), Names(TestStatus.Flaky));
-        NameList.Print(("no result: ", Tone.Bad), Names(TestStatus.Missing));
+        PrintMissing(result);
         PrintCounts(result);
         NameList.Print(("error: ", Tone.Bad), result.Problems.Select(problem => problem.Message).Distinct());
         if (offerRest && result.Unrun.Any())
@@ -51,6 +53,20 @@ internal static class RunSummary
         return result.Has(TestStatus.Failed) ? ("Failed", Tone.Bad) : ("Passed", Tone.Good);
     }
 
+    /// <summary>Each cause stands once, under the tests that it kept from a result.</summary>
+    private static void PrintMissing(RunResult result)
+    {
+        IEnumerable<TestReport> missing = result.Tests.Where(test => test.Status == TestStatus.Missing);
+        foreach (IGrouping<string?, TestReport> alike in missing.GroupBy(test => test.Cause).Take(MostCauses))
+        {
+            NameList.Print(("no result: ", Tone.Bad), alike.Select(test => test.Id.Text));
+            if (alike.Key is { } cause)
+            {
+                Terminal.Out.Line(("  because: ", Tone.Faint), cause);
+            }
+        }
+    }
+
     private static void PrintCounts(RunResult result)
     {
         string ran = $"ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")}";
@@ -83,6 +99,16 @@ internal static class RunSummary
         {
             json.WriteString("agent", last.Agent);
             json.WriteNumber("duration", last.Duration);
+        }
+
+        if (test is { Status: TestStatus.Missing, Cause: { } cause })
+        {
+            json.WriteString("cause", cause);
+        }
+
+        if (test.Needs is { } reach)
+        {
+            json.WriteString("needs", RunDocument.Name(reach));
         }
 
         if (test.Output is { } output)

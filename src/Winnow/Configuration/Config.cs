@@ -31,6 +31,11 @@ internal sealed record Config(string Root, Lab Lab)
     /// <summary>Further attempts for a failed test.</summary>
     public int Retries { get; init; }
 
+    public TestOrder Order { get; init; }
+
+    /// <summary>How long a run may spend on confirming results among the other units, in place of the usual.</summary>
+    public TimeSpan? ConfirmTime { get; init; }
+
     public RankerSettings Ranker { get; init; } = new();
 
     public RotationSettings Rotation { get; init; } = new();
@@ -60,8 +65,9 @@ internal sealed record Config(string Root, Lab Lab)
     {
         string text = TextFile.ReadAll(path, warn);
         TomlSection file = TomlSection.Parse(text, path);
-        string[] ownKeys = ["runner", "agents", "timeout", "retries", "agent", "resource", "rule", "rank", "rotate"];
-        file.Only([.. ownKeys, .. RunnerNames()]);
+        string[] keys = ["runner", "agents", "timeout", "retries", "order", "confirm-time"];
+        string[] tables = ["agent", "resource", "rule", "rank", "rotate"];
+        file.Only([.. keys, .. tables, .. RunnerNames()]);
 
         string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
         return new Config(root, LabReader.Read(file))
@@ -69,6 +75,8 @@ internal sealed record Config(string Root, Lab Lab)
             Runner = ReadRunner(file, root),
             Timeout = file.Duration("timeout"),
             Retries = file.Integer("retries", 0, MostRetries) ?? 0,
+            Order = ReadOrder(file),
+            ConfirmTime = file.Duration("confirm-time"),
             Ranker = ReadRanker(file.Table("rank")),
             Rotation = ReadRotation(file.Table("rotate")),
         };
@@ -101,6 +109,16 @@ internal sealed record Config(string Root, Lab Lab)
 
         return chosen;
     }
+
+    private static TestOrder ReadOrder(TomlSection file) =>
+        file.String("order") switch
+        {
+            null or "units" => TestOrder.Units,
+            "free" => TestOrder.Free,
+            "fixed" => TestOrder.Fixed,
+            string other => throw file.Of("order")
+                .Error($"unknown order {Wording.Quote(other)}", Wording.Suggest(other, ["units", "free", "fixed"])),
+        };
 
     private static RankerSettings ReadRanker(TomlSection table)
     {

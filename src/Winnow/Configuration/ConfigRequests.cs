@@ -12,6 +12,11 @@ internal static class ConfigRequests
     public static PlanRequest ToRequest(this Config config, int? workers)
     {
         Lab lab = workers is { } count ? config.Lab.WithWorkers(count) : config.Lab;
-        return new PlanRequest([], lab) { Ranker = config.Ranker, Rotation = config.Rotation };
+        return new PlanRequest([], lab)
+        {
+            Ranker = config.Ranker,
+            Rotation = config.Rotation,
+            Order = config.Order,
+        };
     }
 }

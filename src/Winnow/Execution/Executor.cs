@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
+using Winnow.Execution.Claims;
 using Winnow.Execution.Queues;
 using Winnow.Model;
-using Winnow.Runners;
 
 namespace Winnow.Execution;
 
@@ -9,13 +9,7 @@ namespace Winnow.Execution;
 /// Keeps this process's agents busy: each claims a batch from the queue, runs it with a <see cref="ClaimRun"/>,
 /// completes the claim, and asks again.
 /// </summary>
-internal sealed class Executor(
-    IWorkQueue queue,
-    IRunner runner,
-    RunOptions options,
-    IRunObserver observer,
-    TimeProvider clock
-)
+internal sealed class Executor(IWorkQueue queue, ClaimContext context)
 {
     private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(50);
 
@@ -31,9 +25,9 @@ internal sealed class Executor(
     /// <param name="interrupt">Kills the running tests, and makes the agents leave.</param>
     public async Task<RunResult> RunAsync(IReadOnlyList<Agent> agents, CancellationToken interrupt)
     {
-        long began = clock.GetTimestamp();
+        long began = context.Clock.GetTimestamp();
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
-        await using (new Ticker(ProgressInterval, clock, () => ShowProgress(agents, began)))
+        await using (new Ticker(ProgressInterval, context.Clock, () => ShowProgress(agents, began)))
         {
             await Task.WhenAll(agents.Select(agent => WorkOrStopAllAsync(agent, stop)));
         }
@@ -41,7 +35,7 @@ internal sealed class Executor(
         RunResult own = RunResult.Join(_results) with
         {
             Interrupted = interrupt.IsCancellationRequested,
-            Elapsed = clock.GetElapsedTime(began),
+            Elapsed = context.Clock.GetElapsedTime(began),
         };
         if (!QueueFailed)
         {
@@ -82,7 +76,7 @@ internal sealed class Executor(
     {
         while (await queue.ClaimAsync(agent, stop) is { } claim)
         {
-            var run = new ClaimRun(claim, agent, runner, options, observer, clock, stop);
+            var run = new ClaimRun(claim, agent, context, stop);
             _running[agent.Name] = run;
             RunResult result = claim.Settle(await run.RunAsync());
             _running.TryRemove(agent.Name, out _);
@@ -96,7 +90,7 @@ internal sealed class Executor(
         IEnumerable<AgentActivity?> activity = agents.Select(agent =>
             _running.GetValueOrDefault(agent.Name)?.Activity()
         );
-        observer.Tick(clock.GetElapsedTime(began), [.. activity.OfType<AgentActivity>()]);
+        context.Observer.Tick(context.Clock.GetElapsedTime(began), [.. activity.OfType<AgentActivity>()]);
         return Task.CompletedTask;
     }
 }

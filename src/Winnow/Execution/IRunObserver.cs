@@ -26,6 +26,9 @@ internal interface IRunObserver
     /// <param name="willRetry">Whether it failed and will be tried again.</param>
     void Ended(TestResult result, int attempt, bool willRetry);
 
+    /// <summary>A test has failed away from its usual company, and will run again before that counts.</summary>
+    void Doubted(TestResult failure);
+
     /// <summary>Comes several times a second while tests run.</summary>
     void Tick(TimeSpan elapsed, IReadOnlyList<AgentActivity> running);
 

@@ -19,6 +19,8 @@ internal static class RunDocument
 
     public static string Name(TestStatus status) => JsonNamingPolicy.CamelCase.ConvertName(status.ToString());
 
+    public static string Name(Reach reach) => JsonNamingPolicy.CamelCase.ConvertName(reach.ToString());
+
     public static double Seconds(TimeSpan time) => Math.Round(time.TotalSeconds, MillisecondDecimals);
 
     public static void Write(Utf8JsonWriter json, RunResult result)
@@ -68,6 +70,10 @@ internal static class RunDocument
         json.WriteNumber("retry", attempt.Retry);
         json.WriteNumber("reruns", attempt.Reruns);
         json.WriteString("output", attempt.Output);
+        if (attempt.Needs is { } reach)
+        {
+            json.WriteString("needs", Name(reach));
+        }
     }
 
     private static BatchTiming ReadTiming(JsonInput batch) =>
@@ -93,6 +99,7 @@ internal static class RunDocument
             Retry = ReadCount(attempt.Required("retry")),
             Reruns = ReadCount(attempt.Required("reruns")),
             Output = attempt["output"]?.Text,
+            Needs = attempt["needs"] is { } reach ? ReadWord<Reach>(reach) : null,
         };
 
     private static int ReadCount(JsonInput value)

@@ -6,6 +6,9 @@ namespace Winnow.Execution;
 /// <param name="Timeout">The longest a test may run, where no rule says otherwise.</param>
 internal sealed record RunOptions(bool FailFast = false, int Retries = 0, TimeSpan? Timeout = null)
 {
+    /// <summary>How long to spend on confirming results among other units, in place of the usual time.</summary>
+    public TimeSpan? ConfirmTime { get; init; }
+
     /// <summary>How much longer than a test's timeout a runner may be silent with no test running.</summary>
     public static readonly TimeSpan StartupPatience = TimeSpan.FromSeconds(30);
 }

@@ -1,3 +1,4 @@
+using Winnow.Execution.Claims;
 using Winnow.Execution.Postgres;
 using Winnow.Execution.Queues;
 using Winnow.Execution.Sources;
@@ -46,9 +47,16 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         Work work = await ChooseSource().PrepareAsync();
         await using IWorkQueue queue = await OpenQueueAsync(work);
 
-        var executor = new Executor(queue, context.Runner, context.Request.Options, context.Observer, context.Clock);
+        RunLedger ledger = RepeatTimes.LedgerFor(work, context.Request);
+        var claims = new ClaimContext(context.Runner, context.Request.Options, ledger, context.Observer, context.Clock);
+        var executor = new Executor(queue, claims);
         RunResult result = await executor.RunAsync(work.Lab.Agents, context.Interrupt);
         result = await AfterAsync(result, FinishRunnerAsync);
+        if (StandingFailures.LeftOutOf(result, work) is { } problem)
+        {
+            result = result.WithProblem(problem);
+        }
+
         if (!executor.QueueFailed)
         {
             result = await AfterAsync(result, () => queue.CloseCycleAsync(result));
@@ -94,7 +102,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
     {
         if (work is SharedWork shared)
         {
-            return NewServerQueue(shared.Posted, shared.Lab, new InterimSink(context.Store, context.Clock));
+            return NewServerQueue(shared.Posted, shared, new InterimSink(context.Store, context.Clock));
         }
 
         var own = (OwnWork)work;
@@ -104,14 +112,14 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         }
 
         PostedCycle posted = await CyclePoster.PostPrivateAsync(context.Store, own.Cycle, own.Workload);
-        return NewServerQueue(posted, own.Lab, new HistorySink(NewRecorder(own)));
+        return NewServerQueue(posted, own, new HistorySink(NewRecorder(own)));
     }
 
     private LiveRecorder NewRecorder(OwnWork work) => new(context.Store, work.Cycle, work.Plan, context.Clock);
 
     private Spool NewSpool() => new(context.Store, context.Request.StateFolder, context.Observer.Note);
 
-    private PostgresQueue NewServerQueue(PostedCycle posted, Lab here, IResultSink sink)
+    private PostgresQueue NewServerQueue(PostedCycle posted, Work work, IResultSink sink)
     {
         var lease = new Lease(context.Request.Timing.Lease, context.Clock, within => watchdog?.Expect(within));
         var session = new ServerSession(
@@ -123,7 +131,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
             context.Observer.Note,
             context.Clock
         );
-        return new PostgresQueue(session, here);
+        return new PostgresQueue(session, work.Lab, work.Suite);
     }
 
     /// <summary>Lets the runner end in good order, but waits no longer than a test may take.</summary>

@@ -20,10 +20,50 @@ internal sealed record Workload(Lab Lab, List<Batch> Batches, TimeSpan? Time)
     /// <summary>The most tests that can run.</summary>
     public int TestCount => Batches.Concat(Spare).Sum(batch => batch.Tests.Length);
 
-    public static Workload Of(Plan plan) =>
-        new(plan.Lab, plan.Batches, plan.Budget?.Time)
+    public static Workload Of(Plan plan)
+    {
+        var workload = new Workload(plan.Lab, plan.Batches, plan.Budget?.Time)
         {
             Spare = plan.Spare,
             LeftOut = plan.Omitted.ConvertAll(test => test.Id),
         };
+        return plan.Lab.Agents.Count == 1 && plan.Spare.Count > 0 ? workload.WithUntimedGroupsWhole() : workload;
+    }
+
+    private static bool IsUntimed(Batch batch) =>
+        batch is { Risky: false, Demand: { Always: false, Resources: [] } }
+        && Array.TrueForAll(batch.Tests, test => test is { HasUnit: true, Guessed: true });
+
+    /// <summary>
+    /// Where a cut between planned and spare tests rests on nothing but guesses, they run as one batch in the tool's
+    /// order, and the clock makes the cut.
+    /// </summary>
+    private Workload WithUntimedGroupsWhole()
+    {
+        List<Batch> batches = [.. Batches];
+        List<Batch> stillSpare = [];
+        HashSet<TestId> joined = [];
+        foreach (Batch spare in Spare)
+        {
+            int planned = batches.FindLastIndex(batch =>
+                batch.Group == spare.Group && batch.Demand.Kin == spare.Demand.Kin && IsUntimed(batch)
+            );
+            if (planned < 0 || !IsUntimed(spare))
+            {
+                stillSpare.Add(spare);
+                continue;
+            }
+
+            IEnumerable<Candidate> tests = batches[planned].Tests.Concat(spare.Tests);
+            batches[planned] = batches[planned] with { Tests = [.. tests.OrderBy(test => test.Place!.Index)] };
+            joined.UnionWith(spare.Tests.Select(test => test.Id));
+        }
+
+        return this with
+        {
+            Batches = batches,
+            Spare = stillSpare,
+            LeftOut = [.. LeftOut.Except(joined)],
+        };
+    }
 }

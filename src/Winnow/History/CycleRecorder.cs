@@ -15,6 +15,9 @@ internal sealed record CycleEnding(
     IEnumerable<BatchTiming> Timings
 )
 {
+    /// <summary>The tests whose outcome changed in their usual company.</summary>
+    public IEnumerable<Dependence> Dependences { get; init; } = [];
+
     /// <summary>The agents whose results are here now; null for all.</summary>
     public IReadOnlyCollection<string>? Agents { get; init; }
 }
@@ -65,6 +68,7 @@ internal sealed class CycleRecorder(HistoryWriter writer, Cycle cycle)
         writer.AddUnrun(cycle, ending.Suite);
         writer.AddOverrun(cycle, ending.Overrun);
         writer.AddOutputs(cycle, ending.Outputs);
+        writer.AddDependences(cycle, ending.Dependences);
         bool whole = writer.Arrived(cycle, agent => ending.Agents?.Contains(agent) ?? true);
 
         // Costs bear on plans, so a store that lacks other shards' results must not learn them alone.

@@ -60,10 +60,11 @@ internal sealed partial class HistoryStore
     public Dictionary<string, RunnerCost> RunnerCosts()
     {
         var costs = new Dictionary<string, RunnerCost>();
-        Statement row = _database["SELECT name, startup, pace FROM runner_cost"];
+        Statement row = _database["SELECT name, startup, pace, proven FROM runner_cost"];
         while (row.Next())
         {
-            costs.Add(row.Text(0), new RunnerCost(row.Double(1) ?? 0, row.Double(2) ?? 1));
+            var cost = new RunnerCost(row.Double(1) ?? 0, row.Double(2) ?? 1) { Proven = row.Double(3) ?? 0 };
+            costs.Add(row.Text(0), cost);
         }
 
         return costs;

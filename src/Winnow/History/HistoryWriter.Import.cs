@@ -103,8 +103,8 @@ internal sealed partial class HistoryWriter
 
         foreach ((string group, RunnerCost cost) in other.RunnerCosts())
         {
-            Statement insert = database["INSERT INTO runner_cost VALUES (?, ?, ?) ON CONFLICT DO NOTHING"];
-            insert.With(group).With(cost.Startup).With(cost.Pace).Run();
+            Statement insert = database["INSERT INTO runner_cost VALUES (?, ?, ?, NULL, ?) ON CONFLICT DO NOTHING"];
+            insert.With(group).With(cost.Startup).With(cost.Pace).With(cost.Proven).Run();
         }
 
         return counts;
@@ -114,6 +114,7 @@ internal sealed partial class HistoryWriter
     {
         AddOverrun(cycle, other.Overrun(cycle.Name));
         AddOutputs(cycle, other.Outputs(cycle.Name));
+        AddDependences(cycle, other.DependencesSeenIn(cycle.Name));
         if (other.PlanOf(cycle.Name) is not { } plan)
         {
             return;

@@ -20,6 +20,7 @@ internal sealed partial class HistoryWriter
             DELETE FROM plan WHERE cycle NOT IN (SELECT id FROM cycle);
             DELETE FROM output WHERE cycle NOT IN (SELECT id FROM cycle);
             DELETE FROM overrun WHERE cycle NOT IN (SELECT id FROM cycle);
+            DELETE FROM dependence WHERE cycle NOT IN (SELECT id FROM cycle);
             DELETE FROM awaited WHERE cycle NOT IN (SELECT id FROM cycle);
             DELETE FROM test WHERE id IN (
                 SELECT id FROM test EXCEPT SELECT test FROM attempt EXCEPT SELECT test FROM unrun);

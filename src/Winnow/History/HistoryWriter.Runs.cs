@@ -77,9 +77,11 @@ internal sealed partial class HistoryWriter
     public void LearnCost(string group, double startup, double? pace)
     {
         const string Average = """
-            INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1))
+            INSERT INTO runner_cost AS known VALUES (?1, ?2, coalesce(?3, 1), ?2, 0)
             ON CONFLICT (name) DO UPDATE
-            SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace)
+            SET startup = (known.startup + ?2) / 2, pace = coalesce((known.pace + ?3) / 2, known.pace), latest = ?2,
+                proven = CASE WHEN coalesce(known.latest, known.startup) < ?2
+                    THEN coalesce(known.latest, known.startup) ELSE ?2 END
             """;
         database[Average].With(group).With(startup).With(pace).Run();
     }
@@ -97,6 +99,16 @@ internal sealed partial class HistoryWriter
         foreach (TestId test in overrun.Except(known))
         {
             insert.With(id).With(test.Text).Run();
+        }
+    }
+
+    public void AddDependences(Cycle cycle, IEnumerable<Dependence> dependences)
+    {
+        foreach ((TestId test, Reach reach) in dependences)
+        {
+            long id = RowOf(cycle).Id;
+            database["DELETE FROM dependence WHERE cycle = ? AND test = ?"].With(id).With(test.Text).Run();
+            database["INSERT INTO dependence VALUES (?, ?, ?)"].With(id).With(test.Text).With((long)reach).Run();
         }
     }
 

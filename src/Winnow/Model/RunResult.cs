@@ -30,6 +30,10 @@ internal sealed record RunResult(
     public IEnumerable<KeyValuePair<TestId, string>> Outputs =>
         Tests.Where(test => test.Output is not null).Select(test => KeyValuePair.Create(test.Id, test.Output!));
 
+    /// <summary>The tests whose outcome changed in their usual company.</summary>
+    public IEnumerable<Dependence> Dependences =>
+        Tests.Where(test => test.Needs is not null).Select(test => new Dependence(test.Id, test.Needs!.Value));
+
     /// <summary>A run that ended before any test.</summary>
     public static RunResult Broken(Exception error) => new([], [RunnerException.From(error)], false, TimeSpan.Zero);
 

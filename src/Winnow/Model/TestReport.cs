@@ -30,6 +30,12 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
     /// <summary>What explains its last failure.</summary>
     public string? Output => Attempts.LastOrDefault(attempt => !string.IsNullOrEmpty(attempt.Output))?.Output;
 
+    /// <summary>In words, why it is <see cref="TestStatus.Missing"/>, if that is known.</summary>
+    public string? Cause { get; init; }
+
+    /// <summary>The company without which its outcome was another.</summary>
+    public Reach? Needs => Attempts.Max(attempt => attempt.Needs);
+
     /// <summary>A test with no result, and the reason.</summary>
     public static TestReport Unrun(TestId id, TestStatus reason) => new(id, reason, []);
 
@@ -51,7 +57,7 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
     public TestReport Join(TestReport later)
     {
         TestStatus status = Gravity(later.Status) > Gravity(Status) ? later.Status : Status;
-        return new TestReport(Id, status, [.. Attempts, .. later.Attempts]);
+        return new TestReport(Id, status, [.. Attempts, .. later.Attempts]) { Cause = Cause ?? later.Cause };
     }
 
     private static int Gravity(TestStatus status) =>

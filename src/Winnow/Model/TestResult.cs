@@ -32,6 +32,9 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>True where more rows are to come.</summary>
     public bool Partial { get; init; }
 
+    /// <summary>The company without which its outcome was another, which the executor fills in.</summary>
+    public Reach? Needs { get; init; }
+
     /// <summary>The agent's name, which the batch fills in.</summary>
     public string Agent { get; init; } = "";
 

@@ -27,7 +27,7 @@ internal sealed record BatchSchedule(List<Batch> Batches, Lab Lab, Bound? Proven
         long? limit
     )
     {
-        List<Batch> batches = Batcher.Form(tests, request.Lab.Agents.Count, agentOf);
+        List<Batch> batches = Batcher.Form(tests, request.Lab.Agents.Count, agentOf, request.RunsToTheEnd);
         var options = new ScheduleOptions
         {
             Seed = request.Ranker.Seed,
@@ -112,24 +112,31 @@ internal sealed record BatchSchedule(List<Batch> Batches, Lab Lab, Bound? Proven
         return keptAll ? this : new BatchSchedule(kept, Lab, null);
     }
 
+    /// <summary>Keeps the tests that must always run, and of the others the most urgent that end in time.</summary>
     private static Batch Shorten(Batch batch, long limit)
     {
-        if (batch.Demand.Always || batch.End <= limit)
+        if (batch.End <= limit)
         {
             return batch;
         }
 
         long end = batch.Start + batch.Startup;
-        int count = 0;
-        while (end + batch.Tests[count].Duration <= limit)
+        HashSet<SharedSetUp?> paid = [];
+        HashSet<Candidate> kept = [];
+        foreach (Candidate test in batch.Tests.OrderBy(test => test.Demand.Always ? -1 : test.Rank))
         {
-            end += batch.Tests[count].Duration;
-            count++;
+            end += paid.Add(test.SetUp) ? test.Cost(withStartup: false) : test.Duration;
+            if (end > limit && !test.Demand.Always)
+            {
+                break;
+            }
+
+            kept.Add(test);
         }
 
         return batch with
         {
-            Tests = batch.Tests[..count],
+            Tests = Array.FindAll(batch.Tests, kept.Contains),
         };
     }
 

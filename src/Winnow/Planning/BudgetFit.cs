@@ -60,6 +60,7 @@ internal sealed class BudgetFit
                 request.TimeFor(agent) is { } time ? Micros.From(time) : withoutClock
             ),
         ];
+        DoubtfulEstimates.Lower(_tests, Limits.Max(), request.CountsStartups);
     }
 
     /// <summary>Each agent's time: its own budget, or else the general one.</summary>
@@ -90,7 +91,8 @@ internal sealed class BudgetFit
             return null;
         }
 
-        return (long)Math.Ceiling(share * _tests.Sum(test => test.Duration) / _request.Lab.Agents.Count);
+        long work = _tests.Sum(test => test.Duration) + SharedSetUp.TimeOf(_tests);
+        return (long)Math.Ceiling(share * work / _request.Lab.Agents.Count);
     }
 
     /// <summary>The shortest schedule, or one that rotates tests over the agents if that is hardly longer.</summary>
@@ -105,10 +107,10 @@ internal sealed class BudgetFit
 
         long limit = (long)(shortest.Makespan * (1 + RotationSlack));
         long[] limits = [.. Enumerable.Repeat(limit, agents)];
-        var admitted = new Admission(_tests, _request.Lab, limits, resourceShare: 1, countStartups: true);
+        var admitted = new Admission(_tests, _request, limits, resourceShare: 1, countStartups: true);
         Dictionary<Candidate, int> selected = Select(
             admitted,
-            Array.ConvertAll(limits, time => time - admitted.Startups)
+            Array.ConvertAll(limits, time => time - admitted.Startups - (admitted.SetUps / agents))
         );
         BatchSchedule rotated = BatchSchedule.Of(
             _tests,
@@ -130,8 +132,10 @@ internal sealed class BudgetFit
         int rounds = _tests.Length > LargeSuite ? MostRoundsOfLargeSuite : MostRounds;
         for (int number = 0; number < rounds; number++)
         {
-            var admitted = new Admission(_tests, _request.Lab, limits, resourceShare, _request.CountsStartups);
-            capacities ??= Array.ConvertAll(limits, limit => limit - (admitted.Startups / limits.Length));
+            var admitted = new Admission(_tests, _request, limits, resourceShare, _request.CountsStartups);
+            capacities ??= Array.ConvertAll(limits, limit =>
+                limit - ((admitted.Startups + admitted.SetUps) / limits.Length)
+            );
             Round round = Play(admitted, capacities, limits);
             if (round.Fits)
             {

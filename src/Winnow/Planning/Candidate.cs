@@ -1,4 +1,5 @@
 using Winnow.Model;
+using Winnow.Planning.Order;
 
 namespace Winnow.Planning;
 
@@ -19,10 +20,31 @@ internal sealed class Candidate
     public required int Rank { get; init; }
 
     /// <summary>The wall time it is expected to add to a batch; at least 1.</summary>
-    public long Duration { get; init; } = 1;
+    public long Duration { get; set; } = 1;
+
+    /// <summary>The lower of its average wall time and that of its last run; at least 1.</summary>
+    public long Lowest { get; init; } = long.MaxValue;
 
     /// <summary>What a batch of its group costs beside its tests.</summary>
-    public long Startup { get; init; }
+    public long Startup { get; set; }
+
+    /// <summary>The lower of the last two measurements of that; 0 until there are two.</summary>
+    public long ProvenStartup { get; init; }
+
+    /// <summary>Null where its unit is not known to have any.</summary>
+    public SharedSetUp? SetUp { get; init; }
+
+    /// <inheritdoc cref="UsualOrder.Of"/>
+    public UsualPlace? Place { get; init; }
+
+    /// <summary>Whether it stays with other tests, in the tool's order.</summary>
+    public bool HasUnit => Place?.Block is not null;
+
+    /// <summary>The tests without which its outcome is known to change.</summary>
+    public Candidate[] Company { get; set; } = [];
+
+    /// <summary>Whether its last result was a failure.</summary>
+    public bool Failing { get; init; }
 
     /// <summary>True where no duration of its own is known, so that a typical one stands in.</summary>
     public bool Guessed { get; init; } = true;
@@ -45,6 +67,6 @@ internal sealed class Candidate
     /// <summary>Its index in the ranker's assessment.</summary>
     public int Index { get; init; } = -1;
 
-    /// <summary>Its duration, with or without a start of its runner.</summary>
-    public long Cost(bool withStartup) => withStartup ? Startup + Duration : Duration;
+    /// <summary>What it takes on its own, with or without a start of its runner.</summary>
+    public long Cost(bool withStartup) => (withStartup ? Startup : 0) + (SetUp?.Time ?? 0) + Duration;
 }

@@ -16,7 +16,7 @@ internal static class CyclePlanner
     /// <summary>Plans the cycle that follows those in the store.</summary>
     public static Plan Plan(PlanRequest request, HistoryStore store)
     {
-        // The history is read while the suite is sorted and matched with the rules.
+        // The history is read while the suite is sorted.
         Task<Experience> learning = Task.Run(() => Experience.Of(store, request));
         Plan plan;
         try
@@ -41,19 +41,17 @@ internal static class CyclePlanner
     /// <summary>Plans a cycle from what has been learned, which is asked for once it is needed.</summary>
     public static Plan Plan(PlanRequest request, Func<Experience> learned)
     {
-        ListedTest[] listed = [.. request.Suite.DistinctBy(test => test.Id)];
-        Array.Sort(Array.ConvertAll(listed, test => test.Id.Text), listed, StringComparer.Ordinal);
+        ListedTest[] listed = RankedSuite.Sort(request.Suite);
         TestId[] ids = Array.ConvertAll(listed, test => test.Id);
         var warnings = new List<string>();
-        Demand[] demands = Demands.Of(ids, request.Lab, request.Forced, warnings.Add);
-
         Experience experience = learned();
-        var suite = new RankedSuite(listed, experience, request.Changes);
+        var suite = new RankedSuite(request, listed, experience);
+        Demand[] demands = Demands.Of(ids, request.Lab, request.Forced, warnings.Add, suite.Order);
         HashSet<TestId> forced = request.Forced;
         if (request.Cover is not null)
         {
             forced = [.. forced, .. CheapestCover(request, ids, suite, demands)];
-            demands = Demands.Of(ids, request.Lab, forced, _ => { });
+            demands = Demands.Of(ids, request.Lab, forced, _ => { }, suite.Order);
         }
 
         Candidate[] candidates = suite.Candidates(request, demands);

@@ -12,29 +12,31 @@ internal sealed class Demand
     /// <param name="example">One of its tests, for messages.</param>
     /// <param name="lab">The lab.</param>
     /// <param name="forced">Whether its tests count as <c>always</c> whatever the rules say.</param>
-    public Demand(TestId example, Lab lab, bool forced)
+    /// <param name="shared">See <see cref="Order.SharedRules"/>.</param>
+    public Demand(TestId example, Lab lab, bool forced, Rule[] shared)
     {
         Example = example;
         Rules = [.. lab.Rules.Where(rule => rule.Match.Matches(example.Text))];
+        Binding = [.. Rules.Union(shared)];
+        Kin = this;
         string[] needs = [.. Needs.Distinct()];
         Agents = AgentsWith(needs, lab);
         if (Agents.Length == 0 && !lab.Absent.Any(agent => agent.HasAll(needs)))
         {
             string tags = needs.Length == 1 ? "that tag" : "all those tags";
-            Rule culprit = Rules.Last(rule => rule.Needs.Length > 0);
+            Rule culprit = Binding.Last(rule => rule.Needs.Length > 0);
             throw culprit.Place.Error(
                 $"{example.Quoted} needs {NameTags(needs)}, and no agent has {tags}",
                 "correct the rules that match it, or run with an [[agent]] that suits it"
             );
         }
 
-        HashSet<string> uses = [.. Rules.SelectMany(rule => rule.Uses)];
+        HashSet<string> uses = [.. Binding.SelectMany(rule => rule.Uses)];
         Resources =
         [
             .. Enumerable.Range(0, lab.Resources.Count).Where(index => uses.Contains(lab.Resources[index].Name)),
         ];
         Always = forced || Rules.Any(rule => rule.Always);
-        Timeout = Rules.LastOrDefault(rule => rule.Timeout is not null)?.Timeout;
     }
 
     /// <summary>One of its tests, for messages.</summary>
@@ -43,8 +45,19 @@ internal sealed class Demand
     /// <summary>The rules that match its tests.</summary>
     public Rule[] Rules { get; }
 
+    /// <summary>
+    /// Those, and the rules that match others of their unit. Tags, resources and cohorts follow these.
+    /// </summary>
+    public Rule[] Binding { get; }
+
+    /// <summary>
+    /// Demands that differ only in <c>always</c> and the timeout have the same, and a unit's tests of one kin can share
+    /// a batch.
+    /// </summary>
+    public Demand Kin { get; set; }
+
     /// <summary>The tags that its rules ask of an agent.</summary>
-    public IEnumerable<string> Needs => Rules.SelectMany(rule => rule.Needs);
+    public IEnumerable<string> Needs => Binding.SelectMany(rule => rule.Needs);
 
     /// <summary>
     /// Indices of the agents that may run it, ascending. Empty where all that suit it, or that suit a test it must
@@ -58,15 +71,13 @@ internal sealed class Demand
     /// <summary>Whether it runs whatever the budget. True too where such a test must follow it.</summary>
     public bool Always { get; private set; }
 
-    public TimeSpan? Timeout { get; }
-
     /// <summary>The demands all of whose tests must end first, directly or through others.</summary>
     public Demand[] After { get; private set; } = [];
 
     /// <summary>
     /// Whether a rule keeps it, or a test that it follows, with others. A cohort may also come of a missing lock.
     /// </summary>
-    public bool Together => Rules.Any(rule => rule.Together) || After.Any(earlier => earlier.Together);
+    public bool Together => Binding.Any(rule => rule.Together) || After.Any(earlier => earlier.Together);
 
     /// <summary>Tests with the same number above 0 run on one agent.</summary>
     public int Cohort { get; private set; }

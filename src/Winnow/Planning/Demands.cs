@@ -1,4 +1,5 @@
 using Winnow.Model;
+using Winnow.Planning.Order;
 using Winnow.Scheduling;
 using Winnow.Text;
 
@@ -7,7 +8,8 @@ namespace Winnow.Planning;
 /// <summary>Applies a lab's rules to a suite.</summary>
 internal static class Demands
 {
-    // A test's signature has one of these for each pattern of the rules, and a last one for whether it is forced.
+    // A test's signature has one of these for each pattern of the rules, then for whether each rule binds its unit, and
+    // a last one for whether it is forced.
     private const char Yes = 'y';
     private const char No = 'n';
 
@@ -16,13 +18,21 @@ internal static class Demands
     /// <param name="lab">The lab.</param>
     /// <param name="forced">Tests that count as <c>always</c>.</param>
     /// <param name="warn">Hears of patterns that match nothing, which are most likely mistyped.</param>
-    public static Demand[] Of(IReadOnlyList<TestId> tests, Lab lab, HashSet<TestId> forced, Action<string> warn)
+    /// <param name="order">Gives the units, whose tests share what they need; null where each stands alone.</param>
+    public static Demand[] Of(
+        IReadOnlyList<TestId> tests,
+        Lab lab,
+        HashSet<TestId> forced,
+        Action<string> warn,
+        UsualOrder? order = null
+    )
     {
+        var sharedRules = new SharedRules(lab, order ?? UsualOrder.None);
         Pattern[] patterns = [.. lab.Rules.SelectMany(PatternsOf)];
         var bySignature = new Dictionary<string, Demand>();
         var bySpan = bySignature.GetAlternateLookup<ReadOnlySpan<char>>();
         var demands = new Demand[tests.Count];
-        char[] signature = new char[patterns.Length + 1];
+        char[] signature = new char[patterns.Length + lab.Rules.Count + 1];
         for (int index = 0; index < demands.Length; index++)
         {
             TestId test = tests[index];
@@ -31,10 +41,17 @@ internal static class Demands
                 signature[place] = patterns[place].Wildcard.Matches(test.Text) ? Yes : No;
             }
 
+            Rule[] shared = sharedRules.Of(test);
+            for (int rule = 0; rule < lab.Rules.Count; rule++)
+            {
+                bool binds = shared.Length > 0 && shared.Contains(lab.Rules[rule]);
+                signature[patterns.Length + rule] = binds ? Yes : No;
+            }
+
             signature[^1] = forced.Contains(test) ? Yes : No;
             if (!bySpan.TryGetValue(signature, out Demand? demand))
             {
-                demand = new Demand(test, lab, forced.Contains(test));
+                demand = new Demand(test, lab, forced.Contains(test), shared);
                 bySpan[signature] = demand;
             }
 
@@ -50,7 +67,23 @@ internal static class Demands
             KeepLockGroupsTogether(distinct, lab, warn);
         }
 
+        FindKin(distinct);
         return demands;
+    }
+
+    /// <summary>
+    /// Queues count the batches of each demand that waits or is waited for, so such a one has no kin.
+    /// </summary>
+    private static void FindKin(Demand[] demands)
+    {
+        HashSet<Demand> followed = [.. demands.SelectMany(demand => demand.After)];
+        var eldest = new Dictionary<string, Demand>();
+        foreach (Demand demand in demands.Where(demand => demand.After.Length == 0 && !followed.Contains(demand)))
+        {
+            string traits = $"{string.Join(' ', demand.Agents)}; {string.Join(' ', demand.Resources)}; {demand.Cohort}";
+            eldest.TryAdd(traits, demand);
+            demand.Kin = eldest[traits];
+        }
     }
 
     private static IEnumerable<Pattern> PatternsOf(Rule rule) =>
@@ -74,10 +107,10 @@ internal static class Demands
         int cohort = 0;
         foreach (Rule rule in lab.Rules.Where(rule => rule.Together))
         {
-            Demand[] matched = Array.FindAll(demands, demand => demand.Rules.Contains(rule));
+            Demand[] matched = Array.FindAll(demands, demand => demand.Binding.Contains(rule));
             HashSet<int> overlapping = [.. matched.Select(demand => demand.Cohort).Where(earlier => earlier > 0)];
             Demand[] members = Array.FindAll(demands, demand =>
-                demand.Rules.Contains(rule) || overlapping.Contains(demand.Cohort)
+                demand.Binding.Contains(rule) || overlapping.Contains(demand.Cohort)
             );
             string[] needs = [.. members.SelectMany(demand => demand.Needs).Distinct()];
             if (!lab.Agents.Concat(lab.Absent).Any(agent => agent.HasAll(needs)))

@@ -1,4 +1,5 @@
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Ranking;
 
 namespace Winnow.Planning;
@@ -9,10 +10,13 @@ namespace Winnow.Planning;
 /// <param name="Visits">What has run where; null for interchangeable agents, which are not rotated.</param>
 internal sealed record Experience(Ranker Ranker, Dictionary<string, RunnerCost> Costs, Visits? Visits)
 {
+    /// <summary>The company that each test is known to need.</summary>
+    public Dictionary<TestId, Reach> Dependences { get; init; } = [];
+
     public static Experience Of(HistoryStore store, PlanRequest request)
     {
         Ranker ranker = Checkpoints.Restore(store, request.Ranker);
         Visits? visits = request.Lab.Named ? Checkpoints.Restore(store, new Visits(request.Lab)) : null;
-        return new Experience(ranker, store.RunnerCosts(), visits);
+        return new Experience(ranker, store.RunnerCosts(), visits) { Dependences = store.Dependences() };
     }
 }

@@ -39,6 +39,9 @@ internal sealed class Explanation(Plan plan, TestId id)
             ? $"left out: {WhyLeftOut()}"
             : $"starts at {Durations.Format(Placed.Start)} on {Placed.Agent}, as {WhySelected()}";
 
+    /// <summary>In words, the tests without which its outcome is known to change; null if there are none.</summary>
+    public string? Dependence => Test.Place is { Dependence: { } reach } place ? place.NameCompany(reach) : null;
+
     /// <summary>Empty for interchangeable agents.</summary>
     public List<AgentPast> PastOnAgents()
     {
@@ -71,11 +74,16 @@ internal sealed class Explanation(Plan plan, TestId id)
         {
             _ when plan.Forced.Contains(id) => "the cover needs it",
             { Demand.Always: true } => "a rule says always",
+            { Failing: true } => "its last result was a failure",
             { IsNew: true } => "it is new",
+            _ when Dependant() is { } other => $"{other.Id.Quoted} depends on it",
             { Due: not null } => $"it has been passed over for {Wording.Count(PassedOver, "cycle")}",
             _ => "it ranks high enough for the budget",
         };
     }
+
+    private Candidate? Dependant() =>
+        plan.Tests.Select(planned => planned.Candidate).FirstOrDefault(other => other.Company.Contains(Test));
 
     private string WhyLeftOut()
     {

@@ -123,16 +123,25 @@ public sealed class Plan
             return [];
         }
 
-        List<Candidate> possible = Omitted.FindAll(test => test.Demand is { Agents.Length: > 0, Together: false });
+        List<Candidate> possible = Omitted.FindAll(test =>
+            test.Demand is { Agents.Length: > 0, Together: false } && !IsTooLong(test)
+        );
         return Batcher.Form(possible, Lab.Agents.Count);
     }
 
     private IEnumerable<PlannedTest> PlaceTests(Batch batch)
     {
         long start = batch.Start;
+        HashSet<SharedSetUp>? paid = null;
         foreach (Candidate test in batch.Tests)
         {
-            long duration = test.Cost(withStartup: test == batch.Tests[0]);
+            long duration = test.Duration + (test == batch.Tests[0] ? test.Startup : 0);
+            if (test.SetUp is { } setUp)
+            {
+                paid ??= [];
+                duration += paid.Add(setUp) ? setUp.Time : 0;
+            }
+
             yield return new PlannedTest(test, Lab.Agents[batch.Agent].Name, start, duration);
             start += duration;
         }

@@ -20,6 +20,12 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
 
     public RotationSettings Rotation { get; init; } = new();
 
+    /// <summary>How far tests may be moved from where their tool would run them.</summary>
+    public TestOrder Order { get; init; }
+
+    /// <summary>Whether the run will end at its first failure, so that likely ones are worth moving ahead.</summary>
+    public bool FailFast { get; init; }
+
     /// <summary>With no budget: a makespan that need not be beaten, in microseconds.</summary>
     public long? ShortEnough { get; init; }
 
@@ -46,6 +52,9 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
 
     /// <summary>The share of the suite to run, where the budget is one and leaves something out.</summary>
     public double? PartialShare => Budget?.Share is < 1 and double share ? share : null;
+
+    /// <summary>Whether nothing but a crash can keep a planned test from running.</summary>
+    public bool RunsToTheEnd => !FailFast && Lab.Agents.All(agent => TimeFor(agent) is null);
 
     /// <summary>The agent's wall time, if the clock limits it.</summary>
     public TimeSpan? TimeFor(Agent agent) => agent.Budget ?? Budget?.Time;

@@ -1,5 +1,7 @@
+using System.Numerics;
 using Winnow.History;
 using Winnow.Model;
+using Winnow.Planning.Order;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;
 
@@ -11,26 +13,83 @@ internal sealed class RankedSuite
     /// <summary>Keeps a test that takes no time from being worth nothing.</summary>
     private const double LeastRelativeDuration = 1e-6;
 
+    /// <summary>
+    /// A test that was twice broken and mended in its last 64 runs has changed its outcome this often.
+    /// </summary>
+    private const int MostSoundChanges = 4;
+
     private readonly ListedTest[] _listed;
     private readonly RunnerCost[] _costs;
     private readonly TestRanking _ranking;
+    private readonly Dictionary<string, RunnerCost> _knownCosts;
+    private readonly Lazy<Dictionary<TestId, int>> _indexes;
 
-    /// <param name="listed">The suite, sorted by id, with no repeats.</param>
-    /// <param name="experience">What is known of it.</param>
-    /// <param name="changes">The files that have changed.</param>
-    public RankedSuite(ListedTest[] listed, Experience experience, IReadOnlyList<string> changes)
+    /// <param name="request">What is asked for.</param>
+    /// <param name="listed">Its suite, as <see cref="Sort"/> gives it.</param>
+    /// <param name="experience">What is known of the suite.</param>
+    public RankedSuite(PlanRequest request, ListedTest[] listed, Experience experience)
     {
         _listed = listed;
+        _knownCosts = experience.Costs;
+        _indexes = new(() => Enumerable.Range(0, listed.Length).ToDictionary(test => listed[test].Id));
+        Order = new UsualOrder(request.Suite, request.Order, experience.Dependences);
         _costs = Array.ConvertAll(listed, test => RunnerCost.Of(test.Group, experience.Costs));
-        _ranking = new TestRanking(experience.Ranker, Array.ConvertAll(listed, test => test.Id), changes);
+        _ranking = new TestRanking(experience.Ranker, Array.ConvertAll(listed, test => test.Id), request.Changes);
     }
 
     public Ranker Ranker => _ranking.Ranker;
 
     public Assessment Assessment => _ranking.Assessment;
 
+    public UsualOrder Order { get; }
+
+    /// <summary>A suite sorted by id, with no repeats.</summary>
+    public static ListedTest[] Sort(IEnumerable<ListedTest> suite)
+    {
+        ListedTest[] listed = [.. suite.DistinctBy(test => test.Id)];
+        Array.Sort(Array.ConvertAll(listed, test => test.Id.Text), listed, StringComparer.Ordinal);
+        return listed;
+    }
+
+    /// <summary>The suite of a machine that follows another's plan.</summary>
+    public static RankedSuite Of(PlanRequest request, HistoryStore store) =>
+        new(request, Sort(request.Suite), Experience.Of(store, request with { Lab = Lab.Plain }));
+
+    /// <summary>Null for a test that has no result yet, or is not listed.</summary>
+    public Outcome? LastOutcome(TestId test) =>
+        _indexes.Value.TryGetValue(test, out int index) ? Assessment.Memories[index].LastOutcome : null;
+
     /// <summary>The wall time that a test is expected to add to a batch, in microseconds; at least 1.</summary>
-    public long WallTime(int test) => Math.Max(1, Micros.From(Assessment.Durations[test] * _costs[test].Pace));
+    public long WallTime(int test)
+    {
+        double seconds = Assessment.Durations[test];
+
+        // One that has begun to hang takes as long as it last did, however quick it used to be.
+        float latest = Assessment.Memories[test].LatestDuration;
+        if (Assessment.Memories[test].LastOutcome == Outcome.Failed && latest > (float)seconds)
+        {
+            seconds = latest;
+        }
+
+        return WallTime(test, seconds);
+    }
+
+    /// <summary>The microseconds that a batch of this group costs beside its tests.</summary>
+    public long StartupOf(string? group) => Micros.From(RunnerCost.Of(group, _knownCosts).Startup);
+
+    /// <summary>Whether its outcome has changed so often that one more change shows nothing.</summary>
+    public bool LooksFlaky(TestId test)
+    {
+        TestMemory memory = Assessment.Memories[_indexes.Value[test]];
+        return memory.Flakes > 0 || BitOperations.PopCount(memory.Recent ^ (memory.Recent >> 1)) > MostSoundChanges;
+    }
+
+    /// <summary>Listed tests with their estimates, for a batch that this process has not planned.</summary>
+    public Candidate[] Describe(IEnumerable<TestId> tests, Demand demand)
+    {
+        var setUps = new Dictionary<string, SharedSetUp>();
+        return [.. tests.Select((test, rank) => NewCandidate(_indexes.Value[test], demand, rank, due: null, setUps))];
+    }
 
     /// <summary>The tests that are still to run, most urgent first.</summary>
     /// <param name="request">What is asked for.</param>
@@ -39,6 +98,7 @@ internal sealed class RankedSuite
     {
         int?[] placeAmongDue = PlacesAmongDue(request);
         var candidates = new List<Candidate>(_listed.Length);
+        var setUps = new Dictionary<string, SharedSetUp>();
         foreach (int test in _ranking.Order)
         {
             if (request.Done.Contains(_listed[test].Id))
@@ -46,29 +106,70 @@ internal sealed class RankedSuite
                 continue;
             }
 
-            int rank = candidates.Count;
-            double chance = Ranker.Model.Chance(Assessment, test);
-            candidates.Add(
-                new Candidate
-                {
-                    Id = _listed[test].Id,
-                    Index = test,
-                    Group = _listed[test].Group,
-                    Demand = demands[test],
-                    Duration = WallTime(test),
-                    Startup = Micros.From(_costs[test].Startup),
-                    Guessed = !Assessment.IsTimed(test),
-                    IsNew = Assessment.IsNew(test),
-                    Due = placeAmongDue[test],
-                    Chance = chance,
-                    Worth = Worth(test, rank),
-                    Urgency = _ranking.IsAuto ? chance : 1.0 / (1 + rank),
-                    Rank = rank,
-                }
-            );
+            candidates.Add(NewCandidate(test, demands[test], candidates.Count, placeAmongDue[test], setUps));
         }
 
+        LinkCompany(candidates);
         return [.. candidates];
+    }
+
+    private static void LinkCompany(List<Candidate> candidates)
+    {
+        Dictionary<TestId, Candidate>? byId = null;
+        foreach (Candidate test in candidates)
+        {
+            if (test.Place?.Dependence is not { } reach)
+            {
+                continue;
+            }
+
+            byId ??= candidates.ToDictionary(candidate => candidate.Id);
+            IEnumerable<Candidate?> company = test
+                .Place.Company(reach)
+                .Select(other => byId.GetValueOrDefault(other.Id));
+            test.Company = [.. company.OfType<Candidate>().Where(other => other.Demand.Kin == test.Demand.Kin)];
+        }
+    }
+
+    private Candidate NewCandidate(int test, Demand demand, int rank, int? due, Dictionary<string, SharedSetUp> setUps)
+    {
+        ListedTest listed = _listed[test];
+        UsualPlace? place = Order.Of(listed.Id);
+        double chance = Ranker.Model.Chance(Assessment, test);
+        return new Candidate
+        {
+            Id = listed.Id,
+            Index = test,
+            Group = listed.Group,
+            Place = place,
+            Demand = demand,
+            Duration = WallTime(test),
+            Lowest = WallTime(test, Math.Min(Assessment.Durations[test], Assessment.Memories[test].LatestDuration)),
+            Startup = Micros.From(_costs[test].Startup),
+            ProvenStartup = Micros.From(_costs[test].Proven),
+            SetUp = place?.SetUpName is { } name ? SetUpNamed(name, _costs[test].Pace, setUps) : null,
+            Guessed = !Assessment.IsTimed(test),
+            IsNew = Assessment.IsNew(test),
+            Failing = Assessment.Memories[test].LastOutcome == Outcome.Failed,
+            Due = due,
+            Chance = chance,
+            Worth = Worth(test, rank),
+            Urgency = _ranking.IsAuto ? chance : 1.0 / (1 + rank),
+            Rank = rank,
+        };
+    }
+
+    private long WallTime(int test, double seconds) => Math.Max(1, Micros.From(seconds * _costs[test].Pace));
+
+    private SharedSetUp? SetUpNamed(string name, double pace, Dictionary<string, SharedSetUp> made)
+    {
+        if (!made.TryGetValue(name, out SharedSetUp? setUp) && _knownCosts.TryGetValue(name, out RunnerCost? cost))
+        {
+            setUp = new SharedSetUp(Micros.From(cost.Startup * pace), Micros.From(cost.Proven * pace));
+            made[name] = setUp;
+        }
+
+        return setUp;
     }
 
     private double Worth(int test, int rank)

@@ -1,5 +1,6 @@
 using Winnow.History;
 using Winnow.Model;
+using Winnow.Planning.Order;
 using Winnow.Text;
 
 namespace Winnow.Planning;
@@ -27,6 +28,9 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
 
     /// <summary>The left-out tests to run if time remains. See <see cref="Plan.Spare"/>.</summary>
     public SavedTest[] Spare { get; init; } = [];
+
+    /// <summary>The tests whose last result was a failure, for machines that have no history of their own.</summary>
+    public IReadOnlyList<TestId> Failing { get; init; } = [];
 
     public string? Budget { get; init; }
 
@@ -68,6 +72,7 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
         return new SavedPlan(plan.Lab.AgentNames, tests, plan.Omitted.ConvertAll(test => test.Id))
         {
             Spare = plan.Lab.NoSharedLock ? DealSpare(plan) : [],
+            Failing = [.. plan.Candidates.Where(test => test.Failing).Select(test => test.Id)],
             Budget = plan.Budget?.ToString(),
             TimeLimit = plan.Budget?.Time?.TotalSeconds,
             LowerBound = plan.LowerBound.TotalSeconds,
@@ -96,7 +101,8 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
     }
 
     /// <summary>
-    /// Machines cannot take from one pile, so spare tests are dealt out in turn. A cohort's go where the rest of it is.
+    /// Machines cannot take from one pile, so spare tests are dealt out in turn. Those of a cohort or a unit go where
+    /// the rest of it is.
     /// </summary>
     private static SavedTest[] DealSpare(Plan plan)
     {
@@ -104,6 +110,7 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
             .Batches.DistinctBy(batch => batch.Demand.Cohort)
             .ToDictionary(batch => batch.Demand.Cohort, batch => batch.Agent);
         var dealt = new List<SavedTest>();
+        Dictionary<TestUnit, int> agentOfBlock = AgentsOfBlocks(plan);
         foreach (Candidate test in plan.Spare.SelectMany(batch => batch.Tests).OrderBy(test => test.Rank))
         {
             int[] suited = test.Demand.Agents;
@@ -112,9 +119,29 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
                 cohort == 0
                     ? suited[dealt.Count % suited.Length]
                     : agentOfCohort.GetValueOrDefault(cohort, suited[cohort % suited.Length]);
+            if (cohort == 0 && test.Place?.Block is { } block)
+            {
+                agentOfBlock.TryAdd(block, suited[agentOfBlock.Count % suited.Length]);
+                agent = suited.Contains(agentOfBlock[block]) ? agentOfBlock[block] : agent;
+            }
+
             dealt.Add(Save(test, plan.Lab.Agents[agent].Name, plan.Makespan, Micros.ToTime(test.Duration)));
         }
 
         return [.. dealt];
+    }
+
+    private static Dictionary<TestUnit, int> AgentsOfBlocks(Plan plan)
+    {
+        var agents = new Dictionary<TestUnit, int>();
+        foreach (Batch batch in plan.Batches)
+        {
+            foreach (Candidate test in batch.Tests.Where(test => test.HasUnit))
+            {
+                agents[test.Place!.Block!] = batch.Agent;
+            }
+        }
+
+        return agents;
     }
 }

@@ -23,6 +23,7 @@ internal static class SavedPlanJson
         return new SavedPlan([.. agents], tests, leftOut)
         {
             Spare = ReadTests(json["spare"]?.Items ?? [], agents, seen),
+            Failing = [.. json.Texts("failing").Select(id => new TestId(id))],
             Budget = json["budget"]?.Text,
             TimeLimit = ReadTimeLimit(json),
             Changes = json.Texts("changes"),
@@ -54,6 +55,7 @@ internal static class SavedPlanJson
         json.WriteStrings("agents", plan.Agents);
         json.WriteObjects("tests", plan.Tests, test => WriteTest(json, test));
         json.WriteObjects("spare", plan.Spare, test => WriteTest(json, test));
+        json.WriteStrings("failing", plan.Failing.Select(test => test.Text));
         json.WriteStrings("leftOut", plan.LeftOut.Select(test => test.Text));
     }
 

@@ -1,5 +1,6 @@
 using Winnow.History;
 using Winnow.Model;
+using Winnow.Planning.Order;
 using Winnow.Selection;
 
 namespace Winnow.Planning;
@@ -28,6 +29,13 @@ internal sealed class Selector
 
     /// <summary>The one agent of each cohort that has been given one.</summary>
     private readonly Dictionary<int, int[]> _cohortAgents = [];
+
+    /// <summary>The same for each block.</summary>
+    private readonly Dictionary<TestUnit, int[]> _blockAgents = [];
+
+    /// <summary>Each agent's time, less the work of the blocks that it has been given.</summary>
+    private readonly long[] _roomForBlocks;
+
     private readonly Dictionary<Candidate, int> _selected = [];
 
     /// <param name="request">What is asked for.</param>
@@ -43,6 +51,7 @@ internal sealed class Selector
         _pooled = pooled;
         long total = (long)Math.Min(capacities.Sum(capacity => (double)capacity), BudgetFit.Unlimited);
         _room = pooled ? [total] : [.. capacities];
+        _roomForBlocks = [.. _room];
         _past = new (int, int)[_room.Length];
     }
 
@@ -51,7 +60,10 @@ internal sealed class Selector
     /// </summary>
     public static bool ShouldPool(Candidate[] suite, Lab lab) =>
         !lab.Named
-        && ((long)suite.Length * lab.Agents.Count > MostPairsUnpooled || suite.Any(test => test.Group is not null));
+        && (
+            (long)suite.Length * lab.Agents.Count > MostPairsUnpooled
+            || suite.Any(test => test.Group is not null || test.HasUnit)
+        );
 
     /// <summary>The selected tests, each with its agent or <see cref="Batch.AnyAgent"/>.</summary>
     public Dictionary<Candidate, int> Select()
@@ -70,7 +82,7 @@ internal sealed class Selector
         foreach (Candidate test in inTurn)
         {
             long weight = _admitted.Weight(test);
-            int agent = BestAgent(AgentsFor(test), weight);
+            int agent = BestAgent(AgentsFor(test), weight, _room);
             if (_room[agent] >= weight || test.Demand.Always)
             {
                 _room[agent] -= weight;
@@ -80,11 +92,11 @@ internal sealed class Selector
     }
 
     /// <summary>Of the agents with room, the least visited, and then the emptiest. Without any, the emptiest.</summary>
-    private int BestAgent(int[] agents, long weight) =>
+    private int BestAgent(int[] agents, long weight, long[] room) =>
         agents.MinBy(agent =>
         {
-            bool full = _room[agent] < weight;
-            return (full, full ? 0 : _past[agent].Visits, -_room[agent]);
+            bool full = room[agent] < weight;
+            return (full, full ? 0 : _past[agent].Visits, -room[agent]);
         });
 
     private void AssignOptional()
@@ -111,7 +123,9 @@ internal sealed class Selector
     /// <summary>The tests as tasks, with an option for each agent that may have them.</summary>
     private RotationCycle Pose(List<Candidate> tests)
     {
-        int options = tests.Sum(test => _pooled || test.Demand.Cohort > 0 ? 1 : test.Demand.Agents.Length);
+        int options = tests.Sum(test =>
+            _pooled || test.Demand.Cohort > 0 || test.HasUnit ? 1 : test.Demand.Agents.Length
+        );
         long[] capacities = Array.ConvertAll(_room, left => Math.Max(0, left));
         var problem = new AssignmentProblem(
             capacities,
@@ -164,7 +178,7 @@ internal sealed class Selector
         Demand demand = test.Demand;
         if (demand.Cohort == 0)
         {
-            return demand.Agents;
+            return test.Place?.Block is { } block ? AgentForBlock(block, demand) : demand.Agents;
         }
 
         if (!_cohortAgents.TryGetValue(demand.Cohort, out int[]? agents))
@@ -185,6 +199,24 @@ internal sealed class Selector
             int cohorts = _cohortAgents.Values.Count(taken => taken[0] == agent);
             return (_past[agent].Visits, cohorts, -_room[agent]);
         });
+
+    /// <summary>
+    /// Of the agents with room for it, the one that its first test has visited least. Else the emptiest.
+    /// </summary>
+    private int[] AgentForBlock(TestUnit block, Demand demand)
+    {
+        // Its rules may have split the block between agents that differ.
+        if (_blockAgents.TryGetValue(block, out int[]? given) && demand.Agents.Contains(given[0]))
+        {
+            return given;
+        }
+
+        long work = _admitted.WorkOf(block);
+        int best = BestAgent(demand.Agents, work, _roomForBlocks);
+        _roomForBlocks[best] -= work;
+        _blockAgents[block] = [best];
+        return _blockAgents[block];
+    }
 
     private void Choose(Candidate test, int agent) => _selected[test] = _pooled ? Batch.AnyAgent : agent;
 }

@@ -13,9 +13,9 @@ namespace Winnow.Replaying;
 /// <param name="costs">What starting each group's runner costs.</param>
 internal sealed class PlannedReplay(PlanRequest today, Dictionary<string, RunnerCost> costs)
 {
-    private readonly Dictionary<TestId, string?> _groups = today
+    private readonly Dictionary<TestId, ListedTest> _listed = today
         .Suite.DistinctBy(test => test.Id, TestId.ByHistoryKey)
-        .ToDictionary(test => test.Id, test => test.Group, TestId.ByHistoryKey);
+        .ToDictionary(test => test.Id, TestId.ByHistoryKey);
 
     /// <summary>The cycles one by one. The planner learns from each when the next is asked for.</summary>
     public IEnumerable<ReplayStep> Steps(IEnumerable<ReplayCycle> history, Budget budget)
@@ -26,7 +26,7 @@ internal sealed class PlannedReplay(PlanRequest today, Dictionary<string, Runner
         {
             PlanRequest request = today with
             {
-                Suite = Array.ConvertAll(cycle.Ids, id => new ListedTest(id, _groups.GetValueOrDefault(id))),
+                Suite = Array.ConvertAll(cycle.Ids, AsListed),
                 Budget = budget,
                 Changes = cycle.Changes,
                 Done = [],
@@ -43,6 +43,9 @@ internal sealed class PlannedReplay(PlanRequest today, Dictionary<string, Runner
             visits?.Learn(new CycleResults(new Cycle(cycle.Name), [.. plan.Tests.Select(Visit)]));
         }
     }
+
+    private ListedTest AsListed(TestId id) =>
+        _listed.TryGetValue(id, out ListedTest? listed) ? listed with { Id = id } : new ListedTest(id);
 
     private static Attempt Visit(PlannedTest test) =>
         new(test.Candidate.Id, Outcome.Passed, null) { Agent = test.Agent };

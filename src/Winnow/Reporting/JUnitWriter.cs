@@ -47,7 +47,7 @@ internal static class JUnitWriter
     private static JUnitCase CaseOfTest(TestReport test)
     {
         List<JUnitOutcome> outcomes = Failures(test);
-        if (WhyNotRun(test.Status) is { } reason)
+        if (WhyNotRun(test) is { } reason)
         {
             outcomes.Add(reason);
         }
@@ -111,13 +111,13 @@ internal static class JUnitWriter
         return isFirst ? JUnitOutcome.Failure : "rerunFailure";
     }
 
-    private static JUnitOutcome? WhyNotRun(TestStatus status) =>
-        status switch
+    private static JUnitOutcome? WhyNotRun(TestReport test) =>
+        test.Status switch
         {
             TestStatus.Skipped => new(JUnitOutcome.Skipped, "skipped by its framework", Text: ""),
             TestStatus.LeftOut => new(JUnitOutcome.Skipped, "left out for the budget", Text: ""),
             TestStatus.Stopped => new(JUnitOutcome.Skipped, "the run was stopped before it", Text: ""),
-            TestStatus.Missing => new(JUnitOutcome.Error, "it was planned, and has no result", Text: ""),
+            TestStatus.Missing => new(JUnitOutcome.Error, "it was planned, and has no result", test.Cause ?? ""),
             _ => null,
         };
 }

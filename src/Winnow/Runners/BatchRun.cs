@@ -43,7 +43,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     public Agent Agent => agent;
 
     /// <summary>Whether to follow the order of <see cref="Tests"/> where the runner can.</summary>
-    public bool Ordered => batch.Risky;
+    public bool Ordered => batch.Risky && !batch.Tests[0].HasUnit;
 
     /// <summary>Whether nothing in the batch may run side by side.</summary>
     public bool HoldsResources => batch.Demand.Resources.Length > 0;
@@ -82,6 +82,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
 
     /// <summary>Output to show if a test times out.</summary>
     public OutputTail? Output { get; set; }
+
+    /// <summary>The last test or row that was reported.</summary>
+    public TestResult? LastRow { get; private set; }
 
     /// <summary>How long the runner has been silent.</summary>
     public TimeSpan Silence => clock.GetElapsedTime(Volatile.Read(ref _lastEvent));
@@ -275,6 +278,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     private void NoteArrival(TestResult row)
     {
         _lastEvent = clock.GetTimestamp();
+        LastRow = row;
         _running.Remove(row.Test);
         if (row.Partial)
         {

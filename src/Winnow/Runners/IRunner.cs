@@ -6,7 +6,8 @@ namespace Winnow.Runners;
 internal interface IRunner : IAsyncDisposable
 {
     /// <summary>
-    /// What a <see cref="BatchRun.Fresh"/> batch costs on top of a usual one. It is known after the listing.
+    /// What a <see cref="BatchRun.Fresh"/> batch costs on top of a usual one. It is known after the listing,
+    /// and is above zero exactly where the runner keeps its process between batches.
     /// </summary>
     TimeSpan RestartCost => TimeSpan.Zero;
 

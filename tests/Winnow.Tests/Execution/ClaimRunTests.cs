@@ -114,13 +114,13 @@ public sealed class ClaimRunTests(Postgres server) : IDisposable
     }
 
     [Fact]
-    public void After_a_crash_the_unreached_tests_start_again_and_the_running_one_is_missing()
+    public void After_a_crash_the_unreached_tests_start_again_and_the_running_one_has_failed()
     {
         _run.On("a", "before crashes after");
         Runner.Scripts["crashes"] = (_, _) => throw new RunnerException("the host died");
         RunResult result = _run.Run();
         Assert.Equal(["after", "before"], result.Names(TestStatus.Passed));
-        Assert.Equal(["crashes"], result.Names(TestStatus.Missing));
+        Assert.Equal(["crashes"], result.Names(TestStatus.Failed));
         Assert.Equal(["the host died"], _run.Problems);
     }
 
@@ -135,6 +135,44 @@ public sealed class ClaimRunTests(Postgres server) : IDisposable
         };
         Assert.Equal(["first", "second"], _run.Run().Names(TestStatus.Missing));
         Assert.Single(Runner.Starts);
+    }
+
+    [Fact]
+    public void Of_tests_that_ran_side_by_side_at_a_crash_each_runs_alone_and_the_culprit_fails()
+    {
+        _run.On("a", "beside crashes after");
+        Runner.Scripts["beside"] = (batch, test) =>
+            batch.Tests.Length > 1 ? Task.CompletedTask : Runner.Takes(1)(batch, test);
+        Runner.Scripts["crashes"] = (_, _) => throw new RunnerException("the host died");
+        RunResult result = _run.Run();
+        Assert.Equal(["after", "beside"], result.Names(TestStatus.Passed));
+        Assert.Equal(["crashes"], result.Names(TestStatus.Failed));
+    }
+
+    [Fact]
+    public void A_crash_that_comes_before_any_word_of_its_test_costs_only_that_test_and_says_why()
+    {
+        _run.On("a", "first silent third fourth fifth");
+        Runner.Scripts["silent"] = (batch, test) =>
+        {
+            batch.Paused(test);
+            throw new RunnerException("the host died");
+        };
+        RunResult result = _run.Run();
+        Assert.Equal(4, result.Names(TestStatus.Passed).Length);
+        Assert.Equal("the host died", result.Tests.Single(test => test.Status == TestStatus.Missing).Cause);
+    }
+
+    [Fact]
+    public void A_test_with_no_result_has_the_cause_that_the_runner_gave()
+    {
+        _run.On("a", "renamed");
+        Runner.Scripts["renamed"] = (batch, test) =>
+        {
+            batch.Unreported(test, "its name changed");
+            return Task.CompletedTask;
+        };
+        Assert.Equal("its name changed", Assert.Single(_run.Run().Tests).Cause);
     }
 
     [Fact]

@@ -29,15 +29,15 @@ public abstract class ReleasedFormatTests : IDisposable
     }
 
     [Fact]
-    public void The_checkpoints_give_the_released_plan()
+    public void The_checkpoints_give_the_released_estimates()
     {
         RestoreStore();
 
-        Assert.Equal(Released("plan.json"), Plan());
+        AssertKnowsAsReleased("plan.json", Plan());
     }
 
     [Fact]
-    public void A_copy_that_learns_afresh_gives_the_released_plan()
+    public void A_copy_that_learns_afresh_gives_the_released_estimates()
     {
         RestoreStore();
         string original = Box.Variables["WINNOW_STORE"];
@@ -45,7 +45,7 @@ public abstract class ReleasedFormatTests : IDisposable
 
         Box.Winnow("history", "merge", original).Expect(0);
 
-        Assert.Equal(Released("plan.json"), Plan());
+        AssertKnowsAsReleased("plan.json", Plan());
     }
 
     [Fact]
@@ -100,7 +100,32 @@ public abstract class ReleasedFormatTests : IDisposable
     /// <summary>What the released tool printed.</summary>
     protected string Released(string file) => File.ReadAllText(Box[file]);
 
-    private string Plan() => Box.Winnow("plan", "--budget", "60%", "--changed", "changed.txt", "--json").Expect(0).Out;
+    /// <summary>
+    /// What a plan selects may improve, but what it is made from must be the same: the chance of each test that the
+    /// released plan has, and the time that those take together.
+    /// </summary>
+    protected void AssertKnowsAsReleased(string file, string plan)
+    {
+        JsonElement[] released = TestsOf(Released(file));
+        HashSet<string> ids = [.. released.Select(Id)];
+        JsonElement[] present = Array.FindAll(TestsOf(plan), test => ids.Contains(Id(test)));
+
+        // A failing test is expected to take as long as it last did.
+        string?[] failing =
+        [
+            .. JsonElement.Parse(plan).GetProperty("failing").EnumerateArray().Select(id => id.GetString()),
+        ];
+        Assert.Equal(released.Select(Chance), present.Select(Chance));
+        Assert.Equal(released.Sum(Duration), present.Sum(Duration), tolerance: 0.001);
+
+        static string Id(JsonElement test) => test.GetProperty("id").GetString()!;
+        static string Chance(JsonElement test) => $"{Id(test)} {test.GetProperty("chance")}";
+        double Duration(JsonElement test) => failing.Contains(Id(test)) ? 0 : test.GetProperty("duration").GetDouble();
+        static JsonElement[] TestsOf(string json) =>
+            [.. JsonElement.Parse(json).GetProperty("tests").EnumerateArray().OrderBy(Chance, StringComparer.Ordinal)];
+    }
+
+    private string Plan() => Box.Winnow("plan", "--changed", "changed.txt", "--json").Expect(0).Out;
 
     private string Report(string cycle)
     {

@@ -9,14 +9,14 @@ public sealed class ReleasedSqliteTests : ReleasedFormatTests
     private const string SecondShardsResults = "results/rig-b.json";
 
     [Fact]
-    public void A_runners_costs_give_the_released_plan()
+    public void A_runners_costs_give_the_released_estimates()
     {
         RestoreStore();
         Box.Write("pytest.toml", $"runner = 'pytest'\n[pytest]\ncommand = ['{Needs.Pytest()}', '-m', 'pytest']");
 
         Finished plan = Box.Winnow("plan", "--config", "pytest.toml", "--json").Expect(0);
 
-        Assert.Equal(Released("plan-pytest.json"), plan.Out);
+        AssertKnowsAsReleased("plan-pytest.json", plan.Out);
     }
 
     /// <summary>A cycle was recorded after the plan was pinned, so a new plan would differ.</summary>

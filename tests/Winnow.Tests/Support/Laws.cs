@@ -57,6 +57,8 @@ internal static class Laws
         }
     }
 
+    public static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(place => choices[place]);
+
     /// <summary>The text with a few pieces deleted, repeated or replaced by troublesome ones.</summary>
     public static Gen<string> Mutations(string text)
     {

@@ -44,36 +44,41 @@ internal sealed class BatchSlicer(long end)
     }
 
     private static bool MayBeBundled(Batch batch) =>
-        batch.Tests[0] is { Group: null, Guessed: false, Demand.Resources: [] };
+        batch.Tests[0] is { Group: null, HasUnit: false, Guessed: false, Demand.Resources: [] };
 
     private IEnumerable<Batch> Split(Batch batch)
     {
-        // Neighbours by name share classes and fixtures, so they stay together.
-        Candidate[] tests = batch.Risky ? batch.Tests : [.. batch.Tests.OrderBy(test => test.Id)];
+        Block[] blocks = Block.Of(batch.Tests);
+        if (!batch.Risky)
+        {
+            Array.Sort(blocks, Block.CompareUsual);
+        }
+
+        bool staysWhole = batch.Demand.Cohort > 0 || batch.Tests[0].Place?.Group.KeepsPlace == true;
         long least = Math.Max(LeastStartups * batch.Startup, end / MostSlicesOfRun);
         long start = batch.Start;
         int first = 0;
-        while (first < tests.Length)
+        while (first < blocks.Length)
         {
             long wanted = Math.Max(least, (end - start) / SlicesOfRemainder);
-            long length = tests[first].Duration;
+            long length = blocks[first].Duration;
             int next = first + 1;
-            while (next < tests.Length)
+            while (next < blocks.Length)
             {
-                bool stillShort = length + (tests[next].Duration / 2) < wanted;
+                bool stillShort = length + (blocks[next].Duration / 2) < wanted;
                 bool restIsTooShort = batch.End - start - length < least / 2;
-                if (!stillShort && !restIsTooShort && batch.Demand.Cohort == 0)
+                if (!stillShort && !restIsTooShort && !staysWhole)
                 {
                     break;
                 }
 
-                length += tests[next].Duration;
+                length += blocks[next].Duration;
                 next++;
             }
 
             yield return batch with
             {
-                Tests = [.. tests[first..next].OrderBy(test => test.Rank)],
+                Tests = Block.Join(blocks[first..next]),
                 Start = start,
             };
             start += length;

@@ -74,6 +74,9 @@ internal static class DeliveredResults
                 results.SelectMany(result => result.Outputs),
                 results.SelectMany(result => result.Timings)
             )
+            {
+                Dependences = results.SelectMany(result => result.Dependences),
+            }
         );
     }
 

@@ -2,6 +2,7 @@ using Winnow.Execution.Queues;
 using Winnow.History.Postgres;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Planning.Order;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
@@ -9,7 +10,7 @@ namespace Winnow.Execution.Postgres;
 /// <summary>
 /// One agent's side of a <see cref="PostgresQueue"/>: it enters the cycle, asks for batches, and leaves.
 /// </summary>
-internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent)
+internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent, RankedSuite? suite)
 {
     // While there is nothing to take, the pause between calls grows from the first to the longest.
     private const double PauseGrowth = 1.5;
@@ -196,7 +197,13 @@ internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent
 
     private Batch ToBatch(TestId[] tests, string? group, bool ordered, bool always)
     {
-        var demand = new Demand(tests[0], _alone, forced: always);
+        Rule[] shared = new SharedRules(_alone, suite?.Order ?? UsualOrder.None).Of(tests[0]);
+        var demand = new Demand(tests[0], _alone, forced: always, shared);
+        if (suite is not null)
+        {
+            return new Batch(suite.Describe(tests, demand)) { Risky = ordered };
+        }
+
         IEnumerable<Candidate> candidates = tests.Select(
             (test, rank) =>
                 new Candidate

@@ -2,6 +2,7 @@ using Winnow.Execution.Queues;
 using Winnow.History;
 using Winnow.History.Postgres;
 using Winnow.Model;
+using Winnow.Planning;
 using Winnow.Text;
 
 namespace Winnow.Execution.Postgres;
@@ -18,10 +19,14 @@ internal sealed class PostgresQueue : IWorkQueue
 
     /// <param name="session">The cycle and the server. Its sink is disposed with the queue.</param>
     /// <param name="here">The lab with this process's agents.</param>
-    public PostgresQueue(ServerSession session, Lab here)
+    /// <param name="suite">The listed tests; null where none has a unit.</param>
+    public PostgresQueue(ServerSession session, Lab here, RankedSuite? suite)
     {
         _session = session;
-        _agents = here.Agents.ToDictionary(agent => agent.Name, agent => new PostgresAgent(session, here, agent));
+        _agents = here.Agents.ToDictionary(
+            agent => agent.Name,
+            agent => new PostgresAgent(session, here, agent, suite)
+        );
         _heartbeat = new Ticker(session.Heartbeat, session.Clock, RenewLeaseAsync);
     }
 
@@ -39,8 +44,13 @@ internal sealed class PostgresQueue : IWorkQueue
             _session.Note(OthersTookPart(ranHere));
         }
 
+        // The server hears only of tests that ran, so why one has no result is known here alone.
+        Dictionary<TestId, TestReport> missing = own
+            .Tests.Where(test => test.Cause is not null)
+            .ToDictionary(test => test.Id);
         return verdict with
         {
+            Tests = [.. verdict.Tests.Select(test => test.Ran ? test : missing.GetValueOrDefault(test.Id, test))],
             Elapsed = own.Elapsed,
         };
     }

@@ -73,6 +73,7 @@ internal sealed class MemoryQueue : IWorkQueue
         return _recorder.CloseAsync(plan => new CycleEnding(plan.Suite, overrun, verdict.Outputs, verdict.Timings)
         {
             Agents = _workload.Lab.AgentNames,
+            Dependences = verdict.Dependences,
         });
     }
 

@@ -63,6 +63,9 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
                 shards.SelectMany(shard => shard.Result.Outputs),
                 fresh.SelectMany(shard => shard.Result.Timings)
             )
+            {
+                Dependences = shards.SelectMany(shard => shard.Result.Dependences),
+            }
         );
         return fresh;
     }

@@ -1,6 +1,6 @@
-using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Planning.Order;
 using Winnow.Text;
 
 namespace Winnow.Execution.Shards;
@@ -94,19 +94,23 @@ internal sealed class ShardPart
     }
 
     /// <summary>This machine's batches.</summary>
-    /// <param name="suite">What the runner listed, which gives the tests' groups.</param>
-    /// <param name="costs">What is known of runners' start-ups.</param>
-    public Workload ToWorkload(IReadOnlyList<ListedTest> suite, Dictionary<string, RunnerCost> costs)
+    /// <param name="suite">What the runner listed, which gives the tests' groups and units.</param>
+    /// <param name="failFast">Whether the run will end at its first failure.</param>
+    public Workload ToWorkload(RankedSuite suite, bool failFast)
     {
         SavedTest[] tests = [.. Tests, .. _spare];
-        Candidate[] candidates = ToCandidates(tests, suite, costs);
+        Candidate[] candidates = ToCandidates(tests, suite);
         string[] agents = Lab.AgentNames;
-        List<Batch> batches = Batcher.Form(candidates[..Tests.Length], agents.Length, test =>
-            Array.IndexOf(agents, tests[test.Rank].Agent)
+        bool runsToTheEnd = !failFast && TimeLimit is null && Lab.Agents.All(agent => agent.Budget is null);
+        List<Batch> batches = Batcher.Form(
+            candidates[..Tests.Length],
+            agents.Length,
+            test => Array.IndexOf(agents, tests[test.Rank].Agent),
+            runsToTheEnd
         );
 
         // Only the order of the starts matters from here on.
-        return new Workload(Lab, batches.ConvertAll(batch => batch with { Start = batch.Tests[0].Rank }), TimeLimit)
+        return new Workload(Lab, batches.ConvertAll(batch => batch with { Start = batch.Rank }), TimeLimit)
         {
             Spare = Batcher.Form(candidates[Tests.Length..], agents.Length),
             LeftOut = Plan.LeftOut,
@@ -130,29 +134,25 @@ internal sealed class ShardPart
         };
     }
 
-    private Candidate[] ToCandidates(
-        SavedTest[] tests,
-        IReadOnlyList<ListedTest> suite,
-        Dictionary<string, RunnerCost> costs
-    )
+    /// <summary>A saved duration includes any set-up, so that is not counted again.</summary>
+    private Candidate[] ToCandidates(SavedTest[] tests, RankedSuite suite)
     {
-        Dictionary<TestId, string?> groups = suite
-            .DistinctBy(test => test.Id)
-            .ToDictionary(test => test.Id, test => test.Group);
         HashSet<TestId> forced = [.. tests.Where(test => test.Always).Select(test => test.Id)];
-        Demand[] demands = Demands.Of(Array.ConvertAll(tests, test => test.Id), Lab, forced, _ => { });
+        Demand[] demands = Demands.Of(Array.ConvertAll(tests, test => test.Id), Lab, forced, _ => { }, suite.Order);
         var candidates = new Candidate[tests.Length];
         for (int rank = 0; rank < tests.Length; rank++)
         {
             SavedTest test = tests[rank];
+            UsualPlace? place = suite.Order.Of(test.Id);
             candidates[rank] = new Candidate
             {
                 Id = test.Id,
-                Group = groups[test.Id],
+                Group = place?.Group.Name,
+                Place = place,
                 Demand = demands[rank],
                 Rank = rank,
                 Duration = Math.Max(1, Micros.From(test.Duration)),
-                Startup = Micros.From(RunnerCost.Of(groups[test.Id], costs).Startup),
+                Startup = suite.StartupOf(place?.Group.Name),
                 Guessed = test.Guessed,
                 Chance = test.Chance,
                 Urgency = Math.Max(test.Chance, LeastUrgency),

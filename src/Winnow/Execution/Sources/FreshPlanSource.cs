@@ -11,7 +11,7 @@ internal sealed class FreshPlanSource(RunContext context) : IPlanSource
     public async Task<Work> PrepareAsync()
     {
         bool rest = context.Request.Rest;
-        PlanRequest request = context.Request.Planning;
+        PlanRequest request = context.Request.Planning with { FailFast = context.Request.Options.FailFast };
         Cycle cycle = rest ? await context.Store.UseAsync(FindEarlierRun) : context.NewCycle(context.Request.Cycle);
 
         // It is opened first, so that if this run gets no further, --rest cannot mistake an earlier one for it.
@@ -25,7 +25,7 @@ internal sealed class FreshPlanSource(RunContext context) : IPlanSource
         Plan plan = await context.Store.UseAsync(history => context.Plan(request, history));
         Workload workload = Workload.Of(plan);
         context.Observer.Starting(Headline(plan), "", workload.TestCount);
-        return new OwnWork(cycle, workload, () => SavedPlan.Of(plan));
+        return new OwnWork(cycle, workload, () => SavedPlan.Of(plan), plan.Suite);
     }
 
     private static string Headline(Plan plan)

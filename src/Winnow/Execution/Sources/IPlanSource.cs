@@ -16,17 +16,35 @@ internal interface IPlanSource
 /// <summary>What a process is to take part in.</summary>
 /// <param name="Cycle">The cycle, which is open.</param>
 /// <param name="Lab">The lab with this process's agents.</param>
-internal abstract record Work(Cycle Cycle, Lab Lab);
+/// <param name="Suite">The listed tests, and what the history knows of them.</param>
+internal abstract record Work(Cycle Cycle, Lab Lab, RankedSuite Suite)
+{
+    /// <summary>About how many microseconds of work each agent has.</summary>
+    public abstract long TimeOfAgent { get; }
+
+    /// <summary>The tests whose last result was a failure by the history of the machine that made the plan.</summary>
+    public IReadOnlyList<TestId> Failing { get; init; } = [];
+}
 
 /// <summary>Batches that are this process's alone.</summary>
 /// <param name="Cycle">The cycle.</param>
 /// <param name="Workload">The batches.</param>
 /// <param name="Plan">Gives the plan that they are all or part of.</param>
-internal sealed record OwnWork(Cycle Cycle, Workload Workload, Func<SavedPlan> Plan) : Work(Cycle, Workload.Lab)
+/// <param name="Suite">The listed tests.</param>
+internal sealed record OwnWork(Cycle Cycle, Workload Workload, Func<SavedPlan> Plan, RankedSuite Suite)
+    : Work(Cycle, Workload.Lab, Suite)
 {
+    public override long TimeOfAgent => Workload.Batches.Sum(batch => batch.Duration) / Lab.Agents.Count;
+
     /// <summary>Where the results go for <c>record</c>, if this machine runs only a part of the plan.</summary>
     public ShardFile? ShardFile { get; init; }
 }
 
 /// <summary>Batches on a server, which other processes take from too.</summary>
-internal sealed record SharedWork(PostedCycle Posted, Lab Lab) : Work(Posted.Cycle, Lab);
+internal sealed record SharedWork(PostedCycle Posted, Lab Lab, RankedSuite Suite) : Work(Posted.Cycle, Lab, Suite)
+{
+    public override long TimeOfAgent =>
+        Posted.Time is { } time
+            ? Micros.From(time)
+            : Micros.From(Suite.Assessment.MeanDuration * Posted.PlannedCount / Posted.Agents.Length);
+}

@@ -23,7 +23,9 @@ internal static class ShardStart
     )
     {
         SavedPlan plan = part.Plan;
-        Workload workload = part.ToWorkload(suite, await context.Store.UseAsync(store => store.RunnerCosts()));
+        PlanRequest request = context.Request.Planning with { Suite = suite };
+        RankedSuite ranked = await context.Store.UseAsync(store => RankedSuite.Of(request, store.WholeCycles()));
+        Workload workload = part.ToWorkload(ranked, context.Request.Options.FailFast);
         await context.OpenCycleAsync(cycle, plan.Changes);
 
         Machine machine = context.Request.Machine;
@@ -32,6 +34,10 @@ internal static class ShardStart
             ? $"Nothing is planned for {who}"
             : $"Running {part.Tests.Length:N0} of {Wording.Count(plan.Tests.Length, "planned test")} as {who}";
         context.Observer.Starting(headline, $" (cycle {cycle.Name}, plan {plan.Fingerprint})", workload.TestCount);
-        return new OwnWork(cycle, workload, () => plan) { ShardFile = new ShardFile(results, cycle, part) };
+        return new OwnWork(cycle, workload, () => plan, ranked)
+        {
+            Failing = plan.Failing,
+            ShardFile = new ShardFile(results, cycle, part),
+        };
     }
 }

@@ -27,7 +27,7 @@ internal sealed class SharedPlanSource(RunContext context) : IPlanSource
             );
         }
 
-        PlanRequest request = context.Request.Planning;
+        PlanRequest request = context.Request.Planning with { FailFast = context.Request.Options.FailFast };
         request = request with { Lab = _machine.Shard?.Widen(request.Lab) ?? request.Lab };
         Lab here = AgentsHere(request.Lab);
         Cycle cycle = context.NewCycle(name);
@@ -42,7 +42,7 @@ internal sealed class SharedPlanSource(RunContext context) : IPlanSource
             $"Joining cycle {name} as {string.Join(", ", here.AgentNames)}: "
             + $"{Wording.Count(posted.PlannedCount, "test")} planned on {Wording.Count(posted.Agents.Length, "agent")}";
         context.Observer.Starting(headline, "", posted.PlannedCount * here.Agents.Count / posted.Agents.Length);
-        return new SharedWork(posted, here);
+        return new SharedWork(posted, here, await context.Store.UseAsync(history => RankedSuite.Of(request, history)));
     }
 
     private Lab AgentsHere(Lab lab)

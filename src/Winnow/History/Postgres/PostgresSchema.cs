@@ -55,6 +55,10 @@ internal static class PostgresSchema
             CREATE TABLE overrun (cycle bigint NOT NULL, test text NOT NULL);
             CREATE TABLE awaited (cycle bigint, agent text, PRIMARY KEY (cycle, agent));
             """,
+        """
+            CREATE TABLE dependence (cycle bigint NOT NULL, test text NOT NULL, reach bigint NOT NULL);
+            ALTER TABLE runner_cost ADD COLUMN latest double precision, ADD COLUMN proven double precision;
+            """,
     ];
 
     /// <summary>A schema's version, 0 where it is absent or empty. Refuses a foreign or newer one.</summary>

@@ -101,6 +101,18 @@ internal static class Schema
                 PRIMARY KEY (cycle, agent)
             ) STRICT, WITHOUT ROWID;
             """,
+        """
+            -- Tests whose outcome changed in their usual company: 0 that of their unit, 1 of their group.
+            CREATE TABLE dependence (
+                cycle INTEGER NOT NULL REFERENCES cycle,
+                test  TEXT NOT NULL,
+                reach INTEGER NOT NULL
+            ) STRICT;
+
+            -- The last measurement of a start-up, and the lower of the last two.
+            ALTER TABLE runner_cost ADD COLUMN latest REAL;
+            ALTER TABLE runner_cost ADD COLUMN proven REAL;
+            """,
     ];
 
     /// <summary>

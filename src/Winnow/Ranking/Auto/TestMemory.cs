@@ -72,11 +72,27 @@ internal struct TestMemory
     /// <summary>How many runs gave a duration; -1 where only a skip has.</summary>
     public int Timed;
 
+    /// <summary>How many of its latest results are skips.</summary>
+    public int SkipsInARow;
+
+    /// <summary>The seconds of the last run that gave a duration.</summary>
+    public float LatestDuration;
+
     public readonly bool IsNew => LastCycle == 0;
 
     public readonly bool HasDuration => Timed != 0;
 
     public readonly bool FailedLast => FailureBit(runsAgo: 0) == 1;
+
+    /// <summary>Its last result, where a pass on a retry is a pass; null if it has none.</summary>
+    public readonly Outcome? LastOutcome =>
+        this switch
+        {
+            { SkipsInARow: > 0 } => Outcome.Skipped,
+            { Runs: 0 } => null,
+            { FailedLast: true } => Outcome.Failed,
+            _ => Outcome.Passed,
+        };
 
     /// <summary>Whether any attempt at it has failed, even one that a retry cleared.</summary>
     public readonly bool EverFailed => Failures + Flakes > 0;
@@ -102,6 +118,8 @@ internal struct TestMemory
 
     public void RecordSkip(double? seconds)
     {
+        SkipsInARow++;
+
         // A test that is always skipped costs next to nothing, and must not be planned as if it were typical.
         if (Runs == 0)
         {
@@ -119,6 +137,7 @@ internal struct TestMemory
         RecordShare(result.Failure, shares);
 
         Runs++;
+        SkipsInARow = 0;
         Recent <<= 1;
         switch (result.Verdict)
         {
@@ -150,6 +169,7 @@ internal struct TestMemory
         if (seconds is { } measured)
         {
             Timed++;
+            LatestDuration = (float)measured;
             double weight = Math.Max(DurationSmoothing, 1.0 / Timed);
             Duration += weight * (measured - Duration);
         }

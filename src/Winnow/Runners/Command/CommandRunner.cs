@@ -17,9 +17,23 @@ internal sealed class CommandRunner(CommandSettings settings) : IRunner
         return [.. TextFile.Names(listing).Select(id => new ListedTest(new TestId(id)))];
     }
 
+    /// <summary>A batch has several tests only where their order is fixed.</summary>
     public async Task RunAsync(BatchRun batch)
     {
-        TestId test = batch.Tests.Single();
+        foreach (TestId test in batch.Tests)
+        {
+            Outcome outcome = await RunOneAsync(test, batch);
+            if (batch.Stop.IsCancellationRequested || (batch.StopOnFailure && outcome == Outcome.Failed))
+            {
+                return;
+            }
+        }
+    }
+
+    public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+
+    private async Task<Outcome> RunOneAsync(TestId test, BatchRun batch)
+    {
         Launch launch = LaunchFor(test, batch.Agent);
         batch.Started(test);
         long began = Stopwatch.GetTimestamp();
@@ -34,9 +48,8 @@ internal sealed class CommandRunner(CommandSettings settings) : IRunner
         Outcome outcome = OutcomeOf(code);
         string? output = outcome == Outcome.Failed ? OutputTail.Of(child.Output.ToString(), $"exit code {code}") : null;
         batch.Report(new TestResult(test, outcome, seconds) { Output = output });
+        return outcome;
     }
-
-    public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
     /// <summary>Fails early if the program that runs the tests is missing, unless each test has its own.</summary>
     private void CheckRunProgram(Agent agent)

@@ -1,4 +1,5 @@
 using Winnow.Execution;
+using Winnow.Execution.Claims;
 using Winnow.Execution.Postgres;
 using Winnow.Execution.Queues;
 using Winnow.History;
@@ -110,6 +111,8 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
 
     public void Ended(TestResult result, int attempt, bool willRetry) { }
 
+    public void Doubted(TestResult failure) { }
+
     public void Tick(TimeSpan elapsed, IReadOnlyList<AgentActivity> running) { }
 
     public void Warn(string message) { }
@@ -137,10 +140,8 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
         using var connection = new StoreConnection(store, ServerTiming.Usual, Note, Time.Clock, _interrupt.Token);
         store.Write(writer => new CycleRecorder(writer, _cycle).Open([]));
         await using IWorkQueue queue = await OpenQueueAsync(connection, ToWorkload());
-        RunResult verdict = await new Executor(queue, Runner, Options, this, Time.Clock).RunAsync(
-            _lab.Agents,
-            _interrupt.Token
-        );
+        var claims = new ClaimContext(Runner, Options, new RunLedger(suite: null, _lab), this, Time.Clock);
+        RunResult verdict = await new Executor(queue, claims).RunAsync(_lab.Agents, _interrupt.Token);
         await queue.CloseCycleAsync(verdict);
         return verdict;
     }
@@ -166,7 +167,7 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
             Note,
             Time.Clock
         );
-        return new PostgresQueue(session, _lab);
+        return new PostgresQueue(session, _lab, suite: null);
 
         LiveRecorder NewRecorder()
         {
