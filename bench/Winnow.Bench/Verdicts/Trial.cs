@@ -93,8 +93,17 @@ internal sealed class Trial(Checkout checkout, Shell shell, WinnowTool winnow, s
         Answer answer = winnow.Run($"{name}-winnow", _tool);
         bare ??= RunBare($"{name}-bare");
 
-        IEnumerable<Row> folded = bare.Rows.Select(row => row with { Test = _tool.Fold(row.Test, answer.Verdicts) });
-        _rounds.Add(new Round(Answer.Of(bare.Process, folded), answer, winnow.MayLeaveTestsOut));
+        _rounds.Add(new Round(Fold(bare.Answer, answer), Fold(answer, bare.Answer), winnow.MayLeaveTestsOut));
+    }
+
+    /// <summary>Merges the cases that the other side knows only as one test.</summary>
+    private Answer Fold(Answer answer, Answer other)
+    {
+        string CommonName(string test) =>
+            _tool.WiderNames(test).Prepend(test).FirstOrDefault(other.Verdicts.ContainsKey, test);
+
+        IEnumerable<Row> rows = answer.Verdicts.Select(test => new Row(CommonName(test.Key), test.Value));
+        return Answer.Of(answer.Process, rows) with { Problems = answer.Problems };
     }
 
     /// <summary>Makes a passing test fail, as the bare tool confirms, until the result is disposed.</summary>
@@ -144,8 +153,8 @@ internal sealed class Trial(Checkout checkout, Shell shell, WinnowTool winnow, s
 
     private sealed record BareRun(FinishedRun Process, Row[] Rows)
     {
-        private readonly Answer _answer = Answer.Of(Process, Rows);
+        public Answer Answer { get; } = Answer.Of(Process, Rows);
 
-        public Verdict VerdictOn(string test) => _answer.Verdicts.GetValueOrDefault(test, Verdict.NoResult);
+        public Verdict VerdictOn(string test) => Answer.Verdicts.GetValueOrDefault(test, Verdict.NoResult);
     }
 }

@@ -38,6 +38,6 @@ internal abstract class BareTool
     /// <summary>What the tool's report calls the test that has this id in winnow.</summary>
     public virtual string NameOf(string id) => id;
 
-    /// <summary>The test of winnow's that covers a test of the report, where one may cover several.</summary>
-    public virtual string Fold(string test, IReadOnlyDictionary<string, Verdict> winnow) => test;
+    /// <summary>Names that cover a test together with its fellow cases, the narrowest first.</summary>
+    public virtual string[] WiderNames(string test) => [];
 }

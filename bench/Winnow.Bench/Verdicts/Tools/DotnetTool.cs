@@ -26,11 +26,11 @@ internal sealed class DotnetTool(Checkout checkout) : BareTool
 
     public override IEnumerable<Row> Read(FinishedRun run) => Directory.GetFiles(run.Folder, "*.trx").SelectMany(Rows);
 
-    /// <summary>winnow may know a case by its method.</summary>
-    public override string Fold(string test, IReadOnlyDictionary<string, Verdict> winnow)
+    /// <summary>winnow may know a case by its method, and TUnit's report leaves out the arguments of a class.</summary>
+    public override string[] WiderNames(string test)
     {
         string method = WithoutLastArguments(test);
-        return !winnow.ContainsKey(test) && winnow.ContainsKey(method) ? method : test;
+        return [method, Regex.Replace(method, @"\([^()]*\)", "")];
     }
 
     public override IEnumerable<Edit> EditsThatFail(Row row)

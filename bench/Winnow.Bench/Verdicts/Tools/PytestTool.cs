@@ -29,11 +29,7 @@ internal sealed class PytestTool(Checkout checkout) : BareTool
     }
 
     /// <summary>winnow may know a case by its function.</summary>
-    public override string Fold(string test, IReadOnlyDictionary<string, Verdict> winnow)
-    {
-        string function = WithoutParameters(test);
-        return !winnow.ContainsKey(test) && winnow.ContainsKey(function) ? function : test;
-    }
+    public override string[] WiderNames(string test) => [WithoutParameters(test)];
 
     public override IEnumerable<Edit> EditsThatFail(Row row)
     {
