@@ -86,7 +86,13 @@ internal sealed class TestTable(Database database, Dictionary<string, (long Id, 
         while (row.Next())
         {
             string name = row.Text(1);
-            cache.Add(TestId.HistoryKeyOf(name), (row.Long(0), name));
+            string key = TestId.HistoryKeyOf(name);
+
+            // Rows that an old xUnit adapter named by their hashes share a key. One that is named by the key keeps it.
+            if (name == key || !cache.ContainsKey(key))
+            {
+                cache[key] = (row.Long(0), name);
+            }
         }
     }
 }

@@ -175,6 +175,6 @@ internal sealed class TrxReader(ReportXml xml, Action<string> warn)
             return qualified ? WithoutArguments(Name) : $"{Class}.{Name}";
         }
 
-        private static string WithoutArguments(string name) => name.Split('(', '<')[0];
+        private static string WithoutArguments(string name) => name.Split('(', '<')[0].TrimEnd();
     }
 }
