@@ -3,13 +3,15 @@ using Winnow.Model;
 namespace Winnow.Runners.Dotnet;
 
 /// <summary>What a test host reports of one <see cref="TestCase"/>.</summary>
-/// <param name="Id">The test's id.</param>
-/// <param name="DisplayName">The case's own name.</param>
+/// <param name="Case">The case as the host describes it now, under the name of this result.</param>
 /// <param name="Outcome">How it ended.</param>
 /// <param name="Seconds">How long it took, if known.</param>
-internal sealed record CaseResult(TestId Id, string? DisplayName, Outcome Outcome, double? Seconds)
+internal sealed record CaseResult(TestCase Case, Outcome Outcome, double? Seconds)
 {
-    /// <summary>The error's message.</summary>
+    /// <summary>When it ended, by the host's word or else by the arrival of the result.</summary>
+    public DateTimeOffset End { get; init; } = DateTimeOffset.UtcNow;
+
+    /// <summary>The error's message, or the reason for a skip.</summary>
     public string? Message { get; init; }
 
     /// <summary>The error's stack trace, and what the case printed.</summary>

@@ -1,77 +1,109 @@
+using System.Collections.Concurrent;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Dotnet.Listing;
+using Winnow.Runners.Dotnet.Projects;
+using Winnow.Runners.Dotnet.Reports;
+using Winnow.Runners.Dotnet.Running;
 using Winnow.Runners.Dotnet.TestingPlatform;
 using Winnow.Runners.Dotnet.VsTest;
 
 namespace Winnow.Runners.Dotnet;
 
 /// <summary>
-/// A .NET project or solution, on VSTest or Microsoft.Testing.Platform. An id is a fully qualified name, and stands
+/// .NET projects or solutions, on VSTest or Microsoft.Testing.Platform. An id is a fully qualified name, and stands
 /// for that test in every assembly and target framework that has it.
 /// </summary>
 internal sealed class DotnetRunner : IRunner
 {
     private readonly Scratch _scratch = new();
     private readonly DotnetSettings _settings;
+    private readonly RunReports _reports;
     private readonly VsTestPool _vsTest;
     private readonly PlatformPool _platform;
+    private readonly ConcurrentDictionary<ListedModule, CoverletSession> _coverlet = [];
     private ListedModule[] _modules = [];
+
+    /// <summary>The modules whose runtime this machine lacks.</summary>
+    private TestModule[] _stranded = [];
 
     public DotnetRunner(DotnetSettings settings)
     {
         _settings = settings;
-        _vsTest = new VsTestPool(settings.Root);
-        _platform = new PlatformPool(_scratch);
+        _reports = new RunReports(_scratch);
+        _vsTest = new VsTestPool(settings.Root, _reports);
+        _platform = new PlatformPool(_scratch, _reports);
     }
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        // vstest starts while the build runs.
-        _vsTest.StartAhead();
-        List<TestModule> built = await DotnetBuild.RunAsync(_settings, _scratch, cancel);
-        if (built.Count == 0)
+        List<TestModule> built = await BuildAsync(cancel);
+        var lister = new ModuleLister(_settings, _vsTest, _platform);
+        var listed = new ListedModule?[built.Count];
+        await Parallel.ForAsync(0, built.Count, cancel, ListOneAsync);
+        _modules = [.. listed.OfType<ListedModule>()];
+        _stranded = [.. built.Where((_, index) => listed[index] is null)];
+        if (_modules.Length == 0)
         {
-            throw new InputException(
-                _settings.Project,
-                "this holds no test project",
-                "set 'project' under [dotnet] in winnow.toml to one that does"
-            );
+            throw NoRuntime();
         }
 
-        _modules = new ListedModule[built.Count];
-        await Parallel.ForAsync(0, built.Count, cancel, ListOneAsync);
-        return [.. _modules.SelectMany(module => module.Tests).DistinctBy(test => test.Id)];
+        string? oneGroup = _settings.ParallelProjects ? Path.GetFileName(_settings.Projects[0]) : null;
+        return DotnetSuite.Of(_modules, oneGroup);
 
         async ValueTask ListOneAsync(int index, CancellationToken token)
         {
-            _modules[index] = await ListModuleAsync(built[index], agent, token);
+            listed[index] = await lister.ListAsync(built[index], agent, token);
         }
     }
 
     public async Task RunAsync(BatchRun batch)
     {
-        Dictionary<TestId, int> modulesLeft = batch.Tests.ToDictionary(test => test, ModulesWith);
-        foreach (ListedModule listed in _modules)
+        GiveNotices(batch);
+        var progress = new BatchProgress(batch, _modules);
+        ModuleBatch[] parts =
+        [
+            .. _modules
+                .Where(listed => progress.Unfinished(listed).Count > 0)
+                .Select(listed => new ModuleBatch(listed, progress, StartHostAsync)),
+        ];
+        await InstrumentAsync(parts.Select(part => part.Listed), batch);
+        bool sideBySide = _settings.ParallelProjects && !batch.HoldsResources;
+        var width = new ParallelOptions { MaxDegreeOfParallelism = sideBySide ? Environment.ProcessorCount : 1 };
+        await Parallel.ForEachAsync(parts.GroupBy(Lane), width, RunInTurnAsync);
+
+        batch.Idle();
+        ModuleBatch[] broken = Array.FindAll(parts, part => part.Problem is not null);
+        if (broken.Length == 0)
         {
-            List<TestCase> cases = [.. listed.Cases.Where(test => batch.Wants(test.Key)).SelectMany(test => test)];
-            if (cases.Count == 0 || batch.Stop.IsCancellationRequested)
-            {
-                continue;
-            }
+            return;
+        }
 
-            bool whole = listed.Cases.All(test => batch.Wants(test.Key));
-            var run = new ModuleRun(listed.Module, cases, batch, modulesLeft) { Whole = whole };
-            if (listed.Module.UsesPlatform)
-            {
-                await _platform.RunAsync(run);
-            }
-            else
-            {
-                await _vsTest.RunAsync(run);
-            }
+        // Another module's culprit is found again at the next start.
+        if (Array.Find(broken, part => part.Culprit is not null) is { } blamed)
+        {
+            batch.Started(blamed.Culprit!);
+            broken = [blamed, .. broken.Where(part => part.Culprit is null)];
+        }
 
-            run.End();
-            batch.Idle();
+        throw Joined([.. broken.Select(part => part.Problem!)]);
+    }
+
+    public async Task FinishAsync(CancellationToken cancel)
+    {
+        _reports.Finish();
+        List<RunnerException> problems = _stranded.Length == 0 ? [] : [NoRuntime()];
+        foreach (CoverletSession session in _coverlet.Values)
+        {
+            if (await session.FinishAsync(cancel) is { } problem)
+            {
+                problems.Add(problem);
+            }
+        }
+
+        if (problems.Count > 0)
+        {
+            throw Joined(problems);
         }
     }
 
@@ -79,83 +111,101 @@ internal sealed class DotnetRunner : IRunner
     {
         await _vsTest.DisposeAsync();
         await _platform.DisposeAsync();
+        foreach (CoverletSession session in _coverlet.Values)
+        {
+            await session.DisposeAsync();
+        }
+
         _scratch.Dispose();
     }
 
-    /// <summary>For a module whose framework is too old to name its tests on Microsoft.Testing.Platform.</summary>
-    private static TestModule FallBackToVsTest(TestModule module)
+    private static RunnerException Joined(List<RunnerException> problems) =>
+        new(
+            string.Join("; ", problems.Select(problem => problem.Message)),
+            OutputTail.Of([.. problems.Select(problem => problem.Output)])
+        );
+
+    /// <summary>Modules of one lane do not run side by side.</summary>
+    private static string Lane(ModuleBatch part) =>
+        part.Listed.Module.FrameworksInTurn ? part.Listed.Module.Project : part.Listed.Module.Assembly;
+
+    private static async ValueTask RunInTurnAsync(IEnumerable<ModuleBatch> parts, CancellationToken cancel)
     {
-        if (!module.HasVsTestHost)
+        foreach (ModuleBatch part in parts)
+        {
+            await part.RunAsync();
+        }
+    }
+
+    private async Task<List<TestModule>> BuildAsync(CancellationToken cancel)
+    {
+        // vstest starts while the build runs.
+        if (!DotnetBuild.GlobalJsonWantsPlatform(_settings.Root))
+        {
+            _vsTest.StartAhead();
+        }
+
+        List<TestModule> built = await DotnetBuild.RunAsync(_settings, _scratch, cancel);
+        if (built.Count == 0)
         {
             throw new InputException(
-                module.Project,
-                "its test framework is too old to name its tests on Microsoft.Testing.Platform",
-                "update it, or add the package Microsoft.NET.Test.Sdk"
+                _settings.Projects[0],
+                "this holds no test project",
+                "set 'project' under [dotnet] in winnow.toml to one that does"
             );
         }
 
-        return module with
-        {
-            UsesPlatform = false,
-        };
+        return built;
     }
 
-    private static ListedModule Listed(TestModule module, List<TestCase> cases)
+    private async Task StartHostAsync(ModuleRun run)
     {
-        // A project whose adapter is missing lists nothing and reports no error.
-        if (cases.Count == 0 && !new RunSettings(module).Filters)
+        if (run.Module.Platform is not null)
         {
-            throw new RunnerException(
-                $"no test was found in {module.Name}; add its framework's test adapter, "
-                    + "or set IsTestProject to false if it holds none"
-            );
-        }
-
-        return new ListedModule(module, cases.Where(test => !test.Explicit).ToLookup(test => test.Id));
-    }
-
-    private int ModulesWith(TestId test) => _modules.Count(listed => listed.Cases.Contains(test));
-
-    private async Task<ListedModule> ListModuleAsync(TestModule module, Agent agent, CancellationToken cancel)
-    {
-        if (module.UsesPlatform)
-        {
-            RefuseFilterThatCannotApply(module);
-            if (await _platform.DiscoverAsync(module, agent, cancel) is { } platformCases)
-            {
-                return Listed(module, platformCases);
-            }
-
-            module = FallBackToVsTest(module);
-        }
-
-        List<TestCase> cases = await _vsTest.DiscoverAsync(module, agent, cancel);
-        return Listed(module, cases);
-    }
-
-    /// <summary>On Microsoft.Testing.Platform, only NUnit and MSTest take run settings.</summary>
-    private void RefuseFilterThatCannotApply(TestModule module)
-    {
-        if (module.IsNUnit || module.IsMSTest)
-        {
+            await _platform.RunAsync(run);
             return;
         }
 
-        if (_settings.RunSettings is { } file && new RunSettings(module).Filters)
+        _coverlet.GetValueOrDefault(run.Listed)?.Count(run);
+        await _vsTest.RunAsync(run);
+    }
+
+    /// <summary>Instrumenting is done once, and so is no part of a batch's start-up.</summary>
+    private async Task InstrumentAsync(IEnumerable<ListedModule> modules, BatchRun batch)
+    {
+        foreach (
+            ListedModule listed in modules.Where(listed =>
+                listed.Module is { Platform: null, VsTest.CoverletInBuild: true }
+            )
+        )
         {
-            throw new InputException(
-                file,
-                $"{module.Name} takes no run settings, so their filter cannot apply to it",
-                "remove the filter, or run that project on VSTest"
-            );
+            await _coverlet
+                .GetOrAdd(listed, _ => new CoverletSession(listed, _settings, _scratch))
+                .StartAsync(batch.Kill);
+            batch.Ready();
         }
     }
 
-    /// <summary>A module, and the cases of each of its tests.</summary>
-    private sealed record ListedModule(TestModule Module, ILookup<TestId, TestCase> Cases)
+    private void GiveNotices(BatchRun batch)
     {
-        /// <summary>Each with its project as its group.</summary>
-        public IEnumerable<ListedTest> Tests =>
-            Cases.Select(test => new ListedTest(test.Key, Path.GetFileName(Module.Project)));
+        if (_settings.Warning is { } warning)
+        {
+            batch.Notice(warning);
+        }
+
+        foreach (ListedModule empty in _modules.Where(listed => !listed.All.Any()))
+        {
+            batch.Notice($"no test was found in {empty.Module.Title}");
+        }
+    }
+
+    private RunnerException NoRuntime()
+    {
+        string names = string.Join(", ", _stranded.Select(module => module.Title));
+        string example = _modules.FirstOrDefault()?.Module.ShortFramework ?? $"net{Environment.Version.ToString(2)}";
+        return new RunnerException(
+            $"this machine has no runtime for {names}, so those tests did not run; install it, "
+                + $"or choose a framework with build-args = [\"-f\", \"{example}\"] under [dotnet]"
+        );
     }
 }

@@ -1,79 +1,66 @@
-using Winnow.Runners.Shared;
+using Winnow.Runners.Dotnet.Projects;
 using Winnow.Text;
 
 namespace Winnow.Runners.Dotnet;
 
 /// <summary>The <c>[dotnet]</c> table.</summary>
 /// <param name="Root">The folder of winnow.toml.</param>
-/// <param name="Project">The full path of a project or solution.</param>
+/// <param name="Projects">The full paths of projects or solutions.</param>
 /// <param name="BuildArguments">Further arguments for <c>dotnet build</c>.</param>
 /// <param name="RunSettings">A .runsettings file that replaces the projects' own.</param>
-internal sealed record DotnetSettings(string Root, string Project, string[] BuildArguments, string? RunSettings)
+internal sealed record DotnetSettings(string Root, string[] Projects, string[] BuildArguments, string? RunSettings)
 {
-    /// <summary>Words in a project file that mark it as a test project.</summary>
-    private static readonly string[] TestProjectSigns =
-    [
-        "Microsoft.NET.Test.Sdk",
-        "xunit",
-        "NUnit",
-        "MSTest",
-        "TUnit",
-        "IsTestProject",
-    ];
-
     public static RunnerKind Kind { get; } =
-        new("dotnet", Detect, root => new Proposal(Template(root)), Configure)
-        {
-            Manifests = ["*.sln", "*.slnx", "*.*proj"],
-        };
+        new("dotnet", Detect, DotnetProposal.For, Configure) { Manifests = ["*.sln", "*.slnx", "*.*proj"] };
 
-    private static bool Detect(string root) => GuessProject(root) is not null;
+    /// <summary>Whether one agent runs test modules side by side.</summary>
+    public bool ParallelProjects { get; init; }
 
-    private static string Template(string root) =>
-        $"""
-            project = {TomlValue.Quote(GuessProject(root) ?? "MySolution.sln")}   # a solution or a test project
-            # configuration = "Release"
-            # build-args = ["--no-restore"]
-            # settings = "tests.runsettings"
-            """;
+    /// <summary>Where the table names no project, what the user should know of winnow's choice.</summary>
+    public string? Warning { get; init; }
 
-    /// <summary>The nearest solution, or else the nearest project that looks like a test project.</summary>
-    private static string? GuessProject(string root)
-    {
-        if (ProjectFiles.Find(root, "*.sln", "*.slnx").FirstOrDefault() is { } solution)
-        {
-            return solution;
-        }
+    public bool ChoosesFramework =>
+        BuildArguments.Any(argument => argument.Split('=', ':')[0] is "-f" or "--framework");
 
-        IEnumerable<string> projects = ProjectFiles.Find(root, "*.csproj", "*.fsproj", "*.vbproj");
-        return projects.FirstOrDefault(project => LooksLikeTestProject(root, project));
-    }
-
-    private static bool LooksLikeTestProject(string root, string project)
-    {
-        if (project.Contains("test", StringComparison.OrdinalIgnoreCase))
-        {
-            return true;
-        }
-
-        string text = File.ReadAllText(Path.Join(root, project));
-        return TestProjectSigns.Any(sign => text.Contains(sign, StringComparison.OrdinalIgnoreCase));
-    }
+    private static bool Detect(string root) => new ProjectChoice(root).Chosen.Length > 0;
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
-        table.Only("project", "configuration", "build-args", "settings");
-        string? project = table.String("project");
+        table.Only("project", "projects", "parallel-projects", "configuration", "build-args", "settings");
+        string[]? named = ProjectsIn(table);
         string? runSettings = table.String("settings");
         string[] buildArguments = BuildArgumentsIn(table);
+        bool parallel = table.Flag("parallel-projects") ?? false;
 
         // The files need to exist only once the runner is wanted.
         return () =>
         {
-            string projectPath = FindProject(table, root, project);
+            ProjectChoice? choice = named is null ? new ProjectChoice(root) : null;
+            string[] projects = ExistingProjects(table, root, named ?? choice!.Chosen);
             string? runSettingsPath = runSettings is null ? null : ExistingFile(table, "settings", root, runSettings);
-            return new DotnetRunner(new DotnetSettings(root, projectPath, buildArguments, runSettingsPath));
+            return new DotnetRunner(
+                new DotnetSettings(root, projects, buildArguments, runSettingsPath)
+                {
+                    ParallelProjects = parallel,
+                    Warning = choice?.Warning,
+                }
+            );
         };
+    }
+
+    private static string[]? ProjectsIn(TomlSection table)
+    {
+        if (table.String("project") is not { } project)
+        {
+            return table.Strings("projects");
+        }
+
+        if (table.Has("projects"))
+        {
+            throw table.Of("projects").Error("'project' and 'projects' are both set", "list them all in 'projects'");
+        }
+
+        return [project];
     }
 
     private static string[] BuildArgumentsIn(TomlSection table)
@@ -83,15 +70,15 @@ internal sealed record DotnetSettings(string Root, string Project, string[] Buil
         return configuration is null ? arguments : ["--configuration", configuration, .. arguments];
     }
 
-    private static string FindProject(TomlSection table, string root, string? named)
+    private static string[] ExistingProjects(TomlSection table, string root, string[] projects)
     {
-        string? project = named ?? GuessProject(root);
-        if (project is null)
+        if (projects.Length == 0)
         {
             throw table.Place.Error("no solution or test project was found", "add project = \"...\" under [dotnet]");
         }
 
-        return ExistingFile(table, "project", root, project);
+        string key = table.Has("projects") ? "projects" : "project";
+        return Array.ConvertAll(projects, project => ExistingFile(table, key, root, project));
     }
 
     /// <summary>The full path of the file that a key names.</summary>

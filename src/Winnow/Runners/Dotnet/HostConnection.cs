@@ -21,10 +21,12 @@ internal sealed class HostConnection : IAsyncDisposable
     private readonly NetworkStream _socket;
     private readonly BufferedStream _incoming;
     private readonly string _name;
+    private readonly TcpListener _listener;
 
-    private HostConnection(ChildProcess process, Socket socket, string name)
+    private HostConnection(ChildProcess process, TcpListener listener, Socket socket, string name)
     {
         Process = process;
+        _listener = listener;
         _name = name;
         socket.NoDelay = true;
         _socket = new NetworkStream(socket, ownsSocket: true);
@@ -32,6 +34,12 @@ internal sealed class HostConnection : IAsyncDisposable
     }
 
     public ChildProcess Process { get; }
+
+    /// <summary>Whether bytes have come that no read has taken from the socket.</summary>
+    public bool HasMessage => _socket.DataAvailable;
+
+    /// <summary>True where the process and the port belong to another connection.</summary>
+    private bool IsChild { get; init; }
 
     /// <summary>Starts a host, and waits for it to call back.</summary>
     /// <param name="name">The host's name, for messages.</param>
@@ -43,26 +51,26 @@ internal sealed class HostConnection : IAsyncDisposable
         CancellationToken cancel
     )
     {
-        using var listener = new TcpListener(IPAddress.Loopback, AnyFreePort);
-        listener.Start();
-        int port = ((IPEndPoint)listener.LocalEndpoint).Port;
-        ChildProcess process = ChildProcess.Start(launchForPort(port));
+        var listener = new TcpListener(IPAddress.Loopback, AnyFreePort);
+        ChildProcess? process = null;
         try
         {
+            listener.Start();
+            process = ChildProcess.Start(launchForPort(((IPEndPoint)listener.LocalEndpoint).Port));
             Socket socket = await AcceptAsync(listener, process, name, cancel);
-            return new HostConnection(process, socket, name);
-        }
-        catch (TimeoutException)
-        {
-            await process.DisposeAsync();
-            throw new RunnerException($"{name} did not answer", process.Output.ToString());
+            return new HostConnection(process, listener, socket, name);
         }
         catch
         {
-            await process.DisposeAsync();
+            listener.Dispose();
+            await (process?.DisposeAsync() ?? ValueTask.CompletedTask);
             throw;
         }
     }
+
+    /// <summary>Waits for a process that the host has started to call the same port.</summary>
+    public async Task<HostConnection> AcceptChildAsync(CancellationToken cancel) =>
+        new(Process, _listener, await AcceptAsync(_listener, Process, _name, cancel), _name) { IsChild = true };
 
     /// <summary>Sends a whole message. Safe for several threads.</summary>
     public void Send(ReadOnlySpan<byte> message)
@@ -107,7 +115,12 @@ internal sealed class HostConnection : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await Process.DisposeAsync();
+        if (!IsChild)
+        {
+            await Process.DisposeAsync();
+            _listener.Dispose();
+        }
+
         await _incoming.DisposeAsync();
     }
 
@@ -119,10 +132,16 @@ internal sealed class HostConnection : IAsyncDisposable
     )
     {
         Task<Socket> accepting = listener.AcceptSocketAsync(cancel).AsTask();
-        Task first = await Task.WhenAny(accepting, process.Exited).WaitAsync(ConnectPatience, cancel);
+        Task first = await Task.WhenAny(accepting, process.Exited, Task.Delay(ConnectPatience, cancel));
+        cancel.ThrowIfCancellationRequested();
         if (first == accepting)
         {
             return await accepting;
+        }
+
+        if (first != process.Exited)
+        {
+            throw new RunnerException($"{name} did not answer", process.Output.ToString());
         }
 
         int code = await process.WaitAsync(cancel);

@@ -20,11 +20,17 @@ internal sealed class RunSettings
     public RunSettings(TestModule module)
     {
         _root = module.RunSettings is { } path ? Load(path) : new XElement("RunSettings");
-        if (module.Filter is not null)
+        if (module.RunSettings is not null)
         {
-            TestCaseFilter = module.Filter;
+            ResolvePaths(Path.GetDirectoryName(module.RunSettings)!);
         }
 
+        if (module.Platform is null)
+        {
+            module.VsTest.ApplyTo(this);
+        }
+
+        TestCaseFilter = Both(TestCaseFilter, module.Filter);
         Set(NUnitSection, "AssemblySelectLimit", NUnitSelectLimit);
     }
 
@@ -41,13 +47,69 @@ internal sealed class RunSettings
         set => Set(NUnitSection, "Where", value);
     }
 
+    /// <summary>Whether NUnit draws the same random values in every run.</summary>
+    public bool FixesNUnitSeed => Get(NUnitSection, "RandomSeed") is not null;
+
+    /// <summary>False where NUnit's adapter leaves the filter to VSTest, which ignores case.</summary>
+    public bool NUnitParsesFilter =>
+        !"false".Equals(Get(NUnitSection, "UseNUnitFilter"), StringComparison.OrdinalIgnoreCase)
+        && !"Legacy".Equals(Get(NUnitSection, "DiscoveryMethod"), StringComparison.OrdinalIgnoreCase);
+
+    public string? ResultsDirectory
+    {
+        get => Get(RunSection, "ResultsDirectory");
+        set => Set(RunSection, "ResultsDirectory", value);
+    }
+
+    /// <summary>Folders with adapters and data collectors, between semicolons.</summary>
+    public string? AdapterPaths
+    {
+        get => Get(RunSection, "TestAdaptersPaths");
+        set => Set(RunSection, "TestAdaptersPaths", value);
+    }
+
+    /// <summary>The element that holds a <c>Logger</c> for each of VSTest's loggers.</summary>
+    public XElement Loggers => ChildOf(ChildOf(_root, "LoggerRunSettings"), "Loggers");
+
+    /// <summary>The element that holds a <c>DataCollector</c> for each of VSTest's collectors.</summary>
+    public XElement Collectors => ChildOf(ChildOf(_root, "DataCollectionRunSettings"), "DataCollectors");
+
     /// <summary>Whether the user has narrowed the tests.</summary>
     public bool Filters => TestCaseFilter is not null || NUnitWhere is not null;
 
     /// <summary>Whether they say anything about running tests side by side.</summary>
     public bool SetsParallelization => Get(RunSection, "DisableParallelization") is not null;
 
-    public void DisableParallelization() => Set(RunSection, "DisableParallelization", "true");
+    /// <summary>The filter that a test passes if it passes both of these.</summary>
+    public static string? Both(string? first, string? second) =>
+        first is null || second is null ? first ?? second : $"({first})&({second})";
+
+    public void DisableParallelization()
+    {
+        Set(RunSection, "DisableParallelization", "true");
+        _root.Element("xUnit")?.SetElementValue("ParallelizeTestCollections", "false");
+    }
+
+    /// <summary>Sets a value by its path, such as <c>NUnit.Where</c>.</summary>
+    public void Override(string path, string value)
+    {
+        XElement element = path.Split('.').Select(name => XmlConvert.EncodeLocalName(name)).Aggregate(_root, ChildOf);
+        element.Value = value;
+    }
+
+    /// <summary>
+    /// Takes out what has no place in a listing: loggers, data collectors, and a filter for NUnit. Only some of its
+    /// adapters would apply that, and winnow must know the excluded rows of a method.
+    /// </summary>
+    public void PrepareListing(TestModule module)
+    {
+        _root.Elements("LoggerRunSettings").Remove();
+        _root.Elements("DataCollectionRunSettings").Remove();
+        if (module.IsNUnit)
+        {
+            TestCaseFilter = null;
+        }
+    }
 
     /// <summary>Sets how many events VSTest's host gathers before it sends them.</summary>
     public void SetBatchSize(int events) => Set(RunSection, "BatchSize", events);
@@ -106,7 +168,17 @@ internal sealed class RunSettings
     private string? Get(string section, string name)
     {
         string? value = _root.Element(section)?.Element(name)?.Value;
-        return string.IsNullOrEmpty(value) ? null : value;
+        return string.IsNullOrWhiteSpace(value) ? null : value.Trim();
+    }
+
+    /// <summary>Paths start from the file's folder, which a host that gets only the content does not know.</summary>
+    private void ResolvePaths(string folder)
+    {
+        ResultsDirectory = ResultsDirectory is null ? null : Resolve(ResultsDirectory);
+        AdapterPaths = AdapterPaths is null ? null : string.Join(';', AdapterPaths.Split(';').Select(Resolve));
+
+        string Resolve(string path) =>
+            Path.GetFullPath(Environment.ExpandEnvironmentVariables(path.Trim()).Replace('\\', '/'), folder);
     }
 
     private void Set(string section, string name, object? value) =>

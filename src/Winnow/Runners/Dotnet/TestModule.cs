@@ -1,3 +1,6 @@
+using Winnow.Runners.Dotnet.TestingPlatform;
+using Winnow.Runners.Dotnet.VsTest;
+
 namespace Winnow.Runners.Dotnet;
 
 /// <summary>A built test assembly: one project for one target framework.</summary>
@@ -6,24 +9,50 @@ namespace Winnow.Runners.Dotnet;
 /// <param name="Framework">Its target framework moniker.</param>
 internal sealed record TestModule(string Project, string Assembly, string Framework)
 {
-    /// <summary>Whether <c>dotnet test</c> would use Microsoft.Testing.Platform for it, and not VSTest.</summary>
-    public bool UsesPlatform { get; init; }
-
     /// <summary>The path of its .runsettings file.</summary>
     public string? RunSettings { get; init; }
 
     /// <summary>The project's own test filter.</summary>
     public string? Filter { get; init; }
 
+    /// <summary>Its target framework as projects and <c>-f</c> name it.</summary>
+    public required string ShortFramework { get; init; }
+
+    /// <summary>Whether the project's target frameworks must not run side by side.</summary>
+    public bool FrameworksInTurn { get; init; }
+
+    /// <summary>The folder of the solution that it was built in, if any.</summary>
+    public string? SolutionFolder { get; init; }
+
+    public required VsTestOptions VsTest { get; init; }
+
+    /// <summary>Null where <c>dotnet test</c> would use VSTest for it, and not Microsoft.Testing.Platform.</summary>
+    public PlatformOptions? Platform { get; init; }
+
+    /// <summary>What messages call it.</summary>
+    public string Title => $"{Name} ({ShortFramework})";
+
     public string Name => Path.GetFileName(Assembly);
 
     public string Folder => Path.GetDirectoryName(Assembly)!;
 
     /// <summary>How to start it as a program.</summary>
-    public string[] Command =>
-        Assembly.EndsWith(".exe", StringComparison.OrdinalIgnoreCase) ? [Assembly] : ["dotnet", Assembly];
+    public string[] Command
+    {
+        get
+        {
+            if (NeedsMono)
+            {
+                return ["mono", Assembly];
+            }
 
-    public bool HasVsTestHost => Has("testhost.dll") || Framework.StartsWith(".NETFramework", StringComparison.Ordinal);
+            return Assembly.EndsWith(".exe", StringComparison.OrdinalIgnoreCase) ? [Assembly] : ["dotnet", Assembly];
+        }
+    }
+
+    public bool NeedsMono => IsNetFramework && !OperatingSystem.IsWindows();
+
+    public bool HasVsTestHost => Has(Assembly, "testhost.dll") || IsNetFramework;
 
     public bool HasVsTestAdapter
     {
@@ -34,12 +63,20 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
         }
     }
 
-    public bool IsNUnit => Has("NUnit3.TestAdapter.dll");
+    public bool IsNUnit { get; } = Has(Assembly, "NUnit3.TestAdapter.dll");
 
-    public bool IsXunit3 => Has("xunit.v3.core.dll");
+    public bool IsXunit3 { get; } = Has(Assembly, "xunit.v3.core.dll");
+
+    public bool IsXunit => IsXunit3 || Has(Assembly, "xunit.core.dll");
+
+    public bool IsTUnit { get; } = Has(Assembly, "TUnit.Engine.dll");
 
     public bool IsMSTest =>
-        Has("MSTest.TestAdapter.dll") || Has("Microsoft.VisualStudio.TestPlatform.MSTest.TestAdapter.dll");
+        Has(Assembly, "MSTest.TestAdapter.dll")
+        || Has(Assembly, "Microsoft.VisualStudio.TestPlatform.MSTest.TestAdapter.dll");
 
-    private bool Has(string file) => File.Exists(Path.Join(Folder, file));
+    private bool IsNetFramework => Framework.StartsWith(".NETFramework", StringComparison.Ordinal);
+
+    private static bool Has(string assembly, string file) =>
+        File.Exists(Path.Join(Path.GetDirectoryName(assembly), file));
 }

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Dotnet.Reports;
+using Winnow.Runners.Dotnet.Running;
 
 namespace Winnow.Runners.Dotnet.TestingPlatform;
 
@@ -9,7 +11,8 @@ namespace Winnow.Runners.Dotnet.TestingPlatform;
 /// first batch without starting again. Safe for several threads.
 /// </summary>
 /// <param name="scratch">Where to write run settings.</param>
-internal sealed class PlatformPool(Scratch scratch) : IAsyncDisposable
+/// <param name="reports">Takes the reports that the programs write.</param>
+internal sealed class PlatformPool(Scratch scratch, RunReports reports) : IAsyncDisposable
 {
     /// <summary>How many test programs may wait.</summary>
     private const int MostWaiting = 4;
@@ -20,15 +23,23 @@ internal sealed class PlatformPool(Scratch scratch) : IAsyncDisposable
     public async Task<List<TestCase>?> DiscoverAsync(TestModule module, Agent agent, CancellationToken cancel)
     {
         var key = new Key(module.Assembly, agent.Name);
+        await DismissAsync(key);
         var settings = new RunSettings(module);
-        PlatformSession session = await PlatformSession.StartAsync(module, agent, settings, scratch, cancel);
+        bool listsOnly = module.IsNUnit && settings.TestCaseFilter is not null;
+        if (listsOnly)
+        {
+            settings.PrepareListing(module);
+        }
+
+        string[] arguments = [.. module.Platform!.Arguments(), .. SettingsArguments(module, settings)];
+        PlatformSession session = await PlatformSession.StartAsync(module, agent, arguments, cancel);
 
         // It is kept from the start, so that it is disposed with the pool if the listing fails.
         _waiting[key] = session;
         List<TestCase>? cases = await session.DiscoverAsync(cancel);
-        if (_waiting.Count > MostWaiting && _waiting.TryRemove(key, out _))
+        if (listsOnly || _waiting.Count > MostWaiting)
         {
-            await session.DisposeAsync();
+            await DismissAsync(key);
         }
 
         return cases;
@@ -36,44 +47,100 @@ internal sealed class PlatformPool(Scratch scratch) : IAsyncDisposable
 
     public async Task RunAsync(ModuleRun run)
     {
-        await using PlatformSession session = await SessionForAsync(run);
-        await session.RunAsync(run);
+        string[]? methods = XunitSelection.ByMethod(run);
+        bool selectsAtStart = methods is not null || (!run.Whole && run.Module.IsNUnit);
+
+        // A session that was started for listing cannot run a batch that needs other arguments.
+        var key = new Key(run.Module.Assembly, run.Batch.Agent.Name);
+        if (selectsAtStart || run.InTurn || !_waiting.TryRemove(key, out PlatformSession? session))
+        {
+            session = await PlatformSession.StartAsync(
+                run.Module,
+                run.Batch.Agent,
+                Arguments(run, methods),
+                run.Batch.Kill
+            );
+        }
+
+        await using (session)
+        {
+            try
+            {
+                await session.RunAsync(run, namesCases: !run.Whole && !selectsAtStart);
+            }
+            finally
+            {
+                reports.Add(run, session.Attachments);
+            }
+        }
     }
 
     public async ValueTask DisposeAsync() =>
         await Task.WhenAll(_waiting.Values.Select(session => session.DisposeAsync().AsTask()));
 
-    /// <summary>NUnit is given its selection in the settings, and not in the request.</summary>
-    private static bool SelectsInSettings(ModuleRun run) => !run.Whole && run.Module.IsNUnit;
+    /// <summary>The option and value that make a framework run one test at a time, where run settings do not.</summary>
+    private static string[] OneAtATime(TestModule module)
+    {
+        if (module.IsTUnit)
+        {
+            return ["maximum-parallel-tests", "1"];
+        }
 
-    private static RunSettings SettingsFor(ModuleRun run)
+        return module.IsXunit3 ? ["parallel", "none"] : [];
+    }
+
+    private async Task DismissAsync(Key key)
+    {
+        if (_waiting.TryRemove(key, out PlatformSession? session))
+        {
+            await session.DisposeAsync();
+        }
+    }
+
+    private List<string> Arguments(ModuleRun run, string[]? methods)
     {
         var settings = new RunSettings(run.Module);
-        if (run.Batch.HoldsResources)
+        var added = new List<string>();
+        var replaced = new List<string>();
+        if (run.InTurn)
         {
             settings.DisableParallelization();
         }
 
-        if (SelectsInSettings(run))
+        if (run.InTurn && OneAtATime(run.Module) is [string option, string value])
         {
-            settings.TestCaseFilter = null;
-            settings.NUnitWhere = NUnitFilter.Selecting(run.Cases);
+            replaced.Add(option);
+            added.AddRange($"--{option}", value);
         }
 
-        return settings;
+        if (!run.Whole && run.Module.IsNUnit)
+        {
+            NUnitSelection.ApplyTo(settings, run);
+        }
+
+        if (methods is not null)
+        {
+            string file = scratch.NewPath(".rsp");
+            File.WriteAllLines(file, methods);
+            replaced.Add(XunitSelection.Option);
+            added.Add($"@{file}");
+        }
+
+        return [.. run.Module.Platform!.Arguments([.. replaced]), .. added, .. SettingsArguments(run.Module, settings)];
     }
 
-    /// <summary>A session that was started for listing cannot run a batch whose settings differ.</summary>
-    private async Task<PlatformSession> SessionForAsync(ModuleRun run)
+    /// <summary>NUnit always has settings from winnow, MSTest only where there is something to say.</summary>
+    private string[] SettingsArguments(TestModule module, RunSettings settings)
     {
-        var key = new Key(run.Module.Assembly, run.Batch.Agent.Name);
-        bool settingsDiffer = run.Batch.HoldsResources || SelectsInSettings(run);
-        if (!settingsDiffer && _waiting.TryRemove(key, out PlatformSession? waiting))
+        bool hasOwn = module.RunSettings is not null || module.Filter is not null;
+        if (!module.IsNUnit && !(module.IsMSTest && (hasOwn || settings.SetsParallelization)))
         {
-            return waiting;
+            return [];
         }
 
-        return await PlatformSession.StartAsync(run.Module, run.Batch.Agent, SettingsFor(run), scratch, run.Batch.Kill);
+        string file = scratch.NewPath(".runsettings");
+        File.WriteAllText(file, settings.ToString());
+        return ["--settings", file];
     }
 
     private sealed record Key(string Assembly, string Agent);

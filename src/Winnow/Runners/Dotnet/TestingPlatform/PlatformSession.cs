@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Dotnet.Running;
 using Winnow.Text;
 
 namespace Winnow.Runners.Dotnet.TestingPlatform;
@@ -13,12 +14,18 @@ namespace Winnow.Runners.Dotnet.TestingPlatform;
 internal sealed class PlatformSession : IAsyncDisposable
 {
     private readonly HostConnection _host;
-    private readonly JsonRpcConnection _rpc;
     private readonly TestModule _module;
 
     /// <summary>What the program has logged as errors.</summary>
     private readonly OutputTail _errors = new();
 
+    /// <summary>The cases that are running, by their unique ids.</summary>
+    private readonly Dictionary<string, TestCase> _running = [];
+
+    /// <summary>Where an extension such as coverage has the program start itself again, the second process.</summary>
+    private HostConnection? _child;
+
+    private JsonRpcConnection _rpc;
     private bool _initialized;
 
     private PlatformSession(HostConnection host, TestModule module)
@@ -28,29 +35,32 @@ internal sealed class PlatformSession : IAsyncDisposable
         _module = module;
     }
 
+    /// <summary>The addresses of the reports that the program has written.</summary>
+    public List<string> Attachments { get; } = [];
+
     public static async Task<PlatformSession> StartAsync(
         TestModule module,
         Agent agent,
-        RunSettings settings,
-        Scratch scratch,
+        IEnumerable<string> arguments,
         CancellationToken cancel
     )
     {
-        List<string> command = [.. module.Command];
-        if (NeedsSettingsFile(module, settings))
+        Dictionary<string, string> variables = new(module.Platform!.Variables);
+        foreach ((string name, string value) in Launch.Variables(agent))
         {
-            string settingsFile = scratch.NewPath(".runsettings");
-            await File.WriteAllTextAsync(settingsFile, settings.ToString(), cancel);
-            command.AddRange("--settings", settingsFile);
+            variables[name] = value;
         }
 
-        HostConnection host = await HostConnection.OpenAsync(module.Name, LaunchFor, cancel);
+        HostConnection host = await HostConnection.OpenAsync(module.Title, LaunchFor, cancel);
         return new PlatformSession(host, module);
 
         Launch LaunchFor(int port)
         {
-            string[] server = [.. command, "--server", "--client-host", "127.0.0.1", "--client-port", $"{port}"];
-            return new Launch(server, module.Folder) { Environment = Launch.Variables(agent) };
+            string[] server = ["--server", "--client-host", "127.0.0.1", "--client-port", $"{port}"];
+            return new Launch([.. module.Command, .. arguments, .. server], module.Platform.Folder)
+            {
+                Environment = variables,
+            };
         }
     }
 
@@ -60,12 +70,12 @@ internal sealed class PlatformSession : IAsyncDisposable
     public async Task<List<TestCase>?> DiscoverAsync(CancellationToken cancel)
     {
         var nodes = new List<TestNode>();
-        await RequestAsync("testing/discoverTests", tests: null, nodes.Add, stop: CancellationToken.None, cancel);
+        await RequestAsync("testing/discoverTests", parameters: [], nodes.Add, stop: CancellationToken.None, cancel);
         HashSet<string?> explicitXunitCases = await XunitExplicitCases.ListAsync(_module, cancel);
         string errors = _errors.ToString();
         if (errors.Length > 0)
         {
-            throw new RunnerException($"the tests in {_module.Name} could not be listed", errors);
+            throw new RunnerException($"the tests in {_module.Title} could not be listed", errors);
         }
 
         if (nodes.Exists(node => node.ClassName is null))
@@ -73,48 +83,54 @@ internal sealed class PlatformSession : IAsyncDisposable
             return null;
         }
 
-        return nodes.ConvertAll(node => node.ToCase(explicitXunitCases));
+        return nodes.ConvertAll(node =>
+            explicitXunitCases.Contains(node.Uid) ? node.ToCase() with { Explicit = true } : node.ToCase()
+        );
     }
 
-    public async Task RunAsync(ModuleRun run)
+    /// <param name="run">What to run.</param>
+    /// <param name="namesCases">False where the run is whole, or arguments have selected its cases.</param>
+    public async Task RunAsync(ModuleRun run, bool namesCases)
     {
-        // NUnit has had its selection in the settings.
-        JsonArray? tests = null;
-        if (!run.Whole && !_module.IsNUnit)
+        var parameters = new JsonObject();
+        if (namesCases)
         {
-            tests = [.. run.Cases.Select(TestNode.Selecting)];
+            parameters["tests"] = new JsonArray([.. run.Cases.Select(TestNode.Selecting)]);
+        }
+        else if (_module.Platform!.TreeFilter is { } filter)
+        {
+            parameters["filter"] = filter;
         }
 
-        await RequestAsync("testing/runTests", tests, node => Report(run, node), run.Batch.Stop, run.Batch.Kill);
+        await RequestAsync("testing/runTests", parameters, node => Report(run, node), run.Batch.Stop, run.Batch.Kill);
+        run.End();
         if (!run.Batch.Stop.IsCancellationRequested)
         {
             await ExitAsync(run.Failed, run.Batch.Kill);
+            CheckCount(run);
         }
     }
 
-    public ValueTask DisposeAsync() => _host.DisposeAsync();
-
-    /// <summary>NUnit always has settings from winnow, MSTest only where there is something to say.</summary>
-    private static bool NeedsSettingsFile(TestModule module, RunSettings settings)
+    public async ValueTask DisposeAsync()
     {
-        bool hasOwn = module.RunSettings is not null || module.Filter is not null;
-        return module.IsNUnit || (module.IsMSTest && (hasOwn || settings.SetsParallelization));
+        await _host.DisposeAsync();
+        await (_child?.DisposeAsync() ?? ValueTask.CompletedTask);
     }
 
-    private static void Report(ModuleRun run, TestNode node)
+    /// <summary>A program in server mode ignores this option.</summary>
+    private static void CheckCount(ModuleRun run)
     {
-        switch (node.State)
+        int least = run.Module.Platform!.LeastCases;
+        if (run.Whole && run.Rows < least)
         {
-            case null or "discovered":
-                break;
-            case "cancelled" or "canceled" when run.Batch.Stop.IsCancellationRequested:
-                break;
-            case "in-progress":
-                run.Batch.Started(node.Id);
-                break;
-            default:
-                run.Report(node.ToResult());
-                break;
+            throw new RunnerException(
+                $"{run.Module.Title} ran {run.Rows} tests, but --minimum-expected-tests is {least}"
+            );
+        }
+
+        if (least > 0 && !run.Whole)
+        {
+            run.Batch.Notice($"--minimum-expected-tests is checked only when {run.Module.Title} runs whole");
         }
     }
 
@@ -126,15 +142,48 @@ internal sealed class PlatformSession : IAsyncDisposable
             ["capabilities"] = new JsonObject { ["testing"] = new JsonObject { ["debuggerProvider"] = false } },
         };
 
+    private void Report(ModuleRun run, TestNode node)
+    {
+        switch (node.State)
+        {
+            case null or "discovered":
+                return;
+            case "in-progress":
+                _running[node.Uid] = node.ToCase();
+                break;
+            case "cancelled" or "canceled" when run.Batch.Stop.IsCancellationRequested:
+                _running.Remove(node.Uid);
+                break;
+            default:
+                _running.Remove(node.Uid);
+                run.Report(node.ToResult());
+                break;
+        }
+
+        run.Running(_running.Values);
+    }
+
+    private async Task InitializeAsync(CancellationToken cancel)
+    {
+        int greeting = _rpc.Request("initialize", ClientDescription());
+        JsonElement reply = await AwaitReplyAsync(greeting, _ => { }, CancellationToken.None, cancel);
+        if (_child is null && reply.Field("capabilities").Field("testing").Is("multipleConnectionProvider"))
+        {
+            _child = await _host.AcceptChildAsync(cancel);
+            _rpc = new JsonRpcConnection(_child);
+            await InitializeAsync(cancel);
+        }
+    }
+
     /// <summary>Has the program list or run tests, and waits until it has.</summary>
     /// <param name="method">What it is to do.</param>
-    /// <param name="tests">The cases, or null for all.</param>
+    /// <param name="parameters">What narrows the cases.</param>
     /// <param name="update">Hears of each case that is found, starts or ends.</param>
     /// <param name="stop">Asks the program to stop, and goes on waiting.</param>
     /// <param name="cancel">Ends the wait.</param>
     private async Task RequestAsync(
         string method,
-        JsonArray? tests,
+        JsonObject parameters,
         Action<TestNode> update,
         CancellationToken stop,
         CancellationToken cancel
@@ -143,24 +192,31 @@ internal sealed class PlatformSession : IAsyncDisposable
         if (!_initialized)
         {
             _initialized = true;
-            int greeting = _rpc.Request("initialize", ClientDescription());
-            await AwaitReplyAsync(greeting, update, stop, cancel);
+            await InitializeAsync(cancel);
         }
 
-        var parameters = new JsonObject { ["runId"] = Guid.NewGuid().ToString() };
-        if (tests is not null)
-        {
-            parameters["tests"] = tests;
-        }
-
+        parameters["runId"] = Guid.NewGuid().ToString();
         int request = _rpc.Request(method, parameters);
         await using CancellationTokenRegistration stopping = stop.Register(() => SendCancel(request));
-        await AwaitReplyAsync(request, update, stop, cancel);
+        TakeAttachments(await AwaitReplyAsync(request, update, stop, cancel));
+    }
+
+    private void TakeAttachments(JsonElement message) =>
+        Attachments.AddRange(message.Items("attachments").Select(file => file.Text("uri")).OfType<string>());
+
+    /// <summary>The first of two processes names its reports as it ends.</summary>
+    private async Task TakeLastAttachmentsAsync(CancellationToken cancel)
+    {
+        var first = new JsonRpcConnection(_host);
+        while (_child is not null && _host.HasMessage)
+        {
+            TakeAttachments((await first.ReceiveAsync(cancel)).Field("params"));
+        }
     }
 
     private void SendCancel(int request) => _rpc.Notify("$/cancelRequest", new JsonObject { ["id"] = request });
 
-    private async Task AwaitReplyAsync(
+    private async Task<JsonElement> AwaitReplyAsync(
         int request,
         Action<TestNode> update,
         CancellationToken stop,
@@ -184,7 +240,7 @@ internal sealed class PlatformSession : IAsyncDisposable
                         throw ErrorOutsideTests(OutputTail.Of(error, _errors.ToString()));
                     }
 
-                    return;
+                    return message.Field("result");
             }
         }
     }
@@ -215,11 +271,12 @@ internal sealed class PlatformSession : IAsyncDisposable
     {
         _rpc.Notify("exit", []);
         int code = await _host.Process.WaitAsync(cancel);
+        await TakeLastAttachmentsAsync(cancel);
         string errors = _errors.ToString();
         string output = OutputTail.Of(errors, _host.Process.Output.ToString());
         if (code != 0 && !testFailed)
         {
-            throw new RunnerException($"{_module.Name} exited with code {code} though no test failed", output);
+            throw new RunnerException($"{_module.Title} exited with code {code} though no test failed", output);
         }
 
         if (errors.Length > 0)
@@ -229,5 +286,5 @@ internal sealed class PlatformSession : IAsyncDisposable
     }
 
     private RunnerException ErrorOutsideTests(string output) =>
-        new($"{_module.Name} reported an error outside any test", output);
+        new($"{_module.Title} reported an error outside any test", output);
 }

@@ -18,21 +18,30 @@ internal sealed class TestNode(JsonElement json, TestModule module)
     /// <summary>Null where the framework is too old to say.</summary>
     public string? ClassName => json.Text("location.type");
 
-    /// <summary>The name that VSTest and the module's reports use.</summary>
-    public TestId Id => new(FullName());
+    public string Uid => json.Text("uid") ?? "";
 
     private string? DisplayName => json.Text("display-name");
+
+    /// <summary>The method may come with a list of its parameters.</summary>
+    private string? Method => json.Text("location.method")?.Split('(')[0];
 
     /// <summary>What selects a case in a request.</summary>
     public static JsonObject Selecting(TestCase test) =>
         new() { ["uid"] = test.Handle.Text("uid"), ["display-name"] = test.Handle.Text("display-name") };
 
-    /// <summary>The case that a listing found.</summary>
-    /// <param name="explicitXunitCases">See <see cref="XunitExplicitCases"/>.</param>
-    public TestCase ToCase(HashSet<string?> explicitXunitCases)
+    public static bool HasParameters(TestCase test) => test.Handle.Text("location.method")?.Contains('(') ?? true;
+
+    /// <summary>The case, under the name that VSTest and the module's reports use.</summary>
+    public TestCase ToCase()
     {
-        bool isExplicit = explicitXunitCases.Contains(json.Text("uid")) || IsExplicitNUnitCase();
-        return new TestCase(Id, DisplayName, json, isExplicit);
+        Trait[] traits = [.. json.Items("traits").SelectMany(ReadTraits)];
+        return new TestCase(FullName(), DisplayName, json)
+        {
+            Fixture = ClassName ?? "",
+            Method = Method,
+            Traits = traits,
+            Explicit = module.IsNUnit && traits.Any(trait => trait.Name == "Explicit"),
+        };
     }
 
     /// <summary>The result of a case that has ended.</summary>
@@ -45,15 +54,17 @@ internal sealed class TestNode(JsonElement json, TestModule module)
             _ => Outcome.Failed,
         };
         double? seconds = json.Number("time.duration-ms") / MillisecondsPerSecond;
-        return new CaseResult(Id, DisplayName, outcome, seconds)
+        return new CaseResult(ToCase(), outcome, seconds)
         {
             Message = json.Text("error.message"),
             Details = [json.Text("error.stacktrace"), json.Text("standardOutput"), json.Text("standardError")],
         };
     }
 
-    private bool IsExplicitNUnitCase() =>
-        module.IsNUnit && json.Items("traits").Any(trait => trait.Text("Explicit") is not null);
+    private static IEnumerable<Trait> ReadTraits(JsonElement traits) =>
+        traits.ValueKind == JsonValueKind.Object
+            ? traits.EnumerateObject().Select(trait => new Trait(trait.Name, trait.Value.ToString()))
+            : [];
 
     private string FullName()
     {
@@ -68,8 +79,6 @@ internal sealed class TestNode(JsonElement json, TestModule module)
             return NUnitReader.FullName(className, name);
         }
 
-        // The method may come with a list of its parameters.
-        string? method = json.Text("location.method")?.Split('(')[0];
-        return $"{className}.{method ?? name}";
+        return $"{className}.{Method ?? name}";
     }
 }

@@ -15,12 +15,33 @@ internal static class VsTestJson
     private const int FailedOutcome = 2;
     private const int SkippedOutcome = 3;
 
-    public static TestId IdOf(JsonElement testCase) => new(testCase.Text("FullyQualifiedName")!);
-
     public static TestCase ReadCase(JsonElement testCase)
     {
-        bool isExplicit = testCase.Items("Properties").Any(MarksExplicit);
-        return new TestCase(IdOf(testCase), testCase.Text("DisplayName"), testCase, isExplicit);
+        var properties = new Dictionary<string, JsonElement>();
+        foreach (JsonElement property in testCase.Items("Properties"))
+        {
+            properties[property.Field("Key").Text("Id") ?? ""] = property;
+        }
+
+        JsonElement Property(string id) => properties.GetValueOrDefault(id);
+
+        IEnumerable<Trait> categories = Property("NUnit.TestCategory")
+            .Items("Value")
+            .Select(name => new Trait(name.ToString(), ""));
+        IEnumerable<Trait> traits = Property("TestObject.Traits").Items("Value").Select(ReadTrait);
+        string name = XunitIds.WithoutHash(testCase.Text("FullyQualifiedName")!);
+        return new TestCase(name, testCase.Text("DisplayName"), testCase)
+        {
+            Traits = [.. categories, .. traits],
+            Explicit = Property("NUnit.Explicit").Is("Value") || Property("XunitTestCaseExplicit").Is("Value"),
+        };
+    }
+
+    /// <summary>The addresses of the files that data collectors have written.</summary>
+    public static IEnumerable<string> Attachments(JsonElement completion)
+    {
+        IEnumerable<JsonElement> files = completion.Items("RunAttachments").SelectMany(set => set.Items("Attachments"));
+        return files.Select(file => file.Text("Uri")).OfType<string>();
     }
 
     /// <summary>Null for any other outcome, such as NotFound (4), which leaves the test unreported.</summary>
@@ -32,18 +53,28 @@ internal static class VsTestJson
         }
 
         IEnumerable<string?> printed = result.Items("Messages").Select(message => message.Text("Text"));
-        return new CaseResult(IdOf(result.Field("TestCase")), result.Text("DisplayName"), outcome, SecondsOf(result))
+        TestCase test = ReadCase(result.Field("TestCase"));
+        bool isTimed = DateTimeOffset.TryParse(
+            result.Text("EndTime"),
+            CultureInfo.InvariantCulture,
+            out DateTimeOffset end
+        );
+        return new CaseResult(
+            test with
+            {
+                DisplayName = result.Text("DisplayName") ?? test.DisplayName,
+            },
+            outcome,
+            SecondsOf(result)
+        )
         {
-            Message = result.Text("ErrorMessage"),
+            End = isTimed && end > DateTimeOffset.UnixEpoch ? end : DateTimeOffset.UtcNow,
+            Message = result.Text("ErrorMessage") ?? (outcome == Outcome.Skipped ? string.Concat(printed) : null),
             Details = [result.Text("ErrorStackTrace"), .. printed],
         };
     }
 
-    private static bool MarksExplicit(JsonElement property)
-    {
-        string? key = property.Field("Key").Text("Id");
-        return key is "NUnit.Explicit" or "XunitTestCaseExplicit" && property.Is("Value");
-    }
+    private static Trait ReadTrait(JsonElement trait) => new(trait.Text("Key") ?? "", trait.Text("Value") ?? "");
 
     private static Outcome? OutcomeOf(JsonElement result) =>
         result.Number("Outcome") switch

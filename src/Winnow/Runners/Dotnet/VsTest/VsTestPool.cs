@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using Winnow.Model;
+using Winnow.Runners.Dotnet.Reports;
+using Winnow.Runners.Dotnet.Running;
 
 namespace Winnow.Runners.Dotnet.VsTest;
 
@@ -8,7 +10,8 @@ namespace Winnow.Runners.Dotnet.VsTest;
 /// again. Safe for several threads.
 /// </summary>
 /// <param name="folder">The folder in which they start.</param>
-internal sealed class VsTestPool(string folder) : IAsyncDisposable
+/// <param name="reports">Takes the reports of loggers and data collectors.</param>
+internal sealed class VsTestPool(string folder, RunReports reports) : IAsyncDisposable
 {
     /// <summary>The sessions that nobody is using, of which one may still be starting.</summary>
     private readonly ConcurrentBag<Task<VsTestSession>> _idle = [];
@@ -40,7 +43,7 @@ internal sealed class VsTestPool(string folder) : IAsyncDisposable
         bool reusable = false;
         try
         {
-            await session.RunAsync(run);
+            await session.RunAsync(run, reports);
             reusable = !run.Batch.Stop.IsCancellationRequested;
         }
         finally

@@ -2,6 +2,8 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Dotnet.Reports;
+using Winnow.Runners.Dotnet.Running;
 using Winnow.Text;
 
 namespace Winnow.Runners.Dotnet.VsTest;
@@ -28,6 +30,7 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
     {
         RunSettings settings = SettingsFor(module, agent);
         settings.SetBatchSize(DiscoveryBatchSize);
+        settings.PrepareListing(module);
         connection.Send("TestDiscovery.Start", Request(settings, "Sources", [module.Assembly]));
 
         var cases = new List<TestCase>();
@@ -52,9 +55,11 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
         }
     }
 
-    public async Task RunAsync(ModuleRun run)
+    public async Task RunAsync(ModuleRun run, RunReports reports)
     {
-        SendRunRequest(run);
+        RunSettings settings = SettingsFor(run.Module, run.Batch.Agent);
+        reports.Prepare(run, settings);
+        SendRunRequest(run, settings);
         await using CancellationTokenRegistration stop = run.Batch.Stop.Register(SendCancel);
         var log = new VsTestLog();
         while (true)
@@ -71,7 +76,8 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
                     break;
                 case "TestExecution.Completed":
                     ReportProgress(run, payload.Field("LastRunTests"));
-                    CheckRun(run.Module, payload.Field("TestRunCompleteArgs"), log);
+                    reports.Add(run, VsTestJson.Attachments(payload));
+                    CheckRun(run, payload.Field("TestRunCompleteArgs"), log);
                     return;
             }
         }
@@ -83,6 +89,7 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
     {
         var settings = new RunSettings(module);
         settings.SetDefault("TargetFrameworkVersion", module.Framework);
+        settings.ResultsDirectory ??= Path.Join(Path.GetDirectoryName(module.Project), "TestResults");
         settings.SetDefault("CollectSourceInformation", "false");
 
         // In design mode NUnit takes a selection as a request for its [Explicit] tests.
@@ -110,22 +117,24 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
         bool emptyAfterException = cases.Count == 0 && logged.Contains("Exception", StringComparison.Ordinal);
         if (end.Is("IsAborted") || log.HasError || emptyAfterException)
         {
-            throw new RunnerException($"the tests in {module.Name} could not be listed", logged);
+            throw new RunnerException($"the tests in {module.Title} could not be listed", logged);
         }
     }
 
-    private static void CheckRun(TestModule module, JsonElement end, VsTestLog log)
+    private static void CheckRun(ModuleRun run, JsonElement end, VsTestLog log)
     {
+        TestModule module = run.Module;
         if (end.Is("IsAborted"))
         {
-            throw new RunnerException($"the test host for {module.Name} crashed", log.ToString());
+            throw new RunnerException($"the test host for {module.Title} crashed", log.ToString());
         }
 
+        run.End();
         bool hadError = end.Field("Error").ValueKind == JsonValueKind.Object || log.HasError;
         if (hadError && !end.Is("IsCanceled"))
         {
             throw new RunnerException(
-                $"the test host for {module.Name} reported an error outside any test",
+                $"the test host for {module.Title} reported an error outside any test",
                 log.ToString()
             );
         }
@@ -141,19 +150,24 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
             }
         }
 
-        run.Batch.Running(progress.Items("ActiveTests").Select(VsTestJson.IdOf));
+        run.Running(progress.Items("ActiveTests").Select(VsTestJson.ReadCase));
     }
 
-    private void SendRunRequest(ModuleRun run)
+    private void SendRunRequest(ModuleRun run, RunSettings settings)
     {
-        RunSettings settings = SettingsFor(run.Module, run.Batch.Agent);
         settings.SetBatchSize(run.Batch.Watched ? WatchedBatchSize : RunBatchSize);
-        if (run.Batch.HoldsResources)
+        if (run.InTurn)
         {
             settings.DisableParallelization();
         }
 
-        if (run.Whole)
+        bool byFilter = !run.Whole && NUnitSelection.NeedsMethods(run);
+        if (byFilter)
+        {
+            NUnitSelection.ApplyTo(settings, run);
+        }
+
+        if (run.Whole || byFilter)
         {
             connection.Send("TestExecution.RunAllWithDefaultHost", Request(settings, "Sources", [run.Module.Assembly]));
             return;
