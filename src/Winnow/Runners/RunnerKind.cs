@@ -44,12 +44,19 @@ internal sealed record RunnerKind(
     /// </summary>
     public string[] Manifests { get; init; } = [];
 
+    /// <summary>Whether the project's own test command is known to start this runner's tool.</summary>
+    public Func<string, bool> IsUsual { get; init; } = _ => false;
+
     /// <summary>The runners whose projects a folder looks like, likeliest first.</summary>
     public static RunnerKind[] DetectAll(string root)
     {
         IEnumerable<RunnerKind> detected = All.Where(kind => kind.Detect(root));
-        return [.. detected.OrderByDescending(kind => kind.HasManifestIn(root))];
+        RunnerKind[] likeliest = [.. detected.OrderByDescending(kind => kind.HasManifestIn(root))];
+
+        // Of the runners that share a manifest, the one that it names goes first.
+        IEnumerable<IGrouping<string, RunnerKind>> rivals = likeliest.GroupBy(kind => string.Concat(kind.Manifests));
+        return [.. rivals.SelectMany(group => group.OrderByDescending(kind => kind.IsUsual(root)))];
     }
 
-    private bool HasManifestIn(string root) => Manifests.Any(pattern => Directory.EnumerateFiles(root, pattern).Any());
+    public bool HasManifestIn(string root) => Manifests.Any(pattern => Directory.EnumerateFiles(root, pattern).Any());
 }

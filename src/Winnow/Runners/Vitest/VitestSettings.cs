@@ -1,29 +1,64 @@
 using Winnow.Processes;
+using Winnow.Runners.Node;
 using Winnow.Runners.Shared;
 using Winnow.Text;
 
 namespace Winnow.Runners.Vitest;
 
 /// <summary>The <c>[vitest]</c> table.</summary>
-/// <param name="Node">How to start Node.</param>
-/// <param name="Arguments">Options and paths for Vitest.</param>
-internal sealed record VitestSettings(Launch Node, string[] Arguments)
+internal static class VitestSettings
 {
-    private const string Template = """
-        # node = ["yarn", "node"]
-        # args = ["--project=unit"]   # options and paths, as you would give them to vitest
-        """;
+    private const string Name = ToolCall.Vitest;
+    private const string Driver = "winnow-vitest.mjs";
+    private const string NodeProgram = "node";
+
+    /// <summary>Words that only find the tool, as winnow does too.</summary>
+    private static readonly string[] Finders = ["npx", "pnpx", "bunx", "npm", "pnpm", "yarn"];
+
+    private static readonly NodeTool Tool = new("Vitest", [Driver, "winnow-vitest-reporter.mjs"], Inject);
 
     public static RunnerKind Kind { get; } =
-        new("vitest", Detect, _ => new Proposal(Template), Configure) { Manifests = ["package.json"] };
+        new(Name, root => NodeProposal.Uses(root, Name), Propose, Configure)
+        {
+            Manifests = [NodePackage.FileName],
+            IsUsual = root => NodeProposal.IsUsual(root, Name),
+        };
 
-    private static bool Detect(string root) => ProjectFiles.UseNodePackage(root, "vitest");
+    private static Proposal Propose(string root)
+    {
+        var proposal = new NodeProposal(root, Name);
+        string[] node = NodeOf(proposal.Call?.Start.SkipLast(1).Select(word => word.Text) ?? [], root);
+        string line = node is [NodeProgram] ? "# node = [\"yarn\", \"node\"]" : $"node = {TomlValue.List(node)}";
+
+        // The command may stand after options.
+        List<ShellWord> arguments = [.. proposal.Call?.Arguments ?? []];
+        int command = arguments.FindIndex(word => word.Text is "run" or "watch" or "dev");
+        if (command == 0 || (command > 0 && arguments[command].Text == "run"))
+        {
+            arguments.RemoveAt(command);
+        }
+
+        return proposal.With(line, arguments, example: "--project=unit");
+    }
+
+    /// <summary>How to start Node, given the words that stand before Vitest in the script.</summary>
+    private static string[] NodeOf(IEnumerable<string> before, string root)
+    {
+        string[] words = [.. before];
+        bool startsNode = words.Contains(NodeProgram);
+        string[] node = startsNode ? words : [.. words.TakeWhile(word => !Finders.Contains(word)), NodeProgram];
+
+        // With Plug'n'Play, only Yarn knows where the packages are.
+        bool needsYarn = File.Exists(Path.Join(root, ".pnp.cjs")) && node is not ["yarn", ..];
+        return needsYarn ? ["yarn", .. node] : node;
+    }
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
-        table.Only("node", "args");
-        Launch node = table.Command("node", root, usual: ["node"]);
-        string[] arguments = table.Arguments();
-        return () => new VitestRunner(new VitestSettings(node, arguments));
+        table.Only(["node", .. NodeTool.Keys]);
+        return Tool.Configure(table, table.Command("node", root, usual: [NodeProgram]));
     }
+
+    private static Launch Inject(Launch node, string scripts, string[] arguments) =>
+        node.With([Path.Join(scripts, Driver), .. arguments]);
 }

@@ -1,0 +1,53 @@
+// A Jest reporter that tells winnow of each test file.
+"use strict";
+const { setImmediate: nextTurn } = require("node:timers/promises");
+const session = require("./winnow-jest.cjs");
+const results = require("./winnow-jest-results.cjs");
+
+function outcomeOf(result) {
+  if (result.numFailingTests > 0 || result.testExecError) {
+    return "failed";
+  }
+
+  return result.numPassingTests > 0 ? "passed" : "skipped";
+}
+
+// The most times that Jest itself repeated one of the file's tests.
+function mostReruns(result) {
+  let most = 0;
+  for (const test of result.testResults) {
+    const invocations = test.invocations ?? 1;
+    most = Math.max(most, invocations - 1);
+  }
+
+  return most;
+}
+
+function failureOutput(result) {
+  const logged = (result.console ?? []).map((line) => line.message);
+  return [result.failureMessage, ...logged].join("\n");
+}
+
+module.exports = class {
+  async onTestFileStart(test) {
+    // Jest gives a worker its next file just before it tells how the last one ended.
+    await nextTurn();
+    const admitted = await session.progress.admit(test, test.path);
+    if (!admitted) {
+      // Jest is interrupted by now, and so drops both the file and this error.
+      throw new Error("stopped by winnow");
+    }
+  }
+
+  onTestFileResult(test, result) {
+    const outcome = outcomeOf(result);
+    const failed = outcome === "failed";
+    results.keep(test, result);
+    session.progress.end(test, test.path, {
+      outcome,
+      declared: true,
+      reruns: failed ? 0 : mostReruns(result),
+      output: failed ? failureOutput(result) : undefined,
+    });
+  }
+};

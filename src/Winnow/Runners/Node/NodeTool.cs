@@ -1,0 +1,61 @@
+using Winnow.Model;
+using Winnow.Processes;
+using Winnow.Runners.Shared;
+using Winnow.Text;
+
+namespace Winnow.Runners.Node;
+
+/// <summary>Jest or Vitest, as its table in winnow.toml says to start it.</summary>
+/// <param name="Name">Its name, for messages.</param>
+/// <param name="Scripts">The embedded scripts that winnow needs for it.</param>
+/// <param name="Inject">Puts those, from the given folder, into the command, and adds the given arguments.</param>
+internal sealed record NodeTool(string Name, string[] Scripts, Func<Launch, string, string[], Launch> Inject)
+{
+    private const string SearchPath = "PATH";
+
+    /// <summary>The keys of the table that <see cref="Configure"/> reads.</summary>
+    public static string[] Keys { get; } = ["args", "expand", "env"];
+
+    /// <summary>Reads the keys that both tools have, and gives a way to make the runner.</summary>
+    public Func<IRunner> Configure(TomlSection table, Launch command)
+    {
+        string[] arguments = table.Arguments();
+        string[] expanded = table.Strings("expand") ?? [];
+        TomlSection env = table.Table("env");
+        Dictionary<string, string> variables = env.Keys.ToDictionary(name => name, name => env.String(name)!);
+        if (expanded.Except(arguments).FirstOrDefault() is { } stray)
+        {
+            throw table.Of("expand").Error($"{Wording.Quote(stray)} is not in 'args'", "add it there, or remove it");
+        }
+
+        return () => new NodeRunner(this, LaunchFor);
+
+        Launch LaunchFor(Agent agent, string scripts)
+        {
+            Dictionary<string, string> environment = EnvironmentOf(agent, command.Folder, variables);
+            IEnumerable<string> words = arguments.SelectMany(argument =>
+                expanded.Contains(argument) ? ShellExpansion.Words(argument, command.Folder) : [argument]
+            );
+            return Inject(command with { Environment = environment }, scripts, [.. words]);
+        }
+    }
+
+    /// <summary>What npm gives a script, then the table's variables, and then the agent's.</summary>
+    private static Dictionary<string, string> EnvironmentOf(Agent agent, string root, Dictionary<string, string> own)
+    {
+        Dictionary<string, string> variables = NodePackage.Read(root)?.ScriptVariables() ?? [];
+        foreach ((string name, string value) in own)
+        {
+            variables[name] = ShellExpansion.Variables(value);
+        }
+
+        foreach ((string name, string value) in Launch.Variables(agent))
+        {
+            variables[name] = value;
+        }
+
+        string? inherited = variables.GetValueOrDefault(SearchPath) ?? Environment.GetEnvironmentVariable(SearchPath);
+        variables[SearchPath] = string.Join(Path.PathSeparator, [.. NodePackage.ProgramFolders(root), inherited]);
+        return variables;
+    }
+}
