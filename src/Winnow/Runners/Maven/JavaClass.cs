@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text;
 
 namespace Winnow.Runners.Maven;
 
@@ -20,6 +21,27 @@ internal sealed record JavaClass(bool Concrete, bool DeclaresTests)
     private const int InterfaceFlag = 0x0200;
     private const int AbstractFlag = 0x0400;
 
+    private static readonly string[] TestAnnotations =
+    [
+        "Lorg/junit/Test;",
+        "Lorg/junit/jupiter/api/Test;",
+        "/ParameterizedTest;",
+        "Lorg/testng/annotations/Test;",
+    ];
+
+    private static readonly string[] SuiteTypes =
+    [
+        "org/junit/runners/Suite",
+        "platform/suite/api/",
+        "framework/TestSuite",
+    ];
+    private static readonly string[] SkipAnnotations =
+    [
+        "Lorg/junit/Ignore;",
+        "api/Disabled;",
+        "jupiter/api/condition/",
+    ];
+
     /// <summary>The kinds of entry in the pool whose content is not four bytes long.</summary>
     private enum Tag
     {
@@ -34,16 +56,33 @@ internal sealed record JavaClass(bool Concrete, bool DeclaresTests)
         Package = 20,
     }
 
+    /// <summary>Whether it runs the tests of other classes.</summary>
+    public bool IsSuite { get; private init; }
+
+    /// <summary>Whether an annotation, and no assumption, is what would skip its tests.</summary>
+    public bool DeclaresSkips { get; private init; }
+
+    /// <summary>Its texts if it has display names, which are among them. Otherwise none.</summary>
+    public HashSet<string> DisplayNames { get; private init; } = [];
+
     public static JavaClass Read(string path)
     {
         var file = new ClassFile(path);
-        int poolEnd = PoolEnd(file);
-        int accessFlags = file.UInt16At(poolEnd);
+        HashSet<string> texts = [];
+        int accessFlags = file.UInt16At(ReadPool(file, texts));
         bool concrete = (accessFlags & (InterfaceFlag | AbstractFlag)) == 0;
-        return new JavaClass(concrete, NamesTestAnnotation(file.Bytes.AsSpan(0, poolEnd)));
+        return new JavaClass(concrete, Names(TestAnnotations))
+        {
+            IsSuite = Names(SuiteTypes),
+            DeclaresSkips = Names(SkipAnnotations) && !Names("/Assum"),
+            DisplayNames = Names("/DisplayName;") ? texts : [],
+        };
+
+        bool Names(params string[] types) => texts.Any(text => types.Any(text.Contains));
     }
 
-    private static int PoolEnd(ClassFile file)
+    /// <summary>Collects the pool's texts, and returns where it ends.</summary>
+    private static int ReadPool(ClassFile file, HashSet<string> texts)
     {
         int count = file.UInt16At(PoolCountOffset);
         int offset = PoolOffset;
@@ -54,6 +93,11 @@ internal sealed record JavaClass(bool Concrete, bool DeclaresTests)
         {
             var tag = (Tag)file.ByteAt(offset);
             offset++;
+            if (tag == Tag.Utf8)
+            {
+                texts.Add(file.TextAt(offset));
+            }
+
             offset += ContentBytes(tag, file, offset);
             entry++;
             if (tag is Tag.Long or Tag.Double)
@@ -76,12 +120,6 @@ internal sealed record JavaClass(bool Concrete, bool DeclaresTests)
             _ => 4,
         };
 
-    private static bool NamesTestAnnotation(ReadOnlySpan<byte> pool) =>
-        pool.IndexOf("Lorg/junit/Test;"u8) >= 0
-        || pool.IndexOf("Lorg/junit/jupiter/api/Test;"u8) >= 0
-        || pool.IndexOf("/ParameterizedTest;"u8) >= 0
-        || pool.IndexOf("Lorg/testng/annotations/Test;"u8) >= 0;
-
     private sealed class ClassFile(string path)
     {
         public byte[] Bytes { get; } = File.ReadAllBytes(path);
@@ -89,6 +127,8 @@ internal sealed record JavaClass(bool Concrete, bool DeclaresTests)
         public byte ByteAt(int offset) => Slice(offset, sizeof(byte))[0];
 
         public int UInt16At(int offset) => BinaryPrimitives.ReadUInt16BigEndian(Slice(offset, sizeof(ushort)));
+
+        public string TextAt(int offset) => Encoding.UTF8.GetString(Slice(offset + sizeof(ushort), UInt16At(offset)));
 
         private ReadOnlySpan<byte> Slice(int offset, int length)
         {

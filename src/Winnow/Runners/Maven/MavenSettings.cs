@@ -11,37 +11,47 @@ namespace Winnow.Runners.Maven;
 /// <param name="Exclude">Patterns for those to leave out.</param>
 internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard[] Exclude)
 {
-    private static readonly Wildcard[] SurefireDefaults =
-    [
-        new("Test*"),
-        new("*.Test*"),
-        new("*Test"),
-        new("*Tests"),
-        new("*TestCase"),
-    ];
+    private const string Wrapper = "./mvnw";
 
     public static RunnerKind Kind { get; } =
-        new("maven", Detect, root => new Proposal(Template(root)), Configure) { Manifests = [MavenModule.PomName] };
+        new("maven", Detect, Propose, Configure) { Manifests = [MavenModule.PomName] };
 
-    /// <summary>Whether a class of this full name is one of the suite's.</summary>
-    public bool Selects(string className)
+    /// <summary>Whether a class is one of the suite's.</summary>
+    /// <param name="className">Its full name.</param>
+    /// <param name="picked">Whether Surefire would run it.</param>
+    public bool Selects(string className, bool picked)
     {
-        Wildcard[] include = Include ?? SurefireDefaults;
-        return include.Any(pattern => pattern.Matches(className))
-            && !Exclude.Any(pattern => pattern.Matches(className));
+        bool included = Include?.Any(pattern => pattern.Matches(className)) ?? picked;
+        return included && !Exclude.Any(pattern => pattern.Matches(className));
     }
 
     private static bool Detect(string root) => File.Exists(Path.Join(root, MavenModule.PomName));
 
-    private static string Template(string root)
+    private static Proposal Propose(string root)
     {
-        string program = File.Exists(Path.Join(root, "mvnw")) ? "./mvnw" : "mvn";
-        return $"""
-            command = ["{program}"]
+        string[] command = CommandIn(root);
+        string table = $"""
+            command = {TomlValue.List(command)}
             # args = ["-Pci"]
-            # include = ["*Test", "*Spec"]   # class names; needed if a POM has Surefire includes of its own
+            # include = ["*Test", "*Spec"]   # class names; by default those that Surefire picks
             # exclude = ["*SlowTest"]
             """;
+        var options = new MavenOptions(new Launch(command, root));
+        IEnumerable<string> classes = MavenModule
+            .FindAll(root)
+            .SelectMany(module => Failsafe.InSources(module, options));
+        return new Proposal(table) { Warnings = Failsafe.Warning(classes) is { } warning ? [warning] : [] };
+    }
+
+    /// <summary>The wrapper often loses its permission to execute in a checkout made on Windows.</summary>
+    private static string[] CommandIn(string root)
+    {
+        if (!File.Exists(Path.Join(root, Wrapper)))
+        {
+            return ["mvn"];
+        }
+
+        return Launch.Which(Wrapper, root) is null ? ["sh", Wrapper] : [Wrapper];
     }
 
     private static Func<IRunner> Configure(TomlSection table, string root)

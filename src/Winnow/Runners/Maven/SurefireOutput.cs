@@ -1,118 +1,128 @@
 using System.Text.RegularExpressions;
+using System.Xml;
 using Winnow.Model;
-using Winnow.Results;
+using Winnow.Processes;
 using Winnow.Runners.Shared;
 using Winnow.Text;
 
 namespace Winnow.Runners.Maven;
 
 /// <summary>
-/// Reads what Surefire prints of each class, and then its reports. Nested classes' results are part of their outer
-/// class's.
+/// Follows one start of Maven. The console tells when a class starts and ends, if it names the class in a way that can
+/// be traced; the reports give the results. Nested classes' results are part of their outer class's.
 /// </summary>
 /// <param name="run">Hears of the tests.</param>
 /// <param name="suite">All the listed classes.</param>
 /// <param name="selected">Those that Maven is about to be started on.</param>
 internal sealed partial class SurefireOutput(ToolRun run, MavenSuite suite, TestId[] selected) : IOutputParser
 {
-    private const string StartPattern = @"^(\[INFO\] )?Running (?<class>\S+)$";
+    private const string StartPattern = @"(^|\[INFO\] )Running (?<class>.+)$";
 
     private const string ResultPattern =
-        @"Tests run: (?<run>\d+),.* Skipped: (?<skipped>\d+).* Time elapsed: (?<time>[\d.,]+) s(ec)? "
-        + @"(?<failure><<< \w+! )?--? in (?<class>\S+)$";
+        @"Tests run: (?<run>\d+),.* Skipped: (?<skipped>\d+).* Time elapsed: (?<time>[\d.,]+) s(ec)?"
+        + @"(?<failure> <<< \w+!)?( --? in (?<class>.+))?$";
 
+    /// <summary>Maven is told to go on after failed tests, and then takes some of these for no error either.</summary>
     private const string FaultPattern =
-        @"(?<fault>Tests are skipped|The forked VM terminated|(?<=^\[ERROR\] )Failed to execute goal.*)";
+        "(?<fault>The forked VM terminated|There was (a timeout|an error) (or other error )?in the fork.*"
+        + @"|failOnFlakeCount is set.*|(?<=^\S*\s?\[ERROR\] )Failed to execute goal(?!.*There are test failures).*)";
 
-    // A report's file is named after its class, between these two.
-    private const string ReportPrefix = "TEST-";
-    private const string ReportExtension = ".xml";
+    private readonly SurefireReports _reports = new(suite);
+    private readonly bool _failuresMayClear = suite.Modules.Exists(module => module.RerunsFailures);
 
-    /// <summary>Reports from before this are those of an earlier batch.</summary>
-    private readonly DateTime _began = DateTime.UtcNow;
+    /// <summary>What has been reported of each class.</summary>
+    private readonly Dictionary<TestId, Outcome> _reported = [];
 
-    /// <summary>The classes that have started, or in which every test of some part was skipped.</summary>
-    private readonly HashSet<TestId> _started = [];
+    /// <summary>What the console said of each class, for those that get no report.</summary>
+    private readonly Dictionary<TestId, TestResult> _printed = [];
 
-    private readonly HashSet<TestId> _passed = [];
-    private readonly HashSet<TestId> _failed = [];
+    private readonly HashSet<TestId> _crashed = [];
+
+    private (string Line, OutputTail Output)? _fault;
+    private OutputTail? _firstFailure;
+    private bool _namingCrashed;
 
     /// <summary>Maven's lines are all for people, so each is kept.</summary>
     public bool Parse(string line)
     {
+        line = Colour().Replace(line, "");
+        TakeCrashed(line);
         Match match = EventLine().Match(line);
         if (match.Groups["fault"].Success)
         {
-            run.Fault(match.Value, run.Recent.ToString());
+            _fault ??= (match.Groups["fault"].Value, run.Recent);
         }
         else if (match.Groups["run"].Success)
         {
-            TakeResult(match);
+            TakeEnd(match);
         }
-        else if (match.Success)
+        else if (match.Success && Find(match.Groups["class"].Value) is { } test && !run.HasResult(test))
         {
-            TakeStart(new TestId(match.Groups["class"].Value));
+            run.Started(test);
         }
 
         return false;
     }
 
-    /// <summary>Maven can be told to keep quiet, so the reports have the last word.</summary>
     public void ReadReports()
     {
-        foreach ((TestId test, List<Attempt> rows) in ReportedRows())
+        foreach (TestResult result in FinalResults())
         {
-            Outcome outcome = Worst(rows);
-            bool isNewFailure = outcome == Outcome.Failed && !_failed.Contains(test);
-            if (!run.HasResult(test) || isNewFailure)
-            {
-                run.Ended(test, outcome, rows.Sum(row => row.Duration), "see target/surefire-reports");
-            }
+            Report(result);
         }
 
-        foreach (TestId test in selected)
+        FailCrashedClasses();
+        bool hasFailure = _reported.ContainsValue(Outcome.Failed);
+        bool crashExplains = _crashed.Count > 0 && selected.All(run.HasResult);
+        if (_fault is var (line, output) && !crashExplains)
         {
-            bool neverRan = !run.HasResult(test) && !_started.Contains(test);
-            if (neverRan && suite.MayGiveNoResult(test))
-            {
-                run.Ended(test, Outcome.Skipped, seconds: 0);
-            }
+            run.Fault(line, output.ToString());
         }
-    }
-
-    private static Outcome Worst(List<Attempt> rows)
-    {
-        if (rows.Exists(row => row.Outcome == Outcome.Failed))
+        else if (_firstFailure is not null && !hasFailure && !_failuresMayClear)
         {
-            return Outcome.Failed;
+            run.Fault("a test failed, and no report says in which class", _firstFailure.ToString());
+        }
+        else if (run.ExitCode == 0 && _crashed.Count == 0 && run.Batch.RunningTests().Count == 0)
+        {
+            SkipThosePassedOver();
         }
 
-        return rows.Exists(row => row.Outcome == Outcome.Passed) ? Outcome.Passed : Outcome.Skipped;
+        NameUnselected();
     }
 
     [GeneratedRegex(StartPattern + "|" + ResultPattern + "|" + FaultPattern)]
     private static partial Regex EventLine();
 
-    /// <summary>A nested class is not in the suite, so its start is passed over.</summary>
-    private void TakeStart(TestId test)
+    [GeneratedRegex(@"\e\[[\d;]*m")]
+    private static partial Regex Colour();
+
+    /// <summary>The class that the console means. Null for a nested one, or a name that cannot be traced.</summary>
+    private TestId? Find(string name)
     {
-        if (suite.Contains(test))
-        {
-            _started.Add(test);
-            run.Started(test);
-        }
+        var test = new TestId(name);
+        return suite.Contains(test) ? test : suite.Displaying(name, selected.Where(each => !run.HasResult(each)));
     }
 
-    private void TakeResult(Match result)
+    private void TakeCrashed(string line)
     {
-        string className = result.Groups["class"].Value;
-        TestId test = MavenSuite.IdOf(className);
-        double? seconds = Numbers.TryParse(result.Groups["time"].Value, out double time) ? time : null;
-        if (result.Groups["failure"].Success)
+        TestId named = MavenSuite.IdOf(line[(line.LastIndexOf(' ') + 1)..]);
+        if (_namingCrashed && suite.Contains(named))
         {
-            _failed.Add(test);
-            run.FailedWithOutputToCome(test, seconds);
+            _crashed.Add(named);
             return;
+        }
+
+        _namingCrashed = line.EndsWith("Crashed tests:", StringComparison.Ordinal);
+    }
+
+    private void TakeEnd(Match line)
+    {
+        string name = line.Groups["class"].Value;
+        TestId? outer = Find(name);
+        TestId test = outer ?? MavenSuite.IdOf(name);
+        if (line.Groups["failure"].Success)
+        {
+            _firstFailure ??= run.Recent;
         }
 
         if (!suite.Contains(test))
@@ -120,60 +130,131 @@ internal sealed partial class SurefireOutput(ToolRun run, MavenSuite suite, Test
             return;
         }
 
-        bool allSkipped = result.Groups["run"].Value == result.Groups["skipped"].Value;
-        if (allSkipped)
+        NotePrinted(test, line);
+        if (outer is null)
         {
-            _started.Add(test);
-        }
-        else
-        {
-            _passed.Add(test);
+            return;
         }
 
-        // A nested class waits for its outer class's result, unless that has come already.
-        bool isOuterClass = className == test.Text;
-        if (isOuterClass || run.HasResult(test))
+        // Another module may have a class of this name, and a rerun may clear a failure.
+        run.Paused(test);
+        if (suite.ClassesOf(test).Count == 1 && ResultSoFar(test) is { } result)
         {
-            run.Ended(test, OutcomeSoFar(test), seconds);
-        }
-    }
-
-    private Outcome OutcomeSoFar(TestId test)
-    {
-        if (_failed.Contains(test))
-        {
-            return Outcome.Failed;
-        }
-
-        return _passed.Contains(test) ? Outcome.Passed : Outcome.Skipped;
-    }
-
-    /// <summary>The rows in this batch's reports, by outer class.</summary>
-    private Dictionary<TestId, List<Attempt>> ReportedRows()
-    {
-        var rows = new Dictionary<TestId, List<Attempt>>();
-        foreach (FileInfo file in suite.Modules.SelectMany(FreshReports))
-        {
-            TestId test = MavenSuite.IdOf(file.Name[ReportPrefix.Length..^ReportExtension.Length]);
-            Report? report = Report.Read(file.FullName, _ => { });
-            foreach (Attempt row in report?.Attempts ?? [])
+            if (result.Outcome != Outcome.Failed || !_failuresMayClear)
             {
-                rows.TryAdd(test, []);
-                rows[test].Add(row);
+                Report(result);
             }
         }
-
-        return rows;
     }
 
-    private IEnumerable<FileInfo> FreshReports(MavenModule module)
+    private void NotePrinted(TestId test, Match line)
     {
-        var folder = new DirectoryInfo(module.ReportsFolder);
-        if (!folder.Exists)
+        TestResult? earlier = _printed.GetValueOrDefault(test);
+        bool ranAny = line.Groups["run"].Value != line.Groups["skipped"].Value || earlier?.Outcome == Outcome.Passed;
+        Outcome outcome = ranAny ? Outcome.Passed : Outcome.Skipped;
+        if (line.Groups["failure"].Success || earlier?.Outcome == Outcome.Failed)
         {
-            return [];
+            outcome = Outcome.Failed;
         }
 
-        return folder.GetFiles($"{ReportPrefix}*{ReportExtension}").Where(file => file.LastWriteTimeUtc >= _began);
+        double? seconds = Numbers.TryParse(line.Groups["time"].Value, out double time) ? time : null;
+        _printed[test] = new TestResult(test, outcome, seconds);
+    }
+
+    private TestResult? ResultSoFar(TestId test)
+    {
+        try
+        {
+            return _reports.Read(test).Find(result => result.Test == test);
+        }
+        catch (Exception error) when (error is XmlException or IOException)
+        {
+            // It is still being written.
+            return null;
+        }
+    }
+
+    /// <summary>The console stands in for a report that is switched off, or that a later one has overwritten.</summary>
+    private List<TestResult> FinalResults()
+    {
+        List<TestResult> results = [];
+        try
+        {
+            results = _reports.Read();
+        }
+        catch (XmlException error)
+        {
+            run.Fault($"one of Surefire's reports cannot be read: {error.Message}");
+        }
+
+        HashSet<TestId> inReports = [.. results.Select(result => result.Test)];
+        IEnumerable<TestResult> printed = _printed.Values.Where(result =>
+            !inReports.Contains(result.Test) || (result.Outcome == Outcome.Failed && !_failuresMayClear)
+        );
+        return [.. results, .. printed.Select(result => result with { Output = _firstFailure?.ToString() })];
+    }
+
+    /// <summary>Reports a class, or what has changed since it was reported.</summary>
+    private void Report(TestResult result)
+    {
+        TestId test = result.Test;
+        if (_reported.TryGetValue(test, out Outcome earlier))
+        {
+            if (earlier == Outcome.Failed || result.Outcome == earlier || result.Outcome == Outcome.Skipped)
+            {
+                return;
+            }
+
+            result = result with { Duration = null };
+        }
+
+        _reported[test] = result.Outcome;
+        bool declared = suite.ClassesOf(test).TrueForAll(found => found.DeclaresSkips || !found.DeclaresTests);
+        run.Ended(result with { Declared = result.Outcome == Outcome.Skipped && declared });
+    }
+
+    private void FailCrashedClasses()
+    {
+        foreach (TestId test in _crashed)
+        {
+            string output = OutputTail.Of(run.Recent.ToString(), "Surefire's forked JVM ended in this class");
+            Report(new TestResult(test, Outcome.Failed, Duration: null) { Output = output });
+        }
+    }
+
+    /// <summary>Maven has ended well, so a class with no result is a helper, or is filtered out.</summary>
+    private void SkipThosePassedOver()
+    {
+        TestId[] passedOver = [.. selected.Where(test => !run.HasResult(test))];
+        TestId[] withTests = [.. passedOver.Where(test => suite.ClassesOf(test).Exists(each => each.DeclaresTests))];
+        bool filtered = suite.Modules.Exists(module => module.FiltersTests);
+        bool nothingRan = _reported.Count == 0 && suite.Besides(selected).Count == 0;
+        if (withTests.Length > 0 && nothingRan && !filtered)
+        {
+            run.Fault("it ran none of the tests", run.Recent.ToString());
+            return;
+        }
+
+        if (withTests.Length > 0 && !filtered)
+        {
+            run.Batch.Notice($"Surefire passed over {Wording.Some(withTests)}, and so they count as skipped");
+        }
+
+        foreach (TestId test in passedOver)
+        {
+            run.Ended(new TestResult(test, Outcome.Skipped, Duration: 0) { Declared = true });
+        }
+    }
+
+    private void NameUnselected()
+    {
+        TestId[] unselected =
+        [
+            .. _reported.Where(each => each.Value != Outcome.Skipped).Select(each => each.Key).Except(selected),
+        ];
+        if (unselected.Length > 0)
+        {
+            run.Batch.Notice($"Surefire also ran {Wording.Some(unselected)}, which winnow had not selected");
+        }
     }
 }

@@ -1,35 +1,7 @@
 namespace Winnow.Tests.Runners.Conformance;
 
-/// <summary>With Debian's own repository of Maven plugins, so that nothing is downloaded.</summary>
 public sealed class MavenConformance : Promises
 {
-    private const string Repository = "/usr/share/maven-repo";
-    private const string SurefireVersion = "2.22.3";
-
-    private const string Pom = $"""
-        <project>
-          <modelVersion>4.0.0</modelVersion>
-          <groupId>g</groupId>
-          <artifactId>a</artifactId>
-          <version>1</version>
-          <properties><maven.compiler.release>17</maven.compiler.release></properties>
-          <dependencies>
-            <dependency>
-              <groupId>org.junit.jupiter</groupId>
-              <artifactId>junit-jupiter-engine</artifactId>
-              <version>debian</version>
-            </dependency>
-          </dependencies>
-          <build>
-            <plugins>
-              <plugin><artifactId>maven-compiler-plugin</artifactId><version>3.10.1</version></plugin>
-              <plugin><artifactId>maven-resources-plugin</artifactId><version>3.3.0</version></plugin>
-              <plugin><artifactId>maven-surefire-plugin</artifactId><version>{SurefireVersion}</version></plugin>
-            </plugins>
-          </build>
-        </project>
-        """;
-
     private const string BaseClass = """
         package p;
 
@@ -53,26 +25,9 @@ public sealed class MavenConformance : Promises
 
     protected override int SuiteSize => 10;
 
-    [Fact]
-    public void A_pom_that_picks_its_own_classes_is_not_guessed_at()
-    {
-        const string OwnIncludes =
-            "<configuration><includes><include>**/*Spec.java</include></includes></configuration>";
-        SetUp(["A"]);
-        Box.Write("pom.xml", Pom.Replace($"<version>{SurefireVersion}</version>", OwnIncludes));
-
-        Finished run = Box.Winnow("run").Expect(2);
-
-        Assert.Contains("pom.xml: this changes which classes Surefire runs", run.Error);
-    }
-
     protected override void Write(string[] names)
     {
-        string surefire = $"{Repository}/org/apache/maven/plugins/maven-surefire-plugin/{SurefireVersion}";
-        Needs.Program("mvn");
-        Needs.Require(Directory.Exists(surefire), "Debian 12's libsurefire-java");
-        Box.Variables["MAVEN_OPTS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xshare:auto";
-        Box.Write("pom.xml", Pom);
+        MavenProject.Write(Box);
         Box.Write("src/test/java/p/BaseTest.java", BaseClass);
         foreach (string id in names.Select(Id))
         {
@@ -82,8 +37,8 @@ public sealed class MavenConformance : Promises
 
     protected override string Id(string name) => $"p.{name}Test";
 
-    protected override string Adjust(string config) =>
-        config.Replace("# args = [\"-Pci\"]", $"args = ['--offline', '-Dmaven.repo.local={Repository}']");
+    /// <summary>Otherwise a failure would be confirmed with classes that were not selected.</summary>
+    protected override string Adjust(string config) => config.Replace("# order = \"units\"", "order = \"free\"");
 
     protected override void Break() => Box.Write("src/main/java/Broken.java", "class Broken { int x = y; }");
 
