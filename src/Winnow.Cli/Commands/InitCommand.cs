@@ -1,8 +1,10 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
+using Winnow.Model;
 using Winnow.Runners;
 using Winnow.Runners.Command;
+using Winnow.Runners.Survey;
 using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
@@ -10,6 +12,8 @@ namespace Winnow.Cli.Commands;
 /// <summary><c>winnow init</c>: writes a commented winnow.toml for the runner that the folder seems to use.</summary>
 internal sealed class InitCommand : Command
 {
+    private const int MostFoldersNamed = 12;
+
     private readonly Option<string> _runner = CommonOptions.OneOf("--runner", RunnerNames, "detected");
     private readonly Option<bool> _force = new("--force") { Description = "Replace an existing winnow.toml" };
 
@@ -30,6 +34,10 @@ internal sealed class InitCommand : Command
             # How many batches of tests run side by side. Use 1 if the tests share files, ports or a
             # database, or tell winnow what they share with a [[resource]] and a [[rule]].
             agents = {proposal.Agents}
+
+            # "units" keeps each file, class or suite on one agent and in the tool's order, "free" moves
+            # single tests, which must then be independent, and "fixed" moves none.
+            {OrderLine(proposal.Order)}
 
             # timeout = "10m"   # stop and fail a test that runs longer
             # retries = 1       # a failed test that then passes is flaky, and does not fail the run
@@ -65,17 +73,39 @@ internal sealed class InitCommand : Command
         return named;
     }
 
-    private static void WarnOfOtherTests(RunnerKind other) =>
-        Terminal.Warn(
-            $"there seem to be {other.Name} tests too, which this configuration does not run; "
-                + $"'winnow init --force --runner {other.Name}' chooses them"
-        );
+    private static string OrderLine(TestOrder order)
+    {
+        string line = $"order = \"{order.ToString().ToLowerInvariant()}\"";
+        return order == TestOrder.Units ? $"# {line}" : line;
+    }
 
-    private static void PrintJson(RunnerKind chosen) =>
+    /// <summary>Names one tool's suites, and says how they can be run.</summary>
+    private static string Describe(Suite[] suites, RunnerKind chosen, RunnerKind[] detected)
+    {
+        string[] folders = [.. suites.Select(suite => suite.Folder)];
+        string where = folders is [Suite.Root] ? "" : $" in {Wording.Some(folders, MostFoldersNamed)}";
+        string remedy = suites[0].Runner switch
+        {
+            null => "winnow has no runner for them, so keep their own step, or use the 'command' runner",
+            { } other when other != chosen && detected.Contains(other) =>
+                $"'winnow init --force --runner {other.Name}' chooses them",
+            { } other => $"'winnow init --runner {other.Name}' in their own folder takes them in",
+        };
+        return $"there seem to be {suites[0].Tool} tests{where}, which this configuration does not run; {remedy}";
+    }
+
+    private static void PrintJson(RunnerKind chosen, List<Suite> leftOut, string[] warnings) =>
         Terminal.Json(json =>
         {
             json.WriteString("file", Config.FileName);
             json.WriteString("runner", chosen.Name);
+            json.WriteObjects("leftOut", leftOut, suite =>
+            {
+                json.WriteString("tool", suite.Tool);
+                json.WriteString("folder", suite.Folder);
+                json.WriteString("runner", suite.Runner?.Name);
+            });
+            json.WriteStrings("warnings", warnings);
         });
 
     private static string NextStep(RunnerKind chosen, bool foundAny)
@@ -102,27 +132,28 @@ internal sealed class InitCommand : Command
 
         string root = Environment.CurrentDirectory;
         string? name = parsed.GetValue(_runner);
-        RunnerKind[] found = name is null ? RunnerKind.DetectAll(root) : [Named(name)];
-        RunnerKind chosen = found.FirstOrDefault() ?? CommandSettings.Kind;
+        var survey = new ProjectSurvey(root);
+        RunnerKind[] detected = survey.Runners();
+        RunnerKind? found = name is null ? detected.FirstOrDefault() : Named(name);
+        RunnerKind chosen = found ?? CommandSettings.Kind;
         Proposal proposal = chosen.Propose(root);
         OutputFile.WriteText(Config.FileName, text => text.Write(Template(chosen, proposal)));
-        foreach (string warning in proposal.Warnings)
+
+        List<Suite> leftOut = survey.LeftOutBy(chosen);
+        IEnumerable<Suite[]> byTool = leftOut.GroupBy(suite => suite.Tool, (_, suites) => suites.ToArray());
+        string[] warnings = [.. proposal.Warnings, .. byTool.Select(suites => Describe(suites, chosen, detected))];
+        foreach (string warning in warnings)
         {
             Terminal.Warn(warning);
         }
 
-        foreach (RunnerKind other in found.Skip(1))
-        {
-            WarnOfOtherTests(other);
-        }
-
         if (parsed.GetValue(CommonOptions.Json))
         {
-            PrintJson(chosen);
+            PrintJson(chosen, leftOut, warnings);
         }
         else
         {
-            Terminal.Out.Line(NextStep(chosen, foundAny: found.Length > 0));
+            Terminal.Out.Line(NextStep(chosen, foundAny: found is not null));
         }
     }
 }
