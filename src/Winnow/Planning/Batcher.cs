@@ -185,7 +185,14 @@ internal sealed class Batcher
         Block[] rest = blocks;
         for (int leads = 0; leads < MostLeads; leads++)
         {
-            if (BestLead(rest) is not { } lead || !(lead.Gain > startup || _allowance >= startup))
+            if (BestLead(rest) is not { } lead)
+            {
+                break;
+            }
+
+            // A run that will not end early stays within the allowance of its tool's own time.
+            bool repays = lead.Gain > startup && !_runsToTheEnd;
+            if (!repays && _allowance < startup)
             {
                 break;
             }

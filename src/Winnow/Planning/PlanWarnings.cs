@@ -31,6 +31,10 @@ internal static class PlanWarnings
 
         List<string> warnings = [];
         Name(stranded, "left out because every agent that suits them is unavailable");
+        Name(
+            [.. plan.Omitted.Where(test => test.Failing).Select(test => test.Id)],
+            "left out though last seen failing"
+        );
         Name(tooLong, "too long ever to run within this budget");
         Name(
             starving,

@@ -11,6 +11,17 @@ public sealed class RunTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Fact]
+    public void A_fixed_order_runs_commands_as_listed_whatever_failed()
+    {
+        _box.Lab(["open", "flow", "close"], "", "order = 'fixed'\nagents = 2");
+        _box.Remember("1", [("open", "passed", 1), ("flow", "passed", 1), ("close", "failed", 1)]);
+
+        _box.Winnow("run").Expect(0);
+
+        Assert.Equal(["open", "flow", "close"], _box.Lines("log"));
+    }
+
+    [Fact]
     public void Resources_and_tags_hold_however_wrong_the_estimates_are()
     {
         const string Script = """

@@ -47,6 +47,28 @@ public sealed class PlannerTests : IDisposable
     }
 
     [Fact]
+    public void A_start_up_beyond_the_allowance_is_spent_on_order_only_where_the_run_may_end_early()
+    {
+        string[] tests = Numbered("t", first: 10, count: 40);
+        Remember(tests, seconds: 1, failed: ["t33"]);
+        _store.Write(writer => writer.LearnCost("g", startup: 1.5, pace: null));
+        var request = new PlanRequest(Suite(tests, group: "g"), Lab.Plain);
+
+        Assert.Single(CyclePlanner.Plan(request, _store).Batches);
+        Assert.Equal(2, CyclePlanner.Plan(request with { FailFast = true }, _store).Batches.Count);
+    }
+
+    [Fact]
+    public void One_slow_start_up_does_not_lock_a_budget_out()
+    {
+        string[] tests = Numbered("t", first: 10, count: 2);
+        Remember(tests, seconds: 1, failed: []);
+        _store.Write(writer => writer.LearnCost("g", startup: 12, pace: null));
+
+        Assert.Equal(2, Make(Suite(tests, group: "g"), Lab.Plain, "8s").Tests.Count);
+    }
+
+    [Fact]
     public void A_framework_that_runs_tests_in_parallel_gets_more_of_them_for_the_budget()
     {
         string[] tests = Numbered("t", first: 10, count: 40);

@@ -42,6 +42,14 @@ internal sealed record ShardAudit(SavedPlan Plan, List<SavedTest> Missing, int L
         HashSet<TestId> ran = reported.Concat(ranOnShards).ToHashSet(TestId.ByHistoryKey);
         HashSet<TestId> outOfTime = [.. lastTries.SelectMany(shard => shard.Result.With(TestStatus.LeftOut))];
         List<SavedTest> missing = [.. plan.Tests.Where(test => !ran.Contains(test.Id) && !outOfTime.Contains(test.Id))];
+
+        // A shard that leaves out a failing test says so itself, and other reports cannot.
+        TestId[] standing = [.. plan.Failing.Intersect(plan.LeftOut).Where(test => !ran.Contains(test))];
+        if (shards.Count == 0 && standing.Length > 0)
+        {
+            problems.Add($"left out though last seen failing: {Wording.Some(standing, MostTestsNamed)}");
+        }
+
         int unrun = plan.Suite.Count(test => !ran.Contains(test));
         return new ShardAudit(plan, missing, unrun - missing.Count, problems);
     }
