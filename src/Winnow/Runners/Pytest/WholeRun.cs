@@ -68,13 +68,15 @@ internal sealed class WholeRun
         };
     }
 
-    /// <summary>Completes the reports, once every process has ended. One process alone has left them whole.</summary>
+    /// <summary>Completes the reports, once every process has ended.</summary>
     public void WriteReports(PytestWorker? last)
     {
+        bool lastDidItAll = last is { RanEverything: true } && _standing.All(worker => worker == last);
+        bool isLeftWhole = IsOnly(last) || lastDidItAll;
         try
         {
             CoverageData.Gather(Measured(last), _first, last, _notice);
-            if (_first.Listing.JUnit is { } junit && !IsOnly(last))
+            if (_first.Listing.JUnit is { } junit && !isLeftWhole)
             {
                 IEnumerable<TestId> ran = _suite.Select(test => test.Id).Where(_results.ContainsKey);
                 MergedJUnit.Write(junit, [.. ran.Select(test => _results[test])]);
@@ -85,7 +87,7 @@ internal sealed class WholeRun
             throw new RunnerException($"pytest's reports could not be merged: {error.Message}");
         }
 
-        if (IsOnly(last) || (last is { RanEverything: true } && _standing.All(worker => worker == last)))
+        if (isLeftWhole)
         {
             return;
         }

@@ -31,6 +31,7 @@ internal sealed class WorkerStarter(Launch pytest) : IDisposable
         "winnow_coverage",
         "winnow_identity",
         "winnow_listing",
+        "winnow_marks",
         "winnow_order",
         "winnow_reports",
     ];

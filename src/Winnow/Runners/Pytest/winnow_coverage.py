@@ -24,7 +24,8 @@ def current_measurement() -> Any:
 
 def hide_own_files(measurement: Any) -> None:
     """Keeps this plugin out of a measurement that names no source. coverage.py has no public way once it runs."""
-    files = [module.__file__ for name, module in list(sys.modules.items()) if name.startswith("winnow_")]
+    folder = os.path.dirname(__file__)
+    files = [os.path.join(folder, name) for name in os.listdir(folder) if name.endswith(".py")]
     try:
         collector = measurement._collector
         for file in files:

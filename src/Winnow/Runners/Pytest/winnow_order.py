@@ -3,24 +3,12 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator
 from typing import Any
 
 import pytest
 from winnow_listing import file_of
-
-ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
-
-# The marks of pytest-order and pytest-ordering.
-ORDER_MARKS = {"order", "run", "last", *ORDINALS, *(f"{ordinal}_to_last" for ordinal in ORDINALS)}
-
-# The arguments in which those, pytest-dependency and pytest-depends name other tests.
-REFERENCES = {
-    "order": ("before", "after"),
-    "run": ("before", "after"),
-    "dependency": ("depends",),
-    "depends": ("on",),
-}
+from winnow_marks import KNOWN_MARKS, files_with_places, places_span_files, referring_files, xdist_groups
 
 # What a hook calls if it sorts the tests, even where that happens to move none.
 SORTING_NAMES = {"sort", "sorted", "reverse", "reversed", "shuffle"}
@@ -38,32 +26,6 @@ def is_projects_own(hook: Any, config: pytest.Config) -> bool:
     if "site-packages" in path or "dist-packages" in path:
         return False
     return path.endswith("conftest.py") or path.startswith(str(config.rootpath))
-
-
-def has_place(mark: pytest.Mark) -> bool:
-    """Whether it gives a place among all tests, and not just one next to another test."""
-    if mark.name in ("order", "run"):
-        return bool(mark.args) or "index" in mark.kwargs or "order" in mark.kwargs
-    return mark.name in ORDER_MARKS
-
-
-def references_of(mark: pytest.Mark) -> list[str]:
-    names: list[object] = []
-    for argument in REFERENCES.get(mark.name, ()):
-        value = mark.kwargs.get(argument) or []
-        names.extend(value if isinstance(value, (list, tuple, set)) else [value])
-    return [name for name in names if isinstance(name, str)]
-
-
-def names_of(item: pytest.Item) -> set[str]:
-    """Every name by which a mark may refer to it: any stretch of its id, or a name that it was given."""
-    names = set()
-    for test in (item.nodeid, item.nodeid.partition("[")[0]):
-        parts = test.replace("/", "::").split("::")
-        for start in range(len(parts)):
-            names.update("::".join(parts[start:end]) for end in range(start + 1, len(parts) + 1))
-    given = (mark.kwargs.get("name") for mark in item.iter_markers() if mark.name in REFERENCES)
-    return names.union(name for name in given if isinstance(name, str))
 
 
 def mingled_files(before: list[pytest.Item], after: list[pytest.Item]) -> list[set[str]]:
@@ -101,6 +63,7 @@ class Order:
         self.distributed = False
         self.collected: list[pytest.Item] = []
         self.project_sorts = False
+        self.marks_order = False
         # Sets of files that belong in one unit.
         self.ties: list[set[str]] = []
 
@@ -159,59 +122,26 @@ class Order:
         if not self.distributed:
             self.ties.extend(mingled_files(before, after))
 
-    def is_imposed(self, session: pytest.Session) -> bool:
+    def take(self, session: pytest.Session) -> None:
+        """Reads the marks of the collected tests."""
+        marks = [(item, mark) for item in session.items for mark in item.iter_markers() if mark.name in KNOWN_MARKS]
+        placed = files_with_places(marks) if places_span_files(session.config) else set()
+        referring = referring_files(marks, session.items)
+        self.marks_order = bool(placed or referring)
+        self.ties.extend([placed, *referring, *xdist_groups(marks)])
+
+    def is_imposed(self, items: list[pytest.Item]) -> bool:
         """Whether a process must run its tests in the listed order, whichever of them it gets."""
-        items = session.items
-        if self.project_sorts or any(len(files) > 1 for files in mingled_files(self.collected, items)):
+        if self.project_sorts or self.marks_order:
             return True
-        if any(len(files) > 1 for files in self.marked_ties(session)):
-            return True
-        if self.files_with_places(session):
+        if any(len(files) > 1 for files in mingled_files(self.collected, items)):
             return True
         return "pytest_django" in sys.modules and any(flushes_django_database(item) for item in items)
 
-    def units(self, session: pytest.Session) -> dict[str, str]:
+    def units(self) -> dict[str, str]:
         """The unit of each file that shares one, named after the first of its files by the alphabet."""
         members: dict[str, set[str]] = {}
-        for files in [*self.ties, *self.marked_ties(session), *self.xdist_groups(session.items)]:
+        for files in self.ties:
             joined = files.union(*(members.get(file, ()) for file in files))
             members.update(dict.fromkeys(joined, joined))
         return {file: min(files) for file, files in members.items()}
-
-    def marked_ties(self, session: pytest.Session) -> Iterable[set[str]]:
-        yield self.files_with_places(session)
-        references = {
-            (file_of(item.nodeid), name.replace("/", "::"))
-            for item in session.items
-            for mark in item.iter_markers()
-            for name in references_of(mark)
-        }
-        if not references:
-            return
-
-        files_by_name: dict[str, set[str]] = {}
-        for item in session.items:
-            for name in names_of(item):
-                files_by_name.setdefault(name.replace("/", "::"), set()).add(file_of(item.nodeid))
-        for file, name in references:
-            files = files_by_name.get(name, set())
-            if file not in files:
-                yield {file, *files}
-
-    @staticmethod
-    def files_with_places(session: pytest.Session) -> set[str]:
-        if getattr(session.config.option, "order_scope", None) in ("module", "class"):
-            return set()
-        # A project may use these words for marks of its own.
-        if not {"pytest_order", "pytest_ordering"}.intersection(sys.modules):
-            return set()
-        return {file_of(item.nodeid) for item in session.items if any(map(has_place, item.iter_markers()))}
-
-    @staticmethod
-    def xdist_groups(items: list[pytest.Item]) -> Iterable[set[str]]:
-        groups: dict[str, set[str]] = {}
-        for item in items:
-            for mark in item.iter_markers("xdist_group"):
-                name = mark.args[0] if mark.args else mark.kwargs.get("name", "default")
-                groups.setdefault(str(name), set()).add(file_of(item.nodeid))
-        return groups.values()

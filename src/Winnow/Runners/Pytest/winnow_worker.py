@@ -13,6 +13,7 @@ from __future__ import annotations
 import json
 import os
 import signal
+import traceback
 from collections.abc import Generator
 from json import dumps
 from os import stat
@@ -50,13 +51,26 @@ def outcome_of(reports: list[pytest.TestReport]) -> str | None:
 
 
 def explain(failures: list[Any]) -> str:
-    """The error of each failure, and what had been captured by the last, as valid Unicode."""
+    """The error of each failure, and what had been captured by the last."""
     if not failures:
         return ""
     errors = [report.longreprtext for report in failures]
     captured = [f"--- {title} ---\n{text}" for title, text in failures[-1].sections]
-    output = "\n".join(errors + captured)
-    return output.encode("utf-8", "replace").decode("utf-8")
+    return valid_unicode("\n".join(errors + captured))
+
+
+def valid_unicode(text: str) -> str:
+    return text.encode("utf-8", "replace").decode("utf-8")
+
+
+def tear_down(session: pytest.Session, keep: pytest.Session | None) -> None:
+    """Closes the open fixtures, or all but the session's. pytest has no public way apart from running a test."""
+    state: Any = session._setupstate
+    if hasattr(state, "_teardown_towards"):
+        # pytest 6.
+        state._teardown_towards([keep] if keep else [])
+    else:
+        state.teardown_exact(keep)
 
 
 def refuse_options_that_run_nothing(config: pytest.Config) -> None:
@@ -173,10 +187,11 @@ class Worker:
 
     def send_listing(self, session: pytest.Session) -> None:
         self.listing.take(session.items)
-        units = self.order.units(session)
+        self.order.take(session)
+        units = self.order.units()
         self.send(
             listed=[[test, units.get(file, file)] for test, file in self.listing.files.items()],
-            keepsPlace=self.order.is_imposed(session),
+            keepsPlace=self.order.is_imposed(session.items),
             shuffle=self.order.describe_shuffle(session.config),
             suspects=self.listing.suspects(session.items),
             junit=self.reports.describe_junit(),
@@ -197,11 +212,13 @@ class Worker:
     def close_fixtures(self, session: pytest.Session, keep: pytest.Session | None) -> None:
         """Does so within the loop, as pytest does, where coverage is still measured."""
         try:
-            session._setupstate.teardown_exact(keep)
-        except (Exception, pytest.fail.Exception):
-            self.send(broken=str(pytest.ExceptionInfo.from_current().getrepr(style="short")))
+            tear_down(session, keep)
         except pytest.skip.Exception:
             pass
+        except KeyboardInterrupt:
+            raise
+        except BaseException:
+            self.send(broken=valid_unicode(traceback.format_exc()))
 
     def report_files(self, tests: list[str]) -> None:
         """Reports the files that skipped themselves, or that could not be collected."""
@@ -225,7 +242,7 @@ class Worker:
                 self.send(halted=str(halt), green=False)
         except pytest.exit.Exception as exit_call:
             ran_all = False
-            self.send(halted=exit_call.msg, green=exit_call.returncode == 0)
+            self.send(halted=valid_unicode(str(exit_call.msg)), green=exit_call.returncode == 0)
         if not ran_all:
             # What the batch holds is about to be given to another agent.
             self.close_fixtures(session, session)

@@ -63,6 +63,8 @@ public sealed class PytestInitTests : IDisposable
     [Theory]
     [InlineData("Makefile", "test:\n\tpytest $(FLAGS) unit\n", "pytest $(FLAGS) unit")]
     [InlineData("Makefile", "test:\n\tpytest -m fast\n\tpytest -m slow\n", "pytest -m fast")]
+    [InlineData("Makefile", "test:\n\t$(PYTEST) unit\n", "$(PYTEST) unit")]
+    [InlineData("Makefile", "export RIG = $(HOST)\ntest:\n\tpytest\n", "RIG")]
     [InlineData("noxfile.py", "session.run('pytest', '--runslow')", "--runslow")]
     [InlineData(".github/workflows/ci.yml", "- run: pip install pytest -U\n- run: pytest --runslow", "--runslow")]
     [InlineData("tox.ini", "[testenv]\ncommands = python -m django test", "django test")]

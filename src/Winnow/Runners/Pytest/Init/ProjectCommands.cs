@@ -42,12 +42,17 @@ internal sealed partial class ProjectCommands
         {
             TakeVariables(Usual, tox.Value(ToxSection, "setenv") ?? tox.Value(ToxSection, "set_env") ?? "");
         }
+        else if (Usual is not null)
+        {
+            IEnumerable<string> exports = Export().Matches(Read(Usual.File)).Select(line => line.Groups[1].Value);
+            TakeVariables(Usual, string.Join('\n', exports));
+        }
     }
 
     /// <summary>The command that tox or <c>make test</c> runs by default, if it can be taken over as it is.</summary>
     public UsualCommand? Usual { get; }
 
-    /// <summary>The lines of tox's <c>setenv</c> that only tox can work out.</summary>
+    /// <summary>The settings of variables in that command's file that only tox or make can work out.</summary>
     public List<string> VariablesLeftOut { get; } = [];
 
     /// <summary>The other lines that give pytest arguments or variables.</summary>
@@ -121,6 +126,9 @@ internal sealed partial class ProjectCommands
     [GeneratedRegex(@"\\\n")]
     private static partial Regex Continuation();
 
+    [GeneratedRegex(@"^export[ \t]+(.+)", RegexOptions.Multiline)]
+    private static partial Regex Export();
+
     [GeneratedRegex(@"\s+")]
     private static partial Regex Spaces();
 
@@ -130,13 +138,16 @@ internal sealed partial class ProjectCommands
     [GeneratedRegex(@"[""',\[\]()]")]
     private static partial Regex ListPunctuation();
 
-    [GeneratedRegex(@"^(?!\s*(#|-?\s*name:)).*(py\.?test\s+(.*\s)?(--?\w|tests?\b|\S*/|\$)|[A-Z]=\S.*\spy\.?test\b)")]
+    [GeneratedRegex(
+        @"^(?!\s*(#|-?\s*name:)).*"
+            + @"(py\.?test\s+(.*\s)?(--?\w|tests?\b|\S*/|\$)|[A-Z]=\S.*\spy\.?test\b|\$[({]PYTEST[)}])"
+    )]
     private static partial Regex Invocation();
 
     [GeneratedRegex(@"^\s*(-\s+)?([a-z][\w.-]*(\s+=|:)\s+)?")]
     private static partial Regex LeadingKey();
 
-    [GeneratedRegex(@"^(?<name>\w+)\s*=\s*(?<value>.*)$")]
+    [GeneratedRegex(@"^(?<name>\w+)\s*:?=\s*(?<value>[^""'#]*)$")]
     private static partial Regex Setting();
 
     [GeneratedRegex(

@@ -130,7 +130,8 @@ internal static partial class PytestProposal
 
         if (commands.VariablesLeftOut.Count > 0)
         {
-            yield return $"tox.ini sets {Wording.Some(commands.VariablesLeftOut)}; put what the tests need in 'env'";
+            string settings = Wording.Some(commands.VariablesLeftOut);
+            yield return $"{commands.Usual!.File} sets {settings}; put what the tests need in 'env'";
         }
     }
 

@@ -39,10 +39,13 @@ internal sealed partial record UsualCommand(string File, string Line)
         List<string> assignments = before.FindAll(word => Assignment().IsMatch(word));
         List<string> after = words[(program + 1)..];
         bool onlyLaunches = before.Except(assignments).All(word => Launchers.Contains(word) || Python().IsMatch(word));
+
+        // A variable of make's that names pytest may hold options too.
+        bool isPlainPytest = !words[program].StartsWith('$');
         var command = new UsualCommand(file, line.Trim())
         {
             Arguments = [.. after],
-            IsUnderstood = onlyLaunches && after.Concat(assignments).All(IsLiteral),
+            IsUnderstood = onlyLaunches && isPlainPytest && after.Concat(assignments).All(IsLiteral),
         };
         foreach (string[] pair in assignments.Select(assignment => assignment.Split('=', 2)))
         {
