@@ -45,6 +45,7 @@ public sealed class PytestTests : IDisposable
     [Fact]
     public void A_failure_in_pytests_own_report_is_known_as_the_listed_test_and_runs_first()
     {
+        Configure(order: "free");
         RecordFailureFromBareRun(InLowercaseClass);
 
         Finished run = _box.Winnow("run", "--json").Expect(1);
@@ -57,6 +58,7 @@ public sealed class PytestTests : IDisposable
     [Fact]
     public void The_session_is_set_up_once_though_a_likely_failure_runs_first()
     {
+        Configure(order: "free");
         RecordFailureFromBareRun(InLowercaseClass);
 
         _box.Winnow("run").Expect(1);
@@ -245,10 +247,11 @@ public sealed class PytestTests : IDisposable
         Assert.Equal(all.Except(tooLong).Order(), Ran().Order());
     }
 
-    private void Configure(string arguments = "")
+    private void Configure(string arguments = "", string order = "units")
     {
         string config = $"""
             runner = 'pytest'
+            order = '{order}'
             [pytest]
             command = ['{_python}', '-m', 'pytest']
             args = [{arguments}]

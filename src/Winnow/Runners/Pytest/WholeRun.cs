@@ -24,6 +24,13 @@ internal sealed class WholeRun
     private readonly PytestWorker[] _standing;
 
     private readonly TestId[] _failed;
+
+    /// <summary>
+    /// Whether a test failed each time it ran. One that also passed may have failed only as another's company, and
+    /// then does not make the run red.
+    /// </summary>
+    private readonly bool _hasSureFailure;
+
     private readonly Action<string> _notice;
 
     /// <param name="batches">Every batch, in the order of their starts; at least one.</param>
@@ -43,6 +50,9 @@ internal sealed class WholeRun
         }
 
         _failed = [.. _results.Keys.Where(test => _results[test].Result.Outcome == Outcome.Failed)];
+        IEnumerable<TestResult> all = batches.SelectMany(relay => relay.Batch.Results());
+        IEnumerable<TestResult> unfailed = all.Where(result => result.Outcome != Outcome.Failed);
+        _hasSureFailure = _failed.Except(unfailed.Select(result => result.Test)).Any();
         _used = [.. batches.Select(relay => relay.Worker).Distinct()];
         _standing = [.. batches.Where(Stands).Select(relay => relay.Worker).Distinct()];
     }
@@ -120,7 +130,7 @@ internal sealed class WholeRun
             RequireSound(worker, expectsFailures: worker == last && _failed.Length > 0);
         }
 
-        if (last?.Exit is { FailedCheck: true, Code: not 0 } exit && _failed.Length == 0)
+        if (last?.Exit is { FailedCheck: true, Code: not 0 } exit && !_hasSureFailure)
         {
             throw Unexplained(exit);
         }
