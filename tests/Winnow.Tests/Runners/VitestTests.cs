@@ -79,5 +79,36 @@ public sealed class VitestTests : IDisposable
         Assert.Contains("b.test.js", _box.Winnow("run", "--budget", "1h", "--json").Expect(0).Tests("passed"));
     }
 
+    [Fact]
+    public void A_stop_lets_the_running_file_end_and_starts_no_other()
+    {
+        const string Slow = """
+            test('waits', async () => {
+              fs.writeFileSync('began', '');
+              while (!fs.existsSync('failed')) await new Promise(done => setTimeout(done, 20));
+              await new Promise(done => setTimeout(done, 1000));
+            }, 1e5);
+            test('last', () => fs.appendFileSync('log', 'b'));
+            """;
+        const string Failing = """
+            test('fails', async () => {
+              while (!fs.existsSync('began')) await new Promise(done => setTimeout(done, 20));
+              fs.writeFileSync('failed', '');
+              throw 'no';
+            }, 1e5);
+            """;
+        NodeProject.Init(_box, Package("vitest --maxWorkers=2 --no-cache"), needs: "vitest");
+
+        // Vitest starts with the larger files.
+        _box.Write("a.test.js", Imports + Failing);
+        _box.Write("b.test.js", Imports + Slow);
+        _box.Write("c.test.js", $"{Imports} test('c', () => fs.appendFileSync('log', 'c'))");
+
+        Finished run = _box.Winnow("run", "--fail-fast", "--json").Expect(1);
+
+        Assert.Equal(["b"], _box.Lines("log"));
+        Assert.Equal(["b.test.js"], run.Tests("passed"));
+    }
+
     private static string Package(string script) => $$"""{ "type": "module", "scripts": { "test": "{{script}}" } }""";
 }

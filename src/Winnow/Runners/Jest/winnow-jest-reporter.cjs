@@ -1,8 +1,10 @@
 // A Jest reporter that tells winnow of each test file.
 "use strict";
-const { setImmediate: nextTurn } = require("node:timers/promises");
+const { setImmediate: nextTurn, setTimeout: sleep } = require("node:timers/promises");
 const session = require("./winnow-jest.cjs");
 const results = require("./winnow-jest-results.cjs");
+
+const POLL_MILLISECONDS = 10;
 
 function outcomeOf(result) {
   if (result.numFailingTests > 0 || result.testExecError) {
@@ -32,11 +34,19 @@ module.exports = class {
   async onTestFileStart(test) {
     // Jest gives a worker its next file just before it tells how the last one ended.
     await nextTurn();
-    const admitted = await session.progress.admit(test, test.path);
-    if (!admitted) {
-      // Jest is interrupted by now, and so drops both the file and this error.
-      throw new Error("stopped by winnow");
+    const { progress } = session;
+    if (!progress.shouldStop) {
+      progress.start(test, test.path);
+      return;
     }
+
+    // Once interrupted, Jest drops the results of the files that are running, and also this file and this error.
+    while (!progress.isIdle) {
+      await sleep(POLL_MILLISECONDS);
+    }
+
+    progress.stopped = true;
+    throw new Error("stopped by winnow");
   }
 
   onTestFileResult(test, result) {

@@ -67,8 +67,8 @@ async function choose(tests) {
 function prepareRun(order, chosen) {
   // The class moved in Jest 28.
   const TestWatcher = requireFromJest("jest-watcher").TestWatcher ?? requireFromJest("@jest/core").TestWatcher;
-  const halt = () => (TestWatcher.prototype.isInterrupted = () => true);
-  session.progress = new Progress(order, chosen.map((test) => test.path), halt);
+  TestWatcher.prototype.isInterrupted = () => session.progress.stopped;
+  session.progress = new Progress(order, chosen.map((test) => test.path));
   if (writesReports()) {
     results.record(order, requireFromJest);
   }

@@ -58,48 +58,43 @@ function select(items, fileOf, order) {
   return chosen;
 }
 
-// Tells of files as they start and end, and stops the tool between them. With several projects, a file runs once for
-// each that has it. The tool's own object for such a run is its `run`.
+// Tells of files as they start and end. With several projects, a file runs once for each that has it. A `run` is
+// whatever the tool knows one such run by.
 class Progress {
   #order;
-  #halt;
   #runsToCome = new Map();
   #began = new Map();
-  #lost = 0;
+  #unstarted;
   #sawFailure = false;
-  #stopping = false;
-  #release;
-  #halted = new Promise((resolve) => (this.#release = resolve));
 
-  // True once files have been turned away.
+  // Set once the tool has been told to start no more files.
   stopped = false;
 
-  // `halt` tells the tool to run nothing more.
-  constructor(order, files, halt) {
+  constructor(order, files) {
     this.#order = order;
-    this.#halt = halt;
+    this.#unstarted = files.length;
     for (const id of files.map(idOf)) {
       this.#runsToCome.set(id, (this.#runsToCome.get(id) ?? 0) + 1);
     }
+  }
+
+  // Whether there are files that should now be kept from starting.
+  get shouldStop() {
+    return this.#unstarted > 0 && (fs.existsSync(stopFile) || (this.#order.stopOnFailure && this.#sawFailure));
+  }
+
+  get isIdle() {
+    return this.#began.size === 0;
   }
 
   isRunning(run) {
     return this.#began.has(run);
   }
 
-  // Whether the file may run. Halting either tool cuts off the files that are running, so a refusal waits for them.
-  async admit(run, file) {
-    const id = idOf(file);
-    this.#stopping ||= fs.existsSync(stopFile) || (this.#order.stopOnFailure && this.#sawFailure);
-    if (this.#stopping) {
-      this.#haltIfIdle();
-      await this.#halted;
-      return false;
-    }
-
+  start(run, file) {
+    this.#unstarted -= 1;
     this.#began.set(run, now());
-    send({ started: id });
-    return true;
+    send({ started: idOf(file) });
   }
 
   end(run, file, result) {
@@ -110,23 +105,6 @@ class Progress {
     this.#runsToCome.set(id, toCome);
     this.#sawFailure ||= result.outcome === "failed";
     send({ ended: id, seconds: (now() - began) / MILLISECONDS_PER_SECOND, partial: toCome > 0, ...result });
-    this.#haltIfIdle();
-  }
-
-  // Says that some running file will never end.
-  loseOne() {
-    this.#lost += 1;
-    this.#haltIfIdle();
-  }
-
-  #haltIfIdle() {
-    if (!this.#stopping || this.stopped || this.#began.size > this.#lost) {
-      return;
-    }
-
-    this.stopped = true;
-    this.#halt();
-    setImmediate(this.#release);
   }
 }
 

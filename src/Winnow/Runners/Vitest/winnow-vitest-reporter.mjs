@@ -1,10 +1,7 @@
 // A Vitest reporter that tells winnow of each test file.
-import { subscribe } from "node:diagnostics_channel";
 import { send } from "./winnow-node.cjs";
 
-// Vitest 3 gives up on a worker that has waited a minute to start its file.
-const WAITED_TOO_LONG = /Timeout calling "onQueued"/;
-const WORKER_SCRIPT = /[\\/]dist[\\/]workers[\\/]/;
+const FINAL_STATES = ["passed", "failed", "skipped"];
 
 // The stack of an error from Vite or the compiler need not hold its message.
 function explainError(error) {
@@ -57,36 +54,37 @@ function resultOf(module) {
   };
 }
 
-// Vitest tells of a dead worker only when the run is over, and a stop must not wait for that worker's file.
-function watchWorkers(progress) {
-  subscribe("child_process", ({ process: child }) => {
-    child.once("exit", (code, signal) => {
-      const isWorker = child.spawnargs.some((argument) => WORKER_SCRIPT.test(argument));
-      if (isWorker && code !== 0 && signal !== "SIGTERM") {
-        progress.loseOne();
-      }
-    });
-  });
-  process.on("worker", (thread) => thread.once("error", () => progress.loseOne()));
+// Gives a way to drop the files that have not started. A cancelled run would also have the workers skip the rest of
+// their tests. The listeners that tell them are those that take the reason, and they are left out.
+function gentleCancel(vitest) {
+  const listen = vitest.onCancel.bind(vitest);
+  vitest.onCancel = (listener) => listen(listener.length === 0 ? listener : () => {});
+  return () => vitest.cancelCurrentRun("keyboard-input");
 }
 
 export function createReporter(vitest, progress) {
-  watchWorkers(progress);
+  const cancel = gentleCancel(vitest);
+  const ended = new Set();
 
-  // The ids of the modules that have ended or were turned away.
-  const settled = new Set();
-  const end = (module) => {
-    if (!settled.has(module.id)) {
-      settled.add(module.id);
-      progress.end(module.id, module.moduleId, resultOf(module));
+  // A worker is given its next file only after this.
+  function end(module) {
+    const wasDropped = progress.stopped && !progress.isRunning(module.id);
+    if (ended.has(module.id) || wasDropped) {
+      return;
     }
-  };
+
+    ended.add(module.id);
+    progress.end(module.id, module.moduleId, resultOf(module));
+    if (progress.shouldStop && !progress.stopped) {
+      progress.stopped = true;
+      cancel();
+    }
+  }
 
   return {
-    async onTestModuleQueued(module) {
-      const admitted = progress.isRunning(module.id) || (await progress.admit(module.id, module.moduleId));
-      if (!admitted) {
-        settled.add(module.id);
+    onTestModuleQueued(module) {
+      if (!progress.isRunning(module.id)) {
+        progress.start(module.id, module.moduleId);
       }
     },
 
@@ -100,13 +98,9 @@ export function createReporter(vitest, progress) {
     onTestModuleEnd: end,
 
     onTestRunEnd(modules, errors) {
-      const wasPassedOver = (module) => module.state() === "skipped" && progress.stopped;
-      const isOver = (module) => ["passed", "failed", "skipped"].includes(module.state());
-      modules.filter((module) => isOver(module) && !wasPassedOver(module)).forEach(end);
-
-      const unhandled = errors.filter((error) => !(progress.stopped && WAITED_TOO_LONG.test(error?.message)));
-      if (unhandled.length > 0 && !vitest.config.dangerouslyIgnoreUnhandledErrors) {
-        send({ fault: "there was an error outside the tests", output: explain(unhandled) });
+      modules.filter((module) => FINAL_STATES.includes(module.state())).forEach(end);
+      if (errors.length > 0 && !vitest.config.dangerouslyIgnoreUnhandledErrors) {
+        send({ fault: "there was an error outside the tests", output: explain(errors) });
       }
     },
   };

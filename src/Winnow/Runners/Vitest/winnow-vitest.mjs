@@ -90,8 +90,7 @@ function followOrder(vitest, order) {
 
 async function run(vitest, filter, specifications, order) {
   const chosen = select(specifications, (each) => each.moduleId, order);
-  const halt = () => vitest.cancelCurrentRun("keyboard-input");
-  const progress = new Progress(order, chosen.map((each) => each.moduleId), halt);
+  const progress = new Progress(order, chosen.map((each) => each.moduleId));
   const added = [createReporter(vitest, progress)];
   if (writesReports(vitest)) {
     const Blob = await blobReporter();
