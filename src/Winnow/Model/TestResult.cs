@@ -29,6 +29,9 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>True for a failure that a retry of this test could hide, such as that of a shared fixture.</summary>
     public bool Final { get; init; }
 
+    /// <summary>True where it ran in a later start of the tool than its batch's first units did.</summary>
+    public bool Apart { get; init; }
+
     /// <summary>True where more rows are to come.</summary>
     public bool Partial { get; init; }
 

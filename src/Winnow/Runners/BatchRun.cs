@@ -57,6 +57,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>Whether the batch may be ended early, so that the runner must be able to stop between tests.</summary>
     public bool MayStop { get; init; }
 
+    /// <summary>Whether time, and not only a failure, may be why it stops.</summary>
+    public bool HasBudget { get; init; }
+
     /// <summary>Whether the first failure ends the run.</summary>
     public bool StopOnFailure { get; init; }
 
@@ -171,6 +174,25 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
             {
                 Ended?.Invoke(result with { Output = row.Output });
             }
+        }
+    }
+
+    /// <summary>Replaces a result's outcome with one that is no failure, as a tear-down that skips does.</summary>
+    public void Overrule(TestId test, Outcome outcome)
+    {
+        lock (_gate)
+        {
+            _results[test] = _results[test] with { Outcome = outcome, Output = null };
+            Changed?.Invoke(_results[test]);
+        }
+    }
+
+    /// <summary>Says which failed test the error that the runner is about to throw belongs to, if any.</summary>
+    public void Blame(TestId? test)
+    {
+        lock (_gate)
+        {
+            LastRow = test is null ? null : _results[test];
         }
     }
 

@@ -13,7 +13,9 @@ internal sealed class Absences(Company company, Func<TestId, bool> isPresent, bo
     private readonly Dictionary<List<UsualPlace>, UsualPlace?> _firstAbsent = [];
 
     /// <summary>The narrowest company that it lacks; null if it runs just as its tool would run it.</summary>
-    public Reach? Lacks(UsualPlace test)
+    /// <param name="test">The test.</param>
+    /// <param name="apart">See <see cref="TestResult.Apart"/>.</param>
+    public Reach? Lacks(UsualPlace test, bool apart)
     {
         if (test.Unit is null)
         {
@@ -25,7 +27,7 @@ internal sealed class Absences(Company company, Func<TestId, bool> isPresent, bo
             return Reach.Unit;
         }
 
-        return inUsedProcess || LacksOneOf(test.Group.Tests, test) ? Reach.Group : null;
+        return apart || inUsedProcess || LacksOneOf(test.Group.Tests, test) ? Reach.Group : null;
     }
 
     private bool LacksOneOf(List<UsualPlace> tests, UsualPlace test)

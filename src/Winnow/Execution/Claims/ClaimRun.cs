@@ -182,6 +182,7 @@ internal sealed class ClaimRun
             Fresh = fresh,
             StopOnFailure = Options.FailFast && failureIsFinal,
             MayStop = isRun && (Options.FailFast || Budget.Limit is not null),
+            HasBudget = Budget.Limit is not null,
             Watched = Options.FailFast || timed || lineup.Tests.Length <= MostTestsWatched,
             Notice = _context.Observer.Warn,
             Changed = hearing.Changed,
@@ -205,7 +206,8 @@ internal sealed class ClaimRun
             return true;
         }
 
-        bool outOfTime = Budget.IsSpent && !run.Batch.Demand.Always && run.HasResults;
+        bool underWay = run.HasResults || run.RunningTests().Count > 0;
+        bool outOfTime = Budget.IsSpent && !run.Batch.Demand.Always && underWay;
         return lineup.Purpose == Purpose.Run && (outOfTime || (Options.FailFast && hearing.DoubtsFailure));
     }
 

@@ -45,7 +45,7 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
         }
 
         bool surprises = Surprises(result) || ClearsFailure(result);
-        if ((!surprises && place.Dependence is null) || absences.Lacks(place) is not { } lacks)
+        if ((!surprises && place.Dependence is null) || absences.Lacks(place, result.Apart) is not { } lacks)
         {
             return null;
         }
