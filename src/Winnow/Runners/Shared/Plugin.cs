@@ -9,8 +9,8 @@ namespace Winnow.Runners.Shared;
 /// A small script of winnow's inside a tool. It reads the selection from the JSON file that <c>WINNOW_SELECTION</c>
 /// names, and lists the tests where that is empty. It should start no further test once the file that the selection
 /// names as <c>stop</c> exists, or after a failure if <c>stopOnFailure</c> is set. It prints a line of JSON behind
-/// <c>WINNOW_MARK</c> for each event: <c>started</c>; <c>ended</c> with its outcome; <c>settingUp</c> with a suite's
-/// tests; <c>tornDown</c>; <c>notice</c>; or <c>fault</c>.
+/// <c>WINNOW_MARK</c> for each event: <c>started</c>; <c>ended</c> with its outcome; <c>revised</c> with another;
+/// <c>settingUp</c> with a suite's tests; <c>tornDown</c>; <c>notice</c>; or <c>fault</c>.
 /// </summary>
 internal sealed class Plugin : IDisposable
 {
@@ -110,6 +110,10 @@ internal sealed class Plugin : IDisposable
             {
                 TakeResult(new TestId(ended), message);
             }
+            else if (message.Text("revised") is { } revised)
+            {
+                run.Revise(new TestId(revised), OutcomeIn(message), message.Text("output"));
+            }
             else if (message.Field("settingUp").ValueKind == JsonValueKind.Array)
             {
                 run.SettingUp(message.Items("settingUp").Select(test => new TestId(test.GetString()!)));
@@ -130,10 +134,12 @@ internal sealed class Plugin : IDisposable
             return true;
         }
 
+        private static Outcome OutcomeIn(JsonElement message) =>
+            Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true);
+
         private void TakeResult(TestId test, JsonElement message)
         {
-            Outcome outcome = Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true);
-            var result = new TestResult(test, outcome, message.Number("seconds"))
+            var result = new TestResult(test, OutcomeIn(message), message.Number("seconds"))
             {
                 Output = message.Text("output"),
                 Reruns = (int)(message.Number("reruns") ?? 0),

@@ -15,44 +15,75 @@ internal static class ShortStarts
     /// <summary>A start is filled with this much work, or more where starting is slow.</summary>
     private const double LeastSeconds = 1;
 
+    /// <summary>Up to this many seconds of start-up, a few more starts are worth it to test the estimates.</summary>
+    private const double CheapStartup = 0.5;
+
     /// <summary>Keeps the cost of the further starts to about a tenth of the batch.</summary>
     private const int WorkPerStartup = 10;
 
-    /// <summary>Tests of unknown length may be slower than those before them, so starts grow only this fast.</summary>
+    /// <summary>Tests may be slower than those before them, so starts grow only this fast.</summary>
     private const int MostGrowth = 4;
 
     /// <summary>
     /// The tests of each start: all at once unless the batch may stop. Run each before asking for the next, because
-    /// the time that it took stands in for estimates that are missing.
+    /// the time that it took sizes the next.
     /// </summary>
     /// <param name="batch">The batch.</param>
     /// <param name="unitOf">Names the tests that must share a start.</param>
     public static IEnumerable<TestId[]> Of(BatchRun batch, Func<TestId, string> unitOf) =>
-        batch.MayStop ? Cut(batch.Batch, unitOf) : [batch.Tests];
+        Of(batch, unitOf, leastStartup: TimeSpan.Zero);
 
-    private static IEnumerable<TestId[]> Cut(Batch batch, Func<TestId, string> unitOf)
+    /// <summary>The same for a tool whose start takes at least this long, whatever the history says.</summary>
+    public static IEnumerable<TestId[]> Of(BatchRun batch, Func<TestId, string> unitOf, TimeSpan leastStartup)
     {
-        double room = Math.Max(LeastSeconds, WorkPerStartup * batch.Startup / MicrosecondsPerSecond);
-        double guess = room;
-        var units = new Queue<IEnumerable<Candidate>>(batch.Tests.GroupBy(test => unitOf(test.Id)));
+        double startup = Math.Max(batch.Batch.Startup / MicrosecondsPerSecond, leastStartup.TotalSeconds);
+        return batch.MayStop ? Cut(batch, unitOf, startup) : [batch.Tests];
+    }
+
+    private static IEnumerable<TestId[]> Cut(BatchRun batch, Func<TestId, string> unitOf, double startup)
+    {
+        bool startsAreCheap = startup <= CheapStartup;
+        double room = RoomFor(startup);
+
+        // The least that a test is taken to need.
+        double floor = room;
+        double SecondsOf(Candidate test)
+        {
+            double estimate = test.Guessed ? 0 : test.Duration / MicrosecondsPerSecond;
+            return test.Guessed || startsAreCheap ? Math.Max(estimate, floor) : estimate;
+        }
+
+        var units = new Queue<IEnumerable<Candidate>>(batch.Batch.Tests.GroupBy(test => KeyOf(test, unitOf)));
         while (units.Count > 0)
         {
-            TestId[] tests = Take(units, room, guess);
+            TestId[] tests = Take(units, room, SecondsOf);
             long began = Stopwatch.GetTimestamp();
             yield return tests;
 
-            double pace = Stopwatch.GetElapsedTime(began).TotalSeconds / tests.Length;
-            guess = Math.Max(pace, room / (MostGrowth * tests.Length));
+            double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+            if (startsAreCheap && batch.Timing() is { } timing)
+            {
+                // The planned start-up may have been a guess.
+                room = RoomFor(Math.Min(startup, timing.Startup));
+            }
+
+            floor = Math.Max(seconds, room / MostGrowth) / tests.Length;
         }
     }
 
+    private static double RoomFor(double startup) => Math.Max(LeastSeconds, WorkPerStartup * startup);
+
+    /// <summary>Units that a test is known to depend on stay in its start.</summary>
+    private static object KeyOf(Candidate test, Func<TestId, string> unitOf) =>
+        test.Place is { Block: { } block } place && block != place.Unit ? block : unitOf(test.Id);
+
     /// <summary>Takes one unit, and as many more as there is room for.</summary>
-    private static TestId[] Take(Queue<IEnumerable<Candidate>> units, double room, double guess)
+    private static TestId[] Take(Queue<IEnumerable<Candidate>> units, double room, Func<Candidate, double> secondsOf)
     {
         var tests = new List<TestId>();
         while (units.TryPeek(out IEnumerable<Candidate>? unit))
         {
-            room -= unit.Sum(test => test.Guessed ? guess : test.Duration / MicrosecondsPerSecond);
+            room -= unit.Sum(secondsOf);
             if (room < 0 && tests.Count > 0)
             {
                 break;

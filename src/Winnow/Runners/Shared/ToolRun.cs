@@ -25,6 +25,10 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     private RunnerException? _fault;
     private PendingFailure? _pendingFailure;
     private bool _batchHasFailure;
+    private int _starts;
+
+    /// <summary>The test that the fault came of, if any.</summary>
+    private TestId? _culprit;
 
     // These begin afresh with each start of the tool.
     private HashSet<TestId> _unreported = [];
@@ -34,6 +38,9 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     private bool _sawFailure;
 
     public BatchRun Batch => batch;
+
+    /// <summary>True where each unit has a process of its own, however many starts the batch takes.</summary>
+    public bool IsolatesUnits { get; init; }
 
     /// <summary>What the tool has printed since a test last started.</summary>
     public OutputTail Recent { get; private set; } = new();
@@ -120,8 +127,23 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
                 SetUp = result.SetUp + _setUp.Take(result.Duration + result.SetUp),
                 Output = failed ? OutputTail.Of(result.Output) : null,
                 Partial = AwaitsRows(test),
+                Apart = _starts > 1 && batch.MayStop && !IsolatesUnits,
             }
         );
+    }
+
+    /// <summary>Changes the outcome of a test that has ended, as its suite's tear-down may.</summary>
+    public void Revise(TestId test, Outcome outcome, string? output)
+    {
+        if (outcome != Outcome.Failed)
+        {
+            batch.Overrule(test, outcome);
+            return;
+        }
+
+        _sawFailure = true;
+        _batchHasFailure = true;
+        batch.Report(new TestResult(test, outcome, null) { Output = OutputTail.Of(output) });
     }
 
     /// <summary>Says why the tool gives no result for a test, where that is no sign of a crash.</summary>
@@ -144,7 +166,24 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     /// <summary>Notes a failure that belongs to no test, and so must not be cleared by a retry of one.</summary>
     /// <param name="what">What failed.</param>
     /// <param name="output">What explains it; by default the tool's standard error.</param>
-    public void Fault(string what, string output = "") => _fault ??= new RunnerException($"{tool}: {what}", output);
+    public void Fault(string what, string output = "")
+    {
+        if (_fault is null || _culprit is not null)
+        {
+            _fault = new RunnerException($"{tool}: {what}", output);
+            _culprit = null;
+        }
+    }
+
+    /// <summary>Notes that a test that has failed also ended a process with tests still to run.</summary>
+    public void Crashed(TestId culprit, string what, string output)
+    {
+        if (_fault is null)
+        {
+            Fault(what, output);
+            _culprit = culprit;
+        }
+    }
 
     /// <summary>Runs the tool on some of the batch's tests, unless the batch should stop.</summary>
     /// <param name="launch">The tool, with arguments that select exactly those.</param>
@@ -163,6 +202,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
             return;
         }
 
+        _starts++;
         await using ChildProcess child = ChildProcess.Start(launch.On(batch.Agent) with { Piped = true });
         child.Input.Close();
         int exitCode = await FollowAsync(child, parser);
@@ -175,6 +215,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
         FaultIfUnexplained(child, exitCode, crashed);
         if (_fault is not null)
         {
+            batch.Blame(_culprit);
             throw _fault.Output == "" ? new RunnerException(_fault.Message, child.Output.ToString()) : _fault;
         }
     }
@@ -268,7 +309,15 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
 
         string circumstance = allReported ? "though no test failed" : "before it had reported every test";
         string output = OutputTail.Of(Recent.ToString(), child.Output.ToString());
-        Fault($"it ended with exit code {exitCode}, {circumstance}", output);
+        string what = $"it ended with exit code {exitCode}, {circumstance}";
+        if (crashed && batch.LastRow is { Outcome: Outcome.Failed } last && batch.RunningTests().Count == 0)
+        {
+            Crashed(last.Test, what, output);
+        }
+        else if (_fault is null)
+        {
+            Fault(what, output);
+        }
     }
 
     private void ReportPendingFailure()
