@@ -1,11 +1,11 @@
-using Winnow.Processes;
-
 namespace Winnow.Tests.Runners.Conformance;
 
-/// <summary>
-/// With the real <c>robot</c> if it is on the path, and else with the stand-in in tests/fixtures/robot.
-/// </summary>
+/// <summary>Where <c>robot</c> is not on the path at build time, this is compiled but not run.</summary>
+#if HAS_ROBOT
 public sealed class RobotConformance : Promises
+#else
+public abstract class RobotConformance : Promises
+#endif
 {
     private const string ProbeLibrary = """
         import os
@@ -21,26 +21,24 @@ public sealed class RobotConformance : Promises
 
     protected override string[] Awkward => ["Log In", "log_in", "Rows [1] *", "Rows 1 x", "v1.2 Größe?", "v1.2 Größe!"];
 
+    protected override int SuiteSize => 200;
+
+    [Fact]
+    public void The_tools_own_report_has_the_listed_ids()
+    {
+        string[] names = WriteSuite();
+        Box.Program("robot", "--quiet", "--log", "NONE", "suites").Expect(0);
+        AssertReportHasIdsOf(names, "output.xml");
+    }
+
     protected override void Write(string[] names)
     {
+        Needs.Program("robot");
         Box.Write("probe.py", ProbeLibrary);
         Box.Write("suites/cases.robot", "*** Test Cases ***\n" + string.Concat(names.Select(TestCase)));
     }
 
     protected override string Id(string name) => $"Suites.Cases.{name}";
-
-    protected override string Adjust(string config)
-    {
-        Needs.Program("python3");
-        if (Launch.Which("robot", ".") is not null)
-        {
-            Box.Variables["PYTHONPATH"] = "";
-            return config;
-        }
-
-        Box.Variables["PYTHONPATH"] = Path.Join(Sandbox.Repository, "tests", "fixtures", "robot");
-        return config.Replace("# command = [\"python\",", "command = [\"python3\",");
-    }
 
     protected override void Break() => Box.Write("suites/lost.robot", "*** Tset Cases ***\nLost\n    Fail\n");
 
