@@ -7,21 +7,20 @@ using Winnow.Runners.Shared;
 namespace Winnow.Runners.Go;
 
 /// <summary>
-/// Lists one module's tests with <c>go test -list</c>. TestMain may print too, even on the line of a name. Where it
-/// does, a second listing that matches no test shows which of the seeming names are only its output.
+/// Lists one module's tests with <c>go test -list</c>, which links every package's tests. TestMain may print too, even
+/// on the line of a name. Where it does, a second listing that matches no test shows which of the seeming names are
+/// only its output.
 /// </summary>
-/// <param name="goTest">The command <c>go test</c>, in the module's folder.</param>
-/// <param name="settings">The packages and flags.</param>
+/// <param name="goTest">Makes the command from further flags.</param>
 /// <param name="agent">The agent that lists.</param>
-internal sealed partial class GoListing(Launch goTest, GoSettings settings, Agent agent)
+internal sealed partial class GoListing(Func<string[], Launch> goTest, Agent agent)
 {
-    private const string EveryTest = ".";
     private const string NoTest = "^$";
 
-    /// <summary>The tests, each with its package as its group.</summary>
-    public async Task<List<ListedTest>> ReadAsync(CancellationToken cancel)
+    /// <summary>The tests whose names match a regular expression.</summary>
+    public async Task<List<TestId>> ReadAsync(string pattern, CancellationToken cancel)
     {
-        List<GoEvent> listing = await ListAsync(EveryTest, cancel);
+        List<GoEvent> listing = await ListAsync(pattern, cancel);
         List<GoEvent> noise = [];
         if (listing.Exists(HasOtherOutput))
         {
@@ -37,14 +36,14 @@ internal sealed partial class GoListing(Launch goTest, GoSettings settings, Agen
         return !isBareName && !VerdictOrBenchmark().IsMatch(line.Output);
     }
 
-    private static IEnumerable<ListedTest> TestsIn(List<GoEvent> lines)
+    private static IEnumerable<TestId> TestsIn(List<GoEvent> lines)
     {
         foreach (GoEvent line in lines)
         {
             Match name = TestName().Match(line.Output);
             if (name.Success && !VerdictOrBenchmark().IsMatch(line.Output))
             {
-                yield return new ListedTest(new TestId($"{line.Package}.{name.Value}"), line.Package);
+                yield return GoIds.Of(line.Package, name.Value);
             }
         }
     }
@@ -66,7 +65,7 @@ internal sealed partial class GoListing(Launch goTest, GoSettings settings, Agen
 
     private async Task<List<GoEvent>> ListAsync(string pattern, CancellationToken cancel)
     {
-        Launch list = goTest.With(["-json", "-list", pattern, .. settings.Packages, .. settings.Arguments]);
+        Launch list = goTest([$"-list={pattern}"]);
         try
         {
             string output = await list.ReadAsync(agent, "the build", cancel);

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Winnow.Model;
 using Winnow.Processes;
 using Winnow.Results;
@@ -5,60 +6,74 @@ using Winnow.Runners.Shared;
 
 namespace Winnow.Runners.Go;
 
-/// <summary>Reads the events of <c>go test -json</c>. A subtest only adds to its top-level test's output.</summary>
-internal sealed class GoOutput(ToolRun run) : IOutputParser
+/// <summary>Reads the events of one start of <c>go test -json</c>, whose packages run side by side.</summary>
+/// <param name="run">Hears of the tests.</param>
+/// <param name="tests">The tests that it was asked to run.</param>
+/// <param name="failsFast">Whether it starts no test after a failure.</param>
+internal sealed partial class GoOutput(ToolRun run, IEnumerable<TestId> tests, bool failsFast) : IOutputParser
 {
-    /// <summary>What each unfinished test has printed, kept apart because tests may run side by side.</summary>
-    private readonly Dictionary<TestId, OutputTail> _outputs = [];
+    /// <summary>The exit code for failed tests.</summary>
+    private const int TestsFailed = 1;
+
+    private readonly ILookup<string, TestId> _tests = tests.ToLookup(GoIds.PackageOf);
+    private readonly Dictionary<string, GoPackageRun> _packages = [];
+
+    /// <summary>The compiler's and vet's errors. Before Go 1.24 they go to standard error.</summary>
+    private readonly OutputTail _buildOutput = new();
 
     public bool Parse(string line)
     {
-        if (GoEvent.Parse(line) is not { } message)
+        GoEvent? message = GoEvent.Parse(line);
+        if (BuildFailure().Match(message?.Output ?? line) is { Success: true } failure)
+        {
+            Package(failure.Groups["package"].Value).FailToBuild(_buildOutput.ToString());
+        }
+
+        if (message is null)
         {
             return false;
         }
 
         run.Recent.Append(message.Output);
-        if (message.Id is { } id)
+        if (message.Action == "build-output")
         {
-            TakeTestEvent(new TestId(id), message);
+            _buildOutput.Append(message.Output);
         }
 
+        Package(message.Package).Take(message);
         return true;
     }
 
-    private void TakeTestEvent(TestId test, GoEvent message)
+    public void ReadReports()
     {
-        OutputTail output = OutputOf(test);
-        output.Append(message.Output);
-        if (message.IsSubtest)
+        if (run.ExitCode > TestsFailed)
+        {
+            run.Fault($"it ended with exit code {run.ExitCode}, which no failed test explains");
+        }
+
+        if (!failsFast || !_packages.Values.Any(package => package.HasFailure))
         {
             return;
         }
 
-        if (message.Outcome is { } outcome)
+        foreach (TestId test in _tests.SelectMany(package => package).Where(test => !run.HasResult(test)))
         {
-            run.Ended(test, outcome, message.Elapsed, output.ToString());
-            _outputs.Remove(test);
-        }
-        else if (message.Action is "run" or "cont")
-        {
-            run.Started(test);
-        }
-        else if (message.Action is "pause")
-        {
-            run.Paused(test);
+            run.Unreported(test, "go test stopped at a failure, as -failfast asks");
         }
     }
 
-    private OutputTail OutputOf(TestId test)
+    /// <summary>Before Go 1.24 this line is no event.</summary>
+    [GeneratedRegex(@"^FAIL\t(?<package>\S+) \[(build|setup) failed\]")]
+    private static partial Regex BuildFailure();
+
+    private GoPackageRun Package(string name)
     {
-        if (!_outputs.TryGetValue(test, out OutputTail? output))
+        if (!_packages.TryGetValue(name, out GoPackageRun? package))
         {
-            output = new OutputTail();
-            _outputs[test] = output;
+            package = new GoPackageRun(run, name, [.. _tests[name]], failsFast);
+            _packages[name] = package;
         }
 
-        return output;
+        return package;
     }
 }

@@ -5,26 +5,49 @@ using Winnow.Runners.Shared;
 namespace Winnow.Runners.Go;
 
 /// <summary>
-/// <c>go test</c>, a package at a time. An id is a top-level test with all its subtests, as <c>package.TestName</c>.
-/// A name is an identifier, so it holds no dot, and nothing that a pattern would misread.
+/// <c>go test</c>. A module is a group, so that one start runs its packages side by side. A package is a unit, because
+/// all its files share one process and its variables.
 /// </summary>
 internal sealed class GoRunner(GoSettings settings) : IRunner
 {
-    /// <summary>For each package, <c>go test</c> in the folder of its module.</summary>
-    private readonly Dictionary<string, Launch> _goTestByPackage = [];
+    private const string DefaultsVariable = "GOFLAGS";
+
+    private readonly Scratch _scratch = new();
+    private readonly List<GoModule> _modules = [];
+    private readonly Dictionary<string, GoModule> _modulesByPackage = [];
+
+    /// <summary>The parts of each coverage profile, by where it is to go.</summary>
+    private readonly Dictionary<string, ReportParts> _profiles = [];
+
+    /// <summary>The modules that have been run with the user's own patterns.</summary>
+    private readonly HashSet<GoModule> _runWhole = [];
+
+    private GoFlags _flags = new([]);
+
+    /// <summary>An agent that has run a batch with no budget.</summary>
+    private volatile Agent? _unhurried;
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        string root = settings.GoTest.Folder;
+        _flags = new GoFlags(settings.Arguments, await ReadDefaultsAsync(agent, cancel));
+        settings.RefuseFlagsThatRunNothing(_flags);
         var tests = new List<ListedTest>();
-        foreach (string module in settings.Modules ?? GoModules.WithTests(root))
+        foreach (string folder in settings.Modules ?? GoModules.WithTests(settings.GoTest.Folder))
         {
-            Launch goTest = settings.GoTest with { Folder = Path.Join(root, module) };
-            var listing = new GoListing(goTest, settings, agent);
-            foreach (ListedTest test in await listing.ReadAsync(cancel))
+            var module = new GoModule(settings, _flags, folder);
+            await module.ListAsync(agent, cancel);
+            _modules.Add(module);
+            if (ProfileOf(module) is { } profile)
             {
-                tests.Add(test);
-                _goTestByPackage[test.Group!] = goTest;
+                _profiles.TryAdd(profile, new ReportParts(_scratch));
+            }
+
+            foreach (TestId test in module.Tests)
+            {
+                // Even without -shuffle, a parallel test runs after the tests that follow it in the source.
+                string package = GoIds.PackageOf(test);
+                tests.Add(new ListedTest(test, module.Group) { Unit = package, Unordered = true });
+                _modulesByPackage.TryAdd(package, module);
             }
         }
 
@@ -33,27 +56,103 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
 
     public async Task RunAsync(BatchRun batch)
     {
-        var run = new ToolRun(batch, "go test");
-        var output = new GoOutput(run);
-        foreach (IGrouping<string, TestId> package in batch.Tests.GroupBy(PackageOf))
+        _unhurried ??= batch.MayStop ? null : batch.Agent;
+        var run = new ToolRun(batch, "go test") { IsolatesUnits = true };
+        foreach (TestId[] tests in ShortStarts.Of(batch, GoIds.PackageOf))
         {
-            foreach (List<TestId> tests in CommandLineLimit.Split(package, NameOf))
+            foreach (IGrouping<GoModule, TestId> module in tests.GroupBy(ModuleOf))
             {
-                await run.RunAsync(LaunchFor(package.Key, tests), tests, output);
+                await RunAsync(run, module.Key, [.. module]);
             }
         }
     }
 
-    public ValueTask DisposeAsync() => ValueTask.CompletedTask;
-
-    private static string PackageOf(TestId test) => test.Text[..test.Text.LastIndexOf('.')];
-
-    private static string NameOf(TestId test) => test.Text[(test.Text.LastIndexOf('.') + 1)..];
-
-    private Launch LaunchFor(string package, List<TestId> tests)
+    public async Task FinishAsync(CancellationToken cancel)
     {
-        const string NoCachedResults = "-count=1";
-        string selection = $"-run=^({string.Join('|', tests.Select(NameOf))})$";
-        return _goTestByPackage[package].With(["-json", NoCachedResults, selection, package, .. settings.Arguments]);
+        try
+        {
+            if (_unhurried is { } agent)
+            {
+                await CheckIdlePackagesAsync(agent, cancel);
+            }
+        }
+        finally
+        {
+            SaveProfiles();
+        }
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        _scratch.Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    /// <summary>Go is asked, because <c>go env -w</c> can set the variable too.</summary>
+    private async Task<string> ReadDefaultsAsync(Agent agent, CancellationToken cancel)
+    {
+        if (settings.Go is not { } go)
+        {
+            return agent.Variable(DefaultsVariable) ?? "";
+        }
+
+        return await go.With("env", DefaultsVariable).ReadAsync(agent, "go env", cancel);
+    }
+
+    private GoModule ModuleOf(TestId test) => _modulesByPackage[GoIds.PackageOf(test)];
+
+    private async Task RunAsync(ToolRun run, GoModule module, TestId[] tests)
+    {
+        if (tests.Length == module.Tests.Count)
+        {
+            lock (_runWhole)
+            {
+                _runWhole.Add(module);
+            }
+        }
+
+        string[] oneAtATime = run.Batch.HoldsResources ? ["-p=1", "-parallel=1"] : [];
+        string[] failFast = run.Batch.StopOnFailure ? ["-failfast"] : [];
+        bool failsFast = run.Batch.StopOnFailure || _flags.IsOn("failfast");
+        foreach (GoStart start in GoStart.For(module, tests))
+        {
+            string[] flags = [.. FlagsFor(module), .. oneAtATime, .. failFast, .. start.Selection];
+            var output = new GoOutput(run, start.Tests, failsFast);
+            await run.RunAsync(module.GoTest(flags, start.Packages), start.Tests, output);
+        }
+    }
+
+    /// <summary>The flags that every start needs. Any count keeps Go from using cached results.</summary>
+    private IEnumerable<string> FlagsFor(GoModule module)
+    {
+        yield return $"-count={_flags["count"] ?? "1"}";
+        if (ProfileOf(module) is { } profile)
+        {
+            yield return $"-coverprofile={_profiles[profile].Next(".out")}";
+        }
+    }
+
+    private string? ProfileOf(GoModule module) =>
+        _flags["coverprofile"] is { } file ? Path.Combine(module.Folder, _flags["outputdir"] ?? "", file) : null;
+
+    /// <summary>No batch names a package without tests, yet it can fail the project's own command.</summary>
+    private async Task CheckIdlePackagesAsync(Agent agent, CancellationToken cancel)
+    {
+        foreach (GoModule module in _modules.Except(_runWhole).Where(module => module.IdlePackages.Length > 0))
+        {
+            Launch check = module.GoTest([.. FlagsFor(module), "-json=false"], module.IdlePackages);
+            await check.ReadAsync(agent, "go test, on the packages with no test to run,", cancel);
+        }
+    }
+
+    private void SaveProfiles()
+    {
+        foreach ((string destination, ReportParts parts) in _profiles)
+        {
+            if (parts.Written() is [_, ..] written)
+            {
+                CoverProfile.Merge(written, destination);
+            }
+        }
     }
 }

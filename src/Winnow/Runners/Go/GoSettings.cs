@@ -11,24 +11,46 @@ namespace Winnow.Runners.Go;
 /// <param name="Arguments">Flags of <c>go test</c>.</param>
 internal sealed record GoSettings(Launch GoTest, string[]? Modules, string[] Packages, string[] Arguments)
 {
-    private const string Template = """
-        # modules = ["."]                            # by default, every module here that has tests
-        # packages = ["./..."]                       # in each module
-        # args = ["-race", "-tags", "integration"]   # flags of go test
-        """;
+    public const string EveryPackage = "./...";
 
     public static RunnerKind Kind { get; } =
-        new("go", Detect, _ => new Proposal(Template), Configure) { Manifests = [GoModules.Manifest] };
+        new("go", Detect, GoProposal.For, Configure) { Manifests = [GoModules.Manifest] };
+
+    /// <summary>The command <c>go</c> itself. Null where the user's only stands in for <c>go test</c>.</summary>
+    public Launch? Go { get; private init; }
+
+    /// <summary>With these, every package would pass.</summary>
+    public void RefuseFlagsThatRunNothing(GoFlags flags)
+    {
+        string? flag = flags["count"] == "0" ? "count=0" : Array.Find(["c", "n", "list"], flags.IsOn);
+        if (flag is not null)
+        {
+            throw GoTest.Error($"go test runs no test with -{flag}", "remove it from 'args' or GOFLAGS");
+        }
+    }
 
     private static bool Detect(string root) => ProjectFiles.Find(root, GoModules.Manifest).Any();
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
         table.Only("command", "modules", "packages", "args");
-        Launch goTest = table.Command("command", root, usual: ["go", "test"]);
-        string[] packages = table.Strings("packages") ?? ["./..."];
-        string[] arguments = table.Arguments();
-        string[]? modules = table.Strings("modules");
-        return () => new GoRunner(new GoSettings(goTest, modules, packages, arguments));
+        Launch command = table.Command("command", root, usual: ["go", "test"]);
+        string[] packages = table.Strings("packages") ?? [EveryPackage];
+        var settings = new GoSettings(command, table.Strings("modules"), packages, table.Arguments());
+        return () => new GoRunner(settings.WithGoFound());
+    }
+
+    /// <summary>Finds <c>go test</c> in the command, and counts what follows it among the arguments.</summary>
+    private GoSettings WithGoFound()
+    {
+        string[] words = [.. GoTest.Arguments];
+        int test = Array.IndexOf(words, "test");
+        if (test < 1 || !Path.GetFileName(words[test - 1]).StartsWith("go", StringComparison.Ordinal))
+        {
+            return this;
+        }
+
+        Launch go = GoTest with { Arguments = words[..test] };
+        return this with { Go = go, GoTest = go.With("test"), Arguments = [.. words[(test + 1)..], .. Arguments] };
     }
 }
