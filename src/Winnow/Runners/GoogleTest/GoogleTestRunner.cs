@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Winnow.Model;
 using Winnow.Processes;
 using Winnow.Runners.Shared;
@@ -8,10 +7,12 @@ namespace Winnow.Runners.GoogleTest;
 /// <summary>
 /// Programs built with GoogleTest. An id is <c>Suite.Name</c>, and stands for that test in every program that has it.
 /// </summary>
-internal sealed partial class GoogleTestRunner(GoogleTestSettings settings) : IRunner
+internal sealed class GoogleTestRunner(GoogleTestSettings settings) : IRunner
 {
     private readonly Scratch _scratch = new();
     private TestProgram[] _programs = [];
+    private GoogleTestFlags? _flags;
+    private GoogleTestReport? _report;
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
@@ -20,13 +21,19 @@ internal sealed partial class GoogleTestRunner(GoogleTestSettings settings) : IR
             await build.ReadAsync(agent, "the build", cancel);
         }
 
-        _programs = await Task.WhenAll(
-            settings.Programs.Select(launch => TestProgram.ListAsync(launch, agent, _scratch, cancel))
-        );
+        _flags = new GoogleTestFlags(settings.Arguments, agent);
+        _report = new GoogleTestReport(_flags.Output, settings.Programs[0].Folder);
+        _programs = [.. settings.Programs.Select(launch => new TestProgram(launch, _scratch))];
+        await Task.WhenAll(_programs.Select(program => program.ListAsync(agent, _flags.RunsDisabledTests, cancel)));
+
         var tests = new List<ListedTest>();
-        foreach (TestProgram program in _programs)
+        foreach (IGrouping<string, TestProgram> group in Groups())
         {
-            tests.AddRange(program.Tests.Select(test => new ListedTest(test, program.Launch.Program)));
+            bool unordered = _flags.Shuffles || group.Count() > 1;
+            foreach (TestId test in group.SelectMany(program => program.Tests).Distinct())
+            {
+                tests.Add(new ListedTest(test, group.Key) { Unit = SuiteOf(test), Unordered = unordered });
+            }
         }
 
         return tests;
@@ -35,21 +42,20 @@ internal sealed partial class GoogleTestRunner(GoogleTestSettings settings) : IR
     public async Task RunAsync(BatchRun batch)
     {
         var run = new ToolRun(batch, "GoogleTest", rowsOf: ProgramsWith);
-        foreach (TestProgram program in _programs)
+        bool stopsItself = batch.StopOnFailure && !batch.HasBudget;
+        foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Of(batch, SuiteOf))
         {
-            TestId[] tests = Array.FindAll(batch.Tests, program.Tests.Contains);
-            string flagFile = _scratch.NewPath(".flags");
-            string reportFile = _scratch.NewPath(".xml");
-            await File.WriteAllTextAsync(flagFile, $"--gtest_filter={Filter(tests)}\n");
-            Launch launch = program.Launch.With(
-                $"--gtest_flagfile={flagFile}",
-                $"--gtest_output=xml:{reportFile}",
-                "--gtest_color=no",
-                "--gtest_print_time=1",
-                "--gtest_repeat=1"
-            );
-            await run.RunAsync(launch, tests, new GoogleTestOutput(run, program.Tests, reportFile));
+            foreach (TestProgram program in _programs)
+            {
+                await StartAsync(run, program, Array.FindAll(tests, program.Has));
+            }
         }
+    }
+
+    public Task FinishAsync(CancellationToken cancel)
+    {
+        _report?.Save(_programs);
+        return Task.CompletedTask;
     }
 
     public ValueTask DisposeAsync()
@@ -58,15 +64,60 @@ internal sealed partial class GoogleTestRunner(GoogleTestSettings settings) : IR
         return ValueTask.CompletedTask;
     }
 
-    /// <summary>
-    /// A filter has no escapes, so a character of its syntax is matched by <c>?</c>. Only a test that is registered at
-    /// run time can have one in its name.
-    /// </summary>
-    private static string Filter(TestId[] tests) =>
-        string.Join(':', tests.Select(test => FilterSyntax().Replace(test.Text, "?")));
+    /// <summary>Programs that share an id are one group, so that a full run starts each once, and whole.</summary>
+    private IEnumerable<IGrouping<string, TestProgram>> Groups()
+    {
+        var clusters = new Clusters();
+        var firstWith = new Dictionary<TestId, string>();
+        foreach (TestProgram program in _programs)
+        {
+            foreach (TestId test in program.Tests.Where(test => !firstWith.TryAdd(test, program.Launch.Program)))
+            {
+                clusters.Join(firstWith[test], program.Launch.Program);
+            }
+        }
 
-    [GeneratedRegex(@"[-:*]")]
-    private static partial Regex FilterSyntax();
+        return _programs.GroupBy(program => clusters.NameOf(program.Launch.Program));
+    }
 
-    private int ProgramsWith(TestId test) => _programs.Count(program => program.Tests.Contains(test));
+    private async Task StartAsync(ToolRun run, TestProgram program, TestId[] tests)
+    {
+        if (tests.Length == 0 || run.ShouldStop)
+        {
+            return;
+        }
+
+        IReportFormat format = _report!.Format;
+        string part = program.Reports.Next($".{format.Name}");
+        Launch selecting = await program.SelectAsync(tests, run.Batch.Agent, run.Batch.Kill);
+        Launch launch = Readable(selecting, run.Batch).With($"--gtest_output={format.Name}:{part}");
+        try
+        {
+            await run.RunAsync(launch, tests, new GoogleTestOutput(run, program, tests, ReadReport));
+        }
+        finally
+        {
+            _report.StandIn(part, program, run.Batch.Results().IntersectBy(tests, result => result.Test));
+        }
+
+        IEnumerable<TestResult> ReadReport() =>
+            File.Exists(part) ? format.Read(part).Where(result => program.Has(result.Test)) : [];
+    }
+
+    /// <summary>Has the program tell of each test. Newer flags go by variable, which old versions ignore.</summary>
+    private Launch Readable(Launch program, BatchRun batch)
+    {
+        var variables = new Dictionary<string, string>(program.Environment) { ["GTEST_BRIEF"] = "0" };
+        if (batch.StopOnFailure)
+        {
+            variables["GTEST_FAIL_FAST"] = "1";
+        }
+
+        Launch launch = program.With("--gtest_color=no", "--gtest_print_time=1") with { Environment = variables };
+        return _flags!.RepeatsForever ? launch.With("--gtest_repeat=1") : launch;
+    }
+
+    private string SuiteOf(TestId test) => _programs.First(program => program.Has(test)).SuiteOf(test);
+
+    private int ProgramsWith(TestId test) => _programs.Count(program => program.Has(test));
 }
