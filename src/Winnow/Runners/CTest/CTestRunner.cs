@@ -5,50 +5,113 @@ using Winnow.Runners.Shared;
 namespace Winnow.Runners.CTest;
 
 /// <summary>
-/// CMake's test driver. Tests are selected by number, which every version can do exactly and for any name.
+/// CMake's test driver. Tests are selected by number, which every version can do exactly and for any name. Its own
+/// <c>--stop-time</c> would cut a test off, so a budget is kept by short starts.
 /// </summary>
-internal sealed class CTestRunner(CTestSettings settings) : IRunner
+internal sealed class CTestRunner : IRunner
 {
     /// <summary>A selection begins with the start, end and stride of a range, and this one holds no test.</summary>
     private const string EmptyRange = "0,0,0";
 
-    private readonly Scratch _scratch = new();
-    private Dictionary<string, TestId> _testsByNumber = [];
+    private static readonly Dictionary<string, string> Variables = new()
+    {
+        ["CTEST_PROGRESS_OUTPUT"] = "0",
+        ["CTEST_NO_TESTS_ACTION"] = "ignore",
+    };
 
-    /// <summary>The numbers of each id, since several tests may have one name.</summary>
-    private ILookup<TestId, string>? _numbers;
+    private readonly CTestSettings _settings;
+    private readonly Scratch _scratch = new();
+    private readonly ReportParts _reports;
+    private CTestSuite? _suite;
+
+    public CTestRunner(CTestSettings settings)
+    {
+        _settings = settings;
+        _reports = new ReportParts(_scratch);
+    }
+
+    private CTestOptions Options => _settings.Options;
+
+    private CTestSuite Suite => _suite!;
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        if (!File.Exists(Path.Join(settings.Folder, CTestSettings.CacheFile)))
+        if (!File.Exists(Path.Join(_settings.Folder, CTestSettings.CacheFile)))
         {
-            await settings.Generate.ReadAsync(agent, "configuring the build", cancel);
+            await _settings.Generate.ReadAsync(agent, "configuring the build", cancel);
         }
 
-        await settings.Build.ReadAsync(agent, "the build", cancel);
-        string listing = await settings.List.ReadAsync(agent, "listing with ctest", cancel);
-        _testsByNumber = CTestOutput.ParseListing(listing);
-        _numbers = _testsByNumber.ToLookup(test => test.Value, test => test.Key);
-        return [.. _numbers.Select(test => new ListedTest(test.Key, "ctest"))];
+        await _settings.Build.ReadAsync(agent, "the build", cancel);
+        Launch list = _settings.CTest.With([.. Options.Common, .. Options.Narrowing]);
+        string numbers = await list.With("-N").ReadAsync(agent, "listing with ctest", cancel);
+        string properties = await list.With("--show-only=json-v1").ReadAsync(agent, "listing with ctest", cancel);
+        _suite = new CTestSuite(CTestOutput.ParseListing(numbers), properties);
+        return _suite.List(Options.Reorders || agent.Variable("CTEST_PARALLEL_LEVEL") is not null);
     }
 
     public async Task RunAsync(BatchRun batch)
     {
-        string selectionFile = _scratch.NewPath(".txt");
-        IEnumerable<string> numbers = batch.Tests.SelectMany(test => _numbers![test]);
+        var run = new ToolRun(batch, "ctest", Suite.CountOf);
+        bool stopsItself = StopsOnFailure(batch) && !batch.HasBudget;
+        foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Of(batch, Suite.ChainOf))
+        {
+            if (run.ShouldStop || batch.CauseOf(tests[0]) is not null)
+            {
+                return;
+            }
 
-        // CTest drops the file's last character.
-        await File.WriteAllTextAsync(selectionFile, $"{EmptyRange},{string.Join(',', numbers)}\n");
+            await run.RunAsync(LaunchFor(batch, tests), tests, new CTestOutput(run, Suite.TestsByNumber, Options));
+        }
+    }
 
-        Launch ctest = settings.Run.With("--output-on-failure", "-I", selectionFile);
-        var variables = new Dictionary<string, string> { ["CTEST_PROGRESS_OUTPUT"] = "0" };
-        var run = new ToolRun(batch, "ctest", rowsOf: test => _numbers![test].Count());
-        await run.RunAsync(ctest with { Environment = variables }, batch.Tests, new CTestOutput(run, _testsByNumber));
+    public Task FinishAsync(CancellationToken cancel)
+    {
+        if (Options.JUnitFile is { } file && _reports.Written() is [_, ..] parts)
+        {
+            JUnitMerge.Save(JUnitMerge.Join(parts), Path.Combine(_settings.Folder, file));
+        }
+
+        return Task.CompletedTask;
     }
 
     public ValueTask DisposeAsync()
     {
         _scratch.Dispose();
         return ValueTask.CompletedTask;
+    }
+
+    /// <summary>CTest would not clean a fixture up after it has stopped.</summary>
+    private bool StopsOnFailure(BatchRun batch) => batch.StopOnFailure && !Suite.HasCleanUp;
+
+    private Launch LaunchFor(BatchRun batch, TestId[] tests)
+    {
+        List<string> arguments = [.. Options.Common, .. Options.Running, "--output-on-failure"];
+        if (tests.Length < Suite.Count || Options.Narrowing.Count > 0)
+        {
+            // CTest drops the file's last character.
+            string selectionFile = _scratch.NewPath(".txt");
+            File.WriteAllText(selectionFile, $"{EmptyRange},{string.Join(',', Suite.NumbersFor(tests))}\n");
+            arguments.AddRange(["-I", selectionFile]);
+        }
+
+        if (batch.HoldsResources)
+        {
+            arguments.AddRange(["-j", "1"]);
+        }
+
+        if (StopsOnFailure(batch))
+        {
+            arguments.Add("--stop-on-failure");
+        }
+
+        if (Options.JUnitFile is not null)
+        {
+            arguments.AddRange(["--output-junit", _reports.Next(".xml")]);
+        }
+
+        return _settings.CTest.With(arguments) with
+        {
+            Environment = Variables,
+        };
     }
 }

@@ -8,42 +8,23 @@ namespace Winnow.Runners.CTest;
 /// <param name="Folder">The build tree.</param>
 /// <param name="Generate">Has CMake configure the build tree.</param>
 /// <param name="Build">Builds it.</param>
-/// <param name="List">Has CTest list the tests that pass the user's filter.</param>
-/// <param name="Run">CTest, with the user's arguments for running.</param>
-internal sealed record CTestSettings(string Folder, Launch Generate, Launch Build, Launch List, Launch Run)
+/// <param name="CTest">CTest, in the build tree.</param>
+/// <param name="Options">The user's options for it.</param>
+internal sealed record CTestSettings(string Folder, Launch Generate, Launch Build, Launch CTest, CTestOptions Options)
 {
     /// <summary>The file that marks a build tree as configured.</summary>
     public const string CacheFile = "CMakeCache.txt";
 
+    public const string UsualFolder = "build";
+
     private const string ProjectFile = "CMakeLists.txt";
-    private const string UsualFolder = "build";
 
     public static RunnerKind Kind { get; } =
-        new("ctest", Detect, root => new Proposal(Template(root)), Configure) { Manifests = [ProjectFile] };
+        new("ctest", Detect, CTestProposal.For, Configure) { Manifests = [ProjectFile] };
 
     private static bool Detect(string root) =>
         File.Exists(Path.Join(root, ProjectFile))
-        && ProjectFiles.Mention(root, [ProjectFile], ["add_test", "_discover_tests"]);
-
-    private static string Template(string root) =>
-        $"""
-            folder = {TomlValue.Quote(FindBuildTree(root))}   # the build tree; configured if need be, and built
-            # configuration = "Release"
-            # filter = ["-LE", "manual"]   # narrows the suite
-            # args = ["-j", "4"]           # for running; CTest's own locks hold within one agent only
-            """;
-
-    private static string FindBuildTree(string root)
-    {
-        string? cache = ProjectFiles.Find(root, CacheFile).FirstOrDefault();
-        if (cache is null)
-        {
-            return UsualFolder;
-        }
-
-        string? folder = Path.GetDirectoryName(cache);
-        return string.IsNullOrEmpty(folder) ? "." : folder.Replace('\\', '/');
-    }
+        && ProjectFiles.Mention(root, [ProjectFile, "*.cmake"], ["add_test", "_discover_tests"]);
 
     private static Func<IRunner> Configure(TomlSection table, string root)
     {
@@ -61,8 +42,7 @@ internal sealed record CTestSettings(string Folder, Launch Generate, Launch Buil
 
         Launch build = table.Command("build", root, usualBuild);
         string[] filter = table.Strings("filter") ?? [];
-        Launch list = ctest.With([.. filter, "-N"]);
-        Launch run = ctest.With(table.Arguments());
-        return () => new CTestRunner(new CTestSettings(folder, generate, build, list, run));
+        var options = new CTestOptions([.. filter, .. table.Arguments()]);
+        return () => new CTestRunner(new CTestSettings(folder, generate, build, ctest, options));
     }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Winnow.Tests.Runners.Conformance;
 
 public sealed class CTestConformance : Promises
@@ -60,6 +62,81 @@ public sealed class CTestConformance : Promises
         Assert.Equal(["rig", "uses"], Box.TakeLog());
     }
 
+    [Fact]
+    public void Dependences_fixtures_and_locks_hold_over_agents_and_one_report_covers_the_run()
+    {
+        SetUp(["free", "off", "rig"]);
+        AddScript("second", "test -e first");
+        AddScript("first", "sleep 0.2; touch first");
+        AddScript("x", "mkdir lock && sleep 0.2 && rmdir lock");
+        AddScript("y", "mkdir lock && sleep 0.2 && rmdir lock");
+        AddScript("uses", "true");
+        AddToProject("set_tests_properties(second PROPERTIES DEPENDS first)");
+        AddToProject("set_tests_properties(x y PROPERTIES RESOURCE_LOCK port)");
+        AddToProject("set_tests_properties(rig PROPERTIES FIXTURES_SETUP bench)");
+        AddToProject("set_tests_properties(uses PROPERTIES FIXTURES_REQUIRED bench)");
+        Configure("args = ['-E', 'off', '--output-junit', 'all.xml']");
+
+        Finished run = Box.Winnow("run", "--agents", "4", "--json").Expect(0);
+
+        Assert.Equal(7, run.Tests("passed").Length);
+        Assert.Equal(["free", "rig"], Box.TakeLog());
+        AssertReportHasIdsOf(run.Tests(), "build/all.xml");
+    }
+
+    [Fact]
+    public void A_serial_test_has_no_company_on_any_agent()
+    {
+        SetUp(["free"]);
+        AddScript("alone", "touch busy; sleep 0.3; rm busy");
+        AddScript("other", "sleep 0.1; test ! -e busy");
+        AddToProject("set_tests_properties(alone PROPERTIES RUN_SERIAL ON)");
+
+        Finished run = Box.Winnow("run", "--agents", "2", "--json").Expect(0);
+
+        IEnumerable<JsonElement> tests = run.Json.GetProperty("tests").EnumerateArray();
+        Assert.Single(tests.Select(test => test.GetProperty("agent").GetString()).Distinct());
+    }
+
+    [Fact]
+    public void A_budget_ends_between_tests()
+    {
+        string[] names = ["a", "b", "c"];
+        SetUp(names);
+        Box.Write("probe.sh", """echo began >> "$PROBE_LOG"; sleep 1.5; echo ended >> "$PROBE_LOG";""");
+        Box.Remember("0", names.Select(name => (name, "passed", Quick)));
+
+        Box.Winnow("run", "--budget", "1s").Expect(0);
+
+        Assert.Equal(["began", "ended"], Box.TakeLog());
+    }
+
+    [Fact]
+    public void Fail_fast_still_cleans_a_fixture_up()
+    {
+        SetUp(["on", "uses", "off", "later"]);
+        AddToProject("set_tests_properties(on PROPERTIES FIXTURES_SETUP bench)");
+        AddToProject("set_tests_properties(uses PROPERTIES FIXTURES_REQUIRED bench)");
+        AddToProject("set_tests_properties(off PROPERTIES FIXTURES_CLEANUP bench)");
+        Box.Variables["PROBE_FAIL"] = "uses";
+
+        Box.Winnow("run", "--fail-fast").Expect(1);
+
+        Assert.Equal(["on", "uses", "off"], Box.Lines("log").Where(name => name != "later").Distinct());
+    }
+
+    [Fact]
+    public void A_test_that_passes_when_CTest_repeats_it_is_flaky()
+    {
+        SetUp(["free"]);
+        AddScript("shaky", "test -e tried || { touch tried; false; }");
+        Configure("args = ['--repeat', 'until-pass:2']");
+
+        Finished run = Box.Winnow("run", "--json").Expect(0);
+
+        Assert.Equal(["shaky"], run.Tests("flaky"));
+    }
+
     protected override void Write(string[] names)
     {
         Needs.Program("ctest");
@@ -73,6 +150,14 @@ public sealed class CTestConformance : Promises
 
     private static string AddTestLine(string name) =>
         $"add_test(NAME [=[{name}]=] COMMAND sh \"${{CMAKE_SOURCE_DIR}}/probe.sh\" [=[{name}]=])\n";
+
+    private void Configure(string keys) => Box.Write("winnow.toml", $"runner = 'ctest'\n[ctest]\n{keys}");
+
+    private void AddScript(string name, string script)
+    {
+        Box.Write($"{name}.sh", script);
+        AddToProject($"add_test(NAME {name} COMMAND sh \"${{CMAKE_SOURCE_DIR}}/{name}.sh\")");
+    }
 
     private void AddToProject(string line) => File.AppendAllText(Box["CMakeLists.txt"], $"{line}\n");
 }
