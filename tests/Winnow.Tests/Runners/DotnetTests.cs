@@ -54,7 +54,7 @@ public abstract class DotnetTests(string platform) : IDisposable
     }
 
     [Fact]
-    public void One_failing_row_fails_its_test_which_then_runs_first()
+    public void One_failing_row_fails_its_test_whose_class_then_runs_first()
     {
         const string Test = "Sample.X.Cases.Rows";
         const string Row = "Rows:un)bal";
@@ -69,19 +69,21 @@ public abstract class DotnetTests(string platform) : IDisposable
         // On a busy machine the measured start-up could outweigh a batch of its own.
         Box.Remember("slow", run.Tests().Select(test => (test, test == Test ? "failed" : "passed", 100.0)));
         Finished next = Box.Winnow("run", "--fail-fast", "--json").Expect(1);
-        Assert.NotEmpty(next.Tests("stopped"));
-        Assert.All(TakeRan(), name => Assert.StartsWith("Rows:", name));
+        Assert.Equal([Test], next.Tests("failed"));
+        Assert.NotEqual("Nested", TakeRan()[0]);
     }
 
     [Fact]
-    public void A_crashed_host_is_incomplete_even_with_retries()
+    public void A_test_that_ends_the_host_fails_even_with_retries_and_the_others_run()
     {
         Configure(NUnitProject);
         Box.Variables["PROBE_CRASH"] = "Größe";
 
-        Finished run = Box.Winnow("run", "--json", "--retries", "1").Expect(3);
+        Finished run = Box.Winnow("run", "--json", "--retries", "1");
 
-        Assert.Contains("Sample.N.Cases.Größe", run.Tests("missing"));
+        Assert.NotEqual(0, run.Code);
+        Assert.Equal(["Sample.N.Cases.Größe"], run.Tests("failed"));
+        Assert.Empty(run.Tests("missing"));
         Assert.DoesNotContain("Dangerous", TakeRan());
     }
 

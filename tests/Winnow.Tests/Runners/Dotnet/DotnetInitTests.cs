@@ -34,6 +34,14 @@ public sealed class DotnetInitTests : IDisposable
     }
 
     [Fact]
+    public void A_project_in_a_folder_of_tests_counts_though_a_shared_file_gives_it_its_packages()
+    {
+        _box.Write("test/C/C.csproj", "<Project />");
+
+        Assert.Contains("test/C/C.csproj", DotnetProposal.For(_box.Root).Table);
+    }
+
+    [Fact]
     public void Several_solutions_are_taken_in_as_far_as_they_add_tests()
     {
         _box.Write("One.slnx", """<Solution><Project Path="a/A.csproj" /></Solution>""");

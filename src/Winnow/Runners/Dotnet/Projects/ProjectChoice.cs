@@ -20,7 +20,7 @@ internal sealed partial class ProjectChoice
         _root = root;
         List<string> files = FindProjectFiles(root);
         List<string> solutions = files.FindAll(SolutionFile.IsSolution);
-        _testProjects = files.FindAll(file => !SolutionFile.IsSolution(file) && LooksLikeTestProject(file));
+        _testProjects = files.FindAll(file => !SolutionFile.IsSolution(file) && LooksLikeTestProject(file, root));
 
         List<string> atRoot = solutions.FindAll(solution => Path.GetDirectoryName(solution) == root);
         TakeThoseThatAddTests(atRoot);
@@ -29,11 +29,12 @@ internal sealed partial class ProjectChoice
             return;
         }
 
+        // A shared .props file may be what makes a project a test project, so a solution counts though it shows none.
+        _chosen.AddRange(atRoot.Take(1));
         TakeThoseThatAddTests(solutions);
         TakeThoseThatAddTests(_testProjects);
         if (_chosen.Count == 0)
         {
-            // A shared .props file may be what makes a project a test project.
             _chosen.AddRange(solutions.Take(1));
         }
     }
@@ -89,7 +90,7 @@ internal sealed partial class ProjectChoice
         folder.LinkTarget is null
         && folder.Name is not ("bin" or "obj" or "node_modules" or "venv" or "site-packages" or "vendor");
 
-    private static bool LooksLikeTestProject(string project)
+    private static bool LooksLikeTestProject(string project, string root)
     {
         string text = File.ReadAllText(project);
         if (text.Contains("<IsTestProject>false", StringComparison.OrdinalIgnoreCase))
@@ -97,7 +98,7 @@ internal sealed partial class ProjectChoice
             return false;
         }
 
-        return TestProjectSign().IsMatch(text) || TestProjectName().IsMatch(Path.GetFileNameWithoutExtension(project));
+        return TestProjectSign().IsMatch(text) || TestProjectName().IsMatch(Path.GetRelativePath(root, project));
     }
 
     /// <summary>A project that names no single framework may get several from a shared .props file.</summary>
@@ -110,7 +111,8 @@ internal sealed partial class ProjectChoice
     )]
     private static partial Regex TestProjectSign();
 
-    [GeneratedRegex(@"(Tests?|Specs)(\.|$)|(^|[._-])tests?([._-]|$)")]
+    /// <summary>The word in the name of a project or of a folder above it.</summary>
+    [GeneratedRegex(@"(Tests?|tests|Specs|(^|[._/\\-])test)[._/\\-]")]
     private static partial Regex TestProjectName();
 
     private void TakeThoseThatAddTests(List<string> files)

@@ -102,9 +102,18 @@ internal sealed class PlatformSession : IAsyncDisposable
             parameters["filter"] = filter;
         }
 
-        await RequestAsync("testing/runTests", parameters, node => Report(run, node), run.Batch.Stop, run.Batch.Kill);
+        CancellationToken stop = run.Batch.Stop;
+        try
+        {
+            await RequestAsync("testing/runTests", parameters, node => Report(run, node), stop, run.Batch.Kill);
+        }
+        catch (RunnerException) when (stop.IsCancellationRequested)
+        {
+            // Asked to stop, NUnit's program ends with no reply.
+        }
+
         run.End();
-        if (!run.Batch.Stop.IsCancellationRequested)
+        if (!stop.IsCancellationRequested)
         {
             await ExitAsync(run.Failed, run.Batch.Kill);
             CheckCount(run);
