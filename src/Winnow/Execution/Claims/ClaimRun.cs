@@ -1,5 +1,4 @@
 using Winnow.Execution.Queues;
-using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Runners;
@@ -23,7 +22,7 @@ internal sealed class ClaimRun
     private readonly Company _company;
     private readonly Doubts _doubts;
     private readonly ClaimResults _results;
-    private readonly CrashRecovery _recovery;
+    private readonly UnreportedTests _unreported;
 
     /// <summary>The tests that have not run yet, a start of the runner each, the next on top.</summary>
     private readonly Stack<Candidate[]> _pending = [];
@@ -41,7 +40,7 @@ internal sealed class ClaimRun
         _company = new Company(context.Ledger, claim.Batch, agent);
         _doubts = new Doubts(context.Ledger, _company, agent, context.Observer);
         _results = new ClaimResults(claim, context.Options, context.Observer);
-        _recovery = new CrashRecovery(context.Ledger);
+        _unreported = new UnreportedTests(context.Ledger, _results);
     }
 
     private RunOptions Options => _context.Options;
@@ -151,13 +150,22 @@ internal sealed class ClaimRun
         bool gotFurther = unreported.Length < lineup.Sought.Length || blamesAnew;
         hearing.Close(heard, ending, reachedAll: lineup.Tests.All(test => reported.Contains(test.Id)));
 
+        if (lineup.Purpose == Purpose.Run && !ending.Broken)
+        {
+            _results.Timings.AddRange(StartTimings.Of(run, _context.Ledger));
+        }
+
+        if (MustKill || _claim.IsHalted)
+        {
+            return;
+        }
+
         if (lineup.Purpose == Purpose.Run)
         {
             bool paused = Options.FailFast && hearing.DoubtsFailure;
-            DealWithUnreported(run, unreported, ending, gotFurther, paused);
-            KeepTimings(run, heard, ending);
+            Push(_unreported.Settle(run, unreported, ending, gotFurther, paused));
         }
-        else if (again && !(ending.Broken && gotFurther) && !MustKill && !_claim.IsHalted)
+        else if (again && !(ending.Broken && gotFurther))
         {
             GiveUp(unreported);
         }
@@ -211,52 +219,6 @@ internal sealed class ClaimRun
         return lineup.Purpose == Purpose.Run && (outOfTime || (Options.FailFast && hearing.DoubtsFailure));
     }
 
-    /// <param name="run">The start.</param>
-    /// <param name="unreported">Its tests that have no result.</param>
-    /// <param name="ending">How it ended.</param>
-    /// <param name="gotFurther">Whether it gave any result.</param>
-    /// <param name="paused">Whether it was stopped for a failure that may yet be cleared.</param>
-    private void DealWithUnreported(
-        BatchRun run,
-        Candidate[] unreported,
-        StartEnding ending,
-        bool gotFurther,
-        bool paused
-    )
-    {
-        if (MustKill || _claim.IsHalted || unreported.Length == 0)
-        {
-            _results.Mark(unreported, TestStatus.Stopped);
-            return;
-        }
-
-        Candidate[] unexplained = Array.FindAll(unreported, test => run.CauseOf(test.Id) is null);
-        List<Candidate[]> next = [];
-        if (ending.Broken)
-        {
-            // After a timeout, the tests that ran beside the late one are above suspicion.
-            bool crashed = ending.Problem is not null;
-            HashSet<TestId> running = crashed ? [.. run.RunningTests().Select(test => test.Test)] : [];
-            next = _recovery.Next(unexplained, running, gotFurther);
-        }
-        else if (paused && unexplained.Length > 0)
-        {
-            next = [unexplained];
-        }
-        else if (run.Stop.IsCancellationRequested)
-        {
-            _results.Mark(unexplained, TestStatus.LeftOut);
-            unreported = [.. unreported.Except(unexplained)];
-        }
-
-        Push(next);
-        string otherwise = ending.Problem?.Message ?? "the runner ended without a word of it";
-        foreach (Candidate test in unreported.Except(next.SelectMany(tests => tests)))
-        {
-            _results.MarkMissing(test.Id, run.CauseOf(test.Id) ?? otherwise);
-        }
-    }
-
     /// <summary>A confirmation or retry that gave these tests no result leaves them as they were.</summary>
     private void GiveUp(Candidate[] tests)
     {
@@ -293,29 +255,4 @@ internal sealed class ClaimRun
             }
         }
     }
-
-    private void KeepTimings(BatchRun run, List<TestResult> heard, StartEnding ending)
-    {
-        if (ending.Broken || heard.Count == 0 || run.Timing() is not { } timing)
-        {
-            return;
-        }
-
-        _results.Timings.Add(timing);
-
-        // A set-up that is known is measured again however short it has become.
-        HashSet<string?> known = [.. run.Batch.Tests.Where(test => test.SetUp is not null).Select(NameOfSetUp)];
-        foreach (IGrouping<string?, TestResult> unit in heard.GroupBy(result => NameOfSetUp(result.Test)))
-        {
-            double seconds = unit.Sum(result => result.SetUp);
-            if (unit.Key is { } name && (seconds >= RunnerCost.LeastSetUp || known.Contains(name)))
-            {
-                _results.Timings.Add(new BatchTiming(name, seconds, Busy: 0, TestTime: 0));
-            }
-        }
-    }
-
-    private string? NameOfSetUp(Candidate test) => NameOfSetUp(test.Id);
-
-    private string? NameOfSetUp(TestId test) => _context.Ledger.PlaceOf(test)?.SetUpName;
 }
