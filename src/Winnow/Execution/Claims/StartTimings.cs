@@ -4,7 +4,9 @@ using Winnow.Runners;
 
 namespace Winnow.Execution.Claims;
 
-/// <summary>What a start of the runner that ended in good order has shown of its group's and its units' costs.</summary>
+/// <summary>
+/// What a start of the runner that ended in good order has shown of its group's and its units' costs.
+/// </summary>
 internal static class StartTimings
 {
     public static List<BatchTiming> Of(BatchRun run, RunLedger ledger)

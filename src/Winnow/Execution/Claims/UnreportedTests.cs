@@ -21,7 +21,13 @@ internal sealed class UnreportedTests(RunLedger ledger, ClaimResults results)
     /// <param name="ending">How it ended.</param>
     /// <param name="gotFurther">Whether it gave any result.</param>
     /// <param name="paused">Whether it was stopped for a failure that may yet be cleared.</param>
-    public List<Candidate[]> Settle(BatchRun run, Candidate[] unreported, StartEnding ending, bool gotFurther, bool paused)
+    public List<Candidate[]> Settle(
+        BatchRun run,
+        Candidate[] unreported,
+        StartEnding ending,
+        bool gotFurther,
+        bool paused
+    )
     {
         Candidate[] unexplained = Array.FindAll(unreported, test => run.CauseOf(test.Id) is null);
         List<Candidate[]> next = [];

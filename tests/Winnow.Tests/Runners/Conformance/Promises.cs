@@ -55,6 +55,11 @@ public abstract class Promises : IDisposable
         string[] odd = [.. names.Except(even)];
         SetUp(names);
 
+        // Under any other order, the failure would be confirmed in the company of tests that were not selected.
+        IEnumerable<string> settings = Box.Lines("winnow.toml")
+            .Where(line => !line.StartsWith("order", StringComparison.Ordinal));
+        Box.Write("winnow.toml", string.Join('\n', settings.Prepend("order = 'free'")));
+
         AssertBudgetRunsOnly(even, names);
         AssertRestRunsOnly(odd, failing: Awkward[^1]);
 
