@@ -52,7 +52,7 @@ internal sealed class RobotRunner : IRunner
         _lister = agent;
         Launch dryRun = LaunchFor("list", agent, _outputs, ["--dryrun", "--nostatusrc", .. NoOutputs]);
         string output = await _plugin.ForListing(dryRun).ReadAsync(agent, "Robot's dry run", cancel);
-        _plugin.ParseListing(output, "Robot");
+        _plugin.CheckListing(output, "Robot");
         if (!File.Exists(_listingFile))
         {
             throw new RunnerException(

@@ -26,29 +26,16 @@ internal sealed class Plugin : IDisposable
     /// <summary>The launch, with the variables that have the script list the tests.</summary>
     public Launch ForListing(Launch launch) => WithVariables(launch, selectionFile: "");
 
-    /// <summary>The ids that a listing named.</summary>
-    public List<TestId> ParseListing(string output, string tool)
+    /// <summary>Throws the first fault that a listing told of.</summary>
+    public void CheckListing(string output, string tool)
     {
-        var tests = new List<TestId>();
         foreach (string line in output.Split('\n'))
         {
-            if (MessageIn(line) is not { } message)
-            {
-                continue;
-            }
-
-            if (message.Text("fault") is { } fault)
+            if (MessageIn(line)?.Text("fault") is { } fault)
             {
                 throw new RunnerException($"{tool} could not list the tests", fault);
             }
-
-            if (message.Text("started") is { } id)
-            {
-                tests.Add(new TestId(id));
-            }
         }
-
-        return tests;
     }
 
     /// <summary>Runs the tool, and has the script select these tests and tell of them.</summary>

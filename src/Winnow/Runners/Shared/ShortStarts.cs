@@ -31,14 +31,7 @@ internal static class ShortStarts
     /// <param name="batch">The batch.</param>
     /// <param name="unitOf">Names the tests that must share a start.</param>
     public static IEnumerable<TestId[]> Of(BatchRun batch, Func<TestId, string> unitOf) =>
-        Of(batch, unitOf, leastStartup: TimeSpan.Zero);
-
-    /// <summary>The same for a tool whose start takes at least this long, whatever the history says.</summary>
-    public static IEnumerable<TestId[]> Of(BatchRun batch, Func<TestId, string> unitOf, TimeSpan leastStartup)
-    {
-        double startup = Math.Max(batch.Batch.Startup / MicrosecondsPerSecond, leastStartup.TotalSeconds);
-        return batch.MayStop ? Cut(batch, unitOf, startup) : [batch.Tests];
-    }
+        batch.MayStop ? Cut(batch, unitOf, batch.Batch.Startup / MicrosecondsPerSecond) : [batch.Tests];
 
     private static IEnumerable<TestId[]> Cut(BatchRun batch, Func<TestId, string> unitOf, double startup)
     {
