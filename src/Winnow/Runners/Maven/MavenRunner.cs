@@ -13,6 +13,9 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
 {
     private static readonly string[] SkipProperties = ["skipTests", "maven.test.skip", "maven.test.skip.exec"];
 
+    /// <summary>Two JVMs have to start before the first test.</summary>
+    private static readonly TimeSpan LeastStartup = TimeSpan.FromSeconds(3);
+
     private readonly Scratch _scratch = new();
     private MavenSuite? _suite;
     private bool _checksCoverage;
@@ -75,7 +78,7 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
         }
 
         // A fresh batch may be there to try classes in each other's company.
-        return batch.Fresh ? [batch.Tests] : ShortStarts.Of(batch, Suite.UnitOf);
+        return batch.Fresh ? [batch.Tests] : ShortStarts.Of(batch, Suite.UnitOf, LeastStartup);
     }
 
     /// <summary>

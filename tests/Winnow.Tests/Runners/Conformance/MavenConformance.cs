@@ -37,9 +37,6 @@ public sealed class MavenConformance : Promises
 
     protected override string Id(string name) => $"p.{name}Test";
 
-    /// <summary>Otherwise a failure would be confirmed with classes that were not selected.</summary>
-    protected override string Adjust(string config) => config.Replace("# order = \"units\"", "order = \"free\"");
-
     protected override void Break() => Box.Write("src/main/java/Broken.java", "class Broken { int x = y; }");
 
     /// <summary>A class that inherits one test, and probes in a nested class.</summary>
