@@ -15,6 +15,8 @@ internal sealed class NodeReports
     /// <summary>The files whose last result was in a start that saved nothing.</summary>
     private readonly HashSet<TestId> _lost = [];
 
+    private readonly HashSet<TestId> _everUnfailed = [];
+
     /// <summary>Oldest first.</summary>
     public List<SavedResults> Saved { get; } = [];
 
@@ -24,6 +26,12 @@ internal sealed class NodeReports
     public IReadOnlyCollection<TestId> Tests => _outcomes.Keys;
 
     public bool HoldFailure => _outcomes.ContainsValue(Outcome.Failed);
+
+    /// <summary>
+    /// Whether there are failures, but only of files that have also passed. Those may have run as another's company,
+    /// and then do not make the run red.
+    /// </summary>
+    public bool HoldDoubtfulFailuresOnly => HoldFailure && _outcomes.Keys.All(_everUnfailed.Contains);
 
     public bool LostResults => _lost.Count > 0;
 
@@ -50,6 +58,10 @@ internal sealed class NodeReports
             foreach ((TestId test, Outcome outcome) in ended.Outcomes)
             {
                 _outcomes[test] = outcome;
+                if (outcome != Outcome.Failed)
+                {
+                    _everUnfailed.Add(test);
+                }
             }
         }
     }

@@ -72,12 +72,18 @@ internal sealed class NodeRunner(NodeTool tool, Func<Agent, string, Launch> laun
     /// <summary>Has the tool write its reports from all its starts, unless the last was its plain run.</summary>
     public async Task FinishAsync(CancellationToken cancel)
     {
-        if (_listing is not { WritesReports: true } || _lastBatch is null || _reports.AreWritten)
+        if (_listing is not { WritesReports: true } || _lastBatch is null)
         {
             return;
         }
 
         bool complete = _reports.Cover(_listing.Tests.Select(test => test.Id));
+        bool failureMayHideThreshold = _listing.HasThreshold && complete && _reports.HoldDoubtfulFailuresOnly;
+        if (_reports.AreWritten && !failureMayHideThreshold)
+        {
+            return;
+        }
+
         if (_listing.HasThreshold && !complete)
         {
             _lastBatch.Notice($"{tool.Name}'s coverage threshold is off, because not every test ran here");
@@ -95,7 +101,7 @@ internal sealed class NodeRunner(NodeTool tool, Func<Agent, string, Launch> laun
 
         var order = new NodeOrder(tests, NewFolder()) { Merge = _reports.Saved, Judge = complete };
         await using NodeProcess merging = Start(_lastBatch.Agent, order);
-        await merging.FollowAsync(_reports.HoldFailure, cancel);
+        await merging.FollowAsync(_reports.HoldFailure && !failureMayHideThreshold, cancel);
     }
 
     public async ValueTask DisposeAsync()
