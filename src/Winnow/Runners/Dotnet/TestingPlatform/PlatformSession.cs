@@ -102,10 +102,13 @@ internal sealed class PlatformSession : IAsyncDisposable
             parameters["filter"] = filter;
         }
 
-        CancellationToken stop = run.Batch.Stop;
+        // A program that is asked to stop gives no more results, so the request waits until the batch has one.
+        using var stopping = new CancellationTokenSource();
+        CancellationToken stop = stopping.Token;
+        await using CancellationTokenRegistration asked = run.Batch.Stop.Register(StopIfDue);
         try
         {
-            await RequestAsync("testing/runTests", parameters, node => Report(run, node), stop, run.Batch.Kill);
+            await RequestAsync("testing/runTests", parameters, Take, stop, run.Batch.Kill);
         }
         catch (RunnerException) when (stop.IsCancellationRequested)
         {
@@ -117,6 +120,20 @@ internal sealed class PlatformSession : IAsyncDisposable
         {
             await ExitAsync(run.Failed, run.Batch.Kill);
             CheckCount(run);
+        }
+
+        void Take(TestNode node)
+        {
+            Report(run, node);
+            StopIfDue();
+        }
+
+        void StopIfDue()
+        {
+            if (run.Batch.Stop.IsCancellationRequested && run.Batch.HasResults)
+            {
+                stopping.Cancel();
+            }
         }
     }
 
