@@ -20,6 +20,9 @@ internal sealed record ListedTest(TestId Id, string? Group = null)
     /// </summary>
     public bool Unordered { get; init; }
 
+    /// <summary>True where the tool gives each of the group's units a process of its own.</summary>
+    public bool UnitsIsolated { get; init; }
+
     /// <summary>
     /// True where no test of the group may be moved ahead of the others, and an agent should get all its share of them
     /// in one batch: a plugin sets their order, or the tool judges them as a whole.

@@ -29,8 +29,8 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>True for a failure that a retry of this test could hide, such as that of a shared fixture.</summary>
     public bool Final { get; init; }
 
-    /// <summary>True where it ran in a later start of the tool than its batch's first units did.</summary>
-    public bool Apart { get; init; }
+    /// <summary>The company that it lacked because the runner cut its batch into several starts of the tool.</summary>
+    public Reach? Apart { get; init; }
 
     /// <summary>True where more rows are to come.</summary>
     public bool Partial { get; init; }

@@ -30,6 +30,8 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
 
     private readonly Dictionary<TestId, string> _causes = [];
 
+    private readonly HashSet<TestId> _divided = [];
+
     private TestId? _lastWithPartialRow;
     private long _began = clock.GetTimestamp();
     private long? _firstStart;
@@ -57,8 +59,8 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>Whether the batch may be ended early, so that the runner must be able to stop between tests.</summary>
     public bool MayStop { get; init; }
 
-    /// <summary>Whether time, and not only a failure, may be why it stops.</summary>
-    public bool HasBudget { get; init; }
+    /// <summary>What was left of the agent's budget as the batch began; null if it has none.</summary>
+    public TimeSpan? TimeLeft { get; init; }
 
     /// <summary>Whether the first failure ends the run.</summary>
     public bool StopOnFailure { get; init; }
@@ -196,6 +198,15 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
     }
 
+    /// <summary>Says that these tests may run in another start of the tool than the rest of their unit.</summary>
+    public void Divide(IEnumerable<TestId> tests)
+    {
+        lock (_gate)
+        {
+            _divided.UnionWith(tests);
+        }
+    }
+
     /// <summary>Says why a test will get no result, such as "its name changed after it was listed".</summary>
     public void Unreported(TestId test, string cause)
     {
@@ -291,6 +302,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         {
             Duration = seconds,
             Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
+            Apart = _divided.Contains(row.Test) ? Reach.Unit : row.Apart,
             Agent = agent.Name,
             Time = clock.GetUtcNow().AddSeconds(-(seconds ?? 0)),
             Final = row.Final || !Wants(row.Test),

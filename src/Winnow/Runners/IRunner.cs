@@ -6,10 +6,12 @@ namespace Winnow.Runners;
 internal interface IRunner : IAsyncDisposable
 {
     /// <summary>
-    /// What a <see cref="BatchRun.Fresh"/> batch costs on top of a usual one. It is known after the listing,
-    /// and is above zero exactly where the runner keeps its process between batches.
+    /// What a <see cref="BatchRun.Fresh"/> batch costs on top of a usual one. It is known after the listing.
     /// </summary>
     TimeSpan RestartCost => TimeSpan.Zero;
+
+    /// <summary>Whether an agent's batches share a process, unless one is <see cref="BatchRun.Fresh"/>.</summary>
+    bool KeepsProcess => false;
 
     /// <summary>Hears who takes part in a run, before the listing. A mere listing has no such call.</summary>
     /// <param name="here">The lab with this process's agents. Those of other shards are absent from it.</param>

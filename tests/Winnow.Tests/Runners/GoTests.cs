@@ -167,6 +167,22 @@ public sealed class GoTests : IDisposable
         Assert.Equal(("A", "2"), (flags["run"], flags["cpu"]));
     }
 
+    [Fact]
+    public void A_first_budget_ends_within_a_package_and_cuts_no_test_off()
+    {
+        IEnumerable<string> soaks = Enumerable
+            .Range(1, 9)
+            .Select(number =>
+                $$"""func TestSoak{{number}}(*testing.T) { note("start"); time.Sleep(time.Second); note("end") }"""
+            );
+        WritePackage("a", string.Join('\n', soaks));
+
+        Finished run = _box.Winnow("run", "--budget", "1s", "--json").Expect(0);
+
+        Assert.Equal(["end", "start"], _box.TakeLog());
+        Assert.Equal(8, run.Tests("leftOut").Length);
+    }
+
     private void Configure(string keys) => _box.Write("winnow.toml", $"runner = 'go'\n[go]\n{keys}");
 
     private void WritePackage(string name, string tests)

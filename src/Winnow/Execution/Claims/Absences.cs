@@ -15,19 +15,24 @@ internal sealed class Absences(Company company, Func<TestId, bool> isPresent, bo
     /// <summary>The narrowest company that it lacks; null if it runs just as its tool would run it.</summary>
     /// <param name="test">The test.</param>
     /// <param name="apart">See <see cref="TestResult.Apart"/>.</param>
-    public Reach? Lacks(UsualPlace test, bool apart)
+    public Reach? Lacks(UsualPlace test, Reach? apart)
     {
         if (test.Unit is null)
         {
             return null;
         }
 
-        if (LacksOneOf(test.Unit.Tests, test))
+        if (apart == Reach.Unit || LacksOneOf(test.Unit.Tests, test))
         {
             return Reach.Unit;
         }
 
-        return apart || inUsedProcess || LacksOneOf(test.Group.Tests, test) ? Reach.Group : null;
+        if (test.Group.UnitsIsolated)
+        {
+            return null;
+        }
+
+        return apart is not null || inUsedProcess || LacksOneOf(test.Group.Tests, test) ? Reach.Group : null;
     }
 
     private bool LacksOneOf(List<UsualPlace> tests, UsualPlace test)

@@ -174,9 +174,9 @@ internal sealed class ClaimRun
     private Hearing NewHearing(Lineup lineup, bool fresh)
     {
         RunLedger ledger = _context.Ledger;
-        bool keepsProcess = _context.Runner.RestartCost > TimeSpan.Zero;
+        bool inUsedProcess = !fresh && _context.Runner.KeepsProcess && ledger.HasWorked(_agent);
         HashSet<TestId> present = [.. lineup.Tests.Select(test => test.Id)];
-        var absences = new Absences(_company, present.Contains, !fresh && keepsProcess && ledger.HasWorked(_agent));
+        var absences = new Absences(_company, present.Contains, inUsedProcess);
         return new Hearing(lineup, absences, _doubts, _results, ledger, _context.Observer);
     }
 
@@ -190,7 +190,7 @@ internal sealed class ClaimRun
             Fresh = fresh,
             StopOnFailure = Options.FailFast && failureIsFinal,
             MayStop = isRun && (Options.FailFast || Budget.Limit is not null),
-            HasBudget = Budget.Limit is not null,
+            TimeLeft = Budget.Limit - Budget.Spent,
             Watched = Options.FailFast || timed || lineup.Tests.Length <= MostTestsWatched,
             Notice = _context.Observer.Warn,
             Changed = hearing.Changed,

@@ -39,6 +39,11 @@ internal sealed class Company(RunLedger ledger, Batch claimed, Agent agent)
             return Lineup.Of(Purpose.Retry, failed);
         }
 
+        if (ledger.PlaceOf(failed[0].Id)!.Group.UnitsIsolated)
+        {
+            return Around(Purpose.Retry, failed, Reach.Unit);
+        }
+
         Lineup inGroup = Around(Purpose.Retry, failed, Reach.Group);
         return ledger.Cost(inGroup.Tests) <= ledger.RetryTime ? inGroup : Around(Purpose.Retry, failed, Reach.Unit);
     }

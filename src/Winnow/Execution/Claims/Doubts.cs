@@ -44,6 +44,11 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
             return null;
         }
 
+        if (lineup.Reach == Reach.Unit && place.Group.UnitsIsolated)
+        {
+            return null;
+        }
+
         bool surprises = Surprises(result) || ClearsFailure(result);
         if ((!surprises && place.Dependence is null) || absences.Lacks(place, result.Apart) is not { } lacks)
         {
@@ -54,7 +59,7 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
         bool needsGroup = place.Dependence == Reach.Group || result.Final || lineup.Reach == Reach.Unit;
         if (surprises || place.Dependence >= lacks)
         {
-            return needsGroup ? Reach.Group : lacks;
+            return needsGroup && !place.Group.UnitsIsolated ? Reach.Group : lacks;
         }
 
         return null;

@@ -83,6 +83,7 @@ internal sealed class UsualOrder
         var group = new TestGroup(tests.Key)
         {
             Unordered = tests.Any(test => test.Unordered),
+            UnitsIsolated = tests.All(test => test.UnitsIsolated),
             KeepsPlace = tests.Any(test => test.KeepsPlace),
         };
         var units = new Dictionary<string, TestUnit>();

@@ -15,6 +15,9 @@ internal sealed class TestGroup(string? name)
     /// <inheritdoc cref="ListedTest.Unordered"/>
     public bool Unordered { get; set; }
 
+    /// <inheritdoc cref="ListedTest.UnitsIsolated"/>
+    public bool UnitsIsolated { get; set; }
+
     /// <inheritdoc cref="ListedTest.KeepsPlace"/>
     public bool KeepsPlace { get; set; }
 }

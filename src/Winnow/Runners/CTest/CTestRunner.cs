@@ -52,7 +52,7 @@ internal sealed class CTestRunner : IRunner
     public async Task RunAsync(BatchRun batch)
     {
         var run = new ToolRun(batch, "ctest", Suite.CountOf);
-        bool stopsItself = StopsOnFailure(batch) && !batch.HasBudget;
+        bool stopsItself = StopsOnFailure(batch) && batch.TimeLeft is null;
         foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Of(batch, Suite.ChainOf))
         {
             if (run.ShouldStop || batch.CauseOf(tests[0]) is not null)

@@ -46,7 +46,14 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
             {
                 // Even without -shuffle, a parallel test runs after the tests that follow it in the source.
                 string package = GoIds.PackageOf(test);
-                tests.Add(new ListedTest(test, module.Group) { Unit = package, Unordered = true });
+                tests.Add(
+                    new ListedTest(test, module.Group)
+                    {
+                        Unit = package,
+                        Unordered = true,
+                        UnitsIsolated = true,
+                    }
+                );
                 _modulesByPackage.TryAdd(package, module);
             }
         }
@@ -57,8 +64,8 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
     public async Task RunAsync(BatchRun batch)
     {
         _unhurried ??= batch.MayStop ? null : batch.Agent;
-        var run = new ToolRun(batch, "go test") { IsolatesUnits = true };
-        foreach (TestId[] tests in ShortStarts.Of(batch, GoIds.PackageOf))
+        var run = new ToolRun(batch, "go test");
+        foreach (TestId[] tests in ShortStarts.Dividing(batch, GoIds.PackageOf))
         {
             foreach (IGrouping<GoModule, TestId> module in tests.GroupBy(ModuleOf))
             {

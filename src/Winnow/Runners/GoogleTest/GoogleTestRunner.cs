@@ -42,8 +42,8 @@ internal sealed class GoogleTestRunner(GoogleTestSettings settings) : IRunner
     public async Task RunAsync(BatchRun batch)
     {
         var run = new ToolRun(batch, "GoogleTest", rowsOf: ProgramsWith);
-        bool stopsItself = batch.StopOnFailure && !batch.HasBudget;
-        foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Of(batch, SuiteOf))
+        bool stopsItself = batch.StopOnFailure && batch.TimeLeft is null;
+        foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Dividing(batch, SuiteOf))
         {
             foreach (TestProgram program in _programs)
             {

@@ -77,8 +77,7 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
             return batch.Tests.GroupBy(Suite.UnitOf, (_, unit) => unit.ToArray());
         }
 
-        // A fresh batch may be there to try classes in each other's company.
-        return batch.Fresh ? [batch.Tests] : ShortStarts.Of(batch, Suite.UnitOf, LeastStartup);
+        return ShortStarts.Of(batch, Suite.UnitOf, LeastStartup);
     }
 
     /// <summary>

@@ -27,6 +27,8 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
 
     public TimeSpan RestartCost { get; private set; }
 
+    public bool KeepsProcess => true;
+
     public void Introduce(Lab here, bool isOneOfMany) => _starter.Introduce(here, isOneOfMany);
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)

@@ -30,10 +30,46 @@ internal static class ShortStarts
     /// </summary>
     /// <param name="batch">The batch.</param>
     /// <param name="unitOf">Names the tests that must share a start.</param>
-    public static IEnumerable<TestId[]> Of(BatchRun batch, Func<TestId, string> unitOf) =>
-        batch.MayStop ? Cut(batch, unitOf, batch.Batch.Startup / MicrosecondsPerSecond) : [batch.Tests];
+    /// <param name="leastStartup">What a start of the tool takes at least, whatever the history says.</param>
+    public static IEnumerable<TestId[]> Of(BatchRun batch, Func<TestId, string> unitOf, TimeSpan leastStartup = default)
+    {
+        double startup = Math.Max(batch.Batch.Startup / MicrosecondsPerSecond, leastStartup.TotalSeconds);
+        return batch.MayStop ? Cut(batch, UnitsOf(batch, unitOf), startup) : [batch.Tests];
+    }
 
-    private static IEnumerable<TestId[]> Cut(BatchRun batch, Func<TestId, string> unitOf, double startup)
+    /// <summary>
+    /// The same for a tool that can run any part of a unit. A unit whose untimed tests may not fit the budget is
+    /// divided, since the clock could not end it otherwise.
+    /// </summary>
+    public static IEnumerable<TestId[]> Dividing(BatchRun batch, Func<TestId, string> unitOf)
+    {
+        if (!batch.MayStop)
+        {
+            return [batch.Tests];
+        }
+
+        var pieces = new List<Candidate[]>();
+        foreach (Candidate[] unit in UnitsOf(batch, unitOf))
+        {
+            TimeSpan guessed = Micros.ToTime(unit.Sum(test => test.Guessed ? test.Duration : 0));
+            if (guessed > batch.TimeLeft && !unit.Any(test => test.Place?.Dependence is not null))
+            {
+                batch.Divide(unit.Skip(1).Select(test => test.Id));
+                pieces.AddRange(unit.Chunk(1));
+            }
+            else
+            {
+                pieces.Add(unit);
+            }
+        }
+
+        return Cut(batch, pieces, batch.Batch.Startup / MicrosecondsPerSecond);
+    }
+
+    private static IEnumerable<Candidate[]> UnitsOf(BatchRun batch, Func<TestId, string> unitOf) =>
+        batch.Batch.Tests.GroupBy(test => KeyOf(test, unitOf), (_, unit) => unit.ToArray());
+
+    private static IEnumerable<TestId[]> Cut(BatchRun batch, IEnumerable<Candidate[]> pieces, double startup)
     {
         bool startsAreCheap = startup <= CheapStartup;
         double room = RoomFor(startup);
@@ -46,7 +82,7 @@ internal static class ShortStarts
             return test.Guessed || startsAreCheap ? Math.Max(estimate, floor) : estimate;
         }
 
-        var units = new Queue<IEnumerable<Candidate>>(batch.Batch.Tests.GroupBy(test => KeyOf(test, unitOf)));
+        var units = new Queue<IEnumerable<Candidate>>(pieces);
         while (units.Count > 0)
         {
             TestId[] tests = Take(units, room, SecondsOf);

@@ -39,9 +39,6 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
 
     public BatchRun Batch => batch;
 
-    /// <summary>True where each unit has a process of its own, however many starts the batch takes.</summary>
-    public bool IsolatesUnits { get; init; }
-
     /// <summary>What the tool has printed since a test last started.</summary>
     public OutputTail Recent { get; private set; } = new();
 
@@ -127,7 +124,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
                 SetUp = result.SetUp + _setUp.Take(result.Duration + result.SetUp),
                 Output = failed ? OutputTail.Of(result.Output) : null,
                 Partial = AwaitsRows(test),
-                Apart = _starts > 1 && batch.MayStop && !IsolatesUnits,
+                Apart = _starts > 1 && batch.MayStop ? Reach.Group : null,
             }
         );
     }

@@ -21,8 +21,6 @@ internal sealed class ModelRunner(ModelSuite suite, ISet<TestId> broken, Skippin
     /// <summary>The names of the tests of each start, with spaces between.</summary>
     public ConcurrentQueue<string> Starts { get; } = [];
 
-    public TimeSpan RestartCost => KeepsProcess ? TimeSpan.FromMilliseconds(1) : TimeSpan.Zero;
-
     public Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         IEnumerable<ModelTest> tests = Unordered ? suite.Tests.OrderBy(test => test.Id) : suite.Tests;
