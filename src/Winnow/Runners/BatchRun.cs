@@ -30,7 +30,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
 
     private readonly Dictionary<TestId, string> _causes = [];
 
-    private readonly HashSet<TestId> _divided = [];
+    private readonly Dictionary<TestId, Reach?> _apart = [];
 
     private TestId? _lastWithPartialRow;
     private long _began = clock.GetTimestamp();
@@ -198,12 +198,15 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
     }
 
-    /// <summary>Says that these tests may run in another start of the tool than the rest of their unit.</summary>
-    public void Divide(IEnumerable<TestId> tests)
+    /// <summary>Says that these tests will run in another start of the tool than some of this company.</summary>
+    public void SetApart(IEnumerable<TestId> tests, Reach company)
     {
         lock (_gate)
         {
-            _divided.UnionWith(tests);
+            foreach (TestId test in tests)
+            {
+                _apart[test] = company;
+            }
         }
     }
 
@@ -302,7 +305,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         {
             Duration = seconds,
             Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
-            Apart = _divided.Contains(row.Test) ? Reach.Unit : row.Apart,
+            Apart = _apart.GetValueOrDefault(row.Test),
             Agent = agent.Name,
             Time = clock.GetUtcNow().AddSeconds(-(seconds ?? 0)),
             Final = row.Final || !Wants(row.Test),

@@ -73,6 +73,21 @@ public abstract class DotnetTests(string platform) : IDisposable
         Assert.NotEqual("Nested", TakeRan()[0]);
     }
 
+    [Theory]
+    [InlineData(XunitProject)]
+    [InlineData(NUnitProject)]
+    public void A_first_budget_ends_within_a_class_and_every_test_that_began_ends(string project)
+    {
+        Configure(project);
+        Box.Variables["PROBE_SLOW"] = Box["ended"];
+
+        Finished run = Box.Winnow("run", "--budget", "0.5s", "--json").Expect(0);
+
+        Assert.Equal(TakeRan().Order(), Box.Lines("ended").Order());
+        Assert.NotEmpty(run.Tests("passed"));
+        Assert.True(run.Tests("leftOut").Length > run.Tests("passed").Length);
+    }
+
     [Fact]
     public void A_test_that_ends_the_host_fails_even_with_retries_and_the_others_run()
     {

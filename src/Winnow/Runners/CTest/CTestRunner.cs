@@ -53,7 +53,7 @@ internal sealed class CTestRunner : IRunner
     {
         var run = new ToolRun(batch, "ctest", Suite.CountOf);
         bool stopsItself = StopsOnFailure(batch) && batch.TimeLeft is null;
-        foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Of(batch, Suite.ChainOf))
+        foreach (TestId[] tests in stopsItself ? [batch.Tests] : new ShortStarts(batch, Suite.ChainOf).Cut())
         {
             if (run.ShouldStop || batch.CauseOf(tests[0]) is not null)
             {

@@ -7,6 +7,7 @@ using Winnow.Runners.Dotnet.Reports;
 using Winnow.Runners.Dotnet.Running;
 using Winnow.Runners.Dotnet.TestingPlatform;
 using Winnow.Runners.Dotnet.VsTest;
+using Winnow.Runners.Shared;
 
 namespace Winnow.Runners.Dotnet;
 
@@ -23,6 +24,8 @@ internal sealed class DotnetRunner : IRunner
     private readonly PlatformPool _platform;
     private readonly ConcurrentDictionary<ListedModule, CoverletSession> _coverlet = [];
     private ListedModule[] _modules = [];
+    private Dictionary<TestId, string> _units = [];
+    private Dictionary<TestId, int?> _places = [];
 
     /// <summary>The modules whose runtime this machine lacks.</summary>
     private TestModule[] _stranded = [];
@@ -49,7 +52,10 @@ internal sealed class DotnetRunner : IRunner
         }
 
         string? oneGroup = _settings.ParallelProjects ? Path.GetFileName(_settings.Projects[0]) : null;
-        return DotnetSuite.Of(_modules, oneGroup);
+        List<ListedTest> suite = DotnetSuite.Of(_modules, oneGroup);
+        _units = suite.ToDictionary(test => test.Id, test => test.Unit!);
+        _places = DotnetSuite.Places(suite, _modules);
+        return suite;
 
         async ValueTask ListOneAsync(int index, CancellationToken token)
         {
@@ -60,33 +66,19 @@ internal sealed class DotnetRunner : IRunner
     public async Task RunAsync(BatchRun batch)
     {
         GiveNotices(batch);
-        var progress = new BatchProgress(batch, _modules);
-        ModuleBatch[] parts =
-        [
-            .. _modules
-                .Where(listed => progress.Unfinished(listed).Count > 0)
-                .Select(listed => new ModuleBatch(listed, progress, StartHostAsync)),
-        ];
-        await InstrumentAsync(parts.Select(part => part.Listed), batch);
-        bool sideBySide = _settings.ParallelProjects && !batch.HoldsResources;
-        var width = new ParallelOptions { MaxDegreeOfParallelism = sideBySide ? Environment.ProcessorCount : 1 };
-        await Parallel.ForEachAsync(parts.GroupBy(Lane), width, RunInTurnAsync);
-
-        batch.Idle();
-        ModuleBatch[] broken = Array.FindAll(parts, part => part.Problem is not null);
-        if (broken.Length == 0)
+        IEnumerable<ListedModule> involved = _modules.Where(listed => batch.Tests.Any(listed.Cases.Contains));
+        bool stopsItself = involved.All(listed => listed.Module.StopsBetweenTests);
+        var starts = new ShortStarts(batch, test => _units[test]) { PlaceOf = test => _places[test.Id] };
+        foreach (TestId[] tests in stopsItself ? [batch.Tests] : starts.Cut())
         {
-            return;
-        }
+            bool hasFailed = batch.StopOnFailure && batch.Results().Exists(result => result.Outcome == Outcome.Failed);
+            if (batch.Stop.IsCancellationRequested || hasFailed)
+            {
+                return;
+            }
 
-        // Another module's culprit is found again at the next start.
-        if (Array.Find(broken, part => part.Culprit is not null) is { } blamed)
-        {
-            batch.Started(blamed.Culprit!);
-            broken = [blamed, .. broken.Where(part => part.Culprit is null)];
+            await RunModulesAsync(batch, tests);
         }
-
-        throw Joined([.. broken.Select(part => part.Problem!)]);
     }
 
     public async Task FinishAsync(CancellationToken cancel)
@@ -135,6 +127,37 @@ internal sealed class DotnetRunner : IRunner
         {
             await part.RunAsync();
         }
+    }
+
+    private async Task RunModulesAsync(BatchRun batch, TestId[] tests)
+    {
+        var progress = new BatchProgress(batch, [.. tests], _modules);
+        ModuleBatch[] parts =
+        [
+            .. _modules
+                .Where(listed => progress.Unfinished(listed).Count > 0)
+                .Select(listed => new ModuleBatch(listed, progress, StartHostAsync)),
+        ];
+        await InstrumentAsync(parts.Select(part => part.Listed), batch);
+        bool sideBySide = _settings.ParallelProjects && !batch.HoldsResources;
+        var width = new ParallelOptions { MaxDegreeOfParallelism = sideBySide ? Environment.ProcessorCount : 1 };
+        await Parallel.ForEachAsync(parts.GroupBy(Lane), width, RunInTurnAsync);
+
+        batch.Idle();
+        ModuleBatch[] broken = Array.FindAll(parts, part => part.Problem is not null);
+        if (broken.Length == 0)
+        {
+            return;
+        }
+
+        // Another module's culprit is found again at the next start.
+        if (Array.Find(broken, part => part.Culprit is not null) is { } blamed)
+        {
+            batch.Started(blamed.Culprit!);
+            broken = [blamed, .. broken.Where(part => part.Culprit is null)];
+        }
+
+        throw Joined([.. broken.Select(part => part.Problem!)]);
     }
 
     private async Task<List<TestModule>> BuildAsync(CancellationToken cancel)

@@ -29,6 +29,9 @@ internal sealed record TestCase(string Name, string? DisplayName, JsonElement Ha
     /// <summary>True for a case that runs only when asked for by name, which winnow never does.</summary>
     public bool Explicit { get; init; }
 
+    /// <summary>True where an attribute of its method or class seems to set its place among the others.</summary>
+    public bool HasOrder { get; init; }
+
     /// <summary>The reasons to skip it that attributes give.</summary>
     public string[] SkipReasons { get; init; } = [];
 

@@ -69,6 +69,12 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
 
     public bool IsXunit => IsXunit3 || Has(Assembly, "xunit.core.dll");
 
+    /// <summary>
+    /// Whether it may be asked to stop. Of the others, NUnit cuts a running test off, a program on
+    /// Microsoft.Testing.Platform drops that test's result, and on VSTest the rest go on to the end of the class.
+    /// </summary>
+    public bool StopsBetweenTests => Platform is null && IsXunit && !IsXunit3;
+
     public bool IsTUnit { get; } = Has(Assembly, "TUnit.Engine.dll");
 
     public bool IsMSTest =>

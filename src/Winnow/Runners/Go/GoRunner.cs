@@ -16,6 +16,9 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
     private readonly List<GoModule> _modules = [];
     private readonly Dictionary<string, GoModule> _modulesByPackage = [];
 
+    /// <summary>Each test's place in the source.</summary>
+    private readonly Dictionary<TestId, int> _places = [];
+
     /// <summary>The parts of each coverage profile, by where it is to go.</summary>
     private readonly Dictionary<string, ReportParts> _profiles = [];
 
@@ -46,6 +49,7 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
             {
                 // Even without -shuffle, a parallel test runs after the tests that follow it in the source.
                 string package = GoIds.PackageOf(test);
+                _places.TryAdd(test, tests.Count);
                 tests.Add(
                     new ListedTest(test, module.Group)
                     {
@@ -65,7 +69,8 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
     {
         _unhurried ??= batch.MayStop ? null : batch.Agent;
         var run = new ToolRun(batch, "go test");
-        foreach (TestId[] tests in ShortStarts.Dividing(batch, GoIds.PackageOf))
+        var starts = new ShortStarts(batch, GoIds.PackageOf) { PlaceOf = test => _places[test.Id] };
+        foreach (TestId[] tests in starts.Cut())
         {
             foreach (IGrouping<GoModule, TestId> module in tests.GroupBy(ModuleOf))
             {

@@ -43,7 +43,8 @@ internal sealed class GoogleTestRunner(GoogleTestSettings settings) : IRunner
     {
         var run = new ToolRun(batch, "GoogleTest", rowsOf: ProgramsWith);
         bool stopsItself = batch.StopOnFailure && batch.TimeLeft is null;
-        foreach (TestId[] tests in stopsItself ? [batch.Tests] : ShortStarts.Dividing(batch, SuiteOf))
+        var starts = new ShortStarts(batch, SuiteOf) { PlaceOf = test => test.Place?.Index };
+        foreach (TestId[] tests in stopsItself ? [batch.Tests] : starts.Cut())
         {
             foreach (TestProgram program in _programs)
             {

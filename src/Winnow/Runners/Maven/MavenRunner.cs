@@ -77,7 +77,7 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
             return batch.Tests.GroupBy(Suite.UnitOf, (_, unit) => unit.ToArray());
         }
 
-        return ShortStarts.Of(batch, Suite.UnitOf, LeastStartup);
+        return new ShortStarts(batch, Suite.UnitOf) { LeastStartup = LeastStartup }.Cut();
     }
 
     /// <summary>

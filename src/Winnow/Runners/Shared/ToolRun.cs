@@ -25,7 +25,6 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     private RunnerException? _fault;
     private PendingFailure? _pendingFailure;
     private bool _batchHasFailure;
-    private int _starts;
 
     /// <summary>The test that the fault came of, if any.</summary>
     private TestId? _culprit;
@@ -124,7 +123,6 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
                 SetUp = result.SetUp + _setUp.Take(result.Duration + result.SetUp),
                 Output = failed ? OutputTail.Of(result.Output) : null,
                 Partial = AwaitsRows(test),
-                Apart = _starts > 1 && batch.MayStop ? Reach.Group : null,
             }
         );
     }
@@ -199,7 +197,6 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
             return;
         }
 
-        _starts++;
         await using ChildProcess child = ChildProcess.Start(launch.On(batch.Agent) with { Piped = true });
         child.Input.Close();
         int exitCode = await FollowAsync(child, parser);

@@ -9,6 +9,9 @@ internal sealed class CaseAttributes(TestModule module, TestAssembly assembly)
     private static readonly string[] Constants = ["TestCase", "Values", "Range"];
     private static readonly string[] ReasonArguments = ["Skip", "Ignore", "IgnoreReason", "IgnoreMessage"];
 
+    /// <summary>Parts of the names of attributes that order tests, the frameworks' own and those of projects.</summary>
+    private static readonly string[] OrderWords = ["Order", "Priority", "DependsOn", "NotInParallel"];
+
     /// <summary>Attributes that skip a test for reasons that no other test can change.</summary>
     private static readonly string[] Conditions =
     [
@@ -34,6 +37,7 @@ internal sealed class CaseAttributes(TestModule module, TestAssembly assembly)
         {
             Explicit = test.Explicit || (module.IsTUnit && attributes.Any(attribute => attribute.Name == "Explicit")),
             Conditional = attributes.Any(attribute => Conditions.Contains(attribute.Name)),
+            HasOrder = attributes.Any(attribute => OrderWords.Any(attribute.Name.Contains)),
             SkipReasons = [.. attributes.SelectMany(SkipReasons)],
             Generators = module.IsNUnit ? Generators(test, type) : [],
         };

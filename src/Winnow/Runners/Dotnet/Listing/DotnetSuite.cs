@@ -42,5 +42,17 @@ internal static class DotnetSuite
         return [.. tests];
     }
 
+    /// <summary>Each test's place in the list; null where an attribute may give it another.</summary>
+    public static Dictionary<TestId, int?> Places(List<ListedTest> suite, ListedModule[] modules)
+    {
+        HashSet<TestId> ordered =
+        [
+            .. modules.SelectMany(listed => listed.All).Where(test => test.HasOrder).Select(test => test.Id),
+        ];
+        return suite
+            .Index()
+            .ToDictionary(test => test.Item.Id, test => ordered.Contains(test.Item.Id) ? (int?)null : test.Index);
+    }
+
     private sealed record Home(string Project, string Class);
 }

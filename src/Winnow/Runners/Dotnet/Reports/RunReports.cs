@@ -53,7 +53,7 @@ internal sealed class RunReports(Scratch scratch)
         {
             _notice = run.Batch.Notice;
             ModuleReports reports = Of(run.Module);
-            reports.CountStart(whole: run.Whole && !run.Batch.Stop.IsCancellationRequested);
+            reports.CountStart(whole: run.Whole && !run.Stop.IsCancellationRequested);
             if (_trxFiles.Remove(run, out ReportCopy? trx) && File.Exists(trx.Copy))
             {
                 Directory.CreateDirectory(Path.GetDirectoryName(trx.Path)!);

@@ -7,14 +7,17 @@ namespace Winnow.Runners.Dotnet.Running;
 /// Joins what the modules of a batch report. An id may stand for a test in several, and has its result when the last
 /// has given one. Safe for several threads.
 /// </summary>
-internal sealed class BatchProgress(BatchRun batch, ListedModule[] modules)
+/// <param name="batch">The batch.</param>
+/// <param name="tests">Those of its tests that run now.</param>
+/// <param name="modules">All the modules.</param>
+internal sealed class BatchProgress(BatchRun batch, HashSet<TestId> tests, ListedModule[] modules)
 {
     private readonly Lock _gate = new();
     private readonly Dictionary<ListedModule, HashSet<TestId>> _running = [];
 
     private readonly Dictionary<ListedModule, HashSet<TestId>> _unfinished = modules.ToDictionary(
         listed => listed,
-        listed => listed.Cases.Select(test => test.Key).Where(batch.Wants).ToHashSet()
+        listed => listed.Cases.Select(test => test.Key).Where(tests.Contains).ToHashSet()
     );
 
     public BatchRun Batch => batch;
@@ -35,11 +38,11 @@ internal sealed class BatchProgress(BatchRun batch, ListedModule[] modules)
         );
 
     /// <summary>Names all the tests that a module is running now.</summary>
-    public void Running(ListedModule listed, IEnumerable<TestId> tests)
+    public void Running(ListedModule listed, IEnumerable<TestId> running)
     {
         lock (_gate)
         {
-            _running[listed] = [.. tests];
+            _running[listed] = [.. running];
             AnnounceRunning();
         }
     }
@@ -56,9 +59,9 @@ internal sealed class BatchProgress(BatchRun batch, ListedModule[] modules)
                 _unfinished[listed].Remove(row.Test);
             }
 
-            batch.Report(row with { Partial = _unfinished.Values.Any(tests => tests.Contains(row.Test)) });
+            batch.Report(row with { Partial = _unfinished.Values.Any(left => left.Contains(row.Test)) });
         }
     }
 
-    private void AnnounceRunning() => batch.Running(_running.Values.SelectMany(tests => tests));
+    private void AnnounceRunning() => batch.Running(_running.Values.SelectMany(running => running));
 }

@@ -53,6 +53,9 @@ internal sealed class ModuleRun
 
     public BatchRun Batch => _progress.Batch;
 
+    /// <summary>Asks the host to start no more tests, if it can be asked.</summary>
+    public CancellationToken Stop => Module.StopsBetweenTests ? Batch.Stop : CancellationToken.None;
+
     /// <summary>
     /// True where the cases are all that a plain run of the module would run, so that none need be named.
     /// </summary>
@@ -87,7 +90,7 @@ internal sealed class ModuleRun
     {
         get
         {
-            if (!Batch.MayStop || Module.Platform is not null || !Module.IsXunit)
+            if (!Batch.MayStop || !Module.StopsBetweenTests)
             {
                 return false;
             }
@@ -109,7 +112,7 @@ internal sealed class ModuleRun
 
     public void Report(CaseResult row)
     {
-        bool cancelled = Batch.Stop.IsCancellationRequested && row.MessageHas("CanceledException");
+        bool cancelled = Stop.IsCancellationRequested && row.MessageHas("CanceledException");
         if (cancelled || (row.Outcome == Outcome.Skipped && _excluded.Contains(CaseName.Of(row.Case))))
         {
             return;
@@ -132,7 +135,7 @@ internal sealed class ModuleRun
     {
         Ended = true;
         Flush();
-        if (Batch.Stop.IsCancellationRequested)
+        if (Stop.IsCancellationRequested)
         {
             return;
         }

@@ -70,7 +70,7 @@ internal sealed class PlatformSession : IAsyncDisposable
     public async Task<List<TestCase>?> DiscoverAsync(CancellationToken cancel)
     {
         var nodes = new List<TestNode>();
-        await RequestAsync("testing/discoverTests", parameters: [], nodes.Add, stop: CancellationToken.None, cancel);
+        await RequestAsync("testing/discoverTests", parameters: [], nodes.Add, cancel);
         HashSet<string?> explicitXunitCases = await XunitExplicitCases.ListAsync(_module, cancel);
         string errors = _errors.ToString();
         if (errors.Length > 0)
@@ -102,39 +102,10 @@ internal sealed class PlatformSession : IAsyncDisposable
             parameters["filter"] = filter;
         }
 
-        // A program that is asked to stop gives no more results, so the request waits until the batch has one.
-        using var stopping = new CancellationTokenSource();
-        CancellationToken stop = stopping.Token;
-        await using CancellationTokenRegistration asked = run.Batch.Stop.Register(StopIfDue);
-        try
-        {
-            await RequestAsync("testing/runTests", parameters, Take, stop, run.Batch.Kill);
-        }
-        catch (RunnerException) when (stop.IsCancellationRequested)
-        {
-            // Asked to stop, NUnit's program ends with no reply.
-        }
-
+        await RequestAsync("testing/runTests", parameters, node => Report(run, node), run.Batch.Kill);
         run.End();
-        if (!stop.IsCancellationRequested)
-        {
-            await ExitAsync(run.Failed, run.Batch.Kill);
-            CheckCount(run);
-        }
-
-        void Take(TestNode node)
-        {
-            Report(run, node);
-            StopIfDue();
-        }
-
-        void StopIfDue()
-        {
-            if (run.Batch.Stop.IsCancellationRequested && run.Batch.HasResults)
-            {
-                stopping.Cancel();
-            }
-        }
+        await ExitAsync(run.Failed, run.Batch.Kill);
+        CheckCount(run);
     }
 
     public async ValueTask DisposeAsync()
@@ -177,9 +148,6 @@ internal sealed class PlatformSession : IAsyncDisposable
             case "in-progress":
                 _running[node.Uid] = node.ToCase();
                 break;
-            case "cancelled" or "canceled" when run.Batch.Stop.IsCancellationRequested:
-                _running.Remove(node.Uid);
-                break;
             default:
                 _running.Remove(node.Uid);
                 run.Report(node.ToResult());
@@ -192,7 +160,7 @@ internal sealed class PlatformSession : IAsyncDisposable
     private async Task InitializeAsync(CancellationToken cancel)
     {
         int greeting = _rpc.Request("initialize", ClientDescription());
-        JsonElement reply = await AwaitReplyAsync(greeting, _ => { }, CancellationToken.None, cancel);
+        JsonElement reply = await AwaitReplyAsync(greeting, _ => { }, cancel);
         if (_child is null && reply.Field("capabilities").Field("testing").Is("multipleConnectionProvider"))
         {
             _child = await _host.AcceptChildAsync(cancel);
@@ -205,13 +173,11 @@ internal sealed class PlatformSession : IAsyncDisposable
     /// <param name="method">What it is to do.</param>
     /// <param name="parameters">What narrows the cases.</param>
     /// <param name="update">Hears of each case that is found, starts or ends.</param>
-    /// <param name="stop">Asks the program to stop, and goes on waiting.</param>
     /// <param name="cancel">Ends the wait.</param>
     private async Task RequestAsync(
         string method,
         JsonObject parameters,
         Action<TestNode> update,
-        CancellationToken stop,
         CancellationToken cancel
     )
     {
@@ -223,8 +189,7 @@ internal sealed class PlatformSession : IAsyncDisposable
 
         parameters["runId"] = Guid.NewGuid().ToString();
         int request = _rpc.Request(method, parameters);
-        await using CancellationTokenRegistration stopping = stop.Register(() => SendCancel(request));
-        TakeAttachments(await AwaitReplyAsync(request, update, stop, cancel));
+        TakeAttachments(await AwaitReplyAsync(request, update, cancel));
     }
 
     private void TakeAttachments(JsonElement message) =>
@@ -240,14 +205,7 @@ internal sealed class PlatformSession : IAsyncDisposable
         }
     }
 
-    private void SendCancel(int request) => _rpc.Notify("$/cancelRequest", new JsonObject { ["id"] = request });
-
-    private async Task<JsonElement> AwaitReplyAsync(
-        int request,
-        Action<TestNode> update,
-        CancellationToken stop,
-        CancellationToken cancel
-    )
+    private async Task<JsonElement> AwaitReplyAsync(int request, Action<TestNode> update, CancellationToken cancel)
     {
         while (true)
         {
@@ -261,7 +219,7 @@ internal sealed class PlatformSession : IAsyncDisposable
                     TakeLog(message.Field("params"));
                     break;
                 case null when message.Number("id") == request:
-                    if (message.Field("error").Text("message") is { } error && !stop.IsCancellationRequested)
+                    if (message.Field("error").Text("message") is { } error)
                     {
                         throw ErrorOutsideTests(OutputTail.Of(error, _errors.ToString()));
                     }

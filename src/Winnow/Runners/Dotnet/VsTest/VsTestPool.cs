@@ -44,7 +44,7 @@ internal sealed class VsTestPool(string folder, RunReports reports) : IAsyncDisp
         try
         {
             await session.RunAsync(run, reports);
-            reusable = !run.Batch.Stop.IsCancellationRequested;
+            reusable = !run.Stop.IsCancellationRequested;
         }
         finally
         {

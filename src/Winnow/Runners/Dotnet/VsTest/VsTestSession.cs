@@ -60,7 +60,7 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
         RunSettings settings = SettingsFor(run.Module, run.Batch.Agent);
         reports.Prepare(run, settings);
         SendRunRequest(run, settings);
-        await using CancellationTokenRegistration stop = run.Batch.Stop.Register(SendCancel);
+        await using CancellationTokenRegistration stop = run.Stop.Register(SendCancel);
         var log = new VsTestLog();
         while (true)
         {
