@@ -24,12 +24,13 @@ public sealed class JestTests : IDisposable
         NodeProject.Init(_box, Package, needs: "jest-junit");
         _box.Write("m.js", "exports.a = () => 1; exports.b = () => 2;");
         _box.Write("a.test.js", "test('a', () => { require('./m').a(); expect(process.env.TZ).toBe('Asia/Tokyo') })");
+        _box.Write("c.test.js", "test('c', () => expect(process.argv.slice(2)).toEqual(['--coverage', '-i']))");
         _box.Write("b.test.js", $"test('b', () => {{ {FailsOnce("b")}; require('./m').b() }})");
 
         // Only the two starts together cover both functions.
         Assert.Equal(["b.test.js"], _box.Winnow("run", "--retries", "1", "--json").Expect(0).Tests("flaky"));
         Report report = Report.Read(_box["report.xml"], Assert.Fail)!;
-        Assert.Equal(["Passed", "Passed"], report.Attempts.Select(attempt => $"{attempt.Outcome}"));
+        Assert.Equal(["Passed", "Passed", "Passed"], report.Attempts.Select(attempt => $"{attempt.Outcome}"));
 
         _box.Write("b.test.js", $"test('b', () => {{ {FailsOnce("again")} }})");
         Assert.Contains("Coverage for functions (50%)", _box.Winnow("run", "--retries", "1").Expect(3).Error);

@@ -92,6 +92,15 @@ public sealed class PytestTests : IDisposable
     }
 
     [Fact]
+    public void A_test_sees_only_the_users_own_arguments()
+    {
+        _box.Write("more/test_argv.py", "import sys\ndef test(): assert sys.argv[1:] == ['more']");
+        Configure("'more'");
+
+        Assert.Single(_box.Winnow("run", "--json").Expect(0).Tests("passed"));
+    }
+
+    [Fact]
     public void A_test_that_passes_on_a_retry_is_flaky()
     {
         _box.Variables["PROBE_FLAKE"] = Add;

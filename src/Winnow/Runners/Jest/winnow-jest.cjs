@@ -121,8 +121,9 @@ async function adjust(read, argv) {
   return { ...read, configs: projects, globalConfig };
 }
 
-// Tests may start Jest or winnow themselves.
+// Tests may start Jest or winnow themselves, or parse the command line.
 function hideFromTests() {
+  process.argv = process.argv.filter((argument) => !RESTARTER.test(argument));
   delete process.env.WINNOW_NODE;
   process.env.NODE_OPTIONS = process.env.NODE_OPTIONS.replace(OWN_NODE_OPTION, "");
   if (process.env.NODE_OPTIONS === "") {

@@ -13,6 +13,7 @@ from __future__ import annotations
 import json
 import os
 import signal
+import sys
 import traceback
 from collections.abc import Generator
 from json import dumps
@@ -328,7 +329,15 @@ class Worker:
 WORKER = Worker(json.loads(os.environ.pop(SETTINGS_VARIABLE))) if SETTINGS_VARIABLE in os.environ else None
 
 
+def hide_from_command_line() -> None:
+    """Tests may parse sys.argv, of which pytest has its own copy."""
+    if __name__ in sys.argv:
+        place = sys.argv.index(__name__)
+        del sys.argv[place - 1 : place + 1]
+
+
 def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
     if WORKER is not None:
+        hide_from_command_line()
         for plugin in WORKER.plugins():
             pluginmanager.register(plugin, f"winnow-{type(plugin).__name__.lower()}")
