@@ -23,8 +23,10 @@ internal static class RepeatTimes
         return new RunLedger(work.Suite, work.Lab)
         {
             ConfirmTime = configured ?? UsualConfirmTime(work, request),
+            ConfirmsRecoveries = configured is null && !work.HasBudget,
             RetryTime = configured ?? Least,
             PreviewTime = Batcher.AllowanceFor(work.TimeOfAgent),
+            Failing = [.. work.Failing],
         };
     }
 
@@ -36,9 +38,7 @@ internal static class RepeatTimes
         }
 
         // With no budget on one agent, nobody has asked to trade anything for speed.
-        PlanRequest planning = request.Planning;
-        bool budgeted = planning.Budget is not null || planning.Confidence is not null || !planning.RunsToTheEnd;
         bool alone = work.Lab.Agents.Count == 1 && !request.Machine.IsOneOfMany;
-        return alone && !budgeted ? BudgetFit.Unlimited : Math.Max(Least, work.TimeOfAgent / PartsOfRun);
+        return alone && !work.HasBudget ? BudgetFit.Unlimited : Math.Max(Least, work.TimeOfAgent / PartsOfRun);
     }
 }

@@ -20,6 +20,7 @@ internal static class StandingFailures
         HashSet<TestId> namedByPlan = [.. work.Failing];
         List<TestId> failing = result
             .With(TestStatus.LeftOut)
+            .FindAll(test => !work.SpareElsewhere.Contains(test))
             .FindAll(test => namedByPlan.Contains(test) || work.Suite.LastOutcome(test) == Outcome.Failed);
         if (failing.Count == 0)
         {

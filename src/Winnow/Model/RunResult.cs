@@ -15,7 +15,10 @@ internal sealed record RunResult(
     public IReadOnlyList<BatchTiming> Timings { get; init; } = [];
 
     /// <summary>True where the run cannot vouch for the tests it was to run.</summary>
-    public bool Incomplete => Interrupted || Problems.Count > 0 || Has(TestStatus.Missing);
+    public bool Incomplete => Interrupted || Problems.Count > 0 || Has(TestStatus.Missing) || StoppedForNothing;
+
+    /// <summary>A tool may withdraw the failure that stopped the run, as Robot does when a teardown skips.</summary>
+    private bool StoppedForNothing => Has(TestStatus.Stopped) && !Has(TestStatus.Failed);
 
     /// <summary>The tests that have a result.</summary>
     public IEnumerable<TestReport> Ran => Tests.Where(test => test.Ran);

@@ -46,6 +46,11 @@ internal static class CyclePlanner
         var warnings = new List<string>();
         Experience experience = learned();
         var suite = new RankedSuite(request, listed, experience);
+        if (request is { Budget: null, RunsToTheEnd: true, Lab: { Agents.Count: 1, Rules.Count: > 0 } })
+        {
+            suite.Order.KeepGroupsWhole();
+        }
+
         Demand[] demands = Demands.Of(ids, request.Lab, request.Forced, warnings.Add, suite.Order);
         HashSet<TestId> forced = request.Forced;
         if (request.Cover is not null)

@@ -123,8 +123,9 @@ public sealed class Plan
             return [];
         }
 
+        // A spare batch would not have the company that a test is known to need.
         List<Candidate> possible = Omitted.FindAll(test =>
-            test.Demand is { Agents.Length: > 0, Together: false } && !IsTooLong(test)
+            test.Demand is { Agents.Length: > 0, Together: false } && test.Company.Length == 0 && !IsTooLong(test)
         );
         return Batcher.Form(possible, Lab.Agents.Count);
     }

@@ -43,6 +43,8 @@ internal sealed class RankedSuite
 
     public UsualOrder Order { get; }
 
+    public IEnumerable<TestId> Ids => _listed.Select(test => test.Id);
+
     /// <summary>A suite sorted by id, with no repeats.</summary>
     public static ListedTest[] Sort(IEnumerable<ListedTest> suite)
     {

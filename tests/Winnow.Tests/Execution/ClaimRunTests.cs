@@ -176,6 +176,19 @@ public sealed class ClaimRunTests(Postgres server) : IDisposable
     }
 
     [Fact]
+    public void A_run_that_stopped_for_a_failure_that_was_then_withdrawn_is_incomplete()
+    {
+        _run.Options = new RunOptions(FailFast: true);
+        _run.On("b", "paint-withdrawn", "paint-next");
+        Runner.Scripts["paint-withdrawn"] = async (batch, test) =>
+        {
+            await Runner.Takes(1, Outcome.Failed)(batch, test);
+            batch.Overrule(test, Outcome.Skipped);
+        };
+        Assert.True(_run.Run().Incomplete);
+    }
+
+    [Fact]
     public void The_first_batch_starts_however_small_the_budget_is()
     {
         _run.Budget = 0.001;

@@ -48,6 +48,9 @@ internal sealed class ClaimRun
     /// <summary>Whether running tests must be killed.</summary>
     private bool MustKill => _abort.IsCancellationRequested || !_claim.IsHeld;
 
+    /// <summary>Whether the runner may not be started again.</summary>
+    private bool MustEnd => MustKill || _claim.IsHalted;
+
     private TimeBudget Budget => _claim.Budget.After(_context.Clock.GetElapsedTime(_began));
 
     public async Task<RunResult> RunAsync()
@@ -59,7 +62,7 @@ internal sealed class ClaimRun
             await StartRunnerAsync(preview);
         }
 
-        while (!MustKill && !_claim.IsHalted && NextLineup() is { } lineup)
+        while (!MustEnd && NextLineup() is { } lineup)
         {
             await StartRunnerAsync(lineup);
         }
@@ -127,6 +130,12 @@ internal sealed class ClaimRun
 
     private async Task StartRunnerAsync(Lineup lineup)
     {
+        using IDisposable? turn = await _context.Ledger.Turns.TakeAsync(lineup, () => MustEnd, _context.Clock);
+        if (turn is null)
+        {
+            return;
+        }
+
         bool again = lineup.Purpose is Purpose.Confirm or Purpose.Retry;
         bool fresh = again || (lineup.Tests[0].HasUnit && _company.IsWholeGroup(lineup.Tests));
         Hearing hearing = NewHearing(lineup, fresh);
@@ -155,7 +164,7 @@ internal sealed class ClaimRun
             _results.Timings.AddRange(StartTimings.Of(run, _context.Ledger));
         }
 
-        if (MustKill || _claim.IsHalted)
+        if (MustEnd)
         {
             return;
         }

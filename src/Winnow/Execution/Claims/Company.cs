@@ -11,6 +11,7 @@ namespace Winnow.Execution.Claims;
 internal sealed class Company(RunLedger ledger, Batch claimed, Agent agent)
 {
     private readonly Demand _demand = claimed.Demand;
+    private readonly CompanyRules _rules = new(ledger, claimed, agent);
 
     /// <summary>These tests, each with all its company of that reach.</summary>
     public Lineup Around(Purpose purpose, Candidate[] sought, Reach reach) =>
@@ -75,11 +76,15 @@ internal sealed class Company(RunLedger ledger, Batch claimed, Agent agent)
             : null;
     }
 
+    /// <summary>Whether some of its company has run on this agent, and the rules do not let it run again.</summary>
+    public bool RanAfterBarredTests(TestId test) =>
+        ledger.PlaceOf(test)!.Company(Reach.Group).Any(other => ledger.RanOn(agent, other.Id) && !_rules.Allow(other));
+
     public bool IsWholeGroup(Candidate[] tests) => ledger.PlaceOf(tests[0].Id)?.Group.Tests.Count == tests.Length;
 
     /// <summary>The first of these tests that could be in a lineup and is not.</summary>
     public UsualPlace? FirstAbsent(List<UsualPlace> tests, Func<TestId, bool> isPresent) =>
-        tests.Find(test => !isPresent(test.Id) && MayJoin(test.Id));
+        tests.Find(test => !isPresent(test.Id) && MayJoin(test));
 
     private bool IsLikelyToFail(Candidate test) => ledger.LastOutcome(test.Id) is null or Outcome.Failed;
 
@@ -121,23 +126,11 @@ internal sealed class Company(RunLedger ledger, Batch claimed, Agent agent)
 
     private Lineup With(Purpose purpose, Candidate[] sought, IEnumerable<UsualPlace> company)
     {
-        IEnumerable<TestId> joining = company.Select(test => test.Id).Where(MayJoin);
+        IEnumerable<TestId> joining = company.Where(MayJoin).Select(test => test.Id);
         IEnumerable<TestId> all = sought.Select(test => test.Id).Union(joining);
         IEnumerable<TestId> inOrder = all.OrderBy(test => ledger.PlaceOf(test)?.Index);
         return new Lineup(purpose, sought, ledger.Describe(inOrder, _demand));
     }
 
-    private bool MayJoin(TestId test) =>
-        !ledger.EndedRunner(test) && ledger.Lab.Rules.All(rule => IsMet(rule) || !rule.Match.Matches(test.Text));
-
-    private bool IsMet(Rule rule)
-    {
-        if (_demand.Binding.Contains(rule))
-        {
-            return true;
-        }
-
-        IEnumerable<string> held = _demand.Resources.Select(resource => ledger.Lab.Resources[resource].Name);
-        return rule is { After: [], Together: false } && agent.HasAll(rule.Needs) && rule.Uses.All(held.Contains);
-    }
+    private bool MayJoin(UsualPlace test) => !ledger.EndedRunner(test.Id) && _rules.Allow(test);
 }

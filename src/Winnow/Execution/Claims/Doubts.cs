@@ -106,15 +106,15 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
             return Announce(company.Around(Purpose.Confirm, inUnits, Reach.Unit));
         }
 
-        if (TestsWhere(_ => true) is not [_, ..] all)
+        // A run without the tests that may have caused a failure must not clear it.
+        if (TestsWhere(doubt => !HasFailed(doubt) || !company.RanAfterBarredTests(doubt.Test.Id)) is not [_, ..] all)
         {
             return null;
         }
 
         Lineup inGroup = company.Around(Purpose.Confirm, all, Reach.Group);
         long cost = ledger.Cost(inGroup.Tests);
-        bool knownToMatter = Array.Exists(all, test => ledger.PlaceOf(test.Id)!.Dependence == Reach.Group);
-        if (knownToMatter || ledger.TrySpendOnConfirming(agent, cost))
+        if (Array.Exists(all, test => MustConfirm(_open[test.Id])) || ledger.TrySpendOnConfirming(agent, cost))
         {
             return Announce(inGroup);
         }
@@ -128,6 +128,8 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
         return null;
     }
 
+    private static bool HasFailed(Doubt doubt) => doubt.Result.Outcome == Outcome.Failed;
+
     private static string Did(TestResult result) =>
         result.Outcome switch
         {
@@ -135,6 +137,13 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
             Outcome.Failed => "failed",
             _ => "was skipped",
         };
+
+    private bool MustConfirm(Doubt doubt) =>
+        ledger.PlaceOf(doubt.Test.Id)!.Dependence == Reach.Group || (ledger.ConfirmsRecoveries && HasRecovered(doubt));
+
+    /// <summary>Whether believing it would end a failure, of the last run or of this one.</summary>
+    private bool HasRecovered(Doubt doubt) =>
+        !HasFailed(doubt) && (doubt.Cleared || ledger.LastOutcome(doubt.Test.Id) == Outcome.Failed);
 
     private TestResult? Replaced(TestId test) =>
         _open.GetValueOrDefault(test)?.Result ?? _previewed.GetValueOrDefault(test);
@@ -171,14 +180,20 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
 
     private void NoteUnconfirmed(long cost)
     {
-        TestId[] failed = [.. TestsWhere(doubt => doubt.Result.Outcome == Outcome.Failed).Select(test => test.Id)];
-        if (failed.Length > 0)
+        Note("failed", HasFailed);
+        Note("recovered", doubt => doubt.Result.Outcome == Outcome.Passed && HasRecovered(doubt));
+
+        void Note(string did, Func<Doubt, bool> which)
         {
-            observer.Note(
-                $"{Wording.Some(failed)} failed without the other files or classes that usually come first. "
-                    + $"To rule them out as the cause would take {Durations.Format(Micros.ToTime(cost))}; "
-                    + "'confirm-time' in winnow.toml can allow that"
-            );
+            TestId[] tests = Array.ConvertAll(TestsWhere(which), test => test.Id);
+            if (tests.Length > 0)
+            {
+                observer.Note(
+                    $"{Wording.Some(tests)} {did} without the other files or classes that usually come first. "
+                        + $"To confirm that with them would take {Durations.Format(Micros.ToTime(cost))}; "
+                        + "'confirm-time' in winnow.toml can allow it"
+                );
+            }
         }
     }
 }

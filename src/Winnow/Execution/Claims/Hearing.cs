@@ -27,7 +27,7 @@ internal sealed class Hearing(
     /// <inheritdoc cref="BatchRun.Changed"/>
     public void Changed(TestResult result)
     {
-        if (Counts(result) && doubts.ReachFor(result, lineup, absences) is null)
+        if (Counts(result) && ReachFor(result) is null)
         {
             results.Store(doubts.Compare(result, lineup), asked: _tests.ContainsKey(result.Test));
         }
@@ -37,7 +37,7 @@ internal sealed class Hearing(
     public void Ended(TestResult result)
     {
         bool counts = Counts(result);
-        if (counts && doubts.ReachFor(result, lineup, absences) is null)
+        if (counts && ReachFor(result) is null)
         {
             results.Announce(result);
         }
@@ -96,11 +96,15 @@ internal sealed class Hearing(
         return lineup.Purpose == Purpose.Confirm && result.Outcome == Outcome.Failed && !ledger.HasFailed(result.Test);
     }
 
+    /// <summary>A test that the runner adds by itself cannot be asked for again, so it is never doubted.</summary>
+    private Reach? ReachFor(TestResult result) =>
+        _tests.ContainsKey(result.Test) ? doubts.ReachFor(result, lineup, absences) : null;
+
     /// <returns>Whether the result is believed.</returns>
     private bool Settle(TestResult result, RunnerException? crash)
     {
         Candidate? test = _tests.GetValueOrDefault(result.Test);
-        if (test is not null && doubts.ReachFor(result, lineup, absences) is { } reach)
+        if (test is not null && ReachFor(result) is { } reach)
         {
             doubts.Hold(new Doubt(test, result, reach) { Crash = crash });
             return false;

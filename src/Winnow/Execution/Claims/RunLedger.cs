@@ -28,13 +28,23 @@ internal sealed class RunLedger(RankedSuite? suite, Lab lab)
     /// <summary>How long each agent may spend on previews.</summary>
     public long PreviewTime { get; init; }
 
+    /// <summary>Whether a test that has stopped failing is confirmed among those units, whatever that takes.</summary>
+    public bool ConfirmsRecoveries { get; init; }
+
+    /// <summary>The tests whose last result was a failure by another machine's history.</summary>
+    public HashSet<TestId> Failing { get; init; } = [];
+
+    public UnitTurns Turns { get; } = new();
+
+    public IEnumerable<TestId> Listed => suite?.Ids ?? [];
+
     /// <summary>Whether the runner has shown that it can run tests at all.</summary>
     public bool HasResults => !_seen.IsEmpty;
 
     public UsualPlace? PlaceOf(TestId test) => suite?.Order.Of(test);
 
     /// <summary>Its last result before this run.</summary>
-    public Outcome? LastOutcome(TestId test) => suite?.LastOutcome(test);
+    public Outcome? LastOutcome(TestId test) => Failing.Contains(test) ? Outcome.Failed : suite?.LastOutcome(test);
 
     public bool LooksFlaky(TestId test) => suite?.LooksFlaky(test) == true;
 
@@ -51,6 +61,8 @@ internal sealed class RunLedger(RankedSuite? suite, Lab lab)
         _seen.AddOrUpdate(result.Test, seen, (_, earlier) => seen.After(earlier));
     }
 
+    public bool HasRun(TestId test) => _seen.ContainsKey(test);
+
     public bool EndedRunner(TestId test) => _seen.GetValueOrDefault(test)?.EndedRunner == true;
 
     public bool HasFailed(TestId test) => _seen.GetValueOrDefault(test)?.Failed == true;
@@ -59,14 +71,19 @@ internal sealed class RunLedger(RankedSuite? suite, Lab lab)
 
     public bool HasWorked(Agent agent) => _seen.Any(test => test.Value.Agent == agent.Name);
 
-    /// <summary>How long a batch of these tests would take. What this run has timed replaces any guess.</summary>
+    /// <summary>
+    /// How long a batch of these tests would take. What this run has timed replaces a guess, and the estimate of a test
+    /// that hung.
+    /// </summary>
     public long Cost(Candidate[] tests)
     {
         double? typical = _seen.Select(test => test.Value.Seconds).Average();
         long total = tests[0].Startup + SharedSetUp.TimeOf(tests);
         foreach (Candidate test in tests)
         {
-            double? measured = test.Guessed ? _seen.GetValueOrDefault(test.Id)?.Seconds ?? typical : null;
+            Seen? seen = _seen.GetValueOrDefault(test.Id);
+            bool trustsEstimate = !test.Guessed && seen?.EndedRunner != true;
+            double? measured = trustsEstimate ? null : seen?.Seconds ?? typical;
             total += measured is { } seconds ? Micros.From(seconds) : test.Duration;
         }
 

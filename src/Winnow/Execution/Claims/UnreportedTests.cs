@@ -39,7 +39,7 @@ internal sealed class UnreportedTests(RunLedger ledger, ClaimResults results)
             HashSet<TestId> running = crashed ? [.. run.RunningTests().Select(test => test.Test)] : [];
             next = AfterCrash(unexplained, running, gotFurther);
         }
-        else if (paused)
+        else if (paused && gotFurther)
         {
             next = [.. IfAny(unexplained)];
         }

@@ -197,7 +197,8 @@ internal sealed class PostgresAgent(ServerSession session, Lab here, Agent agent
 
     private Batch ToBatch(TestId[] tests, string? group, bool ordered, bool always)
     {
-        Rule[] shared = new SharedRules(_alone, suite?.Order ?? UsualOrder.None).Of(tests[0]);
+        var rules = new SharedRules(_alone, suite?.Order ?? UsualOrder.None);
+        Rule[] shared = [.. tests.SelectMany(rules.Of).Distinct()];
         var demand = new Demand(tests[0], _alone, forced: always, shared);
         if (suite is not null)
         {

@@ -22,6 +22,12 @@ internal abstract record Work(Cycle Cycle, Lab Lab, RankedSuite Suite)
     /// <summary>About how many microseconds of work each agent has.</summary>
     public abstract long TimeOfAgent { get; }
 
+    /// <summary>Whether a budget has left tests out, or the clock still may.</summary>
+    public abstract bool HasBudget { get; }
+
+    /// <summary>The left-out tests that other machines run if they have time, and account for.</summary>
+    public HashSet<TestId> SpareElsewhere { get; init; } = [];
+
     /// <summary>The tests whose last result was a failure by the history of the machine that made the plan.</summary>
     public IReadOnlyList<TestId> Failing { get; init; } = [];
 }
@@ -34,6 +40,9 @@ internal abstract record Work(Cycle Cycle, Lab Lab, RankedSuite Suite)
 internal sealed record OwnWork(Cycle Cycle, Workload Workload, Func<SavedPlan> Plan, RankedSuite Suite)
     : Work(Cycle, Workload.Lab, Suite)
 {
+    public override bool HasBudget =>
+        Workload.Time is not null || Workload.LeftOut.Count > 0 || Lab.Agents.Any(agent => agent.Budget is not null);
+
     public override long TimeOfAgent => Workload.Batches.Sum(batch => batch.Duration) / Lab.Agents.Count;
 
     /// <summary>Where the results go for <c>record</c>, if this machine runs only a part of the plan.</summary>
@@ -43,6 +52,11 @@ internal sealed record OwnWork(Cycle Cycle, Workload Workload, Func<SavedPlan> P
 /// <summary>Batches on a server, which other processes take from too.</summary>
 internal sealed record SharedWork(PostedCycle Posted, Lab Lab, RankedSuite Suite) : Work(Posted.Cycle, Lab, Suite)
 {
+    public override bool HasBudget =>
+        Posted.Time is not null
+        || Posted.PlannedCount < Suite.Assessment.Count
+        || Lab.Agents.Any(agent => agent.Budget is not null);
+
     public override long TimeOfAgent =>
         Posted.Time is { } time
             ? Micros.From(time)

@@ -37,6 +37,10 @@ internal static class ShardStart
         return new OwnWork(cycle, workload, () => plan, ranked)
         {
             Failing = plan.Failing,
+            SpareElsewhere =
+            [
+                .. plan.Spare.Where(test => !part.Lab.AgentNames.Contains(test.Agent)).Select(test => test.Id),
+            ],
             ShardFile = new ShardFile(results, cycle, part),
         };
     }

@@ -13,30 +13,32 @@ internal sealed class SharedRules(Lab lab, UsualOrder order)
         .. lab.Rules.Where(rule => rule.Needs.Length > 0 || rule.Uses.Length > 0 || rule.Together),
     ];
 
-    private readonly Dictionary<TestUnit, Rule[]> _ofBlock = [];
+    private readonly Dictionary<TestUnit, Rule[]?> _found = [];
 
-    /// <summary>The rules of that kind that match any test of this test's block.</summary>
+    /// <summary>
+    /// The rules of that kind that match any test of this test's block. Where no available agent suits them all, the
+    /// block is split into its units, and a unit as its rules say.
+    /// </summary>
     public Rule[] Of(TestId test)
     {
-        if (_binding.Length == 0 || order.Of(test)?.Block is not { } block)
+        if (_binding.Length == 0 || order.Of(test) is not { Block: { } block, Unit: { } unit })
         {
             return [];
         }
 
-        if (!_ofBlock.TryGetValue(block, out Rule[]? rules))
-        {
-            rules = Find(block);
-            _ofBlock[block] = rules;
-        }
-
-        return rules;
+        return RulesOf(block) ?? RulesOf(unit) ?? [];
     }
 
-    /// <summary>None where no available agent suits them all, so that the block is split as its rules say.</summary>
-    private Rule[] Find(TestUnit block)
+    private Rule[]? RulesOf(TestUnit unit)
     {
-        Rule[] matching = Array.FindAll(_binding, rule => block.Tests.Exists(test => rule.Match.Matches(test.Id.Text)));
+        if (_found.TryGetValue(unit, out Rule[]? known))
+        {
+            return known;
+        }
+
+        Rule[] matching = Array.FindAll(_binding, rule => unit.Tests.Exists(test => rule.Match.Matches(test.Id.Text)));
         string[] needs = [.. matching.SelectMany(rule => rule.Needs)];
-        return lab.Agents.Any(agent => agent.HasAll(needs)) ? matching : [];
+        _found[unit] = lab.Agents.Any(agent => agent.HasAll(needs)) ? matching : null;
+        return _found[unit];
     }
 }

@@ -36,6 +36,25 @@ internal sealed class UsualOrder
     /// <summary>Null for a test that is started on its own and needs no other, or that was not listed.</summary>
     public UsualPlace? Of(TestId test) => _places.Count == 0 ? null : _places.GetValueOrDefault(test);
 
+    /// <summary>Makes one block of each group's units, so that no rule for equipment or agents divides it.</summary>
+    public void KeepGroupsWhole()
+    {
+        foreach (TestGroup group in _places.Values.Select(place => place.Group).Distinct())
+        {
+            Join(group.Tests.Where(test => test.Unit is not null), group.Name ?? WholeSuite);
+        }
+    }
+
+    private static void Join(IEnumerable<UsualPlace> tests, string name)
+    {
+        var block = new TestUnit(name);
+        foreach (UsualPlace test in tests)
+        {
+            test.Block = block;
+            block.Tests.Add(test);
+        }
+    }
+
     private static string? UnitName(ListedTest test, TestOrder order) =>
         order switch
         {
@@ -68,13 +87,7 @@ internal sealed class UsualOrder
     private static void JoinUnitsBefore(UsualPlace dependent)
     {
         HashSet<TestUnit?> units = [dependent.Unit, .. dependent.Company(Reach.Group).Select(test => test.Unit)];
-        var block = new TestUnit(dependent.Unit!.Name);
-        foreach (UsualPlace test in dependent.Group.Tests.Where(test => units.Contains(test.Unit)))
-        {
-            test.Block = block;
-            block.Tests.Add(test);
-        }
-
+        Join(dependent.Group.Tests.Where(test => units.Contains(test.Unit)), dependent.Unit!.Name);
         dependent.Group.KeepsPlace = true;
     }
 

@@ -45,7 +45,7 @@ internal sealed class UsualPlace(TestId id, TestGroup group)
     /// <summary>Null where it needs no other test.</summary>
     public TestUnit? Unit { get; set; }
 
-    /// <summary>What it is batched with: its unit, or all the units that some test is known to depend on.</summary>
+    /// <summary>What it is batched with: its unit, or several units that must run as one.</summary>
     public TestUnit? Block { get; set; }
 
     /// <summary>The name under which the cost of its unit's set-up is kept; null where it shares none.</summary>

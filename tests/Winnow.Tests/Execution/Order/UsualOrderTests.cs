@@ -191,6 +191,63 @@ public sealed class UsualOrderTests(Postgres server)
     }
 
     [Fact]
+    public void On_one_agent_with_no_budget_a_resource_does_not_split_the_group()
+    {
+        var rule = new Rule(new Wildcard("*b1"), Nowhere) { Uses = ["meter"] };
+        using var project = new ModelProject(ThreeFiles)
+        {
+            Lab = new Lab(Lab.Workers(1), [new Resource("meter")], [rule]),
+        };
+
+        project.Run();
+
+        Assert.Equal(["c2 c1 b2 b1 a2 a1"], project.Starts);
+    }
+
+    [Fact]
+    public void A_test_that_a_rule_moves_later_still_keeps_another_company()
+    {
+        var suite = new ModelSuite([
+            new ModelTest("a", "open"),
+            new ModelTest("a", "prime", Habit.Sets),
+            new ModelTest("a", "flow", Habit.FailsWithout),
+        ]);
+        var rule = new Rule(new Wildcard("*prime"), Nowhere) { After = [new Wildcard("*open")] };
+        using var project = new ModelProject(suite) { Lab = Lab.Plain with { Rules = [rule] } };
+
+        Assert.Equal(3, project.Run().Names(TestStatus.Passed).Length);
+    }
+
+    [Fact]
+    public void No_test_of_a_file_that_needs_another_agent_keeps_company_here()
+    {
+        Agent[] agents = [new Agent("plain"), new Agent("rig") { Tags = ["rig"] }];
+        var needsRig = new Rule(new Wildcard("*c2"), Nowhere) { Needs = ["rig"] };
+        var lab = new Lab(agents, [], [needsRig]) { Named = true };
+        using var project = new ModelProject(ThreeFiles) { Lab = lab };
+        project.Broken.UnionWith(ThreeFiles.Tests[2..].Select(test => test.Id));
+
+        project.Run(machine: new Machine(new Shard(1, 2)), cycle: "build");
+
+        Assert.NotEmpty(project.Starts);
+        Assert.DoesNotContain(project.Starts, start => start.Contains('c'));
+    }
+
+    [Fact]
+    public void With_no_budget_a_second_agent_does_not_clear_a_failure_that_a_long_file_causes()
+    {
+        var suite = new ModelSuite([
+            new ModelTest("a", "spoils", Habit.Sets) { Seconds = 1000 },
+            new ModelTest("b", "victim", Habit.FailsWith),
+        ]);
+        using var project = new ModelProject(suite);
+        project.Run();
+        project.Lab = Lab.Plain.WithWorkers(2);
+
+        Assert.Equal(["b::victim"], project.Run().Names(TestStatus.Failed));
+    }
+
+    [Fact]
     public void A_timeout_or_always_for_one_test_does_not_split_its_file()
     {
         var rule = new Rule(new Wildcard("*b1"), Nowhere) { Always = true, Timeout = TimeSpan.FromHours(1) };
