@@ -88,7 +88,7 @@ internal sealed class TestTable(Database database, Dictionary<string, (long Id, 
             string name = row.Text(1);
             string key = TestId.HistoryKeyOf(name);
 
-            // Rows that an old xUnit adapter named by their hashes share a key. One that is named by the key keeps it.
+            // Rows from before two spellings were known as one share a key. One that is named by the key keeps it.
             if (name == key || !cache.ContainsKey(key))
             {
                 cache[key] = (row.Long(0), name);

@@ -29,7 +29,7 @@ internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<Test
     public string Quoted => Wording.Quote(text);
 
     /// <inheritdoc cref="HistoryKey"/>
-    public static string HistoryKeyOf(string id) => PytestIds.ReportedForm(XunitIds.WithoutHash(id));
+    public static string HistoryKeyOf(string id) => PytestIds.ReportedForm(XunitIds.WithoutHash(TrxIds.Unescaped(id)));
 
     public static bool operator ==(TestId? left, TestId? right) => left?.Equals(right) ?? right is null;
 

@@ -20,8 +20,8 @@ internal sealed class Batcher
     /// <summary>It gets fewer where a batch would not be this many times as long as its start-up.</summary>
     private const int LeastStartupsPerBatch = 30;
 
-    // Start-ups spent on nothing but order stay under a second, or 3% of the run.
-    private const long LeastAllowance = Micros.PerSecond * 9 / 10;
+    // Start-ups spent on nothing but order stay under 3% of the run, or under a second with winnow's own start.
+    private const long LeastAllowance = Micros.PerSecond * 6 / 10;
     private const int AllowancePercent = 3;
 
     private readonly List<Batch> _batches = [];

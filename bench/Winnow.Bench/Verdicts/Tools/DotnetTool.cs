@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using TrxIds = Winnow.Model.TrxIds;
 
 namespace Winnow.Bench.Verdicts.Tools;
 
@@ -57,7 +58,7 @@ internal sealed class DotnetTool(Checkout checkout) : BareTool
     {
         XElement method = unitTest.All("TestMethod").Single();
         string prefix = $"{method.Text("className")}.";
-        string name = method.Text("name");
+        string name = TrxIds.Unescaped(method.Text("name"));
         return name.StartsWith(prefix, StringComparison.Ordinal) ? name : prefix + name;
     }
 

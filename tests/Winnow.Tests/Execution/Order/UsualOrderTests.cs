@@ -1,6 +1,7 @@
 using Winnow.Execution;
 using Winnow.Execution.Shards;
 using Winnow.Model;
+using Winnow.Planning;
 using Winnow.Tests.Execution.Simulation;
 using Winnow.Text;
 
@@ -107,6 +108,44 @@ public sealed class UsualOrderTests(Postgres server)
 
         Assert.Equal(["b::pressure"], unconfirmed.Names(TestStatus.Missing));
         Assert.Equal(["b::pressure"], confirmed.Names(TestStatus.Failed));
+    }
+
+    [Fact]
+    public void A_skip_does_not_clear_a_failure_that_only_a_saved_plan_knows_of()
+    {
+        ModelTest prime = new("a", "prime", Habit.Sets);
+        ModelTest pressure = new("b", "pressure", Habit.SkipsWithout);
+        var planned = new SavedTest(
+            pressure.Id,
+            "agent-1",
+            Start: 0,
+            Duration: 1,
+            Chance: 1,
+            Guessed: false,
+            Always: false
+        );
+        var plan = new SavedPlan(["agent-1"], [planned], [prime.Id]) { Failing = [pressure.Id] };
+        using var project = new ModelProject(new ModelSuite([prime, pressure]));
+        project.Options = new RunOptions { ConfirmTime = TimeSpan.FromMilliseconds(1) };
+
+        RunResult result = project.Run(machine: new Machine(Agent: "agent-1", Plan: plan));
+
+        Assert.Equal(["b::pressure"], result.Names(TestStatus.Missing));
+    }
+
+    [Fact]
+    public void A_failing_test_that_is_spare_on_another_shard_is_that_shards_to_account_for()
+    {
+        ModelTest[] tests = [new("a", "here"), new("b", "there")];
+        SavedTest[] saved = [.. tests.Select(test => new SavedTest(test.Id, test.Name, 0, 1, 1, false, false))];
+        var plan = new SavedPlan(["here", "there"], [saved[0]], [tests[1].Id])
+        {
+            Spare = [saved[1]],
+            Failing = [tests[1].Id],
+        };
+        using var project = new ModelProject(new ModelSuite(tests));
+
+        Assert.False(project.Run(machine: new Machine(Agent: "here", Plan: plan)).Incomplete);
     }
 
     [Fact]

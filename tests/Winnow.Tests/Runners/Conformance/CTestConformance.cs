@@ -63,6 +63,21 @@ public sealed class CTestConformance : Promises
     }
 
     [Fact]
+    public void A_fixture_that_CTest_adds_and_that_fails_stops_the_run_and_is_recorded()
+    {
+        SetUp(["rig", "uses"]);
+        AddToProject("set_tests_properties(rig PROPERTIES FIXTURES_SETUP bench)");
+        AddToProject("set_tests_properties(uses PROPERTIES FIXTURES_REQUIRED bench)");
+        Box.Remember("0", [("rig", "passed", TooLong), ("uses", "passed", Quick)]);
+        Box.Variables["PROBE_FAIL"] = "rig";
+
+        Finished run = Box.Winnow("run", "--budget", "1h", "--fail-fast", "--json").Expect(1);
+
+        Assert.Contains("rig", run.Tests("failed"));
+        Assert.Equal(2, Box.Recorded().Count(test => test == "rig"));
+    }
+
+    [Fact]
     public void Dependences_fixtures_and_locks_hold_over_agents_and_one_report_covers_the_run()
     {
         SetUp(["free", "off", "rig"]);
