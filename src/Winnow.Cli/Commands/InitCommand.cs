@@ -4,6 +4,7 @@ using Winnow.Configuration;
 using Winnow.Model;
 using Winnow.Runners;
 using Winnow.Runners.Command;
+using Winnow.Runners.Node;
 using Winnow.Runners.Survey;
 using Winnow.Text;
 
@@ -141,7 +142,12 @@ internal sealed class InitCommand : Command
 
         List<Suite> leftOut = survey.LeftOutBy(chosen);
         IEnumerable<Suite[]> byTool = leftOut.GroupBy(suite => suite.Tool, (_, suites) => suites.ToArray());
-        string[] warnings = [.. proposal.Warnings, .. byTool.Select(suites => Describe(suites, chosen, detected))];
+        string[] warnings =
+        [
+            .. proposal.Warnings,
+            .. NodePackage.WarnIfUnreadable(root),
+            .. byTool.Select(suites => Describe(suites, chosen, detected)),
+        ];
         foreach (string warning in warnings)
         {
             Terminal.Warn(warning);

@@ -64,6 +64,14 @@ public sealed class InitTests : IDisposable
     }
 
     [Fact]
+    public void A_package_json_that_cannot_be_read_is_named()
+    {
+        _box.Write("package.json", """{ "scripts": { "test": "jest" }, }""");
+
+        Assert.Contains("package.json cannot be read", _box.Winnow("init").Expect(0).Error);
+    }
+
+    [Fact]
     public void Every_other_suite_is_named_but_not_those_of_fixtures_and_vendored_code()
     {
         _box.Write("package.json", """{ "scripts": { "test": "jest" }, "devDependencies": { "vitest": "4" } }""");

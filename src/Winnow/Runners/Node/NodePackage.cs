@@ -31,6 +31,15 @@ internal sealed class NodePackage
         }
     }
 
+    /// <summary>A warning if the folder has one that cannot be read, so that its suites go unseen.</summary>
+    public static IEnumerable<string> WarnIfUnreadable(string folder)
+    {
+        if (File.Exists(Path.Join(folder, FileName)) && Read(folder) is null)
+        {
+            yield return $"{FileName} cannot be read as JSON, so any tests that it names are not taken in";
+        }
+    }
+
     /// <summary>Where npm has a script look for programs first, nearest first.</summary>
     public static IEnumerable<string> ProgramFolders(string root)
     {
