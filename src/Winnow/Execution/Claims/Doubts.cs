@@ -167,7 +167,7 @@ internal sealed class Doubts(RunLedger ledger, Company company, Agent agent, IRu
         }
 
         UsualPlace place = ledger.PlaceOf(later.Test)!;
-        return $"{later.Test.Quoted} depends on {place.NameCompany(reach)}: {change}. " + "Later runs keep that order";
+        return $"{later.Test.Quoted} depends on {place.NameCompany(reach)}: {change}. Later runs keep that order";
     }
 
     private Lineup Announce(Lineup lineup)
