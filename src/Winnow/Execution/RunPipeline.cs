@@ -52,7 +52,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         var executor = new Executor(queue, claims);
         RunResult result = await executor.RunAsync(work.Lab.Agents, context.Interrupt);
         result = await AfterAsync(result, FinishRunnerAsync);
-        if (StandingFailures.LeftOutOf(result, work) is { } problem)
+        if (StandingFailures.LeftOutOf(result, work, ledger) is { } problem)
         {
             result = result.WithProblem(problem);
         }

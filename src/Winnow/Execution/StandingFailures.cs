@@ -1,3 +1,4 @@
+using Winnow.Execution.Claims;
 using Winnow.Execution.Sources;
 using Winnow.Model;
 using Winnow.Text;
@@ -10,18 +11,17 @@ internal static class StandingFailures
     private const int MostNamed = 10;
 
     /// <summary>Null where none was left out, or the run has failed anyway.</summary>
-    public static RunnerException? LeftOutOf(RunResult result, Work work)
+    public static RunnerException? LeftOutOf(RunResult result, Work work, RunLedger ledger)
     {
         if (result.Has(TestStatus.Failed))
         {
             return null;
         }
 
-        HashSet<TestId> namedByPlan = [.. work.Failing];
         List<TestId> failing = result
             .With(TestStatus.LeftOut)
             .FindAll(test => !work.SpareElsewhere.Contains(test))
-            .FindAll(test => namedByPlan.Contains(test) || work.Suite.LastOutcome(test) == Outcome.Failed);
+            .FindAll(test => ledger.LastOutcome(test) == Outcome.Failed);
         if (failing.Count == 0)
         {
             return null;

@@ -27,9 +27,7 @@ internal sealed class CompanyRules(RunLedger ledger, Batch claimed, Agent agent)
     }
 
     private bool IsEquippedFor(TestUnit unit) =>
-        ledger.Lab.Rules.All(rule =>
-            IsEquippedFor(rule) || !unit.Tests.Exists(test => rule.Match.Matches(test.Id.Text))
-        );
+        ledger.Lab.Rules.All(rule => IsEquippedFor(rule) || !unit.IsUnder(rule));
 
     private bool IsEquippedFor(Rule rule)
     {

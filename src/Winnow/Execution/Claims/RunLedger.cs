@@ -77,13 +77,13 @@ internal sealed class RunLedger(RankedSuite? suite, Lab lab)
     /// </summary>
     public long Cost(Candidate[] tests)
     {
-        double? typical = _seen.Select(test => test.Value.Seconds).Average();
+        var typical = new Lazy<double?>(() => _seen.Select(test => test.Value.Seconds).Average());
         long total = tests[0].Startup + SharedSetUp.TimeOf(tests);
         foreach (Candidate test in tests)
         {
             Seen? seen = _seen.GetValueOrDefault(test.Id);
             bool trustsEstimate = !test.Guessed && seen?.EndedRunner != true;
-            double? measured = trustsEstimate ? null : seen?.Seconds ?? typical;
+            double? measured = trustsEstimate ? null : seen?.Seconds ?? typical.Value;
             total += measured is { } seconds ? Micros.From(seconds) : test.Duration;
         }
 

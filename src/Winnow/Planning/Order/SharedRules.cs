@@ -36,7 +36,7 @@ internal sealed class SharedRules(Lab lab, UsualOrder order)
             return known;
         }
 
-        Rule[] matching = Array.FindAll(_binding, rule => unit.Tests.Exists(test => rule.Match.Matches(test.Id.Text)));
+        Rule[] matching = Array.FindAll(_binding, unit.IsUnder);
         string[] needs = [.. matching.SelectMany(rule => rule.Needs)];
         _found[unit] = lab.Agents.Any(agent => agent.HasAll(needs)) ? matching : null;
         return _found[unit];

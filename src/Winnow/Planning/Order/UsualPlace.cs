@@ -30,6 +30,9 @@ internal sealed class TestUnit(string name)
 
     /// <summary>In the tool's order.</summary>
     public List<UsualPlace> Tests { get; } = [];
+
+    /// <summary>Whether the rule matches any of its tests.</summary>
+    public bool IsUnder(Rule rule) => Tests.Exists(test => rule.Match.Matches(test.Id.Text));
 }
 
 /// <summary>Where a test stands when its tool runs the whole suite.</summary>

@@ -80,7 +80,7 @@ internal sealed partial record ScriptedCommand(string File, string Text, string[
                 continue;
             }
 
-            string[] words = [.. Word().Matches(match.Groups["rest"].Value).Select(word => Unquote(word.Value))];
+            string[] words = [.. ShellWords.Split(match.Groups["rest"].Value)];
             yield return new ScriptedCommand(file, match.Value, words)
             {
                 IsPlain = match.Value == command && !command.AsSpan().ContainsAny("$`{*\\"),
@@ -88,8 +88,6 @@ internal sealed partial record ScriptedCommand(string File, string Text, string[
             };
         }
     }
-
-    private static string Unquote(string word) => Quoted().Replace(word, "${text}");
 
     [GeneratedRegex(@"^(GNUmakefile|[Mm]akefile|[Jj]ustfile|tox\.ini|\.gitlab-ci\.yml|.*\.sh|\.github/.*\.ya?ml)$")]
     private static partial Regex ScriptName();
@@ -104,10 +102,4 @@ internal sealed partial record ScriptedCommand(string File, string Text, string[
     /// <summary>A line that names a tool without starting it.</summary>
     [GeneratedRegex(@"^(#|echo |name:|[\w.-]+:( |$))|\binstall ")]
     private static partial Regex Prose();
-
-    [GeneratedRegex("""("[^"]*"|'[^']*'|\S)+""")]
-    private static partial Regex Word();
-
-    [GeneratedRegex("""(?<quote>["'])(?<text>.*?)\k<quote>""")]
-    private static partial Regex Quoted();
 }

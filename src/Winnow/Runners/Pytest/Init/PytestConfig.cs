@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Winnow.Runners.Shared;
 
 namespace Winnow.Runners.Pytest.Init;
 

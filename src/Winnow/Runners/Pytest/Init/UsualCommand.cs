@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text.RegularExpressions;
+using Winnow.Runners.Shared;
 
 namespace Winnow.Runners.Pytest.Init;
 

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Winnow.Runners.Pytest.Init;
+namespace Winnow.Runners.Shared;
 
 /// <summary>Splits a command at white space as a shell would, and expands nothing.</summary>
 internal static class ShellWords
