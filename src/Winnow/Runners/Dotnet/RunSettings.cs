@@ -80,6 +80,8 @@ internal sealed class RunSettings
     /// <summary>Whether they say anything about running tests side by side.</summary>
     public bool SetsParallelization => Get(RunSection, "DisableParallelization") is not null;
 
+    private XElement Variables => ChildOf(ChildOf(_root, RunSection), "EnvironmentVariables");
+
     /// <summary>The filter that a test passes if it passes both of these.</summary>
     public static string? Both(string? first, string? second) =>
         first is null || second is null ? first ?? second : $"({first})&({second})";
@@ -124,11 +126,10 @@ internal sealed class RunSettings
     }
 
     /// <summary>Sets an environment variable for the tests.</summary>
-    public void SetVariable(string name, string value)
-    {
-        XElement variables = ChildOf(ChildOf(_root, RunSection), "EnvironmentVariables");
-        variables.SetElementValue(XmlConvert.EncodeLocalName(name), value);
-    }
+    public void SetVariable(string name, string value) =>
+        Variables.SetElementValue(XmlConvert.EncodeLocalName(name), value);
+
+    public bool SetsVariable(string name) => Variables.Element(XmlConvert.EncodeLocalName(name)) is not null;
 
     public override string ToString() => _root.ToString(SaveOptions.DisableFormatting);
 

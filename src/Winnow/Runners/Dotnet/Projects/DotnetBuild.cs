@@ -89,6 +89,7 @@ internal static class DotnetBuild
     {
         List<string> command = ["dotnet", "build", project, "--nologo", "--verbosity", "quiet", "-clp:ErrorsOnly"];
         command.Add($"-p:CustomAfterDirectoryBuildTargets={targets}");
+        command.Add($"-p:CustomAfterMicrosoftCommonCrossTargetingTargets={targets}");
 
         // On Microsoft.Testing.Platform, dotnet test builds the whole solution.
         bool buildsAll = platformWanted && !settings.ChoosesFramework;

@@ -63,7 +63,10 @@ internal sealed class VsTestConnection : IAsyncDisposable
     public ValueTask DisposeAsync() => _host.DisposeAsync();
 
     private static Launch LaunchFor(int port, string folder) =>
-        new(["dotnet", "vstest", $"--port:{port}", $"--parentprocessid:{Environment.ProcessId}"], folder);
+        new(["dotnet", "vstest", $"--port:{port}", $"--parentprocessid:{Environment.ProcessId}"], folder)
+        {
+            Environment = RelaxedJit.Variables,
+        };
 
     private async Task AgreeOnProtocolAsync(CancellationToken cancel)
     {

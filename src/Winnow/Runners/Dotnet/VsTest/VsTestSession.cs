@@ -58,6 +58,7 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
     public async Task RunAsync(ModuleRun run, RunReports reports)
     {
         RunSettings settings = SettingsFor(run.Module, run.Batch.Agent);
+        RelaxedJit.UndoFor(settings);
         reports.Prepare(run, settings);
         SendRunRequest(run, settings);
         await using CancellationTokenRegistration stop = run.Stop.Register(SendCancel);
