@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace Winnow;
 
 /// <summary>
@@ -33,6 +35,22 @@ internal sealed class Digest
         }
 
         return Add(text.Length);
+    }
+
+    public Digest Add(ReadOnlySpan<byte> bytes)
+    {
+        int whole = bytes.Length - (bytes.Length % sizeof(long));
+        for (int index = 0; index < whole; index += sizeof(long))
+        {
+            Add(BinaryPrimitives.ReadInt64LittleEndian(bytes[index..]));
+        }
+
+        foreach (byte last in bytes[whole..])
+        {
+            Add(last);
+        }
+
+        return Add(bytes.Length);
     }
 
     public Digest Add(IEnumerable<string> texts)

@@ -18,7 +18,7 @@ public sealed class LayerTests
         ["Text"],
         ["Model"],
         ["Processes", "Results"],
-        ["Ranking", "Selection", "Scheduling", "Covering"],
+        ["Ranking", "Selection", "Scheduling", "Covering", "Impact"],
         ["History"],
         ["Planning"],
         ["Runners", "Replaying"],

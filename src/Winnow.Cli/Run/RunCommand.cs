@@ -34,6 +34,10 @@ internal sealed class RunCommand : Command
     {
         Description = "Run the tests that the last run, or --cycle, has no result for",
     };
+    private readonly Option<bool> _map = new("--map")
+    {
+        Description = "Also record the functions and files that each test uses, for --since",
+    };
 
     public RunCommand()
         : base(
@@ -41,7 +45,7 @@ internal sealed class RunCommand : Command
             CommonOptions.Describe("List, plan and run the tests, and record the results.", "run --budget 5m")
         )
     {
-        this.AddOptions([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, CommonOptions.Cycle]);
+        this.AddOptions([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, _map, CommonOptions.Cycle]);
         this.AddOptions([.. RunFiles.Options, .. MachineOptions.All]);
         SetAction((parsed, _) => RunAsync(parsed));
     }
@@ -115,6 +119,7 @@ internal sealed class RunCommand : Command
             Planning = config.ToRequest(workers: null),
             Cycle = parsed.GetValue(CommonOptions.Cycle),
             Rest = rest,
+            Map = parsed.GetValue(_map),
             Root = workspace.Root,
             Store = workspace.StorePath,
             StateFolder = workspace.StateFolder,

@@ -3,9 +3,11 @@ using Winnow.Execution.Postgres;
 using Winnow.Execution.Queues;
 using Winnow.Execution.Sources;
 using Winnow.History;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
 using Winnow.Runners;
+using Winnow.Text;
 
 namespace Winnow.Execution;
 
@@ -43,6 +45,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
 
     private async Task<FinishedRun> RunAsync()
     {
+        MapRecorder? recorder = StartMapping();
         await PrepareServerAsync();
         Work work = await ChooseSource().PrepareAsync();
         await using IWorkQueue queue = await OpenQueueAsync(work);
@@ -51,7 +54,12 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         var claims = new ClaimContext(context.Runner, context.Request.Options, ledger, context.Observer, context.Clock);
         var executor = new Executor(queue, claims);
         RunResult result = await executor.RunAsync(work.Lab.Agents, context.Interrupt);
-        result = await AfterAsync(result, FinishRunnerAsync);
+        ImpactMap map = ImpactMap.Empty;
+        result = await AfterAsync(result, async () =>
+        {
+            await FinishRunnerAsync();
+            map = recorder?.Finish(result) ?? map;
+        });
         if (StandingFailures.LeftOutOf(result, work, ledger) is { } problem)
         {
             result = result.WithProblem(problem);
@@ -62,12 +70,42 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
             result = await AfterAsync(result, () => queue.CloseCycleAsync(result));
         }
 
+        if (recorder is not null && !executor.QueueFailed)
+        {
+            result = await AfterAsync(result, () => StoreMapAsync(map, work.Cycle));
+        }
+
         if (work is OwnWork { ShardFile: { } file })
         {
-            file.Save(result, context);
+            file.Save(result, map, context);
         }
 
         return new FinishedRun(work.Cycle, result);
+    }
+
+    private MapRecorder? StartMapping()
+    {
+        if (!context.Request.Map)
+        {
+            return null;
+        }
+
+        var recorder = new MapRecorder(context.Request.Root, context.Clock.GetUtcNow());
+        if (!context.Runner.StartMapping(recorder))
+        {
+            throw new InputException(
+                "this runner cannot record what its tests use",
+                "run without --map, and give a coverage file to 'winnow history import --map'"
+            );
+        }
+
+        return recorder;
+    }
+
+    private async Task StoreMapAsync(ImpactMap map, Cycle cycle)
+    {
+        await context.Store.WriteAsync(writer => writer.AddMap(map, cycle.Name));
+        context.Observer.Inform($"Mapped {Wording.Count(map.TestCount, "test")}.");
     }
 
     private async Task PrepareServerAsync()

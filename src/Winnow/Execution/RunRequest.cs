@@ -47,4 +47,7 @@ internal sealed record RunRequest
 
     /// <summary>Whether to complete an earlier run.</summary>
     public bool Rest { get; init; }
+
+    /// <summary>Whether to record what each test uses.</summary>
+    public bool Map { get; init; }
 }

@@ -40,7 +40,7 @@ internal sealed partial class HistoryWriter
     }
 
     /// <summary>
-    /// Imports another store, with what it knows of runs, plans, recorded reports and runners' costs.
+    /// Imports another store, with what it knows of runs, plans, recorded reports, runners' costs and what tests use.
     /// </summary>
     public (long Read, long Added) Merge(HistoryStore other) => other.Snapshot(() => MergeSnapshot(other));
 
@@ -107,6 +107,7 @@ internal sealed partial class HistoryWriter
             insert.With(group).With(cost.Startup).With(cost.Pace).With(cost.Proven).Run();
         }
 
+        AddMap(other.Map());
         return counts;
     }
 

@@ -1,3 +1,4 @@
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Results;
 
@@ -78,6 +79,9 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
             MarkChanged(row);
         }
     }
+
+    /// <inheritdoc cref="MapTable.Add"/>
+    public void AddMap(ImpactMap map, string? cycle = null) => new MapTable(database).Add(map, cycle);
 
     /// <summary>Says which files had changed for a cycle.</summary>
     public void AddChanges(Cycle cycle, IEnumerable<string> files)

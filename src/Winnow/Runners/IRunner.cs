@@ -1,3 +1,4 @@
+using Winnow.Impact.Map;
 using Winnow.Model;
 
 namespace Winnow.Runners;
@@ -17,6 +18,18 @@ internal interface IRunner : IAsyncDisposable
     /// <param name="here">The lab with this process's agents. Those of other shards are absent from it.</param>
     /// <param name="isOneOfMany">Whether other processes of winnow run other parts of the same plan.</param>
     void Introduce(Lab here, bool isOneOfMany) { }
+
+    /// <summary>
+    /// Asks it, before the listing, to record what each test uses. All must be recorded when <see cref="FinishAsync"/>
+    /// returns, and a test of which it is unsure is better left out.
+    /// </summary>
+    /// <returns>Whether it can.</returns>
+    bool StartMapping(MapRecorder map) => false;
+
+    /// <summary>
+    /// The compiled code that its maps speak of, as the listing has built it. It may be called after disposal.
+    /// </summary>
+    IReadOnlyList<CompiledCode> ReadCompiledCode() => [];
 
     /// <summary>Builds if need be, and lists every test. Comes first, once.</summary>
     /// <exception cref="RunnerException">The list could not be had whole.</exception>

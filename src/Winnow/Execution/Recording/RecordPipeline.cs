@@ -1,6 +1,7 @@
 using Winnow.Execution.Postgres;
 using Winnow.Execution.Shards;
 using Winnow.History;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Processes;
@@ -67,6 +68,7 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
                 Dependences = shards.SelectMany(shard => shard.Result.Dependences),
             }
         );
+        writer.AddMap(shards.Aggregate(ImpactMap.Empty, (map, shard) => map.Merge(shard.Map)));
         return fresh;
     }
 

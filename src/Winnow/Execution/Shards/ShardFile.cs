@@ -1,4 +1,5 @@
 using Winnow.History;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Text;
 
@@ -25,11 +26,12 @@ internal sealed class ShardFile(string path, Cycle cycle, ShardPart part)
         return path;
     }
 
-    public void Save(RunResult result, RunContext context)
+    public void Save(RunResult result, ImpactMap map, RunContext context)
     {
         var results = new ShardResults(path, cycle, part.Lab.AgentNames, part.Plan, result, context.Clock.GetUtcNow())
         {
             Shard = context.Request.Machine.Shard,
+            Map = map,
         };
         results.Save();
         context.Observer.Inform(

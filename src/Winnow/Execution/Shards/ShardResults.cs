@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Winnow.History;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Text;
@@ -29,6 +30,9 @@ internal sealed record ShardResults(
     public const int Version = 1;
 
     public Shard? Shard { get; init; }
+
+    /// <summary>What its tests used, if they were mapped.</summary>
+    public ImpactMap Map { get; init; } = ImpactMap.Empty;
 
     public static bool IsOne(string path)
     {
@@ -63,6 +67,11 @@ internal sealed record ShardResults(
             test.Status != TestStatus.LeftOut || !namedByPlan.Contains(test.Id)
         );
         RunDocument.Write(json, Result with { Tests = [.. tests] });
+        if (Map.TestCount > 0)
+        {
+            json.WriteBase64String("map", MapWriter.ToBytes(Map));
+        }
+
         json.WriteObject("plan", _ => SavedPlanJson.Write(json, Plan));
     }
 }

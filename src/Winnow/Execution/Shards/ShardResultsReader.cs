@@ -1,4 +1,6 @@
+using System.Buffers.Text;
 using Winnow.History;
+using Winnow.Impact.Map;
 using Winnow.Planning;
 using Winnow.Text;
 
@@ -52,7 +54,18 @@ internal sealed class ShardResultsReader(Action<string> warn)
         return new ShardResults(path, cycle, json.Texts("agents"), plan, RunDocument.Read(json), ended)
         {
             Shard = json["shard"] is { } shard ? ReadShard(shard) : null,
+            Map = json["map"] is { } map ? ReadMap(map, path) : ImpactMap.Empty,
         };
+    }
+
+    private static ImpactMap ReadMap(JsonInput map, string path)
+    {
+        if (!Base64.IsValid(map.Text))
+        {
+            throw map.Error("the map cannot be read", RunDocument.Remedy);
+        }
+
+        return MapReader.Read(Convert.FromBase64String(map.Text), path);
     }
 
     private static Shard ReadShard(JsonInput shard) =>

@@ -59,6 +59,7 @@ internal static class PostgresSchema
             CREATE TABLE dependence (cycle bigint NOT NULL, test text NOT NULL, reach bigint NOT NULL);
             ALTER TABLE runner_cost ADD COLUMN latest double precision, ADD COLUMN proven double precision;
             """,
+        "CREATE TABLE map (cycle text, document bytea NOT NULL);",
     ];
 
     /// <summary>A schema's version, 0 where it is absent or empty. Refuses a foreign or newer one.</summary>

@@ -113,6 +113,10 @@ internal static class Schema
             ALTER TABLE runner_cost ADD COLUMN latest REAL;
             ALTER TABLE runner_cost ADD COLUMN proven REAL;
             """,
+        """
+            -- What tests use. A row that names a cycle is a shard's, and awaits the other shards of that cycle.
+            CREATE TABLE map (cycle TEXT, document BLOB NOT NULL) STRICT;
+            """,
     ];
 
     /// <summary>

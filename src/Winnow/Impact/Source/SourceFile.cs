@@ -1,0 +1,80 @@
+using System.Text;
+
+namespace Winnow.Impact.Source;
+
+/// <summary>A file of the project as it is now.</summary>
+internal sealed class SourceFile
+{
+    /// <summary>The checksum of a file that is not there, or cannot be read.</summary>
+    public const long Absent = 0;
+
+    /// <summary>A larger file is known by its checksum alone.</summary>
+    public const int MostTextBytes = 2_000_000;
+
+    private readonly Lazy<Outline?> _outline;
+
+    public SourceFile(string path, string fullPath)
+    {
+        Path = path;
+        _outline = new(() => Text is null ? null : Outline.Of(path, Text));
+        try
+        {
+            (Checksum, Text) = Read(fullPath);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            Checksum = Absent;
+        }
+    }
+
+    /// <summary>From the project's folder, with forward slashes.</summary>
+    public string Path { get; }
+
+    /// <summary>The same for either kind of line ending.</summary>
+    public long Checksum { get; }
+
+    /// <summary>With line feeds only. Null for a file that is absent, binary or huge.</summary>
+    public string? Text { get; }
+
+    /// <inheritdoc cref="Outline.Of"/>
+    public Outline? Outline => _outline.Value;
+
+    private static (long Checksum, string? Text) Read(string fullPath)
+    {
+        var file = new FileInfo(fullPath);
+        long length = (file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file).Length;
+        if (length > MostTextBytes)
+        {
+            return (ChecksumOfHuge(fullPath), null);
+        }
+
+        // Opening a named pipe, whose length is 0, would wait for a writer.
+        byte[] bytes = length == 0 ? [] : File.ReadAllBytes(fullPath);
+        if (bytes.Contains((byte)0))
+        {
+            return (new Digest().Add(bytes).Value, null);
+        }
+
+        byte[] unix = bytes.Contains((byte)'\r') ? WithLineFeeds(bytes) : bytes;
+
+        // Latin-1 keeps the bytes of any other encoding apart, which is all that a checksum needs.
+        Encoding encoding = System.Text.Unicode.Utf8.IsValid(unix) ? Encoding.UTF8 : Encoding.Latin1;
+        return (new Digest().Add(unix).Value, encoding.GetString(unix).TrimStart('\uFEFF'));
+    }
+
+    private static byte[] WithLineFeeds(byte[] bytes) =>
+        Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(bytes).Replace("\r\n", "\n", StringComparison.Ordinal));
+
+    private static long ChecksumOfHuge(string fullPath)
+    {
+        using FileStream file = File.OpenRead(fullPath);
+        byte[] block = new byte[MostTextBytes];
+        var digest = new Digest();
+        while (file.ReadAtLeast(block, block.Length, throwOnEndOfStream: false) is > 0 and int read)
+        {
+            digest.Add(block.AsSpan(..read));
+        }
+
+        return digest.Value;
+    }
+}
