@@ -1,4 +1,6 @@
 using Winnow.Bench;
+using Winnow.Bench.Impact;
+using Winnow.Bench.Impact.Scale;
 using Winnow.Bench.Verdicts;
 
 // Each benchmark prints Markdown tables. Times are of whole processes of the tool that WINNOW names.
@@ -11,6 +13,8 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["record"] = RecordBench.Run,
     ["run"] = RunBench.Run,
     ["verdicts"] = bench => VerdictsBench.Run(bench, args[1..]),
+    ["impact"] = bench => ImpactBench.Run(bench, args[1..]),
+    ["impact-scale"] = ImpactScaleBench.Run,
     ["report"] = ReportBench.Run,
     ["rank"] = _ => RankBench.Run(Required(1, NameTheData)),
     ["tune"] = _ => TuneBench.Run(Required(1, NameTheData)),

@@ -1,5 +1,5 @@
+using Winnow.Bench.Checkouts;
 using Winnow.Bench.Verdicts.Tools;
-using Winnow.Text;
 
 namespace Winnow.Bench.Verdicts;
 
@@ -24,32 +24,11 @@ internal sealed class Trial(Checkout checkout, Shell shell, WinnowTool winnow, s
 
     public static Trial Run(Checkout checkout, Shell shell, WinnowTool winnow)
     {
-        string config = checkout["winnow.toml"];
-        bool hasOwnConfig = File.Exists(config);
-        try
-        {
-            if (!hasOwnConfig)
-            {
-                winnow.Init(checkout.Runner);
-            }
-
-            File.Copy(config, shell["winnow.toml"]);
-            string runner = TomlSection.Parse(File.ReadAllText(config), config).RequiredString("runner");
-            var trial = new Trial(checkout, shell, winnow, runner);
-            trial.RunRounds();
-            return trial;
-        }
-        catch (InputException problem)
-        {
-            throw new CannotCompareException(problem.Message);
-        }
-        finally
-        {
-            if (!hasOwnConfig)
-            {
-                File.Delete(config);
-            }
-        }
+        using var config = new CheckoutConfig(checkout, winnow.Program);
+        File.Copy(config.Path, shell[CheckoutConfig.Name]);
+        var trial = new Trial(checkout, shell, winnow, config.Read(settings => settings.RequiredString("runner")));
+        trial.RunRounds();
+        return trial;
     }
 
     /// <summary>The tests that passed, from the middle of the suite on, and then those before it.</summary>

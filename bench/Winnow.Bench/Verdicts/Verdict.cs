@@ -1,3 +1,5 @@
+using Winnow.Bench.Checkouts;
+
 namespace Winnow.Bench.Verdicts;
 
 /// <summary>How a test ended. Where several rows make one test, the greatest verdict among them stands.</summary>

@@ -1,3 +1,5 @@
+using Winnow.Bench.Checkouts;
+
 namespace Winnow.Bench.Verdicts;
 
 /// <summary>The command line of <c>bench/run verdicts</c>.</summary>
@@ -38,7 +40,7 @@ internal sealed record VerdictOptions(Checkout[] Checkouts, string? Logs, string
                     checkouts[^1] = checkouts[^1] with { Runner = rest.Dequeue() };
                     break;
                 default:
-                    checkouts.Add(CheckoutAt(argument));
+                    checkouts.Add(Checkout.At(argument, Usage));
                     break;
             }
         }
@@ -49,15 +51,5 @@ internal sealed record VerdictOptions(Checkout[] Checkouts, string? Logs, string
         }
 
         return new VerdictOptions([.. checkouts], logs, [.. rest]);
-    }
-
-    private static Checkout CheckoutAt(string path)
-    {
-        if (!Directory.Exists(path))
-        {
-            throw new ArgumentException($"'{path}' is not a folder, or an option in its place\n{Usage}");
-        }
-
-        return new Checkout(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
     }
 }

@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using Winnow.Bench.Checkouts;
 
 namespace Winnow.Bench.Verdicts;
 
@@ -8,37 +8,11 @@ namespace Winnow.Bench.Verdicts;
 /// </summary>
 internal static class VerdictsBench
 {
-    private const int Interrupted = 130;
-
-    private static readonly PosixSignal[] StopSignals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP];
-
     public static void Run(Workbench bench, string[] arguments)
     {
         VerdictOptions options = VerdictOptions.Parse(arguments);
-
-        // A signal must unwind the stack, or the planted failure would stay in the checkout.
-        using var stop = new CancellationTokenSource();
-        PosixSignalRegistration[] handlers = [.. StopSignals.Select(signal => CancelOn(signal, stop))];
-        try
-        {
-            Environment.ExitCode = CompareAll(bench, options, stop.Token) ? 0 : 1;
-        }
-        catch (OperationCanceledException)
-        {
-            Environment.ExitCode = Interrupted;
-        }
-        finally
-        {
-            Array.ForEach(handlers, handler => handler.Dispose());
-        }
+        Interruption.Guard(stop => CompareAll(bench, options, stop));
     }
-
-    private static PosixSignalRegistration CancelOn(PosixSignal signal, CancellationTokenSource stop) =>
-        PosixSignalRegistration.Create(signal, context =>
-        {
-            context.Cancel = true;
-            stop.Cancel();
-        });
 
     /// <summary>Prints the table and the differences, and tells whether there were none.</summary>
     private static bool CompareAll(Workbench bench, VerdictOptions options, CancellationToken stop)
@@ -48,10 +22,14 @@ internal static class VerdictsBench
         Workbench.Heading("checkout", "runner", "tests", "differences", "bare", "winnow");
         foreach (Checkout checkout in options.Checkouts)
         {
-            var shell = new Shell(checkout.Folder, NewFolder(logs, checkout.Name), stop);
+            var shell = new Shell(checkout.Folder, Shell.NewLogs(logs, checkout.Name), stop);
             try
             {
-                Trial trial = Trial.Run(checkout, shell, new WinnowTool(bench.Winnow, options, shell));
+                Trial trial = Trial.Run(
+                    checkout,
+                    shell,
+                    new WinnowTool(new WinnowProgram(bench.Winnow, shell), options, shell)
+                );
                 PrintRow(checkout, trial);
                 findings.AddRange(Findings(checkout, trial));
             }
@@ -66,18 +44,6 @@ internal static class VerdictsBench
         Console.WriteLine(findings.Count == 0 ? "No differences." : "Differences:\n");
         findings.ForEach(finding => Console.WriteLine($"- {finding}"));
         return findings.Count == 0;
-    }
-
-    /// <summary>A folder that no other checkout or earlier run has used, since it holds the history.</summary>
-    private static string NewFolder(string parent, string name)
-    {
-        string folder = Path.Join(parent, name);
-        for (int number = 2; Path.Exists(folder); number++)
-        {
-            folder = Path.Join(parent, $"{name}-{number}");
-        }
-
-        return Directory.CreateDirectory(folder).FullName;
     }
 
     private static void PrintRow(Checkout checkout, Trial trial)

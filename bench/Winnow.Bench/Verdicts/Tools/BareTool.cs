@@ -1,3 +1,5 @@
+using Winnow.Bench.Checkouts;
+
 namespace Winnow.Bench.Verdicts.Tools;
 
 /// <summary>A test tool as it is used without winnow.</summary>

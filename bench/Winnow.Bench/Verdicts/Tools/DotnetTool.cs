@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using Winnow.Bench.Checkouts;
 using TrxIds = Winnow.Model.TrxIds;
 
 namespace Winnow.Bench.Verdicts.Tools;

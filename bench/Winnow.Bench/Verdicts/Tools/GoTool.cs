@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Winnow.Bench.Checkouts;
 
 namespace Winnow.Bench.Verdicts.Tools;
 

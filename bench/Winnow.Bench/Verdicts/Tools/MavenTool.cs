@@ -1,4 +1,5 @@
 using System.Xml.Linq;
+using Winnow.Bench.Checkouts;
 
 namespace Winnow.Bench.Verdicts.Tools;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Winnow.Bench.Checkouts;
 
 namespace Winnow.Bench.Verdicts.Tools;
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Winnow.Bench.Checkouts;
 
 namespace Winnow.Bench.Verdicts.Tools;
 

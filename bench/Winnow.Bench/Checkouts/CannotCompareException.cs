@@ -1,4 +1,4 @@
-namespace Winnow.Bench.Verdicts;
+namespace Winnow.Bench.Checkouts;
 
 /// <summary>A checkout gives nothing to compare. The benchmark names it and goes on to the next.</summary>
 internal sealed class CannotCompareException(string message) : Exception(message);

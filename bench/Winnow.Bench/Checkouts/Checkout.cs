@@ -1,6 +1,6 @@
-namespace Winnow.Bench.Verdicts;
+namespace Winnow.Bench.Checkouts;
 
-/// <summary>A project on which winnow and its test tool are compared.</summary>
+/// <summary>A project on which winnow is measured.</summary>
 /// <param name="Folder">The full path of its root.</param>
 internal sealed record Checkout(string Folder)
 {
@@ -17,6 +17,17 @@ internal sealed record Checkout(string Folder)
 
     /// <summary>The full path of a file in it.</summary>
     public string this[string name] => Path.Join(Folder, name);
+
+    /// <summary>The checkout that an argument names.</summary>
+    public static Checkout At(string path, string usage)
+    {
+        if (!Directory.Exists(path))
+        {
+            throw new ArgumentException($"'{path}' is not a folder, or an option in its place\n{usage}");
+        }
+
+        return new Checkout(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+    }
 
     /// <summary>The full paths of the project's own files that have such a name, nearest first.</summary>
     public IEnumerable<string> Files(params string[] patterns)
