@@ -31,21 +31,21 @@ internal sealed class ExplainCommand : Command
     /// <summary>
     /// The suite that <c>plan</c> would list. Where there is none to be had, the history's stands in.
     /// </summary>
-    private static async Task<IReadOnlyList<ListedTest>> ListAsync(Workspace workspace, Lab lab, HistoryStore store)
+    private static async Task<PlanRequest> ListAsync(Workspace workspace, PlanRequest request, HistoryStore store)
     {
         if (workspace.Config.Runner is null)
         {
-            return KnownSuite.Of(store);
+            return request with { Suite = KnownSuite.Of(store) };
         }
 
         try
         {
-            return await workspace.ListAsync(lab);
+            return await workspace.ListAsync(request);
         }
         catch (Exception error) when (error is RunnerException or InputException)
         {
             Terminal.Warn($"{error.Message}. The tests in the history stand in, so the next plan may differ");
-            return KnownSuite.Of(store);
+            return request with { Suite = KnownSuite.Of(store) };
         }
     }
 
@@ -88,10 +88,12 @@ internal sealed class ExplainCommand : Command
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath);
         PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace);
-        request = request with
-        {
-            Suite = PlanningOptions.ReadTests(parsed) ?? await ListAsync(workspace, request.Lab, store),
-        };
+        request = PlanningOptions.ReadTests(parsed) is { } given
+            ? request with
+            {
+                Suite = given,
+            }
+            : await ListAsync(workspace, request, store);
         TestId id = Find(parsed.GetRequiredValue(_test), [.. request.Suite.Select(test => test.Id).Distinct()]);
 
         var view = new ExplainView(new Explanation(PlanningOptions.Plan(request, store), id));

@@ -59,11 +59,14 @@ internal sealed class PlanCommand : Command
             throw new InputException("--finish-in runs every test", "give it or a budget, not both");
         }
 
-        request = request with
-        {
-            Lab = OnAllMachines(parsed, request.Lab),
-            Suite = PlanningOptions.ReadTests(parsed) ?? await workspace.ListAsync(request.Lab),
-        };
+        Lab lab = OnAllMachines(parsed, request.Lab);
+        request = PlanningOptions.ReadTests(parsed) is { } given
+            ? request with
+            {
+                Suite = given,
+            }
+            : await workspace.ListAsync(request);
+        request = request with { Lab = lab };
         HistoryStore history = request.Lab.NoSharedLock ? store.WholeCycles() : store;
         Plan plan = deadline is { } time
             ? new FewestAgents(request, store, time).Find()

@@ -3,6 +3,8 @@ using Winnow.Cli.Output;
 using Winnow.Configuration;
 using Winnow.Covering;
 using Winnow.History;
+using Winnow.Impact;
+using Winnow.Impact.Changes;
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Ranking;
@@ -39,6 +41,10 @@ internal static class PlanningOptions
         "FILE",
         "Whatever the budget, select tests that cover every item in this file"
     );
+    private static readonly Option<bool> Affected = new("--affected")
+    {
+        Description = "Select only the tests that the change can reach, by the map of 'run --map'",
+    };
     private static readonly Option<string> Ranker = CommonOptions.OneOf(
         "--ranker",
         RankerSettings.Rankers,
@@ -60,6 +66,7 @@ internal static class PlanningOptions
             Cover,
             RankingOptions.Since,
             RankingOptions.Changed,
+            Affected,
             Ranker,
             RankingOptions.MaxIdle,
             CommonOptions.Seed,
@@ -73,13 +80,15 @@ internal static class PlanningOptions
     public static async Task<PlanRequest> ReadAsync(ParseResult parsed, Workspace workspace)
     {
         PlanRequest configured = workspace.Config.ToRequest(workers: parsed.Integer(Agents, 1, Lab.MostAgents));
+        Diff? diff = await RankingOptions.ReadDiffAsync(parsed, workspace);
         return configured with
         {
             Lab = configured.Lab.Without(parsed.Values(Without)),
             Ranker = RankingOptions.Read(parsed, configured.Ranker, parsed.GetValue(Ranker)),
             Confidence = ReadConfidence(parsed),
             Budget = parsed.GetValue(BudgetOption) is { } budget ? Budget.Parse(budget) : null,
-            Changes = await RankingOptions.ReadChangesAsync(parsed, workspace),
+            Changes = diff?.Names ?? [],
+            Impact = ImpactOf(diff, parsed, workspace),
             Cover = parsed.GetValue(Cover) is { } matrix ? CoverFile.Read(matrix, Terminal.Warn) : null,
         };
     }
@@ -108,6 +117,23 @@ internal static class PlanningOptions
             Terminal.Error.Line(finding)
         );
         return CyclePlanner.Plan(settled, history);
+    }
+
+    /// <summary>A list of names has no words to weigh, so it is followed through the map only on request.</summary>
+    private static ImpactRequest? ImpactOf(Diff? diff, ParseResult parsed, Workspace workspace)
+    {
+        bool onlyAffected = parsed.GetValue(Affected);
+        if (diff is null && onlyAffected)
+        {
+            throw new InputException("--affected needs to know what has changed", "add --since REF");
+        }
+
+        if (diff is null || !(onlyAffected || parsed.GetValue(RankingOptions.Since) is not null))
+        {
+            return null;
+        }
+
+        return new ImpactRequest(diff) { SeeksAffected = onlyAffected, Ignored = workspace.Config.Unrelated };
     }
 
     private static double? ReadConfidence(ParseResult parsed)

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.History;
-using Winnow.Processes;
+using Winnow.Impact.Changes;
 using Winnow.Ranking;
 using Winnow.Text;
 
@@ -11,7 +11,11 @@ namespace Winnow.Cli.Commands;
 internal static class RankingOptions
 {
     public static Option<string> Since { get; } =
-        CommonOptions.Text("--since", "REF", "Take the files changed since this git revision into account");
+        CommonOptions.Text(
+            "--since",
+            "REF",
+            "Favour the tests that the change since this git revision may break; auto finds a pull request's base"
+        );
 
     public static Option<string> Changed { get; } =
         CommonOptions.Text("--changed", "FILE", "The same, from a list of changed files, one a line");
@@ -57,21 +61,17 @@ internal static class RankingOptions
         return settings;
     }
 
-    /// <summary>The changed files, sorted.</summary>
-    public static async Task<List<string>> ReadChangesAsync(ParseResult parsed, Workspace workspace)
+    /// <summary>Null where no option names a change.</summary>
+    public static async Task<Diff?> ReadDiffAsync(ParseResult parsed, Workspace workspace)
     {
-        var files = new HashSet<string>();
-        if (parsed.GetValue(Since) is { } since)
+        Diff? diff = parsed.GetValue(Since) is { } since ? await GitDiff.ReadAsync(workspace.Root, since) : null;
+        if (parsed.GetValue(Changed) is not { } path)
         {
-            files.UnionWith(await Git.ChangesAsync(workspace.Root, since));
+            return diff;
         }
 
-        if (parsed.GetValue(Changed) is { } path)
-        {
-            files.UnionWith(TextFile.Names(TextFile.ReadAll(path, Terminal.Warn)).Select(ChangesCsv.Normalise));
-        }
-
-        return [.. files.Order(StringComparer.Ordinal)];
+        List<string> names = TextFile.Names(TextFile.ReadAll(path, Terminal.Warn));
+        return (diff ?? Diff.Empty(workspace.Root)).With(names.ConvertAll(ChangesCsv.Normalise));
     }
 
     public static ILookup<string, string>? ReadChangeTable(ParseResult parsed) =>

@@ -55,7 +55,7 @@ internal sealed class RecordCommand : Command
         {
             Plan = parsed.GetValue(_plan) is { } plan ? SavedPlan.Read(plan, Terminal.Warn) : null,
             Sources = Sources(parsed, workspace),
-            Changes = await RankingOptions.ReadChangesAsync(parsed, workspace),
+            Changes = (await RankingOptions.ReadDiffAsync(parsed, workspace))?.Names ?? [],
             Cycle = parsed.GetValue(CommonOptions.Cycle),
             Commit = parsed.GetValue(_commit),
             Agent = parsed.GetValue(_agent),

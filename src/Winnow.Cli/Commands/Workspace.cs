@@ -5,6 +5,7 @@ using Winnow.Configuration;
 using Winnow.Execution.Shards;
 using Winnow.History;
 using Winnow.Model;
+using Winnow.Planning;
 using Winnow.Runners;
 
 namespace Winnow.Cli.Commands;
@@ -58,13 +59,17 @@ internal sealed class Workspace(ParseResult parsed)
         return Config.Runner();
     }
 
-    /// <summary>Lists the tests, for a command that runs none.</summary>
-    public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab lab)
+    /// <summary>The request with the tests that the runner lists, for a command that runs none.</summary>
+    public async Task<PlanRequest> ListAsync(PlanRequest request)
     {
         using var interrupt = new Interrupt();
         await using IRunner runner = CreateRunner();
         RunProgress.ShowListing();
-        return await runner.ListSomeAsync(lab.Agents[0], interrupt.Token);
+        return request with
+        {
+            Suite = await runner.ListSomeAsync(request.Lab.Agents[0], interrupt.Token),
+            Impact = runner.Completing(request.Impact),
+        };
     }
 
     /// <summary>Learns from what was just stored, so that the next plan is quick.</summary>

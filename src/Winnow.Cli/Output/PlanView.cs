@@ -19,6 +19,11 @@ internal static class PlanView
             screen.Line();
         }
 
+        if (plan.AffectedSummary is { } affected)
+        {
+            screen.Line(affected);
+        }
+
         screen.Line($"Planned {plan.Summary}.");
         if (plan.Batches.Count > 0)
         {

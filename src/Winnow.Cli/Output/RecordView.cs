@@ -57,7 +57,7 @@ internal sealed class RecordView(Recorded recorded)
         Terminal.Out.Line(
             audit.Complete ? ("Complete", Tone.Good) : ("Incomplete", Tone.Bad),
             $": {suite - audit.LeftOut - audit.Missing.Count:N0} of {Wording.Count(suite, "test")} ran",
-            $", {audit.LeftOut:N0} left out for the budget, {audit.Missing.Count:N0} ran nowhere."
+            $", {audit.LeftOut:N0} left out{(audit.Plan.OnlyAffected ? "" : " for the budget")}, {audit.Missing.Count:N0} ran nowhere."
         );
     }
 

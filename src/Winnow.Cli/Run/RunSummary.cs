@@ -77,10 +77,7 @@ internal static class RunSummary
             Count(TestStatus.Failed, "failed"),
             Count(TestStatus.Flaky, "flaky"),
             CountIfAny(TestStatus.Skipped, "skipped"),
-            (
-                Count(TestStatus.LeftOut, "left out for the budget"),
-                result.Has(TestStatus.LeftOut) ? Tone.Notice : Tone.Plain
-            ),
+            (Count(TestStatus.LeftOut, result.LeftOutWords), result.Has(TestStatus.LeftOut) ? Tone.Notice : Tone.Plain),
             CountIfAny(TestStatus.Stopped, stopped),
             (CountIfAny(TestStatus.Missing, "with no result"), Tone.Bad)
         );

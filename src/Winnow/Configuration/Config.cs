@@ -36,6 +36,9 @@ internal sealed record Config(string Root, Lab Lab)
     /// <summary>How long a run may spend on confirming results among the other units, in place of the usual.</summary>
     public TimeSpan? ConfirmTime { get; init; }
 
+    /// <summary>Files whose change affects no test, unless the map shows one that uses them.</summary>
+    public Wildcard[] Unrelated { get; init; } = [];
+
     public RankerSettings Ranker { get; init; } = new();
 
     public RotationSettings Rotation { get; init; } = new();
@@ -65,7 +68,7 @@ internal sealed record Config(string Root, Lab Lab)
     {
         string text = TextFile.ReadAll(path, warn);
         TomlSection file = TomlSection.Parse(text, path);
-        string[] keys = ["runner", "agents", "timeout", "retries", "order", "confirm-time"];
+        string[] keys = ["runner", "agents", "timeout", "retries", "order", "confirm-time", "unrelated"];
         string[] tables = ["agent", "resource", "rule", "rank", "rotate"];
         file.Only([.. keys, .. tables, .. RunnerNames()]);
 
@@ -77,6 +80,7 @@ internal sealed record Config(string Root, Lab Lab)
             Retries = file.Integer("retries", 0, MostRetries) ?? 0,
             Order = ReadOrder(file),
             ConfirmTime = file.Duration("confirm-time"),
+            Unrelated = [.. (file.Strings("unrelated") ?? []).Select(pattern => new Wildcard(pattern))],
             Ranker = ReadRanker(file.Table("rank")),
             Rotation = ReadRotation(file.Table("rotate")),
         };

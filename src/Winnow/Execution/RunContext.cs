@@ -75,8 +75,9 @@ internal sealed record RunContext(
     /// <summary>Plans, and refuses a plan that would run nothing though there are tests.</summary>
     public Plan Plan(PlanRequest request, HistoryStore history)
     {
+        request = request with { Impact = Runner.Completing(request.Impact) };
         Plan plan = CyclePlanner.Plan(SettleBudget(request, history), history);
-        if (plan.Batches.Count == 0 && plan.Omitted.Count > 0 && plan.Spare.Count == 0)
+        if (plan.Batches.Count == 0 && plan.Missed.Count > 0 && plan.Spare.Count == 0)
         {
             throw NothingCanRun(plan);
         }
@@ -86,6 +87,11 @@ internal sealed record RunContext(
             Observer.Warn(warning);
         }
 
+        if (plan.AffectedSummary is { } affected)
+        {
+            Observer.Inform(affected);
+        }
+
         return plan;
     }
 
@@ -93,7 +99,7 @@ internal sealed record RunContext(
 
     private static InputException NothingCanRun(Plan plan)
     {
-        List<Candidate> possible = plan.Omitted.FindAll(test => test.Demand.Agents.Length > 0);
+        List<Candidate> possible = plan.Missed.FindAll(test => test.Demand.Agents.Length > 0);
         if (possible.Count == 0)
         {
             return new InputException("every agent that suits the tests is unavailable", "make one available");

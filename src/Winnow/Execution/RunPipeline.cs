@@ -54,6 +54,10 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         var claims = new ClaimContext(context.Runner, context.Request.Options, ledger, context.Observer, context.Clock);
         var executor = new Executor(queue, claims);
         RunResult result = await executor.RunAsync(work.Lab.Agents, context.Interrupt);
+        result = result with
+        {
+            OnlyAffected = context.Request.Machine.Plan?.OnlyAffected ?? context.Request.Planning.OnlyAffected,
+        };
         ImpactMap map = ImpactMap.Empty;
         result = await AfterAsync(result, async () =>
         {

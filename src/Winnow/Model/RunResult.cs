@@ -14,6 +14,12 @@ internal sealed record RunResult(
 {
     public IReadOnlyList<BatchTiming> Timings { get; init; } = [];
 
+    /// <summary>Whether the tests that a change cannot reach were left out.</summary>
+    public bool OnlyAffected { get; init; }
+
+    /// <summary>In words, what became of the tests that were left out.</summary>
+    public string LeftOutWords => OnlyAffected ? "left out as unaffected, or for a budget" : "left out for the budget";
+
     /// <summary>True where the run cannot vouch for the tests it was to run.</summary>
     public bool Incomplete => Interrupted || Problems.Count > 0 || Has(TestStatus.Missing) || StoppedForNothing;
 

@@ -43,7 +43,7 @@ internal sealed class Admission
         // A ranker from a paper decides for itself what a failure is worth.
         bool takesFailing = request.Ranker.Name == RankerSettings.Auto;
         IEnumerable<Candidate> pressing = ranked.Where(test =>
-            test.Demand.Always || test.IsNew || test.Due is not null || (test.Failing && takesFailing)
+            test.Demand.Always || test.IsNew || test.IsEdited || test.Due is not null || (test.Failing && takesFailing)
         );
         foreach (Candidate test in pressing.OrderBy(test => PlaceAmongRequired(test, takesFailing)))
         {
@@ -76,14 +76,15 @@ internal sealed class Admission
     /// <summary>What a test takes of an agent's time. One that holds a resource pays for a batch of its own.</summary>
     public long Weight(Candidate test) => test.Duration + (PaysForOwnBatch(test) && !test.HasUnit ? test.Startup : 0);
 
-    /// <summary>Tests that always run come first, then new ones, failing ones, and the most overdue.</summary>
+    /// <summary>Tests that always run come first, then new ones, failing ones, edited ones, and the most overdue.</summary>
     private static long PlaceAmongRequired(Candidate test, bool takesFailing) =>
         test switch
         {
             { Demand.Always: true } => 0,
             { IsNew: true } => 1,
             { Failing: true } when takesFailing => 2,
-            _ => 3L + test.Due!.Value,
+            { IsEdited: true } => 3,
+            _ => 4L + test.Due!.Value,
         };
 
     private bool PaysForOwnBatch(Candidate test) => _countStartups && test.Demand.Resources.Length > 0;

@@ -44,7 +44,7 @@ internal sealed class BudgetFit
     private readonly Visits? _visits;
     private readonly bool _pooled;
 
-    /// <summary>The tests that have an available agent, most urgent first.</summary>
+    /// <summary>The tests that may be selected, most urgent first.</summary>
     private readonly Candidate[] _tests;
 
     public BudgetFit(PlanRequest request, Candidate[] candidates, Visits? visits)
@@ -52,8 +52,9 @@ internal sealed class BudgetFit
         _request = request;
         _visits = visits;
         _pooled = Selector.ShouldPool(candidates, request.Lab);
-        _tests = Array.FindAll(candidates, test => test.Demand.Agents.Length > 0);
-        long withoutClock = ShareOfEachAgent() ?? Unlimited;
+        Candidate[] runnable = Array.FindAll(candidates, test => test.Demand.Agents.Length > 0);
+        _tests = request.OnlyAffected ? Array.FindAll(runnable, test => !test.Unaffected) : runnable;
+        long withoutClock = ShareOfEachAgent(runnable) ?? Unlimited;
         Limits =
         [
             .. request.Lab.Agents.Select(agent =>
@@ -84,14 +85,14 @@ internal sealed class BudgetFit
         return worst;
     }
 
-    private long? ShareOfEachAgent()
+    private long? ShareOfEachAgent(Candidate[] suite)
     {
         if (_request.PartialShare is not { } share)
         {
             return null;
         }
 
-        long work = _tests.Sum(test => test.Duration) + SharedSetUp.TimeOf(_tests);
+        long work = suite.Sum(test => test.Duration) + SharedSetUp.TimeOf(suite);
         return (long)Math.Ceiling(share * work / _request.Lab.Agents.Count);
     }
 

@@ -51,6 +51,12 @@ internal sealed class Candidate
 
     public bool IsNew { get; init; }
 
+    /// <summary>Whether the change has edited its source.</summary>
+    public bool IsEdited { get; init; }
+
+    /// <summary>Whether it is left out because the change cannot reach it.</summary>
+    public bool Unaffected { get; set; }
+
     /// <summary>Its place among the tests that must run now or starve, from 0; null if it can wait.</summary>
     public int? Due { get; init; }
 

@@ -1,4 +1,5 @@
 using Winnow.History;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Ranking;
 
@@ -13,10 +14,17 @@ internal sealed record Experience(Ranker Ranker, Dictionary<string, RunnerCost> 
     /// <summary>The company that each test is known to need.</summary>
     public Dictionary<TestId, Reach> Dependences { get; init; } = [];
 
+    /// <summary>What tests use; read only for a plan that knows its change.</summary>
+    public ImpactMap Map { get; init; } = ImpactMap.Empty;
+
     public static Experience Of(HistoryStore store, PlanRequest request)
     {
         Ranker ranker = Checkpoints.Restore(store, request.Ranker);
         Visits? visits = request.Lab.Named ? Checkpoints.Restore(store, new Visits(request.Lab)) : null;
-        return new Experience(ranker, store.RunnerCosts(), visits) { Dependences = store.Dependences() };
+        return new Experience(ranker, store.RunnerCosts(), visits)
+        {
+            Dependences = store.Dependences(),
+            Map = request.Impact is null ? ImpactMap.Empty : store.Map(),
+        };
     }
 }

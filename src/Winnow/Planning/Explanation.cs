@@ -31,7 +31,16 @@ internal sealed class Explanation(Plan plan, TestId id)
     public int PassedOver => plan.Suite.Assessment.PassedOver[Test.Index];
 
     /// <summary>What moves its odds of failing, against the average test.</summary>
-    public List<Reason> Odds => Reasons.For(plan.Suite.Ranker.Model, plan.Suite.Assessment, Test.Index);
+    public List<Reason> Odds
+    {
+        get
+        {
+            IEnumerable<Reason> ofChange = plan.Suite.Impact?.Evidence(Test.Index)
+                .Select(piece => new Reason(piece.Key, piece.Value))
+                ?? [];
+            return [.. ofChange, .. Reasons.For(plan.Suite.Ranker.Model, plan.Suite.Assessment, Test.Index)];
+        }
+    }
 
     /// <summary>In words, where the plan puts it and why.</summary>
     public string Decision =>
@@ -65,6 +74,11 @@ internal sealed class Explanation(Plan plan, TestId id)
 
     private string WhySelected()
     {
+        if (plan.Request.OnlyAffected && plan.Suite.Impact!.WhyAffected(Test.Index) is { } why)
+        {
+            return why;
+        }
+
         if (plan.Omitted.Count == 0)
         {
             return "every test runs";
@@ -76,8 +90,10 @@ internal sealed class Explanation(Plan plan, TestId id)
             { Demand.Always: true } => "a rule says always",
             { Failing: true } => "its last result was a failure",
             { IsNew: true } => "it is new",
+            { IsEdited: true } => "it was changed itself",
             _ when Dependant() is { } other => $"{other.Id.Quoted} depends on it",
             { Due: not null } => $"it has been passed over for {Wording.Count(PassedOver, "cycle")}",
+            _ when plan.Request.OnlyAffected => "it must run with a test that the change affects",
             _ => "it ranks high enough for the budget",
         };
     }
@@ -87,6 +103,11 @@ internal sealed class Explanation(Plan plan, TestId id)
 
     private string WhyLeftOut()
     {
+        if (Test.Unaffected)
+        {
+            return "the change cannot reach it";
+        }
+
         if (Test.Demand.Agents.Length == 0)
         {
             return "every agent that suits it is unavailable";
@@ -107,7 +128,7 @@ internal sealed class Explanation(Plan plan, TestId id)
 
         const string Outranked = "other tests make better use of the budget";
         int cyclesLeft = plan.Request.Ranker.IdleLimit - PassedOver;
-        return cyclesLeft > 0
+        return cyclesLeft > 0 && !plan.Request.OnlyAffected
             ? $"{Outranked}; it must run within {Wording.Count(cyclesLeft, "more cycle")}"
             : Outranked;
     }

@@ -59,6 +59,26 @@ public sealed class Plan
     /// <summary>The tests that were not selected, most urgent first.</summary>
     internal List<Candidate> Omitted { get; }
 
+    /// <summary>Those of them that were wanted: all but the ones that the change cannot reach.</summary>
+    internal List<Candidate> Missed => field ??= Omitted.FindAll(test => !test.Unaffected);
+
+    /// <summary>In words, how many tests the change can reach; null unless the plan is narrowed to those.</summary>
+    internal string? AffectedSummary
+    {
+        get
+        {
+            if (!Request.OnlyAffected)
+            {
+                return null;
+            }
+
+            int affected = Candidates.Count(test => !test.Unaffected);
+            return affected == 0
+                ? "The change affects no test."
+                : $"Affected by the change, or wanted anyway: {affected:N0} of {Wording.Count(Candidates.Length, "test")}.";
+        }
+    }
+
     /// <summary>The tests that count as <c>always</c> though no rule says so, such as those of a cover.</summary>
     internal HashSet<TestId> Forced { get; init; } = [];
 
@@ -118,13 +138,13 @@ public sealed class Plan
     private List<Batch> FormSpareBatches()
     {
         bool clockIsWatched = Lab.Agents.All(agent => Request.TimeFor(agent) is not null);
-        if (!clockIsWatched || !Omitted.Exists(test => test.Guessed))
+        if (!clockIsWatched || !Missed.Exists(test => test.Guessed))
         {
             return [];
         }
 
         // A spare batch would not have the company that a test is known to need.
-        List<Candidate> possible = Omitted.FindAll(test =>
+        List<Candidate> possible = Missed.FindAll(test =>
             test.Demand is { Agents.Length: > 0, Together: false } && test.Company.Length == 0 && !IsTooLong(test)
         );
         return Batcher.Form(possible, Lab.Agents.Count);

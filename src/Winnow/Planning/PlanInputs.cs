@@ -45,8 +45,9 @@ internal sealed record PlanInputs(string Tests, string Settings, string History)
     {
         RankerSettings ranker = request.Ranker;
         string budget = request.Budget?.ToString() ?? "";
+        string[] narrowed = request.OnlyAffected ? ["affected"] : [];
         return new Digest()
-            .Add([OfLab(request.Lab), budget, ranker.StateName, ranker.Label, request.Rotation.Strategy])
+            .Add([OfLab(request.Lab), budget, ranker.StateName, ranker.Label, request.Rotation.Strategy, .. narrowed])
             .Add(ranker.Seed)
             .Add(ranker.IdleLimit)
             .Add(request.Changes)

@@ -1,4 +1,5 @@
 using Winnow.Covering;
+using Winnow.Impact;
 using Winnow.Model;
 using Winnow.Ranking;
 using Winnow.Selection;
@@ -37,6 +38,12 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
 
     /// <summary>The files changed since the last cycle, sorted.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];
+
+    /// <summary>The change itself, where it is known.</summary>
+    public ImpactRequest? Impact { get; init; }
+
+    /// <summary>Whether to leave out the tests that the change cannot reach.</summary>
+    public bool OnlyAffected => Impact?.SeeksAffected == true;
 
     /// <summary>Items that the selection must cover, whatever the budget.</summary>
     public CoverFile? Cover { get; init; }

@@ -13,7 +13,7 @@ internal static class PlanWarnings
         List<TestId> stranded = [];
         List<TestId> tooLong = [];
         List<TestId> starving = [];
-        foreach (Candidate test in plan.Omitted)
+        foreach (Candidate test in plan.Missed)
         {
             if (test.Demand.Agents.Length == 0)
             {
@@ -23,13 +23,19 @@ internal static class PlanWarnings
             {
                 tooLong.Add(test.Id);
             }
-            else if (idleLimit > 0 && plan.Suite.Assessment.PassedOver[test.Index] >= idleLimit)
+            else if (
+                idleLimit > 0
+                && !request.OnlyAffected
+                && plan.Suite.Assessment.PassedOver[test.Index] >= idleLimit
+            )
             {
                 starving.Add(test.Id);
             }
         }
 
-        List<string> warnings = [];
+        List<string> warnings = request.OnlyAffected
+            ? [.. AffectedTests.Warnings(plan.Candidates, plan.Suite.Impact!)]
+            : [];
         Name(stranded, "left out because every agent that suits them is unavailable");
         Name(
             [.. plan.Omitted.Where(test => test.Failing).Select(test => test.Id)],

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Winnow.History;
+using Winnow.Impact;
 using Winnow.Model;
 using Winnow.Planning.Order;
 using Winnow.Ranking;
@@ -34,7 +35,9 @@ internal sealed class RankedSuite
         _indexes = new(() => Enumerable.Range(0, listed.Length).ToDictionary(test => listed[test].Id));
         Order = new UsualOrder(request.Suite, request.Order, experience.Dependences);
         _costs = Array.ConvertAll(listed, test => RunnerCost.Of(test.Group, experience.Costs));
-        _ranking = new TestRanking(experience.Ranker, Array.ConvertAll(listed, test => test.Id), request.Changes);
+        TestId[] ids = Array.ConvertAll(listed, test => test.Id);
+        Impact = request.Impact is { } change ? new ChangeImpact(change, ids, experience.Map) : null;
+        _ranking = new TestRanking(experience.Ranker, ids, request.Changes, Impact?.Lifts);
     }
 
     public Ranker Ranker => _ranking.Ranker;
@@ -42,6 +45,9 @@ internal sealed class RankedSuite
     public Assessment Assessment => _ranking.Assessment;
 
     public UsualOrder Order { get; }
+
+    /// <summary>Null where the change is not known.</summary>
+    public ChangeImpact? Impact { get; }
 
     public IEnumerable<TestId> Ids => _listed.Select(test => test.Id);
 
@@ -54,8 +60,11 @@ internal sealed class RankedSuite
     }
 
     /// <summary>The suite of a machine that follows another's plan.</summary>
-    public static RankedSuite Of(PlanRequest request, HistoryStore store) =>
-        new(request, Sort(request.Suite), Experience.Of(store, request with { Lab = Lab.Plain }));
+    public static RankedSuite Of(PlanRequest request, HistoryStore store)
+    {
+        request = request with { Impact = null };
+        return new(request, Sort(request.Suite), Experience.Of(store, request with { Lab = Lab.Plain }));
+    }
 
     /// <summary>Null for a test that has no result yet, or is not listed.</summary>
     public Outcome? LastOutcome(TestId test) =>
@@ -112,7 +121,13 @@ internal sealed class RankedSuite
         }
 
         LinkCompany(candidates);
-        return [.. candidates];
+        Candidate[] all = [.. candidates];
+        if (request.OnlyAffected)
+        {
+            AffectedTests.Mark(all, Impact!);
+        }
+
+        return all;
     }
 
     private static void LinkCompany(List<Candidate> candidates)
@@ -137,7 +152,7 @@ internal sealed class RankedSuite
     {
         ListedTest listed = _listed[test];
         UsualPlace? place = Order.Of(listed.Id);
-        double chance = Ranker.Model.Chance(Assessment, test);
+        double chance = Ranker.Model.Chance(Assessment, test, Impact?.Lifts[test] ?? 1);
         return new Candidate
         {
             Id = listed.Id,
@@ -152,6 +167,7 @@ internal sealed class RankedSuite
             SetUp = place?.SetUpName is { } name ? SetUpNamed(name, _costs[test].Pace, setUps) : null,
             Guessed = !Assessment.IsTimed(test),
             IsNew = Assessment.IsNew(test),
+            IsEdited = _ranking.IsAuto && Impact?.IsEdited(test) == true,
             Failing = Assessment.Memories[test].LastOutcome == Outcome.Failed,
             Due = due,
             Chance = chance,
@@ -190,7 +206,7 @@ internal sealed class RankedSuite
     private int?[] PlacesAmongDue(PlanRequest request)
     {
         double[] testTimes = TestTimeOfEachAgent(request);
-        List<int> due = _ranking.Due(testTimes.Sum(), testTimes.Max());
+        List<int> due = request.OnlyAffected ? [] : _ranking.Due(testTimes.Sum(), testTimes.Max());
         int?[] places = new int?[_listed.Length];
         for (int place = 0; place < due.Count; place++)
         {

@@ -32,6 +32,9 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
     /// <summary>The tests whose last result was a failure, for machines that have no history of their own.</summary>
     public IReadOnlyList<TestId> Failing { get; init; } = [];
 
+    /// <summary>Whether it leaves out the tests that the change cannot reach, which may be all.</summary>
+    public bool OnlyAffected { get; init; }
+
     public string? Budget { get; init; }
 
     /// <summary>The budget in seconds, where it is a time.</summary>
@@ -73,6 +76,7 @@ internal sealed record SavedPlan(string[] Agents, SavedTest[] Tests, IReadOnlyLi
         {
             Spare = plan.Lab.NoSharedLock ? DealSpare(plan) : [],
             Failing = [.. plan.Candidates.Where(test => test.Failing).Select(test => test.Id)],
+            OnlyAffected = plan.Request.OnlyAffected,
             Budget = plan.Budget?.ToString(),
             TimeLimit = plan.Budget?.Time?.TotalSeconds,
             LowerBound = plan.LowerBound.TotalSeconds,

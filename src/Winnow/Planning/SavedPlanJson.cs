@@ -24,6 +24,7 @@ internal static class SavedPlanJson
         {
             Spare = ReadTests(json["spare"]?.Items ?? [], agents, seen),
             Failing = [.. json.Texts("failing").Select(id => new TestId(id))],
+            OnlyAffected = json.Flag("onlyAffected"),
             Budget = json["budget"]?.Text,
             TimeLimit = ReadTimeLimit(json),
             Changes = json.Texts("changes"),
@@ -51,6 +52,7 @@ internal static class SavedPlanJson
             json.WriteObject("inputs", _ => WriteInputs(json, inputs));
         }
 
+        json.WriteFlag("onlyAffected", plan.OnlyAffected);
         json.WriteStrings("changes", plan.Changes);
         json.WriteStrings("agents", plan.Agents);
         json.WriteObjects("tests", plan.Tests, test => WriteTest(json, test));

@@ -13,11 +13,17 @@ internal sealed class TestRanking
     /// <param name="ranker">The ranker, after the cycles before this one.</param>
     /// <param name="tests">The suite, sorted.</param>
     /// <param name="changes">The files that have changed.</param>
-    public TestRanking(Ranker ranker, TestId[] tests, IReadOnlyList<string> changes)
+    /// <param name="lifts">By how much the change multiplies each test's odds. Only the default ranker heeds it.</param>
+    public TestRanking(Ranker ranker, TestId[] tests, IReadOnlyList<string> changes, double[]? lifts = null)
     {
         Ranker = ranker;
         Assessment = ranker.Model.Assess(Array.ConvertAll(tests, test => test.HistoryKey), changes);
         Priorities = ranker.Priorities(Assessment);
+        for (int test = 0; IsAuto && test < lifts?.Length; test++)
+        {
+            Priorities[test] *= lifts[test];
+        }
+
         Order = ranker.Order(Assessment, Priorities);
     }
 

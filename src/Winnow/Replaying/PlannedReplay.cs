@@ -29,6 +29,7 @@ internal sealed class PlannedReplay(PlanRequest today, Dictionary<string, Runner
                 Suite = Array.ConvertAll(cycle.Ids, AsListed),
                 Budget = budget,
                 Changes = cycle.Changes,
+                Impact = null,
                 Done = [],
                 Quick = true,
             };

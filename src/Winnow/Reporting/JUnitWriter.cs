@@ -15,7 +15,11 @@ internal static class JUnitWriter
 
     public static void Write(Stream stream, RunResult result)
     {
-        JUnitCase[] cases = [.. result.Tests.Select(CaseOfTest), .. Problems(result).Select(CaseOfProblem)];
+        JUnitCase[] cases =
+        [
+            .. result.Tests.Select(test => CaseOfTest(test, result.LeftOutWords)),
+            .. Problems(result).Select(CaseOfProblem),
+        ];
         var document = new JUnitDocument(Suite, cases)
         {
             Seconds = result.Elapsed.TotalSeconds,
@@ -44,10 +48,10 @@ internal static class JUnitWriter
         return new JUnitCase(Suite, $"problem {place + 1}", [new JUnitOutcome(JUnitOutcome.Error, firstLine, problem)]);
     }
 
-    private static JUnitCase CaseOfTest(TestReport test)
+    private static JUnitCase CaseOfTest(TestReport test, string leftOut)
     {
         List<JUnitOutcome> outcomes = Failures(test);
-        if (WhyNotRun(test) is { } reason)
+        if (WhyNotRun(test, leftOut) is { } reason)
         {
             outcomes.Add(reason);
         }
@@ -111,11 +115,11 @@ internal static class JUnitWriter
         return isFirst ? JUnitOutcome.Failure : "rerunFailure";
     }
 
-    private static JUnitOutcome? WhyNotRun(TestReport test) =>
+    private static JUnitOutcome? WhyNotRun(TestReport test, string leftOut) =>
         test.Status switch
         {
             TestStatus.Skipped => new(JUnitOutcome.Skipped, "skipped by its framework", Text: ""),
-            TestStatus.LeftOut => new(JUnitOutcome.Skipped, "left out for the budget", Text: ""),
+            TestStatus.LeftOut => new(JUnitOutcome.Skipped, leftOut, Text: ""),
             TestStatus.Stopped => new(JUnitOutcome.Skipped, "the run was stopped before it", Text: ""),
             TestStatus.Missing => new(JUnitOutcome.Error, "it was planned, and has no result", test.Cause ?? ""),
             _ => null,

@@ -1,3 +1,4 @@
+using Winnow.Impact;
 using Winnow.Impact.Map;
 using Winnow.Model;
 
@@ -48,6 +49,10 @@ internal interface IRunner : IAsyncDisposable
     /// <summary>Lets processes that outlive a batch end in good order.</summary>
     /// <exception cref="RunnerException">One of them failed as it ended.</exception>
     Task FinishAsync(CancellationToken cancel) => Task.CompletedTask;
+
+    /// <summary>The change with the code that the listing has built.</summary>
+    sealed ImpactRequest? Completing(ImpactRequest? change) =>
+        change is null ? null : change with { ReadCompiled = ReadCompiledCode };
 
     /// <summary>Lists, and refuses an empty list, on which any run would pass.</summary>
     sealed async Task<IReadOnlyList<ListedTest>> ListSomeAsync(Agent agent, CancellationToken cancel)

@@ -50,7 +50,7 @@ internal sealed class Company(RunLedger ledger, Batch claimed, Agent agent)
     }
 
     /// <summary>
-    /// Where the claim is a whole group, the units of its failing and new tests, if they are quick enough to run twice.
+    /// Where the claim is a whole group, the units of its failing, new and edited tests, if they can run twice in time.
     /// </summary>
     /// <param name="restart">The microseconds that a fresh start costs on top of the start-up.</param>
     public Lineup? Preview(long restart)
@@ -86,7 +86,8 @@ internal sealed class Company(RunLedger ledger, Batch claimed, Agent agent)
     public UsualPlace? FirstAbsent(List<UsualPlace> tests, Func<TestId, bool> isPresent) =>
         tests.Find(test => !isPresent(test.Id) && MayJoin(test));
 
-    private bool IsLikelyToFail(Candidate test) => ledger.LastOutcome(test.Id) is null or Outcome.Failed;
+    private bool IsLikelyToFail(Candidate test) =>
+        test.IsEdited || ledger.LastOutcome(test.Id) is null or Outcome.Failed;
 
     /// <summary>The claimed tests of the most urgent of these tests' units that fit the time together.</summary>
     private Candidate[] QuickUnitsOf(Candidate[] likely, long time)

@@ -36,7 +36,12 @@ internal sealed class FreshPlanSource(RunContext context) : IPlanSource
                 + $"on {Wording.Count(plan.Lab.Agents.Count, "agent")}; some have not been timed yet";
         }
 
-        return plan.Batches.Count > 0 ? $"Running {plan.Summary}" : "Nothing is left to run";
+        if (plan.Batches.Count > 0)
+        {
+            return $"Running {plan.Summary}";
+        }
+
+        return plan.Request.OnlyAffected ? "Nothing needs to run" : "Nothing is left to run";
     }
 
     private Cycle FindEarlierRun(HistoryStore history)

@@ -9,7 +9,7 @@ internal sealed class SavedPlanSource(RunContext context, SavedPlan plan) : IPla
 {
     public async Task<Work> PrepareAsync()
     {
-        if (plan.Tests.Length + plan.Spare.Length == 0)
+        if (plan.Tests.Length + plan.Spare.Length == 0 && !plan.OnlyAffected)
         {
             throw new InputException("the plan runs no test on any agent", "raise its budget");
         }

@@ -27,7 +27,7 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
     private int _partCount;
 
     /// <summary>The folder of the repository, or without one that of the project. Files outside it are not mapped.</summary>
-    public string Top { get; } = TopOf(Path.GetFullPath(root));
+    public string Top => _tree.Top;
 
     public SourceTree Tree => _tree;
 
@@ -150,19 +150,6 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
         }
 
         return MapOf(mapped.Select(test => _tests[test.Id]));
-    }
-
-    private static string TopOf(string root)
-    {
-        for (string? folder = root; folder is not null; folder = Path.GetDirectoryName(folder))
-        {
-            if (Path.Exists(Path.Join(folder, ".git")))
-            {
-                return folder;
-            }
-        }
-
-        return root;
     }
 
     private ImpactMap MapOf(IEnumerable<Footprint> footprints)

@@ -7,11 +7,14 @@ namespace Winnow.Impact.Source;
 internal sealed class SourceTree(string root)
 {
     /// <summary>What tools leave in a folder without changing the project.</summary>
-    private static readonly string[] Litter = [".git", ".winnow", "winnow-results", "__pycache__", ".pytest_cache"];
+    public static readonly string[] Litter = [".git", ".winnow", "winnow-results", "__pycache__", ".pytest_cache"];
 
     private readonly ConcurrentDictionary<string, SourceFile> _files = [];
 
     public string Root { get; } = Path.GetFullPath(root);
+
+    /// <summary>The folder of the repository, or without one that of the project.</summary>
+    public string Top => field ??= TopOf(Root);
 
     public SourceFile this[string path] => _files.GetOrAdd(path, _ => new SourceFile(path, FullPath(path)));
 
@@ -35,5 +38,18 @@ internal sealed class SourceTree(string root)
         {
             return SourceFile.Absent;
         }
+    }
+
+    private static string TopOf(string root)
+    {
+        for (string? folder = root; folder is not null; folder = Path.GetDirectoryName(folder))
+        {
+            if (Path.Exists(Path.Join(folder, ".git")))
+            {
+                return folder;
+            }
+        }
+
+        return root;
     }
 }

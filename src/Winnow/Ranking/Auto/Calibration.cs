@@ -37,10 +37,10 @@ internal sealed class Calibration
     /// <summary>How badly the last cycle went, from 0 to <see cref="WorstSeverity"/>.</summary>
     private float _lastSeverity;
 
-    public double Chance(double score)
+    public double Chance(double score, double lift)
     {
         double logOdds = Logistic.Score([1, (float)score, _lastSeverity], _regression.Weights);
-        return Math.Clamp(Logistic.Chance(logOdds), LeastChance, GreatestChance);
+        return Math.Clamp(Logistic.Chance(logOdds + Math.Log(lift)), LeastChance, GreatestChance);
     }
 
     public void Learn(double[] scores, IReadOnlyList<Observation> results)

@@ -53,7 +53,10 @@ internal sealed class FailureModel(Tuning tuning)
     public double[] Weights => _regression.Weights;
 
     /// <summary>The calibrated chance that a test fails.</summary>
-    public double Chance(Assessment tests, int test) => _calibration.Chance(tests.Scores[test]);
+    /// <param name="tests">The cycle's tests.</param>
+    /// <param name="test">One of them.</param>
+    /// <param name="lift">A factor on its odds, for evidence that the history does not keep.</param>
+    public double Chance(Assessment tests, int test, double lift = 1) => _calibration.Chance(tests.Scores[test], lift);
 
     /// <summary>Scores the tests of the next cycle. The model is left as it is.</summary>
     /// <param name="keys">The tests' history keys.</param>

@@ -1,3 +1,5 @@
+using Winnow.Text;
+
 namespace Winnow.Ranking.Auto;
 
 /// <summary>
@@ -11,9 +13,6 @@ internal sealed class NameSimilarity
 
     /// <summary>A name made only of common words must not make every test a perfect match.</summary>
     private const float LeastNameRarity = 1;
-
-    /// <summary>A shorter word keeps a final s.</summary>
-    private const int ShortestPlural = 4;
 
     private readonly int _testCount;
 
@@ -58,53 +57,12 @@ internal sealed class NameSimilarity
     private static string[] DistinctWords(ReadOnlySpan<char> name)
     {
         var words = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        while (TryTakeWord(ref name, out ReadOnlySpan<char> word))
+        while (WordSplitter.TryTake(ref name, out ReadOnlySpan<char> word))
         {
             words.Add(word.ToString());
         }
 
         return [.. words];
-    }
-
-    /// <summary>Cuts off the next word of camelCase, snake_case or a path, without a plural s.</summary>
-    private static bool TryTakeWord(scoped ref ReadOnlySpan<char> rest, out ReadOnlySpan<char> word)
-    {
-        int start = 0;
-        while (start < rest.Length && !char.IsLetterOrDigit(rest[start]))
-        {
-            start++;
-        }
-
-        int end = Math.Min(start + 1, rest.Length);
-        while (end < rest.Length && char.IsLetterOrDigit(rest[end]))
-        {
-            if (char.IsUpper(rest[end]) && CapitalStartsWord(rest, end))
-            {
-                break;
-            }
-
-            end++;
-        }
-
-        word = rest[start..end];
-        rest = rest[end..];
-        if (word.Length >= ShortestPlural && word[^1] == 's')
-        {
-            word = word[..^1];
-        }
-
-        return !word.IsEmpty;
-    }
-
-    /// <summary>True for the X and the R of <c>parseXMLReport</c>, and false for its M and L.</summary>
-    private static bool CapitalStartsWord(ReadOnlySpan<char> text, int capital)
-    {
-        if (!char.IsUpper(text[capital - 1]))
-        {
-            return true;
-        }
-
-        return capital + 1 < text.Length && char.IsLower(text[capital + 1]);
     }
 
     private void IndexTests(string[] keys)
@@ -113,7 +71,7 @@ internal sealed class NameSimilarity
         for (int test = 0; test < keys.Length; test++)
         {
             ReadOnlySpan<char> rest = keys[test];
-            while (TryTakeWord(ref rest, out ReadOnlySpan<char> word))
+            while (WordSplitter.TryTake(ref rest, out ReadOnlySpan<char> word))
             {
                 if (!testsByWord.TryGetValue(word, out List<int>? tests))
                 {

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
 
@@ -30,6 +31,12 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     public bool KeepsProcess => true;
 
     public void Introduce(Lab here, bool isOneOfMany) => _starter.Introduce(here, isOneOfMany);
+
+    public bool StartMapping(MapRecorder map)
+    {
+        _starter.Map = map;
+        return true;
+    }
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
@@ -64,6 +71,11 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
             foreach (string plugin in relay.Worker.Listing.BypassedPlugins)
             {
                 batch.Notice($"the pytest_runtestloop hook of {plugin} is not called, since winnow starts each test");
+            }
+
+            if (_starter.Map is not null && !relay.Worker.Listing.Maps)
+            {
+                batch.Notice("no test is mapped, which needs Python 3.8 or later, and no profiler");
             }
 
             _batches.Enqueue(relay);

@@ -45,6 +45,9 @@ internal sealed class PytestWorker : IAsyncDisposable
 
     public WorkerListing Listing => _listing ?? throw new InvalidOperationException("nothing is collected yet");
 
+    /// <summary>Hears what its tests use, in a mapped run.</summary>
+    public WorkerMap? Map { get; init; }
+
     public bool IsAlive => !_child.Exited.IsCompleted;
 
     /// <summary>Whether it has run every test that it collected, so that its session is the usual one.</summary>
@@ -192,12 +195,15 @@ internal sealed class PytestWorker : IAsyncDisposable
             {
                 if (line.StartsWith(Marker, StringComparison.Ordinal))
                 {
-                    return JsonElement.Parse(line.AsSpan(Marker.Length));
+                    JsonElement message = JsonElement.Parse(line.AsSpan(Marker.Length));
+                    if (Map?.TryHear(message) != true)
+                    {
+                        return message;
+                    }
                 }
-
-                // The worker sends an empty line before each message.
-                if (line.Length > 0)
+                else if (line.Length > 0)
                 {
+                    // The worker sends an empty line before each message.
                     _child.Output.Append(line + "\n");
                 }
             }

@@ -22,6 +22,7 @@ internal sealed class WorkerListing
     {
         KeepsPlace = message.Flag("keepsPlace");
         Tests = [.. message.GetProperty("listed").EnumerateArray().Select(TestOf)];
+        Maps = message.Flag("maps");
         Suspects = message.Texts("suspects");
         Shuffle = message.Text("shuffle");
         UnmergedReports = message.Texts("unmerged");
@@ -46,6 +47,9 @@ internal sealed class WorkerListing
 
     /// <summary>Whether a plugin or a hook sets an order across files.</summary>
     public bool KeepsPlace { get; }
+
+    /// <summary>Whether it records what its tests use.</summary>
+    public bool Maps { get; }
 
     /// <summary>The ids that may be different in another process.</summary>
     public string[] Suspects { get; }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
 
@@ -27,13 +28,16 @@ internal sealed class WorkerStarter(Launch pytest) : IDisposable
     private static readonly string[] Modules =
     [
         PluginModule,
+        "winnow_calls",
         "winnow_clock",
         "winnow_coverage",
         "winnow_identity",
         "winnow_listing",
+        "winnow_map",
         "winnow_marks",
         "winnow_order",
         "winnow_reports",
+        "winnow_uses",
     ];
 
     private readonly Scratch _scratch = new();
@@ -45,6 +49,9 @@ internal sealed class WorkerStarter(Launch pytest) : IDisposable
     private bool _agentsAreNamed;
     private bool _isOneOfMany;
     private Task<int>? _seed;
+
+    /// <summary>Takes what the tests use, in a mapped run.</summary>
+    public MapRecorder? Map { get; set; }
 
     /// <summary>Whether this process of winnow both plans and runs all the tests.</summary>
     public bool IsAlone => _agents.Length > 0 && !_isOneOfMany;
@@ -74,6 +81,7 @@ internal sealed class WorkerStarter(Launch pytest) : IDisposable
             ["number"] = NumberOf(agent),
             ["count"] = AgentCount,
             ["run"] = _run,
+            ["mapTop"] = Map?.Top,
             ["folder"] = Path.Join(_scratch.Folder, "tmp"),
             ["clearsFolder"] = isFirst && IsAlone,
             ["usualCoverageFile"] = Inherited(agent, CoverageFileVariable),
@@ -86,7 +94,10 @@ internal sealed class WorkerStarter(Launch pytest) : IDisposable
             variables[CoverageFileVariable] = Path.Join(folder, ".coverage");
         }
 
-        return new PytestWorker(pytest with { Environment = variables }, stopFile);
+        return new PytestWorker(pytest with { Environment = variables }, stopFile)
+        {
+            Map = Map is null ? null : new WorkerMap(Map),
+        };
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -25,6 +25,7 @@ from winnow_clock import Clock, now
 from winnow_coverage import Coverage
 from winnow_identity import Identity
 from winnow_listing import Listing
+from winnow_map import Mapper
 from winnow_order import Order
 from winnow_reports import Reports
 
@@ -107,6 +108,7 @@ class Worker:
         self.listing = Listing(settings["seekVolatile"])
         self.order = Order(settings["seed"])
         self.reports = Reports()
+        self.mapper = Mapper.start(settings["mapTop"], self.send)
 
         # The running test, and what is known of it.
         self.test = ""
@@ -122,7 +124,8 @@ class Worker:
         self.failures_at_end: int | None = None
 
     def plugins(self) -> list[object]:
-        return [self, self.clock, self.coverage, self.identity, self.listing, self.order]
+        always = [self, self.clock, self.coverage, self.identity, self.listing, self.order]
+        return [*always, self.mapper] if self.mapper else always
 
     def send(self, **message: object) -> None:
         self.replies.write(MARKER + dumps(message) + "\n")
@@ -164,6 +167,8 @@ class Worker:
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if self.failures_at_end is not None:
+            if self.mapper:
+                self.mapper.finish()
             self.send(closed=True, failedCheck=session.testsfailed > self.failures_at_end)
 
     def serve(self, session: pytest.Session) -> None:
@@ -198,6 +203,7 @@ class Worker:
             junit=self.reports.describe_junit(),
             unmerged=self.reports.unmerged(session.config),
             coverage=self.coverage.describe(),
+            maps=self.mapper is not None,
             loops=self.listing.other_loops(session.config, self),
         )
 
@@ -269,6 +275,8 @@ class Worker:
         # The first test's clock starts once the session's fixtures are there, which makes them the batch's start-up.
         self.announced = not (is_first and self.clock.awaits_session_fixture(item))
         self.send(started=self.test, waiting=not self.announced)
+        if self.mapper:
+            self.mapper.begin_test(item)
         self.restart_clock()
         self.clock.ends_session = successor is None
 
@@ -280,6 +288,8 @@ class Worker:
         if outcome == "failed":
             self.failures_heard += item.session.testsfailed - failures_before
         self.report_rest()
+        if self.mapper:
+            self.mapper.end_test(item)
         self.send_cases(self.test, self.reports.new_cases())
         return outcome
 

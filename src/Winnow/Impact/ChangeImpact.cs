@@ -1,0 +1,125 @@
+using Winnow.Impact.Changes;
+using Winnow.Impact.Map;
+using Winnow.Impact.Reaching;
+using Winnow.Impact.Words;
+using Winnow.Model;
+using Winnow.Text;
+
+namespace Winnow.Impact;
+
+/// <summary>
+/// What a change means for each test of a suite: how much likelier than the others it is to break, and whether it can
+/// be reached at all. A test is its index in the suite.
+/// </summary>
+internal sealed class ChangeImpact
+{
+    private readonly WordMatch _words;
+    private readonly MapEvidence _map;
+    private readonly bool[] _edited;
+    private readonly double[] _wordOdds;
+    private readonly double[] _mapOdds;
+
+    /// <param name="request">The change.</param>
+    /// <param name="ids">The suite.</param>
+    /// <param name="map">What its tests use.</param>
+    public ChangeImpact(ImpactRequest request, TestId[] ids, ImpactMap map)
+    {
+        Diff diff = request.Diff;
+        string[] texts = Array.ConvertAll(ids, id => id.Text);
+        TestSource?[] sources = diff.Files.Count == 0 ? new TestSource?[ids.Length] : TestFinder.Find(texts, diff);
+        Dictionary<string, ChangedFile> changed = diff.Files.ToDictionary(file => file.Path);
+        _edited = Array.ConvertAll(sources, source => source is not null && IsEdited(source, changed));
+        _words = new WordMatch(new Query(diff), texts, sources);
+        _map = new MapEvidence(request, map, ids);
+        _wordOdds = WordOdds();
+        _mapOdds = MapOdds();
+        double[] odds = OverMean([.. _wordOdds.Zip(_mapOdds, (words, use) => words * use)]);
+        double share = Knobs.Get("mix", 0.9);
+        Lifts = Array.ConvertAll(odds, each => 1 - share + (share * each));
+    }
+
+    /// <summary>By how much the change multiplies each test's odds of failing. The mean is 1.</summary>
+    public double[] Lifts { get; }
+
+    /// <summary>Whether the change has edited the test's own source.</summary>
+    public bool IsEdited(int test) => _edited[test];
+
+    public bool IsMapped(int test) => _map.IsMapped(test);
+
+    public bool IsAffected(int test) =>
+        _edited[test] || _map.Scores[test] > 0 || _map.Everything(test) is not null || _map.Doubt(test) is not null;
+
+    /// <inheritdoc cref="MapEvidence.Everything"/>
+    public string? Everything(int test) => _map.Everything(test);
+
+    /// <summary>In words, why the change can reach a test; null if it cannot.</summary>
+    public string? WhyAffected(int test)
+    {
+        if (_edited[test])
+        {
+            return "it was changed itself";
+        }
+
+        return (_map.Use(test) ?? _map.Doubt(test)) is { } use ? $"it {use}" : _map.Everything(test);
+    }
+
+    /// <summary>The evidence in plain words, each piece with its factor on the odds. Together they make the lift.</summary>
+    public List<KeyValuePair<string, double>> Evidence(int test)
+    {
+        string words = _words.BestTerms(test) is { Length: > 0 } terms
+            ? $"It shares words with the change: {Wording.Some(terms)}"
+            : "It shares no word with the change";
+        if (!_map.IsMapped(test))
+        {
+            return [new(words, Lifts[test])];
+        }
+
+        string use = _map.Use(test) is { } used ? $"It {used}" : "It was not seen to use anything that changed";
+        double byMap = Math.Max(_mapOdds[test], Math.Min(1, Lifts[test]));
+        return [new(use, byMap), new(words, Lifts[test] / byMap)];
+    }
+
+    private static double[] OverMean(double[] values)
+    {
+        double mean = values.Length == 0 ? 0 : values.Average();
+        return Array.ConvertAll(values, value => mean > 0 ? value / mean : 1);
+    }
+
+    private static bool IsEdited(TestSource source, Dictionary<string, ChangedFile> changed)
+    {
+        if (!changed.TryGetValue(source.File.Path, out ChangedFile? file))
+        {
+            return false;
+        }
+
+        if (source.Definition is not { Name: { } name } || file.Edits is not { } edits)
+        {
+            return !file.IsCosmetic;
+        }
+
+        string within = $"{name}.";
+        return edits.Exists(edit => $"{edit.Part}.".StartsWith(within, StringComparison.Ordinal));
+    }
+
+    private double[] WordOdds()
+    {
+        double best = _words.Scores.DefaultIfEmpty().Max();
+        double sharpness = Knobs.Get("sharp", 8);
+        return Array.ConvertAll(_words.Scores, score => best > 0 ? Math.Exp(sharpness * score / best) : 1);
+    }
+
+    /// <summary>A test that is not mapped is taken for an average one.</summary>
+    private double[] MapOdds()
+    {
+        int[] mapped = [.. Enumerable.Range(0, _edited.Length).Where(_map.IsMapped)];
+        double mean = mapped.Length == 0 ? 0 : mapped.Average(test => _map.Scores[test]);
+        double[] odds = new double[_edited.Length];
+        for (int test = 0; test < odds.Length; test++)
+        {
+            double floor = IsAffected(test) ? Knobs.Get("doubt", 0.1) : Knobs.Get("floor", 0.001);
+            odds[test] = mean > 0 && _map.IsMapped(test) ? floor + (_map.Scores[test] / mean) : 1;
+        }
+
+        return odds;
+    }
+}

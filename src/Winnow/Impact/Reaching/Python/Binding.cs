@@ -1,0 +1,74 @@
+using Winnow.Impact.Source;
+
+namespace Winnow.Impact.Reaching.Python;
+
+/// <summary>Where a name can be seen from.</summary>
+internal enum Visibility
+{
+    /// <summary>Its own module only.</summary>
+    Module,
+
+    /// <summary>That, and modules that name that one.</summary>
+    Importers,
+
+    /// <summary>Any module that imports it, by any route.</summary>
+    Global,
+
+    /// <summary>Anywhere, after a dot.</summary>
+    Attribute,
+
+    /// <summary>Anywhere, as a fixture is.</summary>
+    Everywhere,
+}
+
+/// <summary>A name that may stand for something else now.</summary>
+/// <param name="Name">The name.</param>
+/// <param name="File">The number of the module that binds it.</param>
+/// <param name="Visibility">Where it can be seen from.</param>
+internal sealed record Binding(string Name, int File, Visibility Visibility)
+{
+    /// <summary>Whether a mention of the name may mean this one.</summary>
+    public bool IsMeantBy(Mention mention, Modules modules)
+    {
+        Site site = mention.Site;
+        if (site.File == File || Visibility == Visibility.Everywhere)
+        {
+            return Visibility != Visibility.Attribute
+                || mention.IsAttribute
+                || !site.Definition.IsFunction
+                || IsInHeader(mention);
+        }
+
+        return Visibility switch
+        {
+            Visibility.Attribute => mention.IsAttribute,
+            Visibility.Global => MayBeImported(mention),
+            Visibility.Importers => MayBeImported(mention) && NamesModule(mention, modules.PathOf(File)),
+            _ => false,
+        };
+    }
+
+    /// <summary>A method's default values are worked out in its class.</summary>
+    private static bool IsInHeader(Mention mention) =>
+        !mention
+            .Site.Outline.Shape.AsSpan(mention.Site.Definition.Start..mention.Index)
+            .Contains(":\n", StringComparison.Ordinal);
+
+    private static bool MayBeImported(Mention mention) =>
+        mention.IsAttribute
+        || mention.Site.Name.Kind == PartKind.Import
+        || HasImportOf(mention)
+        || ImportsAll(mention.Site.Outline);
+
+    /// <summary>An import within a function or a block is no part of its own.</summary>
+    private static bool HasImportOf(Mention mention) => mention.Site.Code.Contains("import ", StringComparison.Ordinal);
+
+    private static bool ImportsAll(Outline outline) =>
+        outline.Shape.AsSpan().Contains("import *", StringComparison.Ordinal);
+
+    private static bool NamesModule(Mention mention, string path)
+    {
+        string module = Path.GetFileNameWithoutExtension(path);
+        return module == "__init__" || mention.Site.Outline.Text.Contains(module, StringComparison.Ordinal);
+    }
+}

@@ -1,0 +1,145 @@
+using Winnow.Impact.Source;
+
+namespace Winnow.Impact.Reaching.Python;
+
+/// <summary>
+/// Follows changed names to the code that mentions them. No test enters a constant, so its users stand in for it: a
+/// function that mentions it is touched, and a statement that does has changed in turn.
+/// </summary>
+internal sealed class NameSpread(Modules modules, Touches touches)
+{
+    private readonly HashSet<Binding> _bound = [];
+    private readonly HashSet<string> _changedClasses = [];
+    private List<Pending> _pending = [];
+
+    /// <summary>Says that the name of a function, class or variable stands for something else.</summary>
+    public void Rebind(int file, PartName part, Cause cause)
+    {
+        Visibility visibility = part.Owner == "" ? Visibility.Global : Visibility.Attribute;
+        if (Path.GetFileName(modules.PathOf(file)) == "conftest.py" && part.Kind != PartKind.Statement)
+        {
+            visibility = Visibility.Everywhere;
+        }
+
+        foreach (string name in part.Name.Split(' '))
+        {
+            Bind(new Binding(name, file, visibility), (part with { Name = name }).ToString(), cause);
+        }
+    }
+
+    /// <param name="binding">The name.</param>
+    /// <param name="subject">What messages call it.</param>
+    /// <param name="cause">Why it has changed.</param>
+    public void Bind(Binding binding, string subject, Cause cause)
+    {
+        if (_bound.Add(binding))
+        {
+            _pending.Add(new Pending(binding, subject, cause));
+        }
+    }
+
+    /// <summary>Says that a statement outside functions may do something else.</summary>
+    public void Restate(int file, PartName statement, Cause cause)
+    {
+        string path = modules.PathOf(file);
+        if (statement.Name == "" || statement.Name.Split(' ').Any(PythonEdits.IsReadByFramework))
+        {
+            touches.TouchEverything($"code that runs when {path} is imported, {cause.Text}, may do anything");
+        }
+
+        if (statement.Name != "")
+        {
+            Rebind(file, statement, cause);
+        }
+
+        // Fields, enum members and options are read by code outside the project, and not by name.
+        if (statement.Owner != "")
+        {
+            ChangeClass(file, statement.Owner, cause.Through(statement.ToString(), Knobs.Get("class", 0.1)));
+        }
+    }
+
+    /// <summary>Says that a class may behave differently for whoever enters its methods or names it.</summary>
+    public void ChangeClass(int file, string type, Cause cause)
+    {
+        if (!_changedClasses.Add($"{file} {type}"))
+        {
+            return;
+        }
+
+        foreach (Part part in touches.Recording.Files[file].Parts.Where(part => part.Name.Owner == type))
+        {
+            touches.Touch(file, part.Name, cause.Through(type, Knobs.Get("class", 0.1)));
+        }
+
+        Rebind(file, PythonEdits.ClassNamed(type), cause);
+    }
+
+    /// <summary>Follows all the names that have been given, and those that they lead to.</summary>
+    public void Follow()
+    {
+        while (_pending.Count > 0)
+        {
+            List<Pending> wave = _pending;
+            _pending = [];
+            ILookup<string, Mention> mentions = modules
+                .Mentioning([.. wave.Select(each => each.Binding.Name)])
+                .ToLookup(mention => mention.Name);
+            foreach ((Binding binding, string subject, Cause cause) in wave)
+            {
+                Site[] sites =
+                [
+                    .. mentions[binding.Name]
+                        .Where(mention => binding.IsMeantBy(mention, modules))
+                        .Select(mention => mention.Site)
+                        .Distinct(),
+                ];
+                int functions = sites.Count(site => site.Definition.IsFunction);
+                foreach (Site site in sites)
+                {
+                    Reach(
+                        site,
+                        binding,
+                        site.Definition.IsFunction
+                            ? cause.Through(subject, Knobs.Get("share", 0.3) / Math.Pow(functions, Knobs.Get("fan", 1)))
+                            : cause.Through(subject, Knobs.Get("hop", 0.7))
+                    );
+                }
+            }
+        }
+    }
+
+    private void Reach(Site site, Binding binding, Cause cause)
+    {
+        PartName name = site.Name;
+        touches.Touch(site.File, name, cause);
+        switch (name.Kind)
+        {
+            case PartKind.Statement when !AssignsOnly(site, binding.Name):
+                Restate(site.File, name, cause);
+                break;
+            case PartKind.Import:
+                Visibility visibility = name.Name == binding.Name ? Visibility.Module : Visibility.Global;
+                Bind(new Binding(name.Name, site.File, visibility), name.Name, cause);
+                break;
+            case PartKind.Class when name.Name != binding.Name || site.File != binding.File:
+                ChangeClass(site.File, name.ToString(), cause);
+                break;
+            case PartKind.Decoration or PartKind.Wrapping:
+                Reach(site with { Definition = site.Outline.Definitions[site.Definition.Index + 1] }, binding, cause);
+                Rebind(site.File, name, cause);
+                break;
+        }
+    }
+
+    /// <summary>Whether the statement has the name only as what it assigns, so that it is merely a namesake.</summary>
+    private static bool AssignsOnly(Site statement, string name)
+    {
+        ReadOnlySpan<char> text = statement.Outline.TextOf(statement.Definition);
+        return statement.Name.Name == name
+            && text.StartsWith(name)
+            && !text[name.Length..].Contains(name, StringComparison.Ordinal);
+    }
+
+    private sealed record Pending(Binding Binding, string Subject, Cause Cause);
+}
