@@ -20,7 +20,7 @@ public sealed class LayerTests
         ["Processes", "Results"],
         ["Ranking", "Selection", "Scheduling", "Covering", "Impact"],
         ["History"],
-        ["Planning"],
+        ["Planning", "Coverage"],
         ["Runners", "Replaying"],
         ["Execution", "Reporting"],
         ["Configuration"],

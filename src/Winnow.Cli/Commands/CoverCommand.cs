@@ -18,9 +18,12 @@ internal sealed class CoverCommand : Command
     /// <summary>The solver counts costs in millionths, or a multiple of them.</summary>
     private const int CostDecimals = 6;
 
-    private readonly Argument<string> _matrix = new("MATRIX")
+    private readonly Argument<string?> _matrix = new("MATRIX")
     {
-        Description = "What each test covers: CSV, 'test: item item' lines, or an OR-Library file",
+        Description =
+            "What each test covers: a file of coverage.py, lcov or Stryker, a CSV, 'test: item item' lines, "
+            + "an OR-Library file or a store [default: the map in your own store]",
+        Arity = ArgumentArity.ZeroOrOne,
     };
     private readonly Option<bool> _byDuration = new("--by-duration")
     {
@@ -91,7 +94,7 @@ internal sealed class CoverCommand : Command
 
     private void Run(ParseResult parsed)
     {
-        CoverFile file = CoverFile.Read(parsed.GetRequiredValue(_matrix), Terminal.Warn);
+        CoverFile file = new Workspace(parsed).ReadCover(parsed.GetValue(_matrix));
         Dictionary<string, double>? durations = parsed.GetValue(_byDuration)
             ? KnownDurations(parsed, file.Tests)
             : null;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Configuration;
-using Winnow.Covering;
 using Winnow.History;
 using Winnow.Impact;
 using Winnow.Impact.Changes;
@@ -38,8 +37,8 @@ internal static class PlanningOptions
     };
     private static readonly Option<string> Cover = CommonOptions.Text(
         "--cover",
-        "FILE",
-        "Whatever the budget, select tests that cover every item in this file"
+        "FILE|map",
+        "Whatever the budget, select tests that cover every item in this file, or in the stored map"
     );
     private static readonly Option<bool> Affected = new("--affected")
     {
@@ -89,7 +88,7 @@ internal static class PlanningOptions
             Budget = parsed.GetValue(BudgetOption) is { } budget ? Budget.Parse(budget) : null,
             Changes = diff?.Names ?? [],
             Impact = ImpactOf(diff, parsed, workspace),
-            Cover = parsed.GetValue(Cover) is { } matrix ? CoverFile.Read(matrix, Terminal.Warn) : null,
+            Cover = parsed.GetValue(Cover) is { } matrix ? workspace.ReadCover(matrix) : null,
         };
     }
 

@@ -2,6 +2,8 @@ using System.CommandLine;
 using Winnow.Cli.Output;
 using Winnow.Cli.Run;
 using Winnow.Configuration;
+using Winnow.Coverage;
+using Winnow.Covering;
 using Winnow.Execution.Shards;
 using Winnow.History;
 using Winnow.Model;
@@ -13,6 +15,9 @@ namespace Winnow.Cli.Commands;
 /// <summary>The configuration and store that a command works with, from its options and the current folder.</summary>
 internal sealed class Workspace(ParseResult parsed)
 {
+    /// <summary>Stands for the map in the store, where a coverage file is asked for.</summary>
+    private const string StoredMap = "map";
+
     private readonly string? _configPath = parsed.GetValue(CommonOptions.Config)
         ?? Config.Find(Environment.CurrentDirectory);
 
@@ -71,6 +76,12 @@ internal sealed class Workspace(ParseResult parsed)
             Impact = runner.Completing(request.Impact),
         };
     }
+
+    /// <summary>What each test covers, by a file or else by the map in the store.</summary>
+    public CoverFile ReadCover(string? file) =>
+        file is null || (file == StoredMap && !File.Exists(file))
+            ? CoverageFiles.ReadStoredCover(StorePath)
+            : CoverageFiles.ReadCover(file, Terminal.Warn);
 
     /// <summary>Learns from what was just stored, so that the next plan is quick.</summary>
     public void RefreshCheckpoints(HistoryStore store)

@@ -1,12 +1,12 @@
 using System.Numerics;
+using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Covering;
 
-/// <summary>
-/// Which tests cover which items, from a CSV of pairs, a CSV matrix, <c>test: items</c> lines or an OR-Library file.
-/// </summary>
-internal sealed class CoverFile
+/// <summary>Which tests cover which items.</summary>
+/// <param name="path">The file or store that says so, for messages.</param>
+internal sealed class CoverFile(string path)
 {
     /// <summary>The most that a file may give as a test's cost.</summary>
     public const int MostCost = 1_000_000_000;
@@ -19,34 +19,38 @@ internal sealed class CoverFile
     /// <summary>Each item, with the line that first names it. An item's number is its place here.</summary>
     private readonly OrderedDictionary<string, int> _itemLines = [];
 
-    private CoverFile(string path) => Path = path;
-
-    public string Path { get; }
+    public string Path => path;
 
     public IReadOnlyList<string> Tests => _tests.Keys;
 
+    public IReadOnlyList<string> Items => _itemLines.Keys;
+
     public int ItemCount => _itemLines.Count;
 
-    public static CoverFile Read(string path, Action<string> warn)
+    /// <summary>Whether it may hold tests that have gone, whose items then need no cover.</summary>
+    public bool OutlivesTests { get; init; }
+
+    public CoveringTest this[string test] => _tests[test];
+
+    /// <summary>Adds what a CSV of pairs, a CSV matrix, <c>test: items</c> lines or an OR-Library file says.</summary>
+    public void ReadMatrix(string text)
     {
-        var file = new CoverFile(path);
-        string text = TextFile.ReadAll(path, warn, CoverTable.Test);
         string[] lines = text.Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
         string firstLine = Array.Find(lines, line => !CoverLines.IsBlankOrComment(line)) ?? "";
         if (OrLibraryReader.IsHeader(firstLine))
         {
-            new OrLibraryReader(file, lines).Read();
+            new OrLibraryReader(this, lines).Read();
         }
         else if (firstLine.Contains(':') && !HasTableExtension(path))
         {
-            CoverLines.Read(file, lines);
+            CoverLines.Read(this, lines);
         }
         else
         {
-            CoverTable.Read(file, text);
+            CoverTable.Read(this, text);
         }
 
-        if (file.ItemCount == 0)
+        if (ItemCount == 0)
         {
             throw new InputException(
                 path,
@@ -55,8 +59,38 @@ internal sealed class CoverFile
                 "list the items that each test covers"
             );
         }
+    }
 
-        return file;
+    /// <summary>The same items, covered by those of a suite's tests that it names, under their ids.</summary>
+    public CoverFile Among(IEnumerable<TestId> suite)
+    {
+        var names = new SuiteNames(suite);
+        var among = new CoverFile(path);
+        int[] numbers = [.. _itemLines.Select(item => OutlivesTests ? -1 : among.AddItem(item.Key, item.Value))];
+        foreach ((string name, CoveringTest test) in _tests)
+        {
+            if (names.Find(name, test.File) is { } id)
+            {
+                among.AddTest(id.Text, cost: null, line: 0).Items.UnionWith(test.Items.Select(Renumber));
+            }
+        }
+
+        if (among.ItemCount == 0)
+        {
+            throw new InputException(path, "none of its tests is in the suite", "map the tests again");
+        }
+
+        return among;
+
+        int Renumber(int item)
+        {
+            if (numbers[item] < 0)
+            {
+                numbers[item] = among.AddItem(Items[item], line: 0);
+            }
+
+            return numbers[item];
+        }
     }
 
     /// <summary>The file's own cost for a test, if it gives one.</summary>

@@ -8,4 +8,7 @@ internal sealed class CoveringTest
 
     /// <summary>Null if the file gives none.</summary>
     public double? Cost { get; set; }
+
+    /// <summary>The source file that holds it, where that is given apart from its name.</summary>
+    public string? File { get; set; }
 }

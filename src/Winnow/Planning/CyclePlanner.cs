@@ -90,7 +90,8 @@ internal static class CyclePlanner
             }
         }
 
-        (CoverProblem problem, string[] tests, _) = request.Cover!.Pose(test => costs.GetValueOrDefault(test));
+        CoverFile cover = request.Cover!.Among(ids);
+        (CoverProblem problem, string[] tests, _) = cover.Pose(test => costs.GetValueOrDefault(test));
         return CoverSolver
             .Solve(problem, null, request.Ranker.Seed, CoverSearchSeconds)
             .Sets.Select(set => new TestId(tests[set]));

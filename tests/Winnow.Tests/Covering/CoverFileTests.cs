@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Winnow.Covering;
+using Winnow.Coverage;
 
 namespace Winnow.Tests.Covering;
 
@@ -35,7 +35,9 @@ public sealed class CoverFileTests : IDisposable
     {
         string path = _box.Write("c", content);
 
-        InputException error = Assert.Throws<InputException>(() => CoverFile.Read(path, Assert.Fail).Pose(_ => 1));
+        InputException error = Assert.Throws<InputException>(() =>
+            CoverageFiles.ReadCover(path, Assert.Fail).Pose(_ => 1)
+        );
 
         Assert.Contains(message, error.Message, StringComparison.Ordinal);
     }
@@ -45,5 +47,5 @@ public sealed class CoverFileTests : IDisposable
     [InlineData("tests/a.py::t: a b\nu: c\n")]
     [InlineData("3 3\n1 2 4\n2 1 2\n1 2\n1 3\n")]
     public void Damage_gives_an_error_or_an_answer(string sample) =>
-        Laws.SurvivesDamage(sample, path => CoverFile.Read(path, _ => { }).Pose(_ => 1));
+        Laws.SurvivesDamage(sample, path => CoverageFiles.ReadCover(path, _ => { }).Pose(_ => 1));
 }
