@@ -83,6 +83,6 @@ internal static partial class UnmappedFiles
     )]
     private static partial Regex Inert();
 
-    [GeneratedRegex(@"(^|/)(conftest|sitecustomize|usercustomize)\.py$")]
+    [GeneratedRegex(@"(^|/)(conftest|sitecustomize|usercustomize)\.py$|(^|/)__mocks__/")]
     private static partial Regex LoadedByName();
 }

@@ -52,6 +52,14 @@ internal sealed class GoModule(GoSettings settings, GoFlags flags, string folder
         _byPackage = Tests.ToLookup(GoIds.PackageOf);
     }
 
+    /// <summary>Its packages, their test programs, and all that those are linked with.</summary>
+    public async Task<List<GoPackage>> ListDependenciesAsync(Agent agent, CancellationToken cancel)
+    {
+        Launch list = settings.Go!.With(["list", "-deps", "-test", "-json", .. flags.Build, .. Patterns]);
+        string output = await (list with { Folder = Folder }).ReadAsync(agent, "go list", cancel);
+        return GoSources.ObjectsIn(output).ConvertAll(package => new GoPackage(package));
+    }
+
     /// <summary><c>go test</c> with the user's flags, and these on top.</summary>
     public Launch GoTest(IEnumerable<string> more, IEnumerable<string> packages)
     {

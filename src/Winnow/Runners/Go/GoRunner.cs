@@ -1,3 +1,4 @@
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
 using Winnow.Runners.Shared;
@@ -26,19 +27,29 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
     private readonly HashSet<GoModule> _runWhole = [];
 
     private GoFlags _flags = new([]);
+    private GoMapping? _mapping;
 
     /// <summary>An agent that has run a batch with no budget.</summary>
     private volatile Agent? _unhurried;
+
+    /// <summary>A command that only stands in for <c>go test</c> cannot be asked what the tests import.</summary>
+    public bool StartMapping(MapRecorder map)
+    {
+        _mapping = settings.Go is null ? null : new GoMapping(map);
+        return _mapping is not null;
+    }
 
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         _flags = new GoFlags(settings.Arguments, await ReadDefaultsAsync(agent, cancel));
         settings.RefuseFlagsThatRunNothing(_flags);
+        _mapping?.Prepare(_flags, agent);
         var tests = new List<ListedTest>();
         foreach (string folder in settings.Modules ?? GoModules.WithTests(settings.GoTest.Folder))
         {
             var module = new GoModule(settings, _flags, folder);
             await module.ListAsync(agent, cancel);
+            await (_mapping?.ListAsync(module, agent, cancel) ?? Task.CompletedTask);
             _modules.Add(module);
             if (ProfileOf(module) is { } profile)
             {
@@ -91,12 +102,14 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
         finally
         {
             SaveProfiles();
+            _mapping?.Finish();
         }
     }
 
     public ValueTask DisposeAsync()
     {
         _scratch.Dispose();
+        _mapping?.Dispose();
         return ValueTask.CompletedTask;
     }
 
@@ -128,7 +141,14 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
         bool failsFast = run.Batch.StopOnFailure || _flags.IsOn("failfast");
         foreach (GoStart start in GoStart.For(module, tests))
         {
-            string[] flags = [.. FlagsFor(module), .. oneAtATime, .. failFast, .. start.Selection];
+            string[] flags =
+            [
+                .. FlagsFor(module),
+                .. oneAtATime,
+                .. failFast,
+                .. _mapping?.Flags ?? [],
+                .. start.Selection,
+            ];
             var output = new GoOutput(run, start.Tests, failsFast);
             await run.RunAsync(module.GoTest(flags, start.Packages), start.Tests, output);
         }

@@ -14,18 +14,26 @@ namespace Winnow.Runners.Go;
 /// <param name="Tests">Their tests, in the order in which Go starts them.</param>
 internal sealed partial record GoSources(List<string> Packages, List<TestId> Tests)
 {
-    private const string MainSuffix = ".test";
+    public const string MainSuffix = ".test";
 
     public static GoSources Parse(string output)
     {
         var sources = new GoSources([], []);
+        ObjectsIn(output).ForEach(sources.Add);
+        return sources;
+    }
+
+    /// <summary>What <c>go list -json</c> printed of each package.</summary>
+    public static List<JsonElement> ObjectsIn(string output)
+    {
+        var packages = new List<JsonElement>();
         var json = new Utf8JsonReader(Encoding.UTF8.GetBytes(output), new() { AllowMultipleValues = true });
         while (json.Read())
         {
-            sources.Add(JsonElement.ParseValue(ref json));
+            packages.Add(JsonElement.ParseValue(ref json));
         }
 
-        return sources;
+        return packages;
     }
 
     /// <summary>A row of the generated tables, such as <c>{"TestAdd", _test.TestAdd},</c>.</summary>

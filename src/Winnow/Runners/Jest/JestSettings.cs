@@ -16,7 +16,15 @@ internal static class JestSettings
 
     private static readonly NodeTool Tool = new(
         "Jest",
-        [Hook, Restarter, "winnow-jest-reporter.cjs", "winnow-jest-results.cjs", "winnow-jest-sequencer.cjs"],
+        [
+            Hook,
+            Restarter,
+            "winnow-jest-reporter.cjs",
+            "winnow-jest-results.cjs",
+            "winnow-jest-sequencer.cjs",
+            "winnow-jest-map.cjs",
+            "winnow-jest-types.cjs",
+        ],
         Inject
     );
 

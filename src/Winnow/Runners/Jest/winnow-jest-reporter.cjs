@@ -2,6 +2,7 @@
 "use strict";
 const { setImmediate: nextTurn, setTimeout: sleep } = require("node:timers/promises");
 const session = require("./winnow-jest.cjs");
+const mapping = require("./winnow-jest-map.cjs");
 const results = require("./winnow-jest-results.cjs");
 
 const POLL_MILLISECONDS = 10;
@@ -59,5 +60,9 @@ module.exports = class {
       reruns: failed ? 0 : mostReruns(result),
       output: failed ? failureOutput(result) : undefined,
     });
+  }
+
+  onRunComplete() {
+    mapping.pause();
   }
 };

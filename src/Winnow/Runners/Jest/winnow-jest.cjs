@@ -5,6 +5,7 @@ const Module = require("node:module");
 const { cpus } = require("node:os");
 const { pathToFileURL } = require("node:url");
 const { Progress, idOf, nextOrder, select, send } = require("./winnow-node.cjs");
+const mapping = require("./winnow-jest-map.cjs");
 const results = require("./winnow-jest-results.cjs");
 
 const CONSOLE_REPORTERS = ["agent", "default", "github-actions", "summary"];
@@ -59,6 +60,7 @@ async function choose(tests) {
     prepareMerge(order);
   } else {
     prepareRun(order, chosen);
+    mapping.resume();
   }
 
   return chosen;
@@ -118,6 +120,7 @@ async function adjust(read, argv) {
     reporters: reporters ?? [["default", {}]],
     testSequencer: require.resolve("./winnow-jest-sequencer.cjs"),
   };
+  mapping.pause();
   return { ...read, configs: projects, globalConfig };
 }
 
@@ -150,28 +153,25 @@ async function runOnce(runCLI, argv, roots) {
     tellOfObsoleteSnapshots(outcome.results.snapshot);
   }
 
+  mapping.finish();
   send({ finished: true, stopped: session.progress?.stopped });
   return outcome;
-}
-
-// Jest's exports cannot be assigned to.
-function replacing(exported, name, replacement) {
-  return new Proxy(exported, { get: (_, key) => (key === name ? replacement : exported[key]) });
 }
 
 Module.prototype.require = function (name) {
   const exported = plainRequire.call(this, name);
   if (name === "@jest/core") {
-    return replacing(exported, "runCLI", (argv, roots) => runOnce(exported.runCLI, argv, roots));
+    return mapping.replacing(exported, "runCLI", (argv, roots) => runOnce(exported.runCLI, argv, roots));
   }
 
   if (name !== "jest-config") {
     return exported;
   }
 
-  return replacing(exported, "readConfigs", async (...parameters) => {
+  return mapping.replacing(exported, "readConfigs", async (...parameters) => {
     Module.prototype.require = plainRequire;
     requireFromJest = Module.createRequire(this.filename);
+    mapping.resume();
     return adjust(await exported.readConfigs(...parameters), parameters[0]);
   });
 };

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
 
@@ -18,15 +19,23 @@ internal sealed class NodeRunner(NodeTool tool, Func<Agent, string, Launch> laun
     private readonly NodeReports _reports = new();
 
     private NodeListing? _listing;
+    private NodeMapping? _mapping;
     private Agent? _lister;
     private NodeProcess? _waiting;
     private BatchRun? _lastBatch;
 
     public TimeSpan RestartCost { get; private set; }
 
+    public bool StartMapping(MapRecorder map)
+    {
+        _mapping = new NodeMapping(map, _scratch.Folder);
+        _mapping.Start();
+        return true;
+    }
+
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        foreach (string script in tool.Scripts.Append(SharedScript))
+        foreach (string script in tool.Scripts.Concat([SharedScript, NodeMapping.Probe]))
         {
             _scratch.Unpack(script);
         }
@@ -72,6 +81,7 @@ internal sealed class NodeRunner(NodeTool tool, Func<Agent, string, Launch> laun
     /// <summary>Has the tool write its reports from all its starts, unless the last was its plain run.</summary>
     public async Task FinishAsync(CancellationToken cancel)
     {
+        _mapping?.Finish();
         if (_listing is not { WritesReports: true } || _lastBatch is null)
         {
             return;

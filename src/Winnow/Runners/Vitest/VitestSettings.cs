@@ -15,7 +15,11 @@ internal static class VitestSettings
     /// <summary>Words that only find the tool, as winnow does too.</summary>
     private static readonly string[] Finders = ["npx", "pnpx", "bunx", "npm", "pnpm", "yarn"];
 
-    private static readonly NodeTool Tool = new("Vitest", [Driver, "winnow-vitest-reporter.mjs"], Inject);
+    private static readonly NodeTool Tool = new(
+        "Vitest",
+        [Driver, "winnow-vitest-reporter.mjs", "winnow-vitest-map.mjs", "winnow-vitest-setup.js"],
+        Inject
+    );
 
     public static RunnerKind Kind { get; } =
         new(Name, root => NodeProposal.Uses(root, Name), Propose, Configure)

@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { Progress, idOf, nextOrder, orderSoFar, select, send } from "./winnow-node.cjs";
+import { finishMapping, forEveryTest, startMapping } from "./winnow-vitest-map.mjs";
 import { createReporter, explain, isIsolated } from "./winnow-vitest-reporter.mjs";
 
 const CONSOLE_REPORTERS =
@@ -107,7 +108,9 @@ async function run(vitest, filter, specifications, order) {
 
   vitest.reporters.unshift(...added);
   vitest.specifications.getRelevantTestSpecifications = async () => chosen;
+  startMapping(vitest, chosen);
   await vitest.start(filter);
+  finishMapping(vitest);
   return progress.stopped;
 }
 
@@ -167,7 +170,7 @@ if (!(Number.parseInt(api.version) >= OLDEST_VERSION)) {
 }
 
 const parsed = api.parseCLI(["vitest", "run", ...process.argv.slice(2)]);
-const vitest = await api.createVitest("test", optionsOf(parsed));
+const vitest = await forEveryTest(() => api.createVitest("test", optionsOf(parsed)));
 try {
   await obey(vitest, parsed.filter);
 } catch (error) {
