@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Text.Json;
 using Winnow.Cli.Output;
+using Winnow.Coverage;
 using Winnow.History;
 using Winnow.History.Postgres;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Text;
 
@@ -14,13 +16,18 @@ internal sealed class HistoryCommand : Command
     private readonly Argument<string[]> _csvFiles = new("FILE")
     {
         Description = "History CSV files; - is standard input",
-        Arity = ArgumentArity.OneOrMore,
+        Arity = ArgumentArity.ZeroOrMore,
     };
     private readonly Argument<string[]> _otherStores = new("STORE")
     {
         Description = "Other history files, or PostgreSQL URLs",
         Arity = ArgumentArity.OneOrMore,
     };
+    private readonly Option<string> _map = CommonOptions.Text(
+        "--map",
+        "FILE",
+        "Take what each test uses from a file that 'winnow cover' reads"
+    );
     private readonly Option<string> _out = CommonOptions.Text("--out", "FILE", "Write the CSV to this file");
     private readonly Option<string> _keep = CommonOptions.Text("--keep", "N", "Keep the latest N cycles");
     private readonly Option<string> _olderThan = CommonOptions.Text(
@@ -38,9 +45,14 @@ internal sealed class HistoryCommand : Command
             )
         )
     {
-        Command import = NewCommand("import", "Add the results in CSV files.", "history import results.csv");
+        Command import = NewCommand(
+            "import",
+            "Add the results in CSV files, or a map from a coverage file.",
+            "history import results.csv"
+        );
         import.Arguments.Add(_csvFiles);
         import.Options.Add(RankingOptions.ChangeTable);
+        import.Options.Add(_map);
         AddSubcommand(import, Import);
 
         Command export = NewCommand("export", "Print all results as CSV.", "history export > history.csv");
@@ -71,11 +83,18 @@ internal sealed class HistoryCommand : Command
 
     private void Import(ParseResult parsed, Workspace workspace)
     {
+        string[] files = parsed.GetValue(_csvFiles) ?? [];
+        string? mapFile = parsed.GetValue(_map);
+        if (files.Length == 0 && mapFile is null)
+        {
+            throw new InputException("there is nothing to import", "name a history CSV, or give --map FILE");
+        }
+
         using HistoryStore store = HistoryStore.Create(workspace.StorePath);
-        var totals = new Totals();
+        var totals = new Totals { HasResults = files.Length > 0 };
         store.Write(writer =>
         {
-            foreach (string file in parsed.GetRequiredValue(_csvFiles))
+            foreach (string file in files)
             {
                 (long read, long added) = writer.Import(HistoryCsv.Read(file, Terminal.Warn));
                 totals.Add(read, added);
@@ -84,6 +103,13 @@ internal sealed class HistoryCommand : Command
             if (RankingOptions.ReadChangeTable(parsed) is { } changes)
             {
                 AddChangesOfKnownCycles(writer, changes);
+            }
+
+            if (mapFile is not null)
+            {
+                ImpactMap map = new MapImport(mapFile, workspace.Root, Terminal.Warn).Read(store);
+                writer.AddMap(map);
+                totals.Mapped = map.TestCount;
             }
         });
         workspace.RefreshCheckpoints(store);
@@ -148,13 +174,25 @@ internal sealed class HistoryCommand : Command
             {
                 json.WriteNumber("read", totals.Read);
                 json.WriteNumber("added", totals.Added);
+                if (totals.Mapped is { } count)
+                {
+                    json.WriteNumber("mapped", count);
+                }
             });
             return;
         }
 
-        long known = totals.Read - totals.Added;
-        string ending = known > 0 ? $"; {known:N0} were there already." : ".";
-        Terminal.Out.Line($"Added {Wording.Count(totals.Added, "result")}", ending);
+        if (totals.HasResults)
+        {
+            long known = totals.Read - totals.Added;
+            string ending = known > 0 ? $"; {known:N0} were there already." : ".";
+            Terminal.Out.Line($"Added {Wording.Count(totals.Added, "result")}", ending);
+        }
+
+        if (totals.Mapped is { } mapped)
+        {
+            Terminal.Out.Line($"Mapped {Wording.Count(mapped, "test")}.");
+        }
     }
 
     /// <summary>The CSV goes to <c>--out</c>, or else to standard output unless <c>--json</c> takes that.</summary>
@@ -261,6 +299,12 @@ internal sealed class HistoryCommand : Command
     /// <summary>How many results were read from all the sources, and how many of them the store lacked.</summary>
     private sealed class Totals
     {
+        /// <summary>Whether any source was one of results.</summary>
+        public bool HasResults { get; init; } = true;
+
+        /// <summary>How many tests an imported map has.</summary>
+        public int? Mapped { get; set; }
+
         public long Read { get; private set; }
 
         public long Added { get; private set; }
