@@ -30,12 +30,28 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
         " time saved",
     ];
 
+    private static readonly string[] KindHeadings =
+    [
+        "ranker",
+        " budget",
+        " first failures caught",
+        " first-ever caught",
+        " repeats caught",
+    ];
+
     // A score counts each cycle once for every seed.
     private readonly int _cycles = rows[0].Score.Cycles / repeats;
     private readonly int _failing = rows[0].Score.FailingCycles / repeats;
     private readonly int _scored = rows[0].Score.Curve.Count / repeats;
+    private readonly long _firstFailures = rows[0].Score.FirstFailures.Failures / repeats;
+    private readonly long _firstEverFailures = rows[0].Score.FirstEverFailures.Failures / repeats;
+    private readonly long _repeatFailures = rows[0].Score.RepeatFailures.Failures / repeats;
 
     private string Headline => $"{Wording.Count(_cycles, "cycle")}, {_failing:N0} with failures";
+
+    private string KindsLine =>
+        $"{Wording.Count(_firstFailures, "first failure")} ({_firstEverFailures:N0} of tests that had never failed) "
+        + $"and {Wording.Count(_repeatFailures, "repeat")}.";
 
     public void Show(bool asJson)
     {
@@ -48,6 +64,12 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
 
         Terminal.Out.Line($"{Headline}.");
         Terminal.Out.Table(Headings, rows.ConvertAll(Cells));
+        if (_failing > 0)
+        {
+            Terminal.Out.Line("");
+            Terminal.Out.Line(KindsLine);
+            Terminal.Out.Table(KindHeadings, rows.ConvertAll(KindCells));
+        }
     }
 
     public void SavePage(string path) => Page.Save(path, "replay", Headline, WritePage);
@@ -66,6 +88,15 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
             Wording.Percent(row.Score.TimeSaved),
         ];
 
+    private static string[] KindCells(ReplayRow row) =>
+        [
+            row.Ranker,
+            $"{row.Budget}",
+            Wording.Percent(row.Score.FirstFailures.Share),
+            Wording.Percent(row.Score.FirstEverFailures.Share),
+            Wording.Percent(row.Score.RepeatFailures.Share),
+        ];
+
     private static void WriteResult(Utf8JsonWriter json, ReplayRow row)
     {
         json.WriteString("ranker", row.Ranker);
@@ -76,6 +107,9 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
         json.WriteNumber("buildsCaught", row.Score.BuildsCaught);
         json.WriteNumber("timeToFirstFailure", row.Score.TimeToFirstFailure);
         json.WriteNumber("timeSaved", row.Score.TimeSaved);
+        json.WriteNumber("firstFailuresCaught", row.Score.FirstFailures.Share);
+        json.WriteNumber("firstEverFailuresCaught", row.Score.FirstEverFailures.Share);
+        json.WriteNumber("repeatFailuresCaught", row.Score.RepeatFailures.Share);
     }
 
     private void PrintJson()
@@ -85,6 +119,9 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
             json.WriteNumber("cycles", _cycles);
             json.WriteNumber("failingCycles", _failing);
             json.WriteNumber("scoredCycles", _scored);
+            json.WriteNumber("firstFailures", _firstFailures);
+            json.WriteNumber("firstEverFailures", _firstEverFailures);
+            json.WriteNumber("repeatFailures", _repeatFailures);
             json.WriteObjects("results", rows, row => WriteResult(json, row));
         });
     }
@@ -115,6 +152,11 @@ internal sealed class ReplayView(List<ReplayRow> rows, int repeats)
             "soft"
         );
         page.Section("What was caught", () => page.Table(Headings, [.. rows.Select(Cells)]));
+        page.Section("First failures and repeats", () =>
+        {
+            page.Paragraph(KindsLine, "soft");
+            page.Table(KindHeadings, [.. rows.Select(KindCells)]);
+        });
         page.Section("Learning curves", () => WriteLearningCurves(page));
     }
 

@@ -16,6 +16,9 @@ internal sealed record ReplayCycle(
     /// <summary>The seconds that a test is taken to last where nothing better is known.</summary>
     private const double AssumedDuration = 1;
 
+    /// <summary>How each test's failure stands to the cycles before. Empty for a cycle that is in no history.</summary>
+    public FailureKind[] FailureKinds { get; private init; } = [];
+
     public bool HasFailure => Array.Exists(Verdicts, verdict => verdict >= Verdict.Flaky);
 
     /// <summary>Repeated rows of a test count as one test, with their mean duration, failed if any failed.</summary>
@@ -60,7 +63,8 @@ internal sealed record ReplayCycle(
             warn("no test has a duration above zero, so each is taken to last one second");
         }
 
-        return [.. cycles.Select(cycle => From(cycle.Key, cycle.Value, timed))];
+        var failedLast = new Dictionary<TestId, bool>(TestId.ByHistoryKey);
+        return [.. cycles.Select(cycle => From(cycle.Key, cycle.Value, timed).WithFailureKinds(failedLast))];
     }
 
     public bool Failed(int test) => Verdicts[test] >= Verdict.Flaky;
@@ -86,6 +90,31 @@ internal sealed record ReplayCycle(
         double[] known = [.. rows.Select(row => row.Duration).OfType<double>().Order()];
         double median = known.Length > 0 ? known[known.Length / 2] : AssumedDuration;
         return Array.ConvertAll(rows, row => row.Duration ?? median);
+    }
+
+    /// <param name="failedLast">For each test that has ever failed, whether it did last. It is updated.</param>
+    private ReplayCycle WithFailureKinds(Dictionary<TestId, bool> failedLast)
+    {
+        var kinds = new FailureKind[Ids.Length];
+        for (int test = 0; test < Ids.Length; test++)
+        {
+            bool hasFailed = failedLast.TryGetValue(Ids[test], out bool isFailing);
+            if (Failed(test))
+            {
+                FailureKind again = isFailing ? FailureKind.Repeat : FailureKind.AfterRecovery;
+                kinds[test] = hasFailed ? again : FailureKind.FirstEver;
+                failedLast[Ids[test]] = true;
+            }
+            else if (isFailing && Verdicts[test] == Verdict.Passed)
+            {
+                failedLast[Ids[test]] = false;
+            }
+        }
+
+        return this with
+        {
+            FailureKinds = kinds,
+        };
     }
 
     private sealed record CycleRows(Dictionary<TestId, TestRows> Tests, List<string> Changes)

@@ -10,6 +10,11 @@ internal sealed class ReplayScore
     public const int FewestTestsScored = 6;
 
     private readonly List<(string Cycle, double Napfd)> _curve = [];
+
+    // Counts for each kind of failure.
+    private readonly long[] _failures = new long[Enum.GetValues<FailureKind>().Length];
+    private readonly long[] _caught = new long[Enum.GetValues<FailureKind>().Length];
+
     private double _timeWeightedSum;
     private double _recallSum;
     private double _secondsToFirstFailures;
@@ -39,6 +44,14 @@ internal sealed class ReplayScore
     public double? TimeToFirstFailure => Mean(_secondsToFirstFailures, _buildsCaught);
 
     public double? TimeSaved => 1 - Mean(_secondsSpent, _secondsOfAllTests);
+
+    /// <summary>Failures of tests whose previous result was no failure, over all cycles.</summary>
+    public Catch FirstFailures => CatchOf(FailureKind.FirstEver, FailureKind.AfterRecovery);
+
+    /// <summary>Those of them whose tests had never failed.</summary>
+    public Catch FirstEverFailures => CatchOf(FailureKind.FirstEver);
+
+    public Catch RepeatFailures => CatchOf(FailureKind.Repeat);
 
     /// <summary>Scores the steps. Those of several replays give the mean of all.</summary>
     public static ReplayScore Of(IEnumerable<ReplayStep> steps)
@@ -92,6 +105,7 @@ internal sealed class ReplayScore
         }
 
         FailingCycles++;
+        CountKinds(step);
         if (tests >= FewestTestsScored && total > 0)
         {
             double recall = found / failures;
@@ -102,4 +116,18 @@ internal sealed class ReplayScore
     }
 
     private static double? Mean(double sum, double count) => count > 0 ? sum / count : null;
+
+    private Catch CatchOf(params FailureKind[] kinds) =>
+        new(kinds.Sum(kind => _failures[(int)kind]), kinds.Sum(kind => _caught[(int)kind]));
+
+    private void CountKinds(ReplayStep step)
+    {
+        HashSet<int> ran = [.. step.Ran.Where(step.Cycle.Failed)];
+        FailureKind[] kinds = step.Cycle.FailureKinds;
+        for (int test = 0; test < kinds.Length; test++)
+        {
+            _failures[(int)kinds[test]]++;
+            _caught[(int)kinds[test]] += ran.Contains(test) ? 1 : 0;
+        }
+    }
 }

@@ -29,6 +29,29 @@ public sealed class RankingCommandTests : IDisposable
     }
 
     [Fact]
+    public void Replay_counts_first_failures_apart_from_repeats()
+    {
+        // The slow test never fits the budget. The quick one always does.
+        string[] quick = ["passed", "failed", "failed", "skipped", "failed", "passed", "failed"];
+        string[] slow = ["failed", "failed", "passed", "passed", "passed", "passed", "passed"];
+        IEnumerable<string> rows = quick.Select((outcome, n) => $"{n},quick,{outcome},1\n{n},slow,{slow[n]},100\n");
+        _box.Write("h.csv", $"cycle,test,outcome,duration\n{string.Concat(rows)}");
+
+        JsonElement replay = _box.Winnow("replay", "h.csv", "--budget", "5s", "--repeat", "2", "--json").Expect(0).Json;
+        Finished text = _box.Winnow("replay", "h.csv", "--budget", "5s").Expect(0);
+
+        string[] kinds = ["firstFailures", "firstEverFailures", "repeatFailures"];
+        JsonElement result = replay.GetProperty("results")[0];
+        Assert.Equal([3, 2, 3], kinds.Select(kind => replay.GetProperty(kind).GetInt32()));
+        Assert.Equal(
+            [67, 50, 67],
+            kinds.Select(kind => Math.Round(100 * result.GetProperty($"{kind}Caught").GetDouble()))
+        );
+        Assert.Contains("3 first failures (2 of tests that had never failed) and 3 repeats.", text.Out);
+        Assert.Matches(@"auto +5s +66\.7% +50\.0% +66\.7%", text.Out);
+    }
+
+    [Fact]
     public void Replay_traces_the_order_of_each_cycle()
     {
         ImportHistory(cycles: 40, T7FailsInStreaks);
