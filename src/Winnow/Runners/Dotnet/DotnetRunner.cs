@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
 using Winnow.Runners.Dotnet.Listing;
+using Winnow.Runners.Dotnet.Mapping;
 using Winnow.Runners.Dotnet.Projects;
 using Winnow.Runners.Dotnet.Reports;
 using Winnow.Runners.Dotnet.Running;
@@ -30,6 +32,11 @@ internal sealed class DotnetRunner : IRunner
     /// <summary>The modules whose runtime this machine lacks.</summary>
     private TestModule[] _stranded = [];
 
+    private Lazy<BuiltCode> _code = new(() => new BuiltCode([]));
+    private MapRecorder? _map;
+    private MappingSession? _mapping;
+    private Action<string> _notice = _ => { };
+
     public DotnetRunner(DotnetSettings settings)
     {
         _settings = settings;
@@ -38,9 +45,19 @@ internal sealed class DotnetRunner : IRunner
         _platform = new PlatformPool(_scratch, _reports);
     }
 
+    public bool StartMapping(MapRecorder map)
+    {
+        _map = map;
+        return true;
+    }
+
+    public IReadOnlyList<CompiledCode> ReadCompiledCode() => _code.Value.ReadAll();
+
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         List<TestModule> built = await BuildAsync(cancel);
+        _code = new(() => new BuiltCode(built));
+        _mapping = _map is null ? null : new MappingSession(_map, _code.Value, _scratch);
         var lister = new ModuleLister(_settings, _vsTest, _platform);
         var listed = new ListedModule?[built.Count];
         await Parallel.ForAsync(0, built.Count, cancel, ListOneAsync);
@@ -59,7 +76,9 @@ internal sealed class DotnetRunner : IRunner
 
         async ValueTask ListOneAsync(int index, CancellationToken token)
         {
-            listed[index] = await lister.ListAsync(built[index], agent, token);
+            listed[index] = await (_mapping?.ListAsync(built[index], ListModuleAsync) ?? ListModuleAsync(built[index]));
+
+            Task<ListedModule?> ListModuleAsync(TestModule module) => lister.ListAsync(module, agent, token);
         }
     }
 
@@ -93,6 +112,7 @@ internal sealed class DotnetRunner : IRunner
             }
         }
 
+        _mapping?.Finish(_modules, _notice);
         if (problems.Count > 0)
         {
             throw Joined(problems);
@@ -211,6 +231,7 @@ internal sealed class DotnetRunner : IRunner
 
     private void GiveNotices(BatchRun batch)
     {
+        _notice = batch.Notice;
         if (_settings.Warning is { } warning)
         {
             batch.Notice(warning);

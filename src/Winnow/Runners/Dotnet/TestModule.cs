@@ -24,6 +24,11 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
     /// <summary>The folder of the solution that it was built in, if any.</summary>
     public string? SolutionFolder { get; init; }
 
+    /// <summary>
+    /// For the full path of each file that the build copies to its folder, that of the file's source.
+    /// </summary>
+    public Dictionary<string, string> CopiedFiles { get; init; } = [];
+
     public required VsTestOptions VsTest { get; init; }
 
     /// <summary>Null where <c>dotnet test</c> would use VSTest for it, and not Microsoft.Testing.Platform.</summary>
@@ -81,7 +86,15 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
         Has(Assembly, "MSTest.TestAdapter.dll")
         || Has(Assembly, "Microsoft.VisualStudio.TestPlatform.MSTest.TestAdapter.dll");
 
-    private bool IsNetFramework => Framework.StartsWith(".NETFramework", StringComparison.Ordinal);
+    public bool IsNetFramework => Framework.StartsWith(".NETFramework", StringComparison.Ordinal);
+
+    /// <summary>The same module in a copy of its folder.</summary>
+    public TestModule MovedTo(string folder) =>
+        this with
+        {
+            Assembly = Path.Join(folder, Name),
+            Platform = Platform?.Folder == Folder ? Platform.StartingIn(folder) : Platform,
+        };
 
     private static bool Has(string assembly, string file) =>
         File.Exists(Path.Join(Path.GetDirectoryName(assembly), file));

@@ -23,6 +23,17 @@ internal sealed class AssemblyFile : IDisposable
 
     public IEnumerable<AttributeUse> Attributes => Read(_reader.GetCustomAttributes(EntityHandle.AssemblyDefinition));
 
+    /// <summary>The names of the assemblies that it refers to.</summary>
+    public IEnumerable<string> References =>
+        _reader.AssemblyReferences.Select(other => _reader.GetString(_reader.GetAssemblyReference(other).Name));
+
+    /// <summary>The members of other assemblies that it uses, with the full names of their types.</summary>
+    public IEnumerable<(string Type, string Member)> UsedMembers =>
+        _reader
+            .MemberReferences.Select(_reader.GetMemberReference)
+            .Where(member => member.Parent.Kind == HandleKind.TypeReference)
+            .Select(member => (TypeNames.Of(_reader, member.Parent).FullName, _reader.GetString(member.Name)));
+
     /// <summary>Null where there is no such file, or it is no managed assembly.</summary>
     public static AssemblyFile? Open(string path)
     {
@@ -45,6 +56,10 @@ internal sealed class AssemblyFile : IDisposable
     }
 
     public bool Has(string type) => _types.Contains(type);
+
+    /// <summary>The attributes of whatever has this metadata token.</summary>
+    public IEnumerable<AttributeUse> AttributesOf(int token) =>
+        Read(_reader.GetCustomAttributes(MetadataTokens.EntityHandle(token)));
 
     /// <summary>Adds what the types of this name declare to a class, and returns their base types.</summary>
     public List<TypeName> Describe(string name, TestClass into) =>

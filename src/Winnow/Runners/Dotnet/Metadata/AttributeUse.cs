@@ -20,6 +20,9 @@ internal sealed record AttributeUse(string Name)
 
     public Dictionary<string, object?> Named { get; } = [];
 
+    /// <summary>Its <see cref="Types"/>, and those of its named arguments.</summary>
+    public IEnumerable<string> AllTypes => Types.Concat(Named.Values.OfType<TypeName>().Select(type => type.FullName));
+
     public static AttributeUse Read(MetadataReader reader, CustomAttributeHandle handle)
     {
         CustomAttribute attribute = reader.GetCustomAttribute(handle);

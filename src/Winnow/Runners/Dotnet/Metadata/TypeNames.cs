@@ -40,6 +40,8 @@ internal sealed partial class TypeNames
     /// <summary>A class's name less its generic parameters and the arguments of its instance.</summary>
     public static string Plain(string name) => Arity().Replace(name.Split('(', '<', '[', ',')[0], "");
 
+    public static string WithoutArity(string name) => name.Contains('`') ? Arity().Replace(name, "") : name;
+
     public TypeName GetTypeFromDefinition(MetadataReader reader, TypeDefinitionHandle handle, byte rawTypeKind)
     {
         TypeDefinition type = reader.GetTypeDefinition(handle);
@@ -108,12 +110,12 @@ internal sealed partial class TypeNames
     private static TypeName Nested(TypeName outer, string name) =>
         outer with
         {
-            FullName = $"{outer.FullName}+{Arity().Replace(name, "")}",
+            FullName = $"{outer.FullName}+{WithoutArity(name)}",
         };
 
     private static string Qualified(MetadataReader reader, StringHandle space, StringHandle name)
     {
-        string plain = Arity().Replace(reader.GetString(name), "");
+        string plain = WithoutArity(reader.GetString(name));
         return space.IsNil ? plain : $"{reader.GetString(space)}.{plain}";
     }
 

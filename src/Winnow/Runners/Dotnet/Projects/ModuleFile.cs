@@ -33,6 +33,7 @@ internal sealed partial class ModuleFile
             Filter = Text("VSTestTestCaseFilter"),
             FrameworksInTurn = Has("TestTfmsInParallel", "false"),
             SolutionFolder = Text("SolutionDir") is { } folder && Directory.Exists(folder) ? folder : null,
+            CopiedFiles = ReadCopiedFiles(),
             VsTest = ReadVsTestOptions(),
         };
         if (!UsesPlatform(module, platformWanted))
@@ -64,6 +65,21 @@ internal sealed partial class ModuleFile
 
         bool askedFor = platformWanted || Has("TestingPlatformDotnetTestSupport", "true");
         return askedFor || !module.HasVsTestHost || !module.HasVsTestAdapter;
+    }
+
+    private Dictionary<string, string> ReadCopiedFiles()
+    {
+        string output = Path.GetDirectoryName(_properties["TargetPath"])!;
+        var copied = new Dictionary<string, string>();
+        foreach (string item in Items("CopiedFiles"))
+        {
+            if (item.Split('|') is [string source, not "" and var target])
+            {
+                copied[Path.GetFullPath(target.Replace('\\', '/'), output)] = FromProject(source);
+            }
+        }
+
+        return copied;
     }
 
     private VsTestOptions ReadVsTestOptions() =>

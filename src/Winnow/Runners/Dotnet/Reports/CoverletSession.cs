@@ -95,6 +95,9 @@ internal sealed class CoverletSession(ListedModule listed, DotnetSettings settin
         command.AddRange("--no-restore", "-m:1", "-tl:off", "-v:minimal");
         command.Add("-t:InstrumentModules;_WinnowAwaitTests;GenerateCoverageResult");
         command.Add($"-p:CustomAfterDirectoryBuildTargets={Path.Join(scratch.Folder, DotnetBuild.TargetsFile)}");
+
+        // A mapped module runs from a copy.
+        command.Add($"-p:TargetPath=\"{Module.Assembly}\"");
         if (!settings.ChoosesFramework)
         {
             command.Add($"-p:TargetFramework={Module.ShortFramework}");

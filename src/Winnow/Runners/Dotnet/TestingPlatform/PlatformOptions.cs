@@ -48,7 +48,7 @@ internal sealed partial class PlatformOptions
         }
     }
 
-    public string Folder { get; }
+    public string Folder { get; private set; }
 
     public Dictionary<string, string> Variables { get; init; } = [];
 
@@ -80,6 +80,14 @@ internal sealed partial class PlatformOptions
                 _configured.ValueKind == JsonValueKind.Object ? _configured.EnumerateObject() : [];
             return _options.Select(option => option.Name).Concat(configured.Select(option => option.Name));
         }
+    }
+
+    /// <summary>The same options with another working directory.</summary>
+    public PlatformOptions StartingIn(string folder)
+    {
+        var moved = (PlatformOptions)MemberwiseClone();
+        moved.Folder = folder;
+        return moved;
     }
 
     /// <summary>The arguments to pass on, less the options of these names.</summary>
