@@ -44,6 +44,11 @@ internal static class CoverageFiles
         }
 
         string text = TextFile.ReadAll(path, warn, CoverTable.Test);
+        if (text.StartsWith("SQLite format 3", StringComparison.Ordinal))
+        {
+            throw new InputException(path, "a database cannot be read through a pipe", "name its file");
+        }
+
         if (CoverageFormats.IsJson(text))
         {
             return ReadJson(path, JsonInput.Parse(text, path), warn);

@@ -45,6 +45,16 @@ public sealed class NodeMapTests : IDisposable
         StoredMap map = Map();
 
         Assert.Equal([Loader, Mocker], map.Users("lib/cart/optional.js"));
+        _box.Commit();
+        _box.Program("git", "add", "--all").Expect(0);
+        _box.Commit();
+        _box.Write("lib/late.js", "exports.changed = true");
+        _box.Write("lib/new.js", "exports.isUnused = true");
+        Assert.Equal([Loader, Mocker], Affected());
+
+        // Jest would use it for a package of that name unasked.
+        _box.Write("lib/__mocks__/lodash.js", "module.exports = {}");
+        Assert.Equal([Loader, Mocker, Reader], Affected());
     }
 
     [Theory]
@@ -70,6 +80,12 @@ public sealed class NodeMapTests : IDisposable
         StoredMap map = Map();
 
         Assert.Equal([Loader, Mocker, Reader], map.Users("vitest.config.js"));
+    }
+
+    private IEnumerable<string> Affected()
+    {
+        string tests = _box.Write(".winnow/tests.txt", $"{Loader}\n{Mocker}\n{Reader}");
+        return _box.Winnow("plan", "--since=HEAD", "--affected", "--json", "--tests", tests).Expect(0).Tests().Order();
     }
 
     private void WriteTests(string header, string loader, string mocker)

@@ -160,7 +160,8 @@ module.exports = {
     }
   },
 
-  finish() {
+  finish(configs) {
     probe?.noteRequired();
+    configs.forEach((config) => probe?.note("file", config.globalTeardown, null));
   },
 };

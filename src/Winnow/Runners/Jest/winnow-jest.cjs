@@ -153,7 +153,7 @@ async function runOnce(runCLI, argv, roots) {
     tellOfObsoleteSnapshots(outcome.results.snapshot);
   }
 
-  mapping.finish();
+  mapping.finish([globalConfig, ...projects]);
   send({ finished: true, stopped: session.progress?.stopped });
   return outcome;
 }

@@ -3,11 +3,13 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import probing from "./winnow-node-probe.cjs";
 
-const { probe } = probing;
+const { probe, watch } = probing;
 const SETUP_FILE = fileURLToPath(new URL("winnow-vitest-setup.js", import.meta.url)).replaceAll(path.sep, "/");
 
 // The environment in which Vitest 4 loads global set-up, reporters and tests' environments.
 const OWN_ENVIRONMENT = "__vitest__";
+
+let isFinished = false;
 
 // Does a step, on all of whose files every test relies.
 export async function forEveryTest(step) {
@@ -29,7 +31,8 @@ function blindness({ config }) {
     return "runs in a browser, which the map cannot see into";
   }
 
-  const pools = ["forks", "threads", "vmForks", "vmThreads"];
+  // The vm pools read modules with functions that they took before any set-up file ran.
+  const pools = ["forks", "threads"];
   const isUsual = pools.includes(config.pool) && config.experimental?.viteModuleRunner !== false;
   return isUsual ? undefined : "is loaded in a way that the map cannot follow";
 }
@@ -57,14 +60,19 @@ export function startMapping(vitest, specifications) {
   }
 
   const setUp = vitest.initializeGlobalSetup.bind(vitest);
-  vitest.initializeGlobalSetup = (...parameters) => forEveryTest(() => setUp(...parameters));
+  vitest.initializeGlobalSetup = (...parameters) => {
+    // A coverage report also transforms files that nothing has loaded.
+    watch(vitest.coverageProvider ?? {}, "generateCoverage", () => finishMapping(vitest));
+    return forEveryTest(() => setUp(...parameters));
+  };
 }
 
 export function finishMapping(vitest) {
-  if (!probe) {
+  if (!probe || isFinished) {
     return;
   }
 
+  isFinished = true;
   probe.noteRequired();
   for (const { vite } of [vitest, ...vitest.projects]) {
     for (const [name, { moduleGraph }] of Object.entries(vite.environments ?? { vite })) {
