@@ -137,7 +137,9 @@ internal sealed partial class CoverageParts
         return headers;
     }
 
-    /// <summary>A decorator, a signature, or <c>if TYPE_CHECKING:</c> and the like, which are outlined as one.</summary>
+    /// <summary>
+    /// A decorator, a signature, or <c>if TYPE_CHECKING:</c> and the like, which are outlined as one.
+    /// </summary>
     [GeneratedRegex(
         @"\A(@|(async\s+)?def\s.*:\z|if\s+(\w+\.)?(TYPE_CHECKING|__name__)\b.*:\z)",
         RegexOptions.Singleline

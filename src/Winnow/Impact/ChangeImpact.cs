@@ -13,6 +13,20 @@ namespace Winnow.Impact;
 /// </summary>
 internal sealed class ChangeImpact
 {
+    /// <summary>
+    /// The log of the odds of the test that matches the change's words best, against one that has none.
+    /// </summary>
+    private const double LogOddsOfBestMatch = 8;
+
+    // The odds of a test that uses nothing that has changed, against the average test.
+    private const double LeastMapOdds = 0.001;
+    private const double LeastMapOddsInDoubt = 0.1;
+
+    /// <summary>
+    /// The share of failures that is taken to owe nothing to this evidence, and is left to the history.
+    /// </summary>
+    private const double UnexplainedShare = 0.05;
+
     private readonly WordMatch _words;
     private readonly MapEvidence _map;
     private readonly bool[] _edited;
@@ -34,8 +48,7 @@ internal sealed class ChangeImpact
         _wordOdds = WordOdds();
         _mapOdds = MapOdds();
         double[] odds = OverMean([.. _wordOdds.Zip(_mapOdds, (words, use) => words * use)]);
-        double share = Knobs.Get("mix", 0.9);
-        Lifts = Array.ConvertAll(odds, each => 1 - share + (share * each));
+        Lifts = Array.ConvertAll(odds, each => UnexplainedShare + ((1 - UnexplainedShare) * each));
     }
 
     /// <summary>By how much the change multiplies each test's odds of failing. The mean is 1.</summary>
@@ -63,7 +76,9 @@ internal sealed class ChangeImpact
         return (_map.Use(test) ?? _map.Doubt(test)) is { } use ? $"it {use}" : _map.Everything(test);
     }
 
-    /// <summary>The evidence in plain words, each piece with its factor on the odds. Together they make the lift.</summary>
+    /// <summary>
+    /// The evidence in plain words, each piece with its factor on the odds. Together they make the lift.
+    /// </summary>
     public List<KeyValuePair<string, double>> Evidence(int test)
     {
         string words = _words.BestTerms(test) is { Length: > 0 } terms
@@ -104,20 +119,21 @@ internal sealed class ChangeImpact
     private double[] WordOdds()
     {
         double best = _words.Scores.DefaultIfEmpty().Max();
-        double sharpness = Knobs.Get("sharp", 8);
-        return Array.ConvertAll(_words.Scores, score => best > 0 ? Math.Exp(sharpness * score / best) : 1);
+        return Array.ConvertAll(_words.Scores, score => best > 0 ? Math.Exp(LogOddsOfBestMatch * score / best) : 1);
     }
 
-    /// <summary>A test that is not mapped is taken for an average one.</summary>
+    /// <summary>Against the average test, which one that is not mapped is taken to be.</summary>
     private double[] MapOdds()
     {
-        int[] mapped = [.. Enumerable.Range(0, _edited.Length).Where(_map.IsMapped)];
-        double mean = mapped.Length == 0 ? 0 : mapped.Average(test => _map.Scores[test]);
         double[] odds = new double[_edited.Length];
-        for (int test = 0; test < odds.Length; test++)
+        Array.Fill(odds, 1);
+        int[] mapped = [.. Enumerable.Range(0, odds.Length).Where(_map.IsMapped)];
+        double mean = mapped.Sum(test => _map.Scores[test]) / mapped.Length;
+        foreach (int test in mean > 0 ? mapped : [])
         {
-            double floor = IsAffected(test) ? Knobs.Get("doubt", 0.1) : Knobs.Get("floor", 0.001);
-            odds[test] = mean > 0 && _map.IsMapped(test) ? floor + (_map.Scores[test] / mean) : 1;
+            double untraced = Math.Min(1, _map.Untraced(test)) / mapped.Length;
+            double least = _map.Doubt(test) is null ? LeastMapOdds : LeastMapOddsInDoubt;
+            odds[test] = least + ((_map.Scores[test] + untraced) / (mean + untraced));
         }
 
         return odds;

@@ -76,7 +76,9 @@ internal sealed class Admission
     /// <summary>What a test takes of an agent's time. One that holds a resource pays for a batch of its own.</summary>
     public long Weight(Candidate test) => test.Duration + (PaysForOwnBatch(test) && !test.HasUnit ? test.Startup : 0);
 
-    /// <summary>Tests that always run come first, then new ones, failing ones, edited ones, and the most overdue.</summary>
+    /// <summary>
+    /// Tests that always run come first, then new ones, failing ones, edited ones, and the most overdue.
+    /// </summary>
     private static long PlaceAmongRequired(Candidate test, bool takesFailing) =>
         test switch
         {

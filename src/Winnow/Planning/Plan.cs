@@ -73,9 +73,10 @@ public sealed class Plan
             }
 
             int affected = Candidates.Count(test => !test.Unaffected);
+            string suite = Wording.Count(Candidates.Length, "test");
             return affected == 0
                 ? "The change affects no test."
-                : $"Affected by the change, or wanted anyway: {affected:N0} of {Wording.Count(Candidates.Length, "test")}.";
+                : $"Affected by the change, or wanted anyway: {affected:N0} of {suite}.";
         }
     }
 

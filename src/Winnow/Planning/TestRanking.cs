@@ -13,7 +13,7 @@ internal sealed class TestRanking
     /// <param name="ranker">The ranker, after the cycles before this one.</param>
     /// <param name="tests">The suite, sorted.</param>
     /// <param name="changes">The files that have changed.</param>
-    /// <param name="lifts">By how much the change multiplies each test's odds. Only the default ranker heeds it.</param>
+    /// <param name="lifts">The change's factor on each test's odds. Only the default ranker heeds it.</param>
     public TestRanking(Ranker ranker, TestId[] tests, IReadOnlyList<string> changes, double[]? lifts = null)
     {
         Ranker = ranker;

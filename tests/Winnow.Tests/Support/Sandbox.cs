@@ -96,6 +96,23 @@ internal sealed class Sandbox : IDisposable
         Program("git", [.. author, .. commit]).Expect(0);
     }
 
+    /// <summary>The same, with all its files in the commit.</summary>
+    public void CommitFiles()
+    {
+        Needs.Program("git");
+        Program("git", "init", "--quiet").Expect(0);
+        Program("git", "add", "--all").Expect(0);
+        Commit();
+    }
+
+    /// <summary>Replaces a text that a file must hold.</summary>
+    public void Replace(string name, string old, string replacement)
+    {
+        string text = File.ReadAllText(this[name]);
+        Assert.Contains(old, text);
+        Write(name, text.Replace(old, replacement));
+    }
+
     /// <summary>A file's lines, or none where it does not exist.</summary>
     public string[] Lines(string name) => File.Exists(this[name]) ? File.ReadAllLines(this[name]) : [];
 

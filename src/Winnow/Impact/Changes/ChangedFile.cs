@@ -21,6 +21,9 @@ internal sealed class ChangedFile(SourceTree tree, string path)
     /// <summary>Null where the lines are not known, so that all of it counts as changed.</summary>
     public List<Hunk>? Hunks { get; init; }
 
+    /// <summary>Its outline before the change, where that can be had.</summary>
+    public Outline? Before => field ??= TextBefore(Now.Text) is { } text ? Outline.Of(path, text) : null;
+
     /// <summary>How its parts differ. Null unless both versions can be outlined.</summary>
     public List<Edit>? Edits => field ??= FindEdits();
 
@@ -41,14 +44,13 @@ internal sealed class ChangedFile(SourceTree tree, string path)
             return Edit.Between([], after.Parts);
         }
 
-        Outline? before = TextBefore(after.Text) is { } text ? Outline.Of(path, text) : null;
-        return before is null ? null : Edit.Between(before.Parts, after.Parts);
+        return Before is null ? null : Edit.Between(Before.Parts, after.Parts);
     }
 
     /// <summary>Null where the hunks do not fit the file, as when a filter of git's has come between.</summary>
-    private string? TextBefore(string text)
+    private string? TextBefore(string? text)
     {
-        if (Hunks is null)
+        if (Hunks is null || text is null)
         {
             return null;
         }

@@ -4,7 +4,9 @@ using Winnow.Processes;
 
 namespace Winnow.Impact.Changes;
 
-/// <summary>Asks git what differs from where this branch left a revision, uncommitted and untracked files included.</summary>
+/// <summary>
+/// Asks git what differs from where this branch left a revision, uncommitted and untracked files included.
+/// </summary>
 internal static class GitDiff
 {
     /// <summary>With more changed files than this, each counts as changed throughout.</summary>

@@ -8,7 +8,9 @@ internal static partial class Patch
 {
     private const string NameMark = "+++ ";
 
-    /// <summary>The hunks of each file that has any. A name that git has quoted stays so, and matches no file.</summary>
+    /// <summary>
+    /// The hunks of each file that has any. A name that git has quoted stays so, and matches no file.
+    /// </summary>
     public static Dictionary<string, List<Hunk>> Read(string patch)
     {
         var files = new Dictionary<string, List<Hunk>>();

@@ -4,8 +4,8 @@ using Winnow.Model;
 namespace Winnow.Impact.Map;
 
 /// <summary>
-/// Gathers what tests use into a <see cref="Recording"/>. A runner asks it for the numbers of parts, and then says which
-/// tests used which. Paths are full, or start from the project's folder. Safe for several threads.
+/// Gathers what tests use into a <see cref="Recording"/>. A runner asks it for the numbers of parts, and then says
+/// which tests used which. Paths are full, or start from the project's folder. Safe for several threads.
 /// </summary>
 /// <param name="root">The project's folder.</param>
 /// <param name="began">When the tests' code was read. A source file that is written later counts as changed.</param>
@@ -26,7 +26,9 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
     private readonly SortedSet<string> _installed = new(StringComparer.Ordinal);
     private int _partCount;
 
-    /// <summary>The folder of the repository, or without one that of the project. Files outside it are not mapped.</summary>
+    /// <summary>
+    /// The folder of the repository, or without one that of the project. Files outside it are not mapped.
+    /// </summary>
     public string Top => _tree.Top;
 
     public SourceTree Tree => _tree;
@@ -64,7 +66,9 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
         }
     }
 
-    /// <summary>The parts on a line of a source file, from 1. That is all of the file if it cannot be outlined.</summary>
+    /// <summary>
+    /// The parts on a line of a source file, from 1. That is all of the file if it cannot be outlined.
+    /// </summary>
     public int[] Line(string path, int line)
     {
         path = _tree.Relative(path);

@@ -20,7 +20,9 @@ internal sealed record Recording(DateTimeOffset Time, MappedFile[] Files, Footpr
     /// <summary>The extensions of the source files that it would hold if any test used them.</summary>
     public string[] Languages { get; init; } = [];
 
-    /// <summary>The ends of the paths of modules that were loaded from outside the project, less the extension.</summary>
+    /// <summary>
+    /// The ends of the paths of modules that were loaded from outside the project, less the extension.
+    /// </summary>
     public string[] Installed { get; init; } = [];
 
     /// <summary>The number of each file's first part, and then how many parts there are.</summary>

@@ -39,6 +39,9 @@ internal sealed class MapEvidence
 
     public bool IsMapped(int test) => _tests[test] is not null;
 
+    /// <inheritdoc cref="Touches.Untraced"/>
+    public double Untraced(int test) => _tests[test]?.Touches.Untraced ?? 0;
+
     /// <summary>Why the change may affect every test that was mapped with this one, if it may.</summary>
     public string? Everything(int test) => _tests[test]?.Touches.Everything;
 
@@ -72,9 +75,8 @@ internal sealed class MapEvidence
             return own;
         }
 
-        PartSet? shared = mapped
-            .Footprint.Shared.Concat(mapped.Touches.Recording.Common)
-            .FirstOrDefault(set => set.Doubt is not null);
+        PartSet? shared = Array.Find(mapped.Footprint.Shared, set => set.Doubt is not null)
+            ?? mapped.Touches.CommonInDoubt;
         if (shared is not null)
         {
             return $"relies on {shared.Origin}, and that {shared.Doubt}";
@@ -84,46 +86,8 @@ internal sealed class MapEvidence
         return mapped.Touches.HasAny ? mapped.Footprint.Own.Doubt : null;
     }
 
-    private void Score()
-    {
-        // Recordings know a part by its name, so that its users are counted across all of them.
-        var users = new Dictionary<string, int>();
-        var counted = new List<(IGrouping<Touches, int> Tests, string?[] Names)>();
-        foreach (
-            IGrouping<Touches, int> tests in Enumerable
-                .Range(0, _tests.Length)
-                .Where(IsMapped)
-                .GroupBy(test => _tests[test]!.Touches)
-        )
-        {
-            string?[] names = Array.ConvertAll(tests.Key.ByPart, touch =>
-                touch is null ? null : $"{touch.File.Path} {touch.Part}"
-            );
-            int[] counts = CountUsers(tests);
-            for (int part = 0; part < names.Length; part++)
-            {
-                if (names[part] is { } name)
-                {
-                    users[name] = users.GetValueOrDefault(name) + counts[part];
-                }
-            }
-
-            counted.Add((tests, names));
-        }
-
-        foreach ((IGrouping<Touches, int> tests, string?[] names) in counted)
-        {
-            double[] values = new double[names.Length];
-            for (int part = 0; part < names.Length; part++)
-            {
-                values[part] = names[part] is { } name
-                    ? tests.Key.ByPart[part]!.Cause.Weight / Math.Pow(Math.Max(1, users[name]), Knobs.Get("spec", 1))
-                    : 0;
-            }
-
-            AddUp(tests, values);
-        }
-    }
+    /// <summary>A part is known by its name here, so that its users are counted across all the recordings.</summary>
+    private static string KeyOf(Touch touch) => $"{touch.File.Path} {touch.Part}";
 
     private static double Sum(PartSet set, double[] values)
     {
@@ -134,6 +98,33 @@ internal sealed class MapEvidence
         }
 
         return sum;
+    }
+
+    private void Score()
+    {
+        ILookup<Touches, int> byRecording = Enumerable
+            .Range(0, _tests.Length)
+            .Where(IsMapped)
+            .ToLookup(test => _tests[test]!.Touches);
+        var users = new Dictionary<string, int>();
+        foreach (IGrouping<Touches, int> tests in byRecording)
+        {
+            int[] counts = CountUsers(tests);
+            for (int part = 0; part < counts.Length; part++)
+            {
+                if (tests.Key.ByPart[part] is { } touch)
+                {
+                    users[KeyOf(touch)] = users.GetValueOrDefault(KeyOf(touch)) + counts[part];
+                }
+            }
+        }
+
+        foreach (IGrouping<Touches, int> tests in byRecording)
+        {
+            AddUp(tests, Array.ConvertAll(tests.Key.ByPart, ValueOf));
+        }
+
+        double ValueOf(Touch? touch) => touch is null ? 0 : touch.Cause.Weight / Math.Max(1, users[KeyOf(touch)]);
     }
 
     private int[] CountUsers(IGrouping<Touches, int> tests)

@@ -11,11 +11,15 @@ namespace Winnow.Impact.Reaching;
 /// </summary>
 internal sealed class RecordingReach
 {
+    /// <summary>An edit may take a search of the whole project.</summary>
+    private const int MostEdits = 2_000;
+
     private readonly ImpactRequest _request;
     private readonly Recording _recording;
     private readonly Touches _touches;
     private readonly Dictionary<string, ChangedFile> _changed;
     private readonly PythonEdits _python;
+    private int _edits;
 
     private RecordingReach(ImpactRequest request, Recording recording)
     {
@@ -46,13 +50,19 @@ internal sealed class RecordingReach
             Compare(file, _recording.Files[file]);
         }
 
-        _python.Spread(throughCaches: _request.SeeksAffected);
+        _python.FollowNames();
         foreach (PartSet set in _recording.Common)
         {
             if (_touches.In(set) is { } touch)
             {
                 _touches.TouchEverything($"{set.Origin} {touch.Use}");
+                _touches.Untraced += touch.Cause.Weight;
             }
+        }
+
+        if (_request.SeeksAffected)
+        {
+            _python.FollowCaches();
         }
 
         return _touches;
@@ -67,6 +77,7 @@ internal sealed class RecordingReach
             if (UnmappedFiles.WhyEverything(file, _recording, isHeld) is { } why)
             {
                 _touches.TouchEverything(why);
+                _touches.Untraced += Cause.Edited.Weight;
             }
         }
     }
@@ -90,7 +101,7 @@ internal sealed class RecordingReach
         }
         else
         {
-            changed?.Edits!.ForEach(edit => Apply(file, edit, Cause.Edited));
+            changed?.Edits!.ForEach(edit => Apply(file, edit, Cause.Edited, changed.Before));
             CompareWithRecording(file, mapped, changed);
         }
     }
@@ -179,18 +190,30 @@ internal sealed class RecordingReach
         }
     }
 
-    private void Apply(int file, Edit edit, Cause cause)
+    private void Apply(int file, Edit edit, Cause cause, Outline? before = null)
     {
         string path = _recording.Files[file].Path;
         _touches.Touch(file, edit.Part, cause);
-        if (Outline.IsPython(path))
+        if (
+            edit.Part.Kind is PartKind.Statement or PartKind.Class
+            || edit is { Kind: EditKind.Added, Part.Kind: PartKind.Function }
+        )
         {
-            _python.Apply(file, edit, cause);
+            _touches.Untraced += cause.Weight;
+        }
+
+        if (++_edits > MostEdits)
+        {
+            _touches.TouchEverything("more has changed than can be followed");
+        }
+        else if (Outline.IsPython(path))
+        {
+            _python.Apply(file, edit, cause, before);
         }
         else if (edit.Part.Kind != PartKind.Function || edit.Kind == EditKind.Added)
         {
             // It may be a constant, an override or a better overload, and only the compiler knows for whom.
-            _touches.TouchAll(file, cause.Through(path, Knobs.Get("share", 0.3)));
+            _touches.TouchAll(file, cause.Through(path, Cause.Used));
             _touches.TouchEverything($"{path} has changed outside the functions that were mapped");
         }
     }

@@ -33,11 +33,19 @@ internal sealed class Touches(Recording recording)
     /// <summary>By the part's number; null for one that is as it was.</summary>
     public Touch?[] ByPart => field ??= new Touch?[_firstParts[^1]];
 
+    /// <summary>A set with a doubt that all the tests rely on, if there is one.</summary>
+    public PartSet? CommonInDoubt { get; } = Array.Find(recording.Common, set => set.Doubt is not null);
+
     /// <summary>Why any test may be affected, if so.</summary>
     public string? Everything { get; private set; }
 
     /// <summary>Whether any part is touched, even one that no test uses.</summary>
     public bool HasAny { get; private set; }
+
+    /// <summary>
+    /// The weight of the edits whose users cannot be told from what tests enter, such as those of constants.
+    /// </summary>
+    public double Untraced { get; set; }
 
     public void TouchEverything(string why) => Everything ??= why;
 

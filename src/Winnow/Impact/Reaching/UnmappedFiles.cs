@@ -67,9 +67,10 @@ internal static partial class UnmappedFiles
     }
 
     [GeneratedRegex(
-        @"^(.*(requirements|constraints).*\.(txt|in)|pyproject\.toml|setup\.(py|cfg)|(tox|pytest)\.ini|Pipfile|.*[.-]lock(\..*)?"
+        @"^(.*(requirements|constraints).*\.(txt|in)|pyproject\.toml|setup\.(py|cfg)|(tox|pytest)\.ini|Pipfile"
+            + @"|.*\.lock|.*[.-]lock\.(json|ya?ml)|CMakeLists\.txt|pom\.xml"
             + @"|package\.json|[jt]sconfig.*\.json|(jest|vite|vitest|babel)\.(config|workspace)\..*|go\.(mod|sum|work)"
-            + @"|.*\.(\w+proj|props|targets|slnx?|runsettings|cmake|gradle)|global\.json|nuget\.config|CMakeLists\.txt|pom\.xml)$",
+            + @"|.*\.(\w+proj|props|targets|slnx?|runsettings|cmake|gradle)|global\.json|nuget\.config)$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex BuildFile();
@@ -78,7 +79,7 @@ internal static partial class UnmappedFiles
     [GeneratedRegex(
         @"^(?!(.*/)?[^/]*(test|fixture|data|requirements)[^/]*/)(.*\.(md|markdown|rst|adoc|txt)"
             + @"|(\.\./)*(docs?|\.github)/.*\.(png|jpe?g|gif|svg|ico|pdf|css)"
-            + @"|(.*/)?((LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|CHANGES|README|CODEOWNERS)|\.gitignore|\.mailmap))$",
+            + @"|(.*/)?(LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|CHANGES|README|CODEOWNERS|\.gitignore|\.mailmap))$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Inert();

@@ -4,7 +4,7 @@ using Winnow.Text;
 
 namespace Winnow.Impact.Words;
 
-/// <summary>The terms of a change, each with a weight: whole names, and the words in them.</summary>
+/// <summary>The terms of a change: the names on its lines and around them, whole and word by word.</summary>
 internal sealed class Query
 {
     /// <summary>Beyond this many changed lines, a file's words say no more of what has changed.</summary>
@@ -25,8 +25,6 @@ internal sealed class Query
     public delegate void TermAction(ReadOnlySpan<char> term);
 
     public List<string> Terms { get; } = [];
-
-    public List<double> Weights { get; } = [];
 
     public static void ForEachTerm(ReadOnlySpan<char> text, TermAction take)
     {
@@ -68,64 +66,24 @@ internal sealed class Query
 
     private void AddFile(ChangedFile file)
     {
-        Add(Path.GetFileNameWithoutExtension(file.Path), Knobs.Get("file", 1));
+        Add(Path.GetFileNameWithoutExtension(file.Path));
         foreach (Edit edit in file.Edits ?? [])
         {
-            Add(edit.Part.Owner, Knobs.Get("owner", 1));
-            Add(edit.Part.Name, Knobs.Get("name", 1));
+            Add(edit.Part.ToString());
         }
 
-        if (file.Hunks is null)
+        IEnumerable<string>? lines = file.Hunks?.SelectMany(hunk => hunk.Removed.Concat(hunk.Added));
+        foreach (string line in (lines ?? file.Now.Text?.Split('\n') ?? []).Take(MostLinesOfFile))
         {
-            Array.ForEach([.. file.Now.Text?.Split('\n').Take(MostLinesOfFile) ?? []], line =>
-                Add(line, Knobs.Get("line", 1))
-            );
-            return;
-        }
-
-        foreach (Hunk hunk in file.Hunks)
-        {
-            var counts = new Dictionary<string, int>();
-            foreach (string line in hunk.Removed.Take(MostLinesOfFile))
-            {
-                Add(line, Knobs.Get("line", 1));
-                ForEachTerm(line, term => counts[term.ToString()] = counts.GetValueOrDefault(term.ToString()) + 1);
-            }
-
-            foreach (string line in hunk.Added.Take(MostLinesOfFile))
-            {
-                Add(line, Knobs.Get("line", 1));
-                ForEachTerm(line, term => counts[term.ToString()] = counts.GetValueOrDefault(term.ToString()) - 1);
-            }
-
-            foreach (string term in counts.Where(c => c.Value != 0).Select(c => c.Key))
-            {
-                AddTerm(term, Knobs.Get("net", 1));
-            }
-
-            if (Knobs.Get("body", 0) > 0 && file.Now.Outline is { } outline)
-            {
-                foreach (
-                    Definition d in outline.OnLine(hunk.Start + (hunk.Added.Count > 0 ? 1 : 0)).Where(d => d.IsFunction)
-                )
-                {
-                    Add(outline.TextOf(d), Knobs.Get("body", 0));
-                }
-            }
+            Add(line);
         }
     }
 
-    private void Add(ReadOnlySpan<char> text, double weight) => ForEachTerm(text, term => AddTerm(term, weight));
-
-    private void AddTerm(ReadOnlySpan<char> term, double weight)
-    {
-        if (_lookup.TryAdd(term, Terms.Count))
+    private void Add(string text) => ForEachTerm(text, term =>
         {
-            Terms.Add(term.ToString());
-            Weights.Add(0);
-        }
-
-        int number = _lookup[term];
-        Weights[number] = Math.Max(Weights[number], weight);
-    }
+            if (_lookup.TryAdd(term, Terms.Count))
+            {
+                Terms.Add(term.ToString());
+            }
+        });
 }

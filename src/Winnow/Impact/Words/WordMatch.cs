@@ -3,27 +3,28 @@ namespace Winnow.Impact.Words;
 /// <summary>How well each test's id and source match the words of a change, by Okapi BM25.</summary>
 internal sealed class WordMatch
 {
+    // BM25's k1 and b, at their usual values.
+    private const double Saturation = 1.2;
+    private const double LengthPenalty = 0.75;
+
     private const int MostTermsNamed = 3;
 
     private readonly Query _query;
     private readonly Counts[] _tests;
     private readonly double[] _rarities;
     private readonly double _meanLength;
-    private readonly double _saturation = Knobs.Get("k1", 1.2);
-    private readonly double _lengthPenalty = Knobs.Get("b", 0.75);
 
     public WordMatch(Query query, string[] ids, TestSource?[] sources)
     {
         _query = query;
         _tests = new Counts[ids.Length];
-        int idw = (int)Knobs.Get("idw", 1);
         Parallel.ForEach(Enumerable.Range(0, ids.Length).GroupBy(test => sources[test]), alike =>
         {
             // The cases of one function share its source.
-            Counts inSource = Count(alike.Key is { } source ? source.Text : [], new Counts([], 0), 1);
+            Counts inSource = Count(alike.Key is { } source ? source.Text : [], new Counts([], 0));
             foreach (int test in alike)
             {
-                _tests[test] = Count(ids[test], inSource, idw);
+                _tests[test] = Count(ids[test], inSource);
             }
         });
         _meanLength = Math.Max(1, _tests.Sum(test => (double)test.Length) / Math.Max(1, ids.Length));
@@ -42,16 +43,16 @@ internal sealed class WordMatch
         return [.. terms.Take(MostTermsNamed).Select(term => _query.Terms[term])];
     }
 
-    private Counts Count(ReadOnlySpan<char> text, Counts earlier, int times)
+    private Counts Count(ReadOnlySpan<char> text, Counts earlier)
     {
         Dictionary<int, int> terms = new(earlier.Terms);
         int length = earlier.Length;
         Query.ForEachTerm(text, term =>
         {
-            length += times;
+            length++;
             if (_query.NumberOf(term) is >= 0 and int number)
             {
-                terms[number] = terms.GetValueOrDefault(number) + times;
+                terms[number] = terms.GetValueOrDefault(number) + 1;
             }
         });
         return new Counts(terms, length);
@@ -84,8 +85,8 @@ internal sealed class WordMatch
 
     private double Share(Counts test, int term, int count)
     {
-        double damping = _saturation * (1 - _lengthPenalty + (_lengthPenalty * test.Length / _meanLength));
-        return _query.Weights[term] * _rarities[term] * count * (_saturation + 1) / (count + damping);
+        double damping = Saturation * (1 - LengthPenalty + (LengthPenalty * test.Length / _meanLength));
+        return _rarities[term] * count * (Saturation + 1) / (count + damping);
     }
 
     /// <param name="Terms">How often it has each term of the query that it has at all.</param>

@@ -77,7 +77,9 @@ internal sealed class WorkerMap(MapRecorder recorder)
         );
     }
 
-    /// <summary>An import enters its own statements' comprehensions, but those statements are followed by name.</summary>
+    /// <summary>
+    /// An import enters its own statements' comprehensions, but those statements are followed by name.
+    /// </summary>
     private PartSet SetOf(JsonElement message, string origin)
     {
         bool isImport = message.Text("module") is not null;

@@ -6,6 +6,7 @@ Tests may have replaced anything in `os`, so what runs in their midst calls only
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Callable
 from os import O_RDWR, O_TRUNC, O_WRONLY, fsdecode, getcwd
@@ -24,7 +25,10 @@ WHOLE_FILE = 0
 FOLDER = -1
 LOADED = -2
 
-NOT_THE_PROJECT = {"site-packages", "dist-packages", "__pycache__", ".pytest_cache", ".git", ".winnow"}
+# Installed code, and what tools keep among the project's files.
+NOT_THE_PROJECT = re.compile(
+    r"(^|[\\/])((site|dist)-packages|__pycache__|\.(pytest_cache|hypothesis|git|winnow|coverage(\..*)?))($|[\\/])"
+)
 PROCESS_EVENTS = "subprocess.Popen os.system os.exec os.posix_spawn os.spawn os.fork os.forkpty _winapi.CreateProcess"
 IMPORT_MACHINERY = "<frozen importlib._bootstrap>"
 IS_FUNCTION = 1
@@ -71,7 +75,7 @@ class Uses:
             return None if file.startswith("<") else self.in_project(join(getcwd(), file))
         full = normpath(file)
         within = [f"{full}{os.sep}"[len(top) : -1] or "." for top in self.tops if f"{full}{os.sep}".startswith(top)]
-        is_own = within and not full.startswith(self.library) and NOT_THE_PROJECT.isdisjoint(within[0].split(os.sep))
+        is_own = within and not full.startswith(self.library) and not NOT_THE_PROJECT.search(within[0])
         self.paths[file] = within[0] if is_own else None
         return self.paths[file]
 
@@ -162,7 +166,11 @@ class Uses:
             return
         if flags & O_TRUNC:
             self.scopes[-1].written.add(path)
-        elif (flags & O_RDWR or not flags & O_WRONLY) and (not path.endswith(".py") or self.is_asked_by_project()):
+            return
+        is_read = flags & O_RDWR or not flags & O_WRONLY
+        # Outside any test, plugins read files of their own.
+        may_be_tools = path.endswith(".py") or len(self.scopes) == 1
+        if is_read and (not may_be_tools or self.is_asked_by_project()):
             self.use(path, WHOLE_FILE)
 
     def is_asked_by_project(self) -> bool:

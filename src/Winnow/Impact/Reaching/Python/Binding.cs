@@ -27,6 +27,9 @@ internal enum Visibility
 /// <param name="Visibility">Where it can be seen from.</param>
 internal sealed record Binding(string Name, int File, Visibility Visibility)
 {
+    /// <summary>Whether only its docstring has changed, which a statement that holds on to it does not read.</summary>
+    public bool IsDocstring { get; init; }
+
     /// <summary>Whether a mention of the name may mean this one.</summary>
     public bool IsMeantBy(Mention mention, Modules modules)
     {

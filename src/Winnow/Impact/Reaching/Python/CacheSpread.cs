@@ -1,56 +1,39 @@
-using System.Text.RegularExpressions;
 using Winnow.Impact.Map;
 using Winnow.Impact.Source;
 
 namespace Winnow.Impact.Reaching.Python;
 
 /// <summary>
-/// A result that is kept is computed by the first test that needs it, and the later ones never enter the code behind it.
-/// So this goes up from each touched function through its callers. Where one of them keeps something beyond its call,
-/// whatever reads that is touched too. A caller is a function that mentions the name and ran in the same test.
+/// A result that is kept is computed by the first test that needs it, and later ones never enter the code behind it. So
+/// this goes up from each touched function through its callers. Where one of them has <see cref="KeptState"/>, whatever
+/// reads that is touched too. A caller is a function that mentions the name, and ran beside a touched function.
 /// </summary>
-internal sealed partial class CacheSpread(Modules modules, Touches touches, NameSpread names)
+internal sealed class CacheSpread(Modules modules, Touches touches)
 {
+    /// <summary>A reader says little about whether its test will fail.</summary>
+    private const double ShareOfReader = 0.01;
+
     private readonly HashSet<Site> _visited = [];
+
+    /// <summary>By number, whether a part is in any set that has a touched one.</summary>
+    private readonly bool[] _ranBeside = new bool[touches.ByPart.Length];
 
     public void Follow()
     {
-        List<KeyValuePair<Site, Cause>> wave = NewlyTouched();
-        while (wave.Count > 0 && touches.Everything is null)
+        List<Step> touched = NewlyTouched();
+        while (touched.Count > 0 && touches.Everything is null)
         {
-            bool[] ranAlongside = PartsBesideTouched();
-            while (wave.Count > 0)
+            MarkPartsBesideTouched();
+            List<Step> upstream = [];
+            for (List<Step> wave = touched.FindAll(step => Ran(step.Function)); wave.Count > 0; wave = CallersOf(wave))
             {
-                wave.ForEach(step => RebindKept(step.Key, step.Value));
-                wave = CallersOf(wave, ranAlongside);
+                upstream.AddRange(wave);
             }
 
-            names.Follow();
-            wave = [];
+            TouchReaders(upstream);
+            touched = NewlyTouched();
         }
     }
-
-    [GeneratedRegex("cache|memo|lazy|once|singleton|reify", RegexOptions.IgnoreCase)]
-    private static partial Regex CachingDecorator();
-
-    [GeneratedRegex(@"\b(global|nonlocal)\s+(?<name>\w+)(\s*,\s*(?<name>\w+))*")]
-    private static partial Regex OuterVariable();
-
-    /// <summary>An item that is set or added to something that has a plain name.</summary>
-    [GeneratedRegex(
-        @"(?<![\w.])(?<name>\w+)(\[[^\n]*?\]\s*=(?!=)|\.\w+\s*=(?!=)|\.(setdefault|append|add|update|extend|insert)\()"
-    )]
-    private static partial Regex Store();
-
-    /// <summary>An attribute of a class that is set, or one that is named as a cache and is filled.</summary>
-    [GeneratedRegex(
-        @"(\bcls|\b[A-Z]\w*|type\(self\)|__class__)\.(?<name>\w+)(\[[^\n]*?\])?\s*=(?!=)"
-            + @"|\.(?<name>\w*(?i:cache|memo)\w*)(\[[^\n]*?\]\s*=(?!=)|\.setdefault\()"
-    )]
-    private static partial Regex LastingAttribute();
-
-    private static IEnumerable<string> NamesIn(Regex pattern, string code) =>
-        pattern.Matches(code).SelectMany(match => match.Groups["name"].Captures).Select(name => name.Value);
 
     /// <summary>The name by which a function is called: a constructor by that of its class.</summary>
     private static string CalledAs(Site function) =>
@@ -58,7 +41,19 @@ internal sealed partial class CacheSpread(Modules modules, Touches touches, Name
             ? type.Name.Name
             : function.Name.Name;
 
-    private List<KeyValuePair<Site, Cause>> NewlyTouched() =>
+    /// <summary>Whether it is neither the name in a header nor what is assigned to.</summary>
+    private static bool IsUse(Mention mention)
+    {
+        char[] shape = mention.Site.Outline.Shape;
+        ReadOnlySpan<char> after = shape.AsSpan(mention.Index + mention.Name.Length).TrimStart();
+        return mention.Site.Definition.IsFunction
+            && !shape.AsSpan(..mention.Index).EndsWith("def ")
+            && after is not ['=', not '=', ..];
+    }
+
+    private bool Ran(Site function) => touches.NumbersOf(function.File, function.Name).Any(part => _ranBeside[part]);
+
+    private List<Step> NewlyTouched() =>
         [
             .. touches
                 .WithFiles()
@@ -68,81 +63,84 @@ internal sealed partial class CacheSpread(Modules modules, Touches touches, Name
                 )
                 .SelectMany(
                     touch => modules.Find(touch.Key, touch.Value.Part),
-                    (touch, site) => KeyValuePair.Create(site, touch.Value.Cause)
+                    (touch, site) => new Step(site, touch.Value.Cause)
                 )
-                .Where(step => _visited.Add(step.Key)),
+                .Where(step => _visited.Add(step.Function)),
         ];
 
-    /// <summary>By number, whether a part is in any set that has a touched one.</summary>
-    private bool[] PartsBesideTouched()
+    private void MarkPartsBesideTouched()
     {
-        bool[] beside = new bool[touches.ByPart.Length];
         IEnumerable<PartSet> sets = touches.Recording.Tests.SelectMany(test => test.Shared.Append(test.Own)).Distinct();
         foreach (PartSet set in sets.Where(set => touches.In(set) is not null))
         {
             foreach (int part in set)
             {
-                beside[part] = true;
+                _ranBeside[part] = true;
+            }
+        }
+    }
+
+    private List<Step> CallersOf(List<Step> callees)
+    {
+        ILookup<string, Step> byName = callees.ToLookup(step => CalledAs(step.Function));
+        List<Step> callers = [];
+        foreach (Mention mention in modules.Mentioning([.. byName.Select(step => step.Key)]).Where(IsUse))
+        {
+            Step? callee = byName[mention.Name].FirstOrDefault(step => MayCall(mention, step.Function));
+            if (callee is not null && Ran(mention.Site) && _visited.Add(mention.Site))
+            {
+                callers.Add(new Step(mention.Site, callee.Cause.Through(callee.Function.Name.ToString(), 1)));
             }
         }
 
-        return beside;
-    }
-
-    private List<KeyValuePair<Site, Cause>> CallersOf(List<KeyValuePair<Site, Cause>> callees, bool[] ranAlongside)
-    {
-        var causes = new Dictionary<string, Cause>();
-        foreach ((Site callee, Cause cause) in callees.Where(step => Ran(step.Key)))
-        {
-            causes.TryAdd(CalledAs(callee), cause.Through(callee.Name.ToString(), 1));
-        }
-
-        return
-        [
-            .. modules
-                .Mentioning([.. causes.Keys])
-                .Where(mention =>
-                    mention.Site.Definition.IsFunction
-                    && IsCall(mention)
-                    && Ran(mention.Site)
-                    && _visited.Add(mention.Site)
-                )
-                .Select(mention => KeyValuePair.Create(mention.Site, causes[mention.Name])),
-        ];
-
-        bool Ran(Site site) => touches.NumbersOf(site.File, site.Name).Any(part => ranAlongside[part]);
-    }
-
-    /// <summary>A function's own header mentions its name too.</summary>
-    private static bool IsCall(Mention mention) =>
-        !mention.Site.Outline.Shape.AsSpan(..mention.Index).TrimEnd().EndsWith("def");
-
-    private void RebindKept(Site function, Cause cause)
-    {
-        Cause kept = cause.Through(function.Name.ToString(), Knobs.Get("class", 0.1));
-        if (
-            function.Definition.Decoration is { } decorators
-            && CachingDecorator().IsMatch(function.Outline.ShapeOf(decorators))
+        // An inner function is called by its outer one, or by whoever that has given it to.
+        foreach (
+            (Site inner, Cause cause) in callees.Where(step => step.Function.Definition.Parent is { IsFunction: true })
         )
         {
-            names.Rebind(function.File, function.Name, kept);
+            Site outer = inner with { Definition = inner.Definition.Parent! };
+            if (Ran(outer) && _visited.Add(outer))
+            {
+                callers.Add(new Step(outer, cause.Through(inner.Name.ToString(), 1)));
+            }
         }
 
-        string code = function.Code.ToString();
-        IEnumerable<string> stored = NamesIn(Store(), code).Where(name => IsModuleVariable(function.Outline, name));
-        foreach (string name in NamesIn(OuterVariable(), code).Concat(stored))
+        return callers;
+    }
+
+    private bool MayCall(Mention mention, Site callee)
+    {
+        if (callee.Name.Kind == PartKind.Inner)
         {
-            names.Bind(new Binding(name, function.File, Visibility.Global), name, kept);
+            return mention.Site.File == callee.File
+                && mention.Site.Name.ToString().StartsWith(callee.Name.Owner, StringComparison.Ordinal);
         }
 
-        foreach (string name in NamesIn(LastingAttribute(), code))
+        bool isMethod = callee.Name.Owner != "" && mention.Name == callee.Name.Name;
+        var binding = new Binding(mention.Name, callee.File, isMethod ? Visibility.Attribute : Visibility.Global);
+        return binding.IsMeantBy(mention, modules) || modules.Imports(mention.Site.File, mention.Name);
+    }
+
+    private void TouchReaders(List<Step> upstream)
+    {
+        var kept = upstream
+            .SelectMany(step => KeptState.In(step.Function), (step, binding) => KeyValuePair.Create(binding, step))
+            .ToLookup(each => each.Key.Name);
+        foreach (Mention mention in modules.Mentioning([.. kept.Select(each => each.Key)]).Where(IsUse))
         {
-            names.Bind(new Binding(name, function.File, Visibility.Attribute), name, kept);
+            foreach ((Binding binding, Step writer) in kept[mention.Name])
+            {
+                if (binding.IsMeantBy(mention, modules) || modules.Imports(mention.Site.File, mention.Name))
+                {
+                    touches.Touch(
+                        mention.Site.File,
+                        mention.Site.Name,
+                        writer.Cause.Through(writer.Function.Name.ToString(), ShareOfReader)
+                    );
+                }
+            }
         }
     }
 
-    private static bool IsModuleVariable(Outline outline, string name) =>
-        outline.Definitions.Exists(definition =>
-            definition.Name is { Owner: "", Kind: PartKind.Statement or PartKind.Import } part && part.Name == name
-        );
+    private sealed record Step(Site Function, Cause Cause);
 }

@@ -25,6 +25,9 @@ internal sealed partial class Lineage
     /// <summary>Whether a metaclass, or a base from outside the project, may do anything with it.</summary>
     public bool HasUnknownBase { get; private set; }
 
+    /// <summary>Whether the mere definition of the class may leave a trace.</summary>
+    public bool MayRegister => HasUnknownBase || InheritedMethods.Any(site => site.Name.Name == "__init_subclass__");
+
     public IEnumerable<Site> InheritedMethods => Classes.Skip(1).SelectMany(MethodsOf);
 
     public IEnumerable<Site> MethodsOf(Site type) =>

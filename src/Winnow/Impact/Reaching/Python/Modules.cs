@@ -38,6 +38,8 @@ internal sealed class Modules(Recording recording, SourceTree tree)
             ),
     ];
 
+    private readonly Dictionary<string, Site[]> _defining = [];
+
     public string PathOf(int file) => recording.Files[file].Path;
 
     public Outline? OutlineOf(int file) => tree[PathOf(file)].Outline;
@@ -49,11 +51,26 @@ internal sealed class Modules(Recording recording, SourceTree tree)
         OutlineOf(file) is { } outline ? outline.Definitions.Select(each => new Site(file, outline, each)) : [];
 
     /// <summary>The functions and classes of this name, in any module.</summary>
-    public IEnumerable<Site> Defining(string name) =>
-        Mentioning([name])
-            .Select(mention => mention.Site)
-            .Where(site => site.Name.Name == name && site.Name.Kind is PartKind.Function or PartKind.Class)
-            .Distinct();
+    public Site[] Defining(string name)
+    {
+        if (!_defining.TryGetValue(name, out Site[]? sites))
+        {
+            IEnumerable<Site> named = Mentioning([name])
+                .Select(mention => mention.Site)
+                .Where(site => site.Name.Name == name);
+            sites = [.. named.Where(site => site.Name.Kind is PartKind.Function or PartKind.Class).Distinct()];
+            _defining[name] = sites;
+        }
+
+        return sites;
+    }
+
+    /// <summary>Whether a module imports something under this name.</summary>
+    public bool Imports(int file, string name) =>
+        OutlineOf(file)?.Definitions.Exists(each => each.Kind == PartKind.Import && each.Name.Name == name) == true;
+
+    public List<Mention> MentionsIn(int file, string name) =>
+        MentionsIn(file, [name], SearchValues.Create([name], StringComparison.Ordinal));
 
     /// <summary>Only a module whose text has one of the names is outlined.</summary>
     public List<Mention> Mentioning(HashSet<string> names)

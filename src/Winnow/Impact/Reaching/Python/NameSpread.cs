@@ -23,7 +23,11 @@ internal sealed class NameSpread(Modules modules, Touches touches)
 
         foreach (string name in part.Name.Split(' '))
         {
-            Bind(new Binding(name, file, visibility), (part with { Name = name }).ToString(), cause);
+            Bind(
+                new Binding(name, file, visibility) { IsDocstring = part.Kind == PartKind.Docstring },
+                (part with { Name = name }).ToString(),
+                cause
+            );
         }
     }
 
@@ -42,7 +46,11 @@ internal sealed class NameSpread(Modules modules, Touches touches)
     public void Restate(int file, PartName statement, Cause cause)
     {
         string path = modules.PathOf(file);
-        if (statement.Name == "" || statement.Name.Split(' ').Any(PythonEdits.IsReadByFramework))
+        if (
+            statement.Name == ""
+            || statement.Name == "pytestmark"
+            || (statement.Owner == "" && statement.Name.Split(' ').Any(PythonEdits.IsReadByFramework))
+        )
         {
             touches.TouchEverything($"code that runs when {path} is imported, {cause.Text}, may do anything");
         }
@@ -55,7 +63,7 @@ internal sealed class NameSpread(Modules modules, Touches touches)
         // Fields, enum members and options are read by code outside the project, and not by name.
         if (statement.Owner != "")
         {
-            ChangeClass(file, statement.Owner, cause.Through(statement.ToString(), Knobs.Get("class", 0.1)));
+            ChangeClass(file, statement.Owner, cause.Through(statement.ToString(), Cause.Near));
         }
     }
 
@@ -69,7 +77,7 @@ internal sealed class NameSpread(Modules modules, Touches touches)
 
         foreach (Part part in touches.Recording.Files[file].Parts.Where(part => part.Name.Owner == type))
         {
-            touches.Touch(file, part.Name, cause.Through(type, Knobs.Get("class", 0.1)));
+            touches.Touch(file, part.Name, cause.Through(type, Cause.Near));
         }
 
         Rebind(file, PythonEdits.ClassNamed(type), cause);
@@ -85,33 +93,36 @@ internal sealed class NameSpread(Modules modules, Touches touches)
             ILookup<string, Mention> mentions = modules
                 .Mentioning([.. wave.Select(each => each.Binding.Name)])
                 .ToLookup(mention => mention.Name);
-            foreach ((Binding binding, string subject, Cause cause) in wave)
-            {
-                Site[] sites =
-                [
-                    .. mentions[binding.Name]
-                        .Where(mention => binding.IsMeantBy(mention, modules))
-                        .Select(mention => mention.Site)
-                        .Distinct(),
-                ];
-                int functions = sites.Count(site => site.Definition.IsFunction);
-                foreach (Site site in sites)
-                {
-                    Reach(
-                        site,
-                        binding,
-                        site.Definition.IsFunction
-                            ? cause.Through(subject, Knobs.Get("share", 0.3) / Math.Pow(functions, Knobs.Get("fan", 1)))
-                            : cause.Through(subject, Knobs.Get("hop", 0.7))
-                    );
-                }
-            }
+            wave.ForEach(pending => ReachAll(pending, mentions[pending.Binding.Name]));
+        }
+    }
+
+    private void ReachAll(Pending pending, IEnumerable<Mention> mentions)
+    {
+        (Binding binding, string subject, Cause cause) = pending;
+        Site[] sites =
+        [
+            .. mentions
+                .Where(mention => binding.IsMeantBy(mention, modules))
+                .Select(mention => mention.Site)
+                .Distinct(),
+        ];
+        int functions = sites.Count(site => site.Definition.IsFunction);
+        foreach (Site site in sites)
+        {
+            double share = site.Definition.IsFunction ? Cause.Used / functions : Cause.Derived;
+            Reach(site, binding, cause.Through(subject, share));
         }
     }
 
     private void Reach(Site site, Binding binding, Cause cause)
     {
         PartName name = site.Name;
+        if (binding.IsDocstring && !site.Definition.IsFunction && name.Kind != PartKind.Import)
+        {
+            return;
+        }
+
         touches.Touch(site.File, name, cause);
         switch (name.Kind)
         {
@@ -120,7 +131,7 @@ internal sealed class NameSpread(Modules modules, Touches touches)
                 break;
             case PartKind.Import:
                 Visibility visibility = name.Name == binding.Name ? Visibility.Module : Visibility.Global;
-                Bind(new Binding(name.Name, site.File, visibility), name.Name, cause);
+                Bind(binding with { Name = name.Name, File = site.File, Visibility = visibility }, name.Name, cause);
                 break;
             case PartKind.Class when name.Name != binding.Name || site.File != binding.File:
                 ChangeClass(site.File, name.ToString(), cause);

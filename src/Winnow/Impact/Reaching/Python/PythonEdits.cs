@@ -18,7 +18,11 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
         return new PartName(fullName[..Math.Max(0, dot)], fullName[(dot + 1)..], PartKind.Class);
     }
 
-    public void Apply(int file, Edit edit, Cause cause)
+    /// <param name="file">The module's number.</param>
+    /// <param name="edit">The edit.</param>
+    /// <param name="cause">Where it comes from.</param>
+    /// <param name="before">The module before it, if that is known.</param>
+    public void Apply(int file, Edit edit, Cause cause, Outline? before)
     {
         PartName part = edit.Part;
         if (edit.Kind == EditKind.Added && IsInNewClass(file, part))
@@ -38,10 +42,10 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
                 RemoveFunction(file, part, cause);
                 break;
             case PartKind.Class:
-                EditClass(file, edit, cause);
+                EditClass(file, edit, cause, Versions(file, edit, before));
                 break;
             case PartKind.Decoration or PartKind.Wrapping:
-                EditDecorators(file, edit, cause);
+                EditDecorators(file, edit, cause, Versions(file, edit, before));
                 break;
             case PartKind.Statement:
                 _names.Restate(file, part, cause);
@@ -50,26 +54,25 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
                 EditImport(file, edit, cause);
                 break;
             case PartKind.Export or PartKind.Docstring:
-                _names.Rebind(file, part, cause with { Weight = cause.Weight * Knobs.Get("doc", 0.1) });
+                _names.Rebind(file, part, cause with { Weight = cause.Weight * Cause.Near });
                 break;
         }
     }
 
     /// <summary>To be called once all the edits have been applied.</summary>
-    public void Spread(bool throughCaches)
-    {
-        _names.Follow();
-        if (throughCaches && Knobs.Get("caches", 1) > 0)
-        {
-            new CacheSpread(modules, touches, _names).Follow();
-        }
-    }
+    public void FollowNames() => _names.Follow();
+
+    /// <summary>To be called last.</summary>
+    public void FollowCaches() => new CacheSpread(modules, touches).Follow();
 
     [GeneratedRegex(
         "^(pytest.*|collect_ignore.*|(setup|teardown)(_module|_function)?|(setUp|tearDown)Module|load_tests"
             + "|__(getattr|dir|all|path|test)__)$"
     )]
     private static partial Regex FrameworkName();
+
+    [GeneratedRegex(@"^\s*@(\w+\.)*(?<name>\w+)", RegexOptions.Multiline)]
+    private static partial Regex DecoratorName();
 
     private static bool IsTest(PartName part) => part.Name.StartsWith("test", StringComparison.OrdinalIgnoreCase);
 
@@ -78,6 +81,31 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
     private bool WasMapped(int file, PartName part) => touches.NumbersOf(file, part).Any();
 
     private bool IsInNewClass(int file, PartName part) => part.Owner != "" && !WasMapped(file, ClassNamed(part.Owner));
+
+    /// <summary>The part as it was and as it is. Null where what it was is not known.</summary>
+    private Site[]? Versions(int file, Edit edit, Outline? before)
+    {
+        if (before is null && edit.Kind != EditKind.Added)
+        {
+            return null;
+        }
+
+        IEnumerable<Definition> old = before?.Definitions.Where(each => each.Name == edit.Part) ?? [];
+        return [.. old.Select(each => new Site(file, before!, each)), .. modules.Find(file, edit.Part)];
+    }
+
+    /// <summary>Whether any decorator is not a function of the project that keeps nothing.</summary>
+    private bool MayRegister(Site decorators) =>
+        DecoratorName()
+            .Matches(decorators.Code.ToString())
+            .Any(decorator =>
+            {
+                Site[] functions = [.. modules.Defining(decorator.Groups["name"].Value)];
+                return functions.Length == 0
+                    || Array.Exists(functions, function =>
+                        !function.Definition.IsFunction || function.Name.Owner != "" || KeptState.In(function).Any()
+                    );
+            });
 
     private void AddFunction(int file, PartName function, Cause cause)
     {
@@ -105,7 +133,7 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
 
         var lineage = new Lineage(type, modules);
         Site[] overridden = [.. lineage.InheritedMethods.Where(site => site.Name.Name == method.Name)];
-        Cause passedOn = cause.Through(method.ToString(), Knobs.Get("override", 0.5));
+        Cause passedOn = cause.Through(method.ToString(), Cause.Derived);
         if (overridden.Length > 0 || IsTest(method))
         {
             Array.ForEach(overridden, site => touches.Touch(site.File, site.Name, passedOn));
@@ -125,20 +153,22 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
         _names.ChangeClass(file, method.Owner, passedOn);
         foreach (Site inherited in lineage.InheritedMethods)
         {
-            touches.Touch(inherited.File, inherited.Name, passedOn.Through(method.Owner, Knobs.Get("class", 0.1) / 10));
+            touches.Touch(inherited.File, inherited.Name, passedOn.Through(method.Owner, Cause.Near * Cause.Near));
         }
     }
 
-    /// <summary>Those who called it have entered it. Others may have patched it, or asked whether it is there.</summary>
+    /// <summary>
+    /// Those who called it have entered it. Others may have patched it, or asked whether it is there.
+    /// </summary>
     private void RemoveFunction(int file, PartName function, Cause cause)
     {
-        if (function.Owner == "" || !modules.Defining(function.Name).Any())
+        if (function.Owner == "" || modules.Defining(function.Name).Length == 0)
         {
             _names.Rebind(file, function, cause);
         }
     }
 
-    private void EditClass(int file, Edit edit, Cause cause)
+    private void EditClass(int file, Edit edit, Cause cause, Site[]? versions)
     {
         _names.ChangeClass(file, edit.Part.ToString(), cause);
         if (IsTest(edit.Part) && edit.Kind != EditKind.Changed)
@@ -148,24 +178,18 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
 
         // A base class may keep a register of its subclasses.
         _names.Bind(new Binding("__subclasses__", file, Visibility.Attribute), edit.Part.ToString(), cause);
-        Lineage? lineage = modules.Find(file, edit.Part).Select(type => new Lineage(type, modules)).FirstOrDefault();
-        if (
-            lineage is null
-            || lineage.HasUnknownBase
-            || edit.Kind == EditKind.Changed
-            || lineage.InheritedMethods.Any(site => site.Name.Name == "__init_subclass__")
-        )
+        if (versions?.Any(type => new Lineage(type, modules).MayRegister) ?? true)
         {
             touches.TouchEverything($"the bases of {edit.Part}, {cause.Text}, may register it anywhere");
         }
     }
 
-    private void EditDecorators(int file, Edit edit, Cause cause)
+    private void EditDecorators(int file, Edit edit, Cause cause, Site[]? versions)
     {
         PartName function = edit.Part with { Kind = PartKind.Function };
         PartName type = edit.Part with { Kind = PartKind.Class };
         touches.Touch(file, function, cause);
-        if (edit.Part.Kind == PartKind.Decoration && !IsTest(edit.Part))
+        if (edit.Part.Kind == PartKind.Decoration && !IsTest(edit.Part) && (versions?.Any(MayRegister) ?? true))
         {
             touches.TouchEverything($"a decorator of {edit.Part}, {cause.Text}, may register it anywhere");
         }
@@ -184,9 +208,7 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
     private void EditImport(int file, Edit edit, Cause cause)
     {
         string name = edit.Part.Name;
-        bool isUsed = modules
-            .Mentioning([name])
-            .Exists(mention => mention.Site.File == file && mention.Site.Name.Kind != PartKind.Import);
+        bool isUsed = modules.MentionsIn(file, name).Exists(mention => mention.Site.Name.Kind != PartKind.Import);
         if (name == PythonStatements.AllNames || (!isUsed && IsProjectModule(file, edit)))
         {
             touches.TouchEverything($"an import in {modules.PathOf(file)}, {cause.Text}, may be there for its effects");
@@ -198,12 +220,14 @@ internal sealed partial class PythonEdits(Modules modules, Touches touches)
             $"the import of {name}",
             cause with
             {
-                Weight = cause.Weight * Knobs.Get("import", 0.3),
+                Weight = cause.Weight * Cause.Used,
             }
         );
     }
 
-    /// <summary>An unused import that goes with its last use is no loss, unless it loaded a module of the project.</summary>
+    /// <summary>
+    /// An unused import that goes with its last use is no loss, unless it loaded a module of the project.
+    /// </summary>
     private bool IsProjectModule(int file, Edit import) =>
         import.Kind != EditKind.Removed
         || touches.Recording.Files.Any(other =>
