@@ -9,9 +9,6 @@ public static class Hooks
     /// <summary>The rows of a test share a scope for as long as it is among this many.</summary>
     private const int MostEntriesKept = 256;
 
-    /// <summary>MethodImplOptions.AggressiveOptimization, which .NET Standard lacks.</summary>
-    private const MethodImplOptions Optimized = (MethodImplOptions)512;
-
     private static readonly Dictionary<(int Id, Type? Type), Scope> Entries = [];
     private static readonly ConcurrentDictionary<int, Scope> Caches = new();
 
@@ -30,7 +27,6 @@ public static class Hooks
     }
 
     /// <summary>A method begins.</summary>
-    [MethodImpl(Optimized | MethodImplOptions.NoInlining)]
     public static void Hit(int id)
     {
         if (Frame.Current is not { } frame)

@@ -1,4 +1,5 @@
 using System.IO.MemoryMappedFiles;
+using System.Runtime.InteropServices;
 
 namespace Winnow.Probe;
 
@@ -13,6 +14,7 @@ internal static class Log
     private static readonly string[] Settings = ReadSettings();
     private static readonly FileStream Output = Create();
     private static MemoryMappedViewAccessor? _chunk;
+    private static IntPtr _start;
     private static int _used = ChunkBytes;
 
     public static int IdCount { get; } = int.Parse(Settings[0], System.Globalization.CultureInfo.InvariantCulture);
@@ -62,7 +64,7 @@ internal static class Log
             Grow();
         }
 
-        _chunk!.Write(_used, number);
+        Marshal.WriteInt32(_start, _used, number);
         _used += sizeof(int);
     }
 
@@ -79,6 +81,7 @@ internal static class Log
             leaveOpen: true
         );
         _chunk = file.CreateViewAccessor(start, ChunkBytes);
+        _start = _chunk.SafeMemoryMappedViewHandle.DangerousGetHandle() + (int)_chunk.PointerOffset;
         _used = 0;
     }
 }

@@ -1,4 +1,9 @@
+using System.Text.Json;
 using Winnow.Impact.Map;
+using Winnow.Processes;
+using Winnow.Runners.Dotnet;
+using Winnow.Runners.Dotnet.Listing;
+using Winnow.Runners.Dotnet.Mapping;
 
 namespace Winnow.Tests.Runners.Dotnet;
 
@@ -63,6 +68,54 @@ public sealed class MappingTests(MappedSolution solution) : IClassFixture<Mapped
         Assert.Equal(["Plain.Place"], solution.Using(space, "note.txt"));
         Assert.Equal(["Plain.Child"], solution.Tests(space, set => set.Doubt is not null));
         Assert.Equal(["Plain.Child"], solution.Tests(space, set => set.Doubt == MapDoubts.ChildProcess));
+    }
+
+    [Fact]
+    public void Coverlet_measures_the_copy_that_runs()
+    {
+        string report = File.ReadAllText(Path.Join(solution.OutputOf("Xunit2"), "..", "..", "..", "coverage.json"));
+        JsonElement work = JsonElement
+            .Parse(report)
+            .GetProperty("Shop.dll")
+            .EnumerateObject()
+            .Single()
+            .Value.GetProperty("Shop.Work");
+        JsonElement lines = work.GetProperty("System.Int32 Shop.Work::ForRows()").GetProperty("Lines");
+        Assert.True(lines.EnumerateObject().Single().Value.GetInt32() > 0);
+    }
+
+    [Fact]
+    public async Task A_module_whose_copy_lists_nothing_or_cannot_be_made_runs_as_it_is_with_a_notice()
+    {
+        TestModule[] modules = [ModuleOf("NUnit"), ModuleOf("MSTest")];
+        File.WriteAllText(Path.Join(modules[1].Folder, "Shop.dll"), "no assembly");
+        using var scratch = new Scratch();
+        var map = new MapRecorder(modules[0].Folder, DateTimeOffset.UtcNow);
+        var session = new MappingSession(map, new BuiltCode(modules), scratch);
+        var notices = new List<string>();
+
+        ListedModule[] listed =
+        [
+            (await session.ListAsync(modules[0], List))!,
+            (await session.ListAsync(modules[1], List))!,
+        ];
+        session.Finish(listed, notices.Add);
+
+        Assert.Equal(modules, listed.Select(each => each.Module));
+        Assert.Equal(2, notices.Count(notice => notice.Contains("are not mapped")));
+        Assert.Equal(0, map.Finish().TestCount);
+
+        Task<ListedModule?> List(TestModule module) =>
+            Task.FromResult<ListedModule?>(
+                new(module, modules.Contains(module) ? [new TestCase("A.B", null, default)] : [], [])
+            );
+
+        TestModule ModuleOf(string project) =>
+            new("", Path.Join(solution.OutputOf(project), $"On{project}.dll"), ".NETCoreApp")
+            {
+                ShortFramework = "net10.0",
+                VsTest = new(),
+            };
     }
 
     [Fact]

@@ -147,7 +147,7 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
     {
         var copies = new InstrumentedAssembly[own.Assemblies.Length];
         Parallel.For(0, copies.Length, index => copies[index] = CopyOf(own.Assemblies[index]));
-        var mirror = new Mirror(module.Folder, map.Top, NewFolder());
+        var mirror = new Mirror(module.Folder, map.Top, home: NewFolder());
         foreach (string file in copies.SelectMany(copy => copy.Files).Append(_probe.Value))
         {
             File.Copy(file, Path.Join(mirror.Folder, Path.GetFileName(file)), overwrite: true);

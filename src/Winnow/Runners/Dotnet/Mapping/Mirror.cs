@@ -19,7 +19,7 @@ internal sealed class Mirror
     public Mirror(string output, string top, string home)
     {
         _top = IsWithin(output, top) ? top : output;
-        _copyOfTop = Path.TrimEndingDirectorySeparator(Path.Join(home, Path.GetFileName(_top)));
+        _copyOfTop = Path.TrimEndingDirectorySeparator(Path.Join(WithoutLinks(home), Path.GetFileName(_top)));
         Folder = Path.GetFullPath(Path.GetRelativePath(_top, output), _copyOfTop);
         Fill(new DirectoryInfo(output), Folder, except: null);
         for (string copy = Folder; copy != _copyOfTop; copy = Path.GetDirectoryName(copy)!)
@@ -50,6 +50,18 @@ internal sealed class Mirror
 
     /// <summary>Puts what the run wrote, such as reports, where a plain run would have.</summary>
     public void CopyBack() => CopyBack(new DirectoryInfo(_copyOfTop));
+
+    /// <summary>The runtime gives an assembly's real path, and on macOS the temporary folder is behind a link.</summary>
+    private static string WithoutLinks(string folder)
+    {
+        if (Path.GetDirectoryName(folder) is not { } parent)
+        {
+            return folder;
+        }
+
+        string path = Path.Join(WithoutLinks(parent), Path.GetFileName(folder));
+        return Directory.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
+    }
 
     private void CopyBack(DirectoryInfo folder)
     {

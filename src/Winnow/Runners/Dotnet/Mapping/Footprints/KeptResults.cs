@@ -16,18 +16,18 @@ internal static class KeptResults
         Dictionary<int, LoggedScope> caches = log
             .Scopes.Where(scope => scope.Kind == RecordKind.Cache)
             .ToDictionary(scope => scope.Id);
-        HashSet<int> ran = [.. log.Stray.Hits];
-        foreach (LoggedScope scope in log.Scopes)
+        bool[] ran = new bool[graph.IdCount];
+        foreach (LoggedScope scope in log.Scopes.Append(log.Stray))
         {
-            ran.UnionWith(scope.Hits);
+            scope.Hits.ForEach(id => ran[id] = true);
         }
 
         // A cache whose id was hit belongs to a lazy value or to a container of services.
-        var lasting = new Queue<LoggedScope>(shared.Concat(caches.Values.Where(cache => ran.Contains(cache.Id))));
+        var lasting = new Queue<LoggedScope>(shared.Concat(caches.Values.Where(cache => ran[cache.Id])));
         var waiting = new List<(string Type, int Method)>();
-        foreach (int id in ran)
+        for (int id = 0; id < ran.Length; id++)
         {
-            if (graph.MethodOf(id) is { } method)
+            if (ran[id] && graph.MethodOf(id) is { } method)
             {
                 AddMethod(id, method);
             }
@@ -36,8 +36,14 @@ internal static class KeptResults
         // An object that each test makes for itself keeps nothing for another.
         ILookup<string, int> keepers = waiting.ToLookup(each => each.Type, each => each.Method);
         HashSet<string> lastingTypes = [];
+        HashSet<LoggedScope> seen = [];
         while (lasting.TryDequeue(out LoggedScope? scope))
         {
+            if (!seen.Add(scope))
+            {
+                continue;
+            }
+
             IEnumerable<MethodFacts?> made = scope
                 .Hits.Select(graph.MethodOf)
                 .Where(method => method is { IsConstructor: true });

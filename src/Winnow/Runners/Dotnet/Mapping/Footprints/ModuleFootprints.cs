@@ -136,7 +136,7 @@ internal sealed class ModuleFootprints
 
     private Node Fill(Node node, LoggedScope scope)
     {
-        node.Needs.AddRange(scope.Hits.Distinct().Select(_graph.NodeOf));
+        node.Needs.AddRange(scope.Hits.ConvertAll(_graph.NodeOf));
         foreach ((RecordKind kind, string path) in scope.Paths)
         {
             _files.Add(node, kind, path, _module);

@@ -18,26 +18,49 @@ internal sealed class Node
 /// <summary>All that some nodes rely on, less what the walks that it builds on have found.</summary>
 internal sealed class Walk
 {
+    private readonly Stack<Node> _waiting = [];
+    private readonly Walk[] _before;
+
     /// <param name="roots">Where it starts.</param>
     /// <param name="before">Walks whose nodes no walk has visited since, but those that build on them.</param>
     public Walk(IEnumerable<Node> roots, params Walk[] before)
     {
-        var waiting = new Stack<Node>(roots);
-        while (waiting.TryPop(out Node? node))
+        _before = before;
+        Visit([.. roots]);
+        while (_waiting.TryPop(out Node? node))
         {
-            if (node.Visitor == this || Array.IndexOf(before, node.Visitor) >= 0)
-            {
-                continue;
-            }
-
-            node.Visitor = this;
             Parts.AddRange(node.Parts);
             Doubt ??= node.Doubt;
-            node.Needs.ForEach(waiting.Push);
+            Visit(node.Needs);
         }
     }
 
     public List<int> Parts { get; } = [];
 
     public string? Doubt { get; }
+
+    private void Visit(List<Node> nodes)
+    {
+        foreach (Node node in nodes)
+        {
+            if (node.Visitor != this && !IsBefore(node.Visitor))
+            {
+                node.Visitor = this;
+                _waiting.Push(node);
+            }
+        }
+    }
+
+    private bool IsBefore(Walk? visitor)
+    {
+        foreach (Walk walk in _before)
+        {
+            if (walk == visitor)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }

@@ -23,8 +23,6 @@ internal sealed class LoggedScope(RecordKind? kind, int id, string type)
 /// <summary>Reads the logs of a module's processes. See <see cref="LogFormat"/>.</summary>
 internal sealed class ProbeLog
 {
-    private const int BufferBytes = 1 << 16;
-
     private readonly Dictionary<(RecordKind Kind, int Id, string Type), LoggedScope> _scopes = [];
     private readonly int _idCount;
 
@@ -37,9 +35,10 @@ internal sealed class ProbeLog
         foreach (string path in Directory.GetFiles(folder))
         {
             // A host that has not ended still has it open.
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, BufferBytes);
-            using var reader = new BinaryReader(file);
-            Read(reader);
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            int[] numbers = new int[file.Length / sizeof(int)];
+            file.ReadExactly(MemoryMarshal.AsBytes(numbers.AsSpan()));
+            Read(numbers);
         }
     }
 
@@ -50,34 +49,26 @@ internal sealed class ProbeLog
 
     private static InvalidDataException Damaged() => new("the log of a test host is damaged");
 
-    private static string ReadText(BinaryReader reader)
-    {
-        int length = reader.ReadInt32();
-        if (length < 0 || length > (reader.BaseStream.Length - reader.BaseStream.Position) / sizeof(int))
-        {
-            throw Damaged();
-        }
+    private static string TextOf(int[] units) => new(Array.ConvertAll(units, unit => (char)unit));
 
-        ReadOnlySpan<int> units = MemoryMarshal.Cast<byte, int>(reader.ReadBytes(length * sizeof(int)));
-        return new string(Array.ConvertAll(units.ToArray(), unit => (char)unit));
-    }
-
-    private void Read(BinaryReader reader)
+    private void Read(int[] log)
     {
         var numbered = new Dictionary<int, LoggedScope> { [LogFormat.StrayScope] = Stray };
-        long length = reader.BaseStream.Length;
-        while (reader.BaseStream.Position < length && reader.ReadInt32() is not 0 and int first)
+        int at = 0;
+        while (at < log.Length && Next() is not 0 and int first)
         {
             if (first > 0)
             {
-                Numbered(first).Hits.Add(ReadId(reader));
+                Numbered(first).Hits.Add(NextBelow(_idCount));
                 continue;
             }
 
             var kind = (RecordKind)first;
-            int number = reader.ReadInt32();
-            int id = ReadId(reader);
-            string text = ReadText(reader);
+            int number = Next();
+            int id = NextBelow(_idCount);
+            int length = NextBelow(log.Length - at);
+            string text = TextOf(log[at..(at + length)]);
+            at += length;
             if (kind is RecordKind.Entry or RecordKind.Initializer or RecordKind.Cache)
             {
                 _scopes.TryAdd((kind, id, text), new LoggedScope(kind, id, text));
@@ -89,9 +80,11 @@ internal sealed class ProbeLog
             }
         }
 
-        LoggedScope Numbered(int number) => numbered.GetValueOrDefault(number) ?? throw Damaged();
-    }
+        int Next() => at < log.Length ? log[at++] : throw Damaged();
 
-    private int ReadId(BinaryReader reader) =>
-        reader.ReadInt32() is >= 0 and int id && id < _idCount ? id : throw Damaged();
+        int NextBelow(int limit) => Next() is >= 0 and int number && number < limit ? number : throw Damaged();
+
+        LoggedScope Numbered(int number) =>
+            numbered.TryGetValue(number, out LoggedScope? scope) ? scope : throw Damaged();
+    }
 }
