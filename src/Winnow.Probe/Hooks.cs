@@ -17,6 +17,8 @@ public static class Hooks
 
     static Hooks()
     {
+        // This opens the log, which must be ready before it hears of the assemblies that opening it loads.
+        Scope.Stray.Use(RecordKind.Assembly, typeof(Hooks).Assembly.Location);
         AppDomain.CurrentDomain.AssemblyLoad += (_, loaded) =>
         {
             if (!loaded.LoadedAssembly.IsDynamic)

@@ -30,6 +30,12 @@ internal static class Log
 
     public static void Add(RecordKind kind, int scope, int id, string text)
     {
+        // Writing a record may load an assembly of the framework, whose own record would land within it.
+        if (Monitor.IsEntered(Gate))
+        {
+            return;
+        }
+
         lock (Gate)
         {
             Write((int)kind);

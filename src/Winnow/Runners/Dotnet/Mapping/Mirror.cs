@@ -51,7 +51,7 @@ internal sealed class Mirror
     /// <summary>Puts what the run wrote, such as reports, where a plain run would have.</summary>
     public void CopyBack() => CopyBack(new DirectoryInfo(_copyOfTop));
 
-    /// <summary>The runtime gives an assembly's real path, and on macOS the temporary folder is behind a link.</summary>
+    /// <summary>An assembly knows its real path, and on macOS the temporary folder is behind a link.</summary>
     private static string WithoutLinks(string folder)
     {
         if (Path.GetDirectoryName(folder) is not { } parent)
