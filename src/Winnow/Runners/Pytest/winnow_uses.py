@@ -33,6 +33,21 @@ PROCESS_EVENTS = "subprocess.Popen os.system os.exec os.posix_spawn os.spawn os.
 IMPORT_MACHINERY = "<frozen importlib._bootstrap>"
 IS_FUNCTION = 1
 
+# The number of a function that is not the project's.
+NO_USE = -1
+
+
+class Memo(dict):
+    """Works out each value once. A lookup of one that it has runs no Python code."""
+
+    def __init__(self, work_out: Callable[[int], int]) -> None:
+        super().__init__()
+        self.work_out = work_out
+
+    def __missing__(self, key: int) -> int:
+        value = self[key] = self.work_out(key)
+        return value
+
 
 class Scope:
     """What has been used while something ran: a test, a fixture, an import."""
@@ -56,6 +71,7 @@ class Uses:
         # The uses that have been numbered, and that winnow has yet to hear of.
         self.fresh: list[tuple[str, int]] = []
         self.paths: dict[str, str | None] = {}
+        self.functions = Memo(self.number_function)
         self.calls = winnow_calls.start()
         if self.calls is None:
             return
@@ -119,12 +135,16 @@ class Uses:
         assert self.calls is not None
         if not self.calls.is_intact():
             self.scopes[-1].doubt = OWN_PROFILER
-        paths = self.paths
-        for code in self.calls.take():
-            file = code.co_filename
-            path = paths[file] if file in paths else file.endswith(".py") and self.in_project(file)
-            if path and code.co_flags & IS_FUNCTION and path.endswith(".py"):
-                self.use(path, code.co_firstlineno)
+        uses = self.scopes[-1].uses
+        uses.update(map(self.functions.__getitem__, self.calls.take()))
+        uses.discard(NO_USE)
+
+    def number_function(self, address: int) -> int:
+        assert self.calls is not None
+        code = self.calls.codes[address]
+        is_function = code.co_flags & IS_FUNCTION and code.co_filename.endswith(".py")
+        path = self.in_project(code.co_filename) if is_function else None
+        return NO_USE if path is None else self.number(path, code.co_firstlineno)
 
     def watch_events(self) -> None:
         handlers: dict[str, Callable[..., None]] = {
