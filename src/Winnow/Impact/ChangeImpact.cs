@@ -1,4 +1,3 @@
-using Winnow.Impact.Changes;
 using Winnow.Impact.Map;
 using Winnow.Impact.Reaching;
 using Winnow.Impact.Words;
@@ -27,40 +26,40 @@ internal sealed class ChangeImpact
     /// </summary>
     private const double UnexplainedShare = 0.05;
 
-    private readonly WordMatch _words;
+    private readonly WordEvidence _words;
     private readonly MapEvidence _map;
-    private readonly bool[] _edited;
     private readonly double[] _wordOdds;
     private readonly double[] _mapOdds;
 
-    /// <param name="request">The change.</param>
-    /// <param name="ids">The suite.</param>
-    /// <param name="map">What its tests use.</param>
-    public ChangeImpact(ImpactRequest request, TestId[] ids, ImpactMap map)
+    private ChangeImpact(WordEvidence words, MapEvidence map)
     {
-        Diff diff = request.Diff;
-        string[] texts = Array.ConvertAll(ids, id => id.Text);
-        TestSource?[] sources = diff.Files.Count == 0 ? new TestSource?[ids.Length] : TestFinder.Find(texts, diff);
-        Dictionary<string, ChangedFile> changed = diff.Files.ToDictionary(file => file.Path);
-        _edited = Array.ConvertAll(sources, source => source is not null && IsEdited(source, changed));
-        _words = new WordMatch(new Query(diff), texts, sources);
-        _map = new MapEvidence(request, map, ids);
+        _words = words;
+        _map = map;
         _wordOdds = WordOdds();
         _mapOdds = MapOdds();
-        double[] odds = OverMean([.. _wordOdds.Zip(_mapOdds, (words, use) => words * use)]);
+        double[] odds = OverMean([.. _wordOdds.Zip(_mapOdds, (byWords, byMap) => byWords * byMap)]);
         Lifts = Array.ConvertAll(odds, each => UnexplainedShare + ((1 - UnexplainedShare) * each));
     }
 
     /// <summary>By how much the change multiplies each test's odds of failing. The mean is 1.</summary>
     public double[] Lifts { get; }
 
+    /// <param name="request">The change.</param>
+    /// <param name="ids">The suite.</param>
+    /// <param name="map">Gives the map, which may be loading while the tests' sources are read.</param>
+    public static ChangeImpact Of(ImpactRequest request, TestId[] ids, Func<ImpactMap> map) =>
+        new(new WordEvidence(request.Diff, ids), new MapEvidence(request, map(), ids));
+
     /// <summary>Whether the change has edited the test's own source.</summary>
-    public bool IsEdited(int test) => _edited[test];
+    public bool IsEdited(int test) => _words.Edited[test];
 
     public bool IsMapped(int test) => _map.IsMapped(test);
 
     public bool IsAffected(int test) =>
-        _edited[test] || _map.Scores[test] > 0 || _map.Everything(test) is not null || _map.Doubt(test) is not null;
+        _words.Edited[test]
+        || _map.Scores[test] > 0
+        || _map.Everything(test) is not null
+        || _map.Doubt(test) is not null;
 
     /// <inheritdoc cref="MapEvidence.Everything"/>
     public string? Everything(int test) => _map.Everything(test);
@@ -68,7 +67,7 @@ internal sealed class ChangeImpact
     /// <summary>In words, why the change can reach a test; null if it cannot.</summary>
     public string? WhyAffected(int test)
     {
-        if (_edited[test])
+        if (_words.Edited[test])
         {
             return "it was changed itself";
         }
@@ -100,22 +99,6 @@ internal sealed class ChangeImpact
         return Array.ConvertAll(values, value => mean > 0 ? value / mean : 1);
     }
 
-    private static bool IsEdited(TestSource source, Dictionary<string, ChangedFile> changed)
-    {
-        if (!changed.TryGetValue(source.File.Path, out ChangedFile? file))
-        {
-            return false;
-        }
-
-        if (source.Definition is not { Name: { } name } || file.Edits is not { } edits)
-        {
-            return !file.IsCosmetic;
-        }
-
-        string within = $"{name}.";
-        return edits.Exists(edit => $"{edit.Part}.".StartsWith(within, StringComparison.Ordinal));
-    }
-
     private double[] WordOdds()
     {
         double best = _words.Scores.DefaultIfEmpty().Max();
@@ -125,7 +108,7 @@ internal sealed class ChangeImpact
     /// <summary>Against the average test, which one that is not mapped is taken to be.</summary>
     private double[] MapOdds()
     {
-        double[] odds = new double[_edited.Length];
+        double[] odds = new double[_words.Scores.Length];
         Array.Fill(odds, 1);
         int[] mapped = [.. Enumerable.Range(0, odds.Length).Where(_map.IsMapped)];
         double mean = mapped.Sum(test => _map.Scores[test]) / mapped.Length;

@@ -1,5 +1,6 @@
 using Winnow.Covering;
 using Winnow.History;
+using Winnow.Impact;
 using Winnow.Model;
 
 namespace Winnow.Planning;
@@ -44,8 +45,9 @@ internal static class CyclePlanner
         ListedTest[] listed = RankedSuite.Sort(request.Suite);
         TestId[] ids = Array.ConvertAll(listed, test => test.Id);
         var warnings = new List<string>();
+        ChangeImpact? impact = request.Impact is { } change ? ChangeImpact.Of(change, ids, () => learned().Map) : null;
         Experience experience = learned();
-        var suite = new RankedSuite(request, listed, experience);
+        var suite = new RankedSuite(request, listed, experience, impact);
         if (request is { Budget: null, RunsToTheEnd: true, Lab: { Agents.Count: 1, Rules.Count: > 0 } })
         {
             suite.Order.KeepGroupsWhole();

@@ -28,7 +28,8 @@ internal sealed class RankedSuite
     /// <param name="request">What is asked for.</param>
     /// <param name="listed">Its suite, as <see cref="Sort"/> gives it.</param>
     /// <param name="experience">What is known of the suite.</param>
-    public RankedSuite(PlanRequest request, ListedTest[] listed, Experience experience)
+    /// <param name="impact">What the change means for it, if that is known.</param>
+    public RankedSuite(PlanRequest request, ListedTest[] listed, Experience experience, ChangeImpact? impact = null)
     {
         _listed = listed;
         _knownCosts = experience.Costs;
@@ -36,7 +37,7 @@ internal sealed class RankedSuite
         Order = new UsualOrder(request.Suite, request.Order, experience.Dependences);
         _costs = Array.ConvertAll(listed, test => RunnerCost.Of(test.Group, experience.Costs));
         TestId[] ids = Array.ConvertAll(listed, test => test.Id);
-        Impact = request.Impact is { } change ? new ChangeImpact(change, ids, experience.Map) : null;
+        Impact = impact;
         _ranking = new TestRanking(experience.Ranker, ids, request.Changes, Impact?.Lifts);
     }
 

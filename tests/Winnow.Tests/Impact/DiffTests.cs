@@ -103,7 +103,7 @@ public sealed class DiffTests : IDisposable
         Assert.Equal(["x = 1", "-- y"], diff.Files.Single(file => file.Path == "a b é.py").Hunks![0].Removed);
         Assert.Equal(
             [1.0],
-            new ChangeImpact(new ImpactRequest(diff), [new TestId("huge.py::t")], ImpactMap.Empty).Lifts
+            ChangeImpact.Of(new ImpactRequest(diff), [new TestId("huge.py::t")], () => ImpactMap.Empty).Lifts
         );
     }
 
@@ -140,5 +140,5 @@ public sealed class DiffTests : IDisposable
     }
 
     private async Task<ChangeImpact> ImpactAsync(TestId[] ids) =>
-        new(new ImpactRequest(await GitDiff.ReadAsync(_box.Root, "HEAD")), ids, ImpactMap.Empty);
+        ChangeImpact.Of(new ImpactRequest(await GitDiff.ReadAsync(_box.Root, "HEAD")), ids, () => ImpactMap.Empty);
 }

@@ -59,7 +59,7 @@ public sealed class MappedShop : IDisposable
         }
 
         var request = new ImpactRequest(await GitDiff.ReadAsync(Box.Root, "HEAD")) { SeeksAffected = true };
-        return new ChangeImpact(request, Ids, map);
+        return ChangeImpact.Of(request, Ids, () => map);
     }
 
     /// <summary>The affected tests by their short names, a case at a time, but for the one that always is.</summary>

@@ -15,13 +15,24 @@ internal sealed class MapEvidence
     {
         _tests = new Mapped?[ids.Length];
         Scores = new double[ids.Length];
-        ILookup<string, int> places = Enumerable.Range(0, ids.Length).ToLookup(test => ids[test].HistoryKey);
+        var places = new Dictionary<string, int>(ids.Length);
+        for (int test = 0; test < ids.Length; test++)
+        {
+            places[ids[test].Text] = test;
+        }
+
+        var respelt = new Lazy<ILookup<string, int>>(() =>
+            Enumerable.Range(0, ids.Length).ToLookup(test => ids[test].HistoryKey)
+        );
         foreach (Recording recording in map.Recordings)
         {
             Touches? touches = null;
             foreach (Footprint footprint in recording.Tests)
             {
-                foreach (int test in places[TestId.HistoryKeyOf(footprint.Test)])
+                IEnumerable<int> tests = places.TryGetValue(footprint.Test, out int place)
+                    ? [place]
+                    : respelt.Value[TestId.HistoryKeyOf(footprint.Test)];
+                foreach (int test in tests)
                 {
                     touches ??= RecordingReach.Of(request, recording);
                     _tests[test] = new Mapped(footprint, touches);
@@ -131,17 +142,25 @@ internal sealed class MapEvidence
     {
         int[] counts = new int[tests.Key.ByPart.Length];
         IEnumerable<Footprint> footprints = tests.Select(test => _tests[test]!.Footprint);
-        foreach (
-            (PartSet set, int users) in footprints.SelectMany(test => test.Shared.Append(test.Own)).CountBy(set => set)
-        )
+        foreach (Footprint test in footprints)
+        {
+            Add(test.Own, 1);
+        }
+
+        foreach ((PartSet set, int users) in footprints.SelectMany(test => test.Shared).CountBy(set => set))
+        {
+            Add(set, users);
+        }
+
+        return counts;
+
+        void Add(PartSet set, int users)
         {
             foreach (int part in set)
             {
                 counts[part] += users;
             }
         }
-
-        return counts;
     }
 
     private void AddUp(IEnumerable<int> tests, double[] values)

@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.Text;
+using System.Text.Unicode;
 
 namespace Winnow.Impact.Source;
 
@@ -13,13 +15,16 @@ internal sealed class SourceFile
 
     private readonly Lazy<Outline?> _outline;
 
+    /// <summary>The text, which takes half the room in this form.</summary>
+    private readonly byte[]? _bytes;
+
     public SourceFile(string path, string fullPath)
     {
         Path = path;
         _outline = new(() => Text is null ? null : Outline.Of(path, Text));
         try
         {
-            (Checksum, Text) = Read(fullPath);
+            (Checksum, _bytes) = Read(fullPath);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -34,12 +39,29 @@ internal sealed class SourceFile
     public long Checksum { get; }
 
     /// <summary>With line feeds only. Null for a file that is absent, binary or huge.</summary>
-    public string? Text { get; }
+    public string? Text => field ??= _bytes is null ? null : Decoder.GetString(_bytes).TrimStart('\uFEFF');
 
     /// <inheritdoc cref="Outline.Of"/>
     public Outline? Outline => _outline.Value;
 
-    private static (long Checksum, string? Text) Read(string fullPath)
+    /// <summary>Latin-1 keeps the bytes of any other encoding apart, which is all that a checksum needs.</summary>
+    private Encoding Decoder => Utf8.IsValid(_bytes) ? Encoding.UTF8 : Encoding.Latin1;
+
+    /// <summary>Searches its text without keeping that.</summary>
+    public bool HasAny(SearchValues<string> words)
+    {
+        if (_bytes is null)
+        {
+            return false;
+        }
+
+        char[] text = ArrayPool<char>.Shared.Rent(_bytes.Length);
+        bool found = text.AsSpan(0, Decoder.GetChars(_bytes, text)).ContainsAny(words);
+        ArrayPool<char>.Shared.Return(text);
+        return found;
+    }
+
+    private static (long Checksum, byte[]? Text) Read(string fullPath)
     {
         var file = new FileInfo(fullPath);
         long length = (file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file).Length;
@@ -56,10 +78,7 @@ internal sealed class SourceFile
         }
 
         byte[] unix = bytes.Contains((byte)'\r') ? WithLineFeeds(bytes) : bytes;
-
-        // Latin-1 keeps the bytes of any other encoding apart, which is all that a checksum needs.
-        Encoding encoding = System.Text.Unicode.Utf8.IsValid(unix) ? Encoding.UTF8 : Encoding.Latin1;
-        return (new Digest().Add(unix).Value, encoding.GetString(unix).TrimStart('\uFEFF'));
+        return (new Digest().Add(unix).Value, unix);
     }
 
     private static byte[] WithLineFeeds(byte[] bytes) =>

@@ -28,17 +28,21 @@ internal sealed class TestFinder
         _tree = diff.Tree;
         _paths = [.. diff.ProjectFiles];
         _byFileName = _paths.ToLookup(path => Path.GetFileName(path));
-        _byName = new(() => Index(_paths.Where(MayHoldTests).Order(StringComparer.Ordinal)));
+        _byName = new(() => IndexOf(_paths.Where(MayHoldTests).Order(StringComparer.Ordinal)));
     }
 
-    /// <summary>Each test's source, or null where none was found.</summary>
-    public static TestSource?[] Find(string[] ids, Diff diff)
+    /// <summary>Gives each source, or null for none, with the indexes of its tests, on several threads.</summary>
+    public static void ForEachSource(string[] ids, Diff diff, Action<TestSource?, IEnumerable<int>> take)
     {
-        var finder = new TestFinder(diff);
-        var sources = new TestSource?[ids.Length];
+        var finder = new TestFinder(diff.Files.Count == 0 ? diff with { ProjectFiles = [] } : diff);
         IEnumerable<IGrouping<string, int>> byFile = Enumerable.Range(0, ids.Length).GroupBy(test => FileIn(ids[test]));
-        Parallel.ForEach(byFile, tests => finder.FindAll(tests, ids, sources));
-        return sources;
+        Parallel.ForEach(byFile, tests =>
+        {
+            foreach (IGrouping<TestSource?, int> alike in finder.BySource(tests, ids))
+            {
+                take(alike.Key, alike);
+            }
+        });
     }
 
     private static string FileIn(string id) =>
@@ -62,7 +66,7 @@ internal sealed class TestFinder
             Separators,
             StringSplitOptions.RemoveEmptyEntries
         );
-        return Array.FindAll(names, name => !name.All(char.IsAsciiDigit));
+        return Array.FindAll(names, name => name.AsSpan().ContainsAnyExceptInRange('0', '9'));
     }
 
     private static IEnumerable<TestSource> DefinitionsOf(SourceFile file) =>
@@ -98,7 +102,7 @@ internal sealed class TestFinder
         return inClass ?? (names.Length > 0 ? Likeliest(index[names[^1]], names) : null);
     }
 
-    private ILookup<string, TestSource> Index(IEnumerable<string> paths)
+    private ILookup<string, TestSource> IndexOf(IEnumerable<string> paths)
     {
         SourceFile[] files =
         [
@@ -117,24 +121,20 @@ internal sealed class TestFinder
             )
             .ToLookup(entry => entry.Key, entry => entry.Value);
 
-    private void FindAll(IGrouping<string, int> tests, string[] ids, TestSource?[] sources)
+    private ILookup<TestSource?, int> BySource(IGrouping<string, int> tests, string[] ids)
     {
-        SourceFile? file = FileNamed(tests.Key);
-        ILookup<string, TestSource>? own = null;
-        foreach (int test in tests)
+        if (FileNamed(tests.Key) is not { } file)
         {
-            if (file is not null && ids[test] == tests.Key)
-            {
-                sources[test] = new TestSource(file, null);
-                continue;
-            }
-
-            string[] names = NamesIn(file is null ? ids[test] : ids[test][tests.Key.Length..]);
-            own ??= Index(file is null ? [] : new[] { file });
-
-            // A test may be inherited from a class in another file.
-            sources[test] = Named(own, names) ?? Named(_byName.Value, names);
+            return tests.ToLookup(test => Named(_byName.Value, NamesIn(ids[test])));
         }
+
+        var own = new Lazy<ILookup<string, TestSource>>(() => Index([file]));
+        return tests.ToLookup(test =>
+            ids[test] == tests.Key ? new TestSource(file, null) : Within(NamesIn(ids[test][tests.Key.Length..]))
+        );
+
+        // A test may be inherited from a class in another file.
+        TestSource? Within(string[] names) => Named(own.Value, names) ?? Named(_byName.Value, names);
     }
 
     /// <summary>A tool's paths may start from a folder below the project's.</summary>
@@ -144,6 +144,10 @@ internal sealed class TestFinder
             ? path
             : _byFileName[Path.GetFileName(path)]
                 .FirstOrDefault(other => other.EndsWith($"/{path}", StringComparison.Ordinal));
-        return found is not null && _tree[found].Text is not null ? _tree[found] : null;
+
+        // It is read apart from the tree, which would keep every test file's outline.
+        return found is not null && new SourceFile(found, _tree.FullPath(found)) is { Text: not null } file
+            ? file
+            : null;
     }
 }

@@ -97,7 +97,8 @@ internal sealed class Modules(Recording recording, SourceTree tree)
     private List<Mention> MentionsIn(int file, HashSet<string> names, SearchValues<string> search)
     {
         List<Mention> mentions = [];
-        string text = tree[PathOf(file)].Text ?? "";
+        SourceFile source = tree[PathOf(file)];
+        string text = source.HasAny(search) ? source.Text! : "";
         int end = 0;
         while (text.AsSpan(end).IndexOfAny(search) is >= 0 and int offset)
         {
