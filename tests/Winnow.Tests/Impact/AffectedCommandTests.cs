@@ -48,6 +48,10 @@ public sealed class AffectedCommandTests(Postgres server) : IDisposable
         Assert.Contains("The change affects no test.", nothing.Error);
         moved.Replace("shop/cart.py", "return 0", "return 1");
         Assert.Equal(["gift_fee"], Names(moved.Winnow(["plan", .. Affected]).Expect(0).Tests()));
+
+        moved.Write("conftest.py", "");
+        moved.CommitFiles();
+        Assert.Contains("conftest.py, which has changed since", moved.Winnow(["plan", .. Affected]).Expect(0).Error);
     }
 
     [Fact]
@@ -122,7 +126,7 @@ public sealed class AffectedCommandTests(Postgres server) : IDisposable
 
     private static string[] Names(string[] ids) => [.. ids.Select(MappedShop.ShortName).Order(StringComparer.Ordinal)];
 
-    /// <summary>The shop, less its test that starts a process and so is always affected.</summary>
+    /// <summary>The shop, less its tests that start a process and so are always affected.</summary>
     private void Prepare(string rules = "")
     {
         MappedShop.Prepare(_box, [Needs.Pytest(), "-m", "pytest", "-k", "not child"]);

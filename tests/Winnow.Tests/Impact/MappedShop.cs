@@ -62,12 +62,15 @@ public sealed class MappedShop : IDisposable
         return ChangeImpact.Of(request, Ids, () => map);
     }
 
-    /// <summary>The affected tests by their short names, a case at a time, but for the one that always is.</summary>
+    /// <summary>The affected tests by their short names, a case at a time, but for those that always are.</summary>
     internal string Affected(ChangeImpact impact)
     {
         string[] names = [.. Ids.Where((_, test) => impact.IsAffected(test)).Select(id => ShortName(id.Text))];
         Assert.Contains("child", names);
-        return string.Join(' ', names.Where(name => name != "child").Order(StringComparer.Ordinal));
+        return string.Join(
+            ' ',
+            names.Where(name => !name.StartsWith("child", StringComparison.Ordinal)).Order(StringComparer.Ordinal)
+        );
     }
 
     private ImpactMap Map(string[] pytest)

@@ -5,6 +5,7 @@ namespace Winnow.Tests.Impact;
 public sealed class PythonReachTests(MappedShop shop) : IClassFixture<MappedShop>
 {
     private const string Cart = "shop/cart.py";
+    private const string Mail = "shop/mail.py";
     private const string Stock = "shop/stock.py";
 
     /// <summary>The edits that depend on how calls are seen.</summary>
@@ -76,6 +77,17 @@ public sealed class PythonReachTests(MappedShop shop) : IClassFixture<MappedShop
         "catalogue catalogue doors doors shelves shelves table table"
     )]
     [InlineData("shop/rig.py", "[1, 2]", "[1, 4]", "fits fits")]
+    [InlineData("shop/postage.csv", "95", "99", "postage postage")]
+    [InlineData(Mail, "default=1", "default=2", "copies")]
+    [InlineData(Mail, "deliver(address)", "deliver(address, stamp)", "mocked")]
+    [InlineData(Mail, "    def track", "    @abc.abstractmethod\n    def track", "pigeon")]
+    [InlineData("shop/api.py", "weigh as", "step as", "facade")]
+    [InlineData("shop/receipt.py", "sent", "lost", "script")]
+    [InlineData("shop/plugins.py", "return 10", "return 1 0", "plugins")]
+    [InlineData(Cart, "from shop import", "from __future__ import annotations\nfrom shop import", "")]
+    [InlineData("tests/test_sizes.py", "import rig", "import rig\npytestmark = pytest.mark.skip", "fits fits")]
+    [InlineData("tests/test_sizes.py", "import rig", "import rig\n@pytest.fixture\ndef size(): pass", "fits fits")]
+    [InlineData("tests/test_mail.py", "    def test_queue", "    def setUp(self): pass\n    def test_queue", "queue")]
     public async Task An_edit_affects_exactly_these_tests(string file, string old, string? replacement, string tests)
     {
         ChangeImpact impact = await shop.ImpactAsync(file, old, replacement);
@@ -88,11 +100,13 @@ public sealed class PythonReachTests(MappedShop shop) : IClassFixture<MappedShop
     [InlineData("shop/plugins.py", "function.__name__", "function", "the import of shop/plugins.py enters register")]
     [InlineData("shop/plugins.py", "return 10", "return 10\n\n\n@register\ndef tip():\n    pass", "a decorator of tip")]
     [InlineData("shop/rates.py", "VAT = 19", "VAT = 19\nprint(1)", "code that runs when shop/rates.py is imported")]
-    [InlineData("shop/rates.py", "VAT = 19", "import shop.plugins\nVAT = 19", "may be there for its effects")]
+    [InlineData("shop/rates.py", "VAT = 19", "import shop.extras\nVAT = 19", "may be there for its effects")]
     [InlineData("shop/rates.py", "VAT = 19", "VAT = (19", "cannot be compared function by function")]
     [InlineData("tests/conftest.py", "scope=\"session\"", "autouse=True", "a decorator of ports")]
     [InlineData("tests/conftest.py", "import pytest", "import pytest\ndef pytest_configure(): pass", "is a hook")]
-    [InlineData("shop/conftest.py", "", "import os", "is loaded by its name")]
+    [InlineData("shop/settings.py", "audit", "cache", "is loaded by its name, as settings are")]
+    [InlineData(Mail, "\"near\", 20", "\"near\", 30", "is read by no code of the project")]
+    [InlineData("shop/conftest.py", "", "import os", "shop/conftest.py")]
     [InlineData("requirements.txt", "", "left-pad", "bears on the build or its dependencies")]
     [InlineData("firmware.bin", "", "\0\u0001", "the map cannot tell what uses it")]
     public async Task A_change_that_may_reach_any_test_says_why(string file, string old, string replacement, string why)

@@ -168,7 +168,8 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
         return tests.Length == 0 ? ImpactMap.Empty : new ImpactMap([recording]);
     }
 
-    private bool WasWrittenSince(string path) => File.GetLastWriteTimeUtc(_tree.FullPath(path)) > began;
+    private bool WasWrittenSince(string path) =>
+        new FileInfo(_tree.FullPath(path)) is { Exists: true } file && file.LastWriteTimeUtc > began;
 
     private long ChecksumOf(string path) => WasWrittenSince(path) ? Unknown : _tree[path].Checksum;
 

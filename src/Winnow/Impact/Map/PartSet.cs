@@ -6,6 +6,11 @@ namespace Winnow.Impact.Map;
 /// </summary>
 internal sealed class PartSet(ReadOnlyMemory<byte> gaps)
 {
+    /// <summary>
+    /// The origin of a set of one file or folder and the function that opened it, which may cache it.
+    /// </summary>
+    public const string Reading = "the reading of a file";
+
     private const int BitsPerByte = 7;
     private const int Bits = 0x7F;
 

@@ -21,7 +21,7 @@ internal sealed record Recording(DateTimeOffset Time, MappedFile[] Files, Footpr
     public string[] Languages { get; init; } = [];
 
     /// <summary>
-    /// The ends of the paths of modules that were loaded from outside the project, less the extension.
+    /// The ends of the paths of modules that were loaded from outside the project, or not found, less the extension.
     /// </summary>
     public string[] Installed { get; init; } = [];
 

@@ -23,6 +23,8 @@ internal sealed record Cause(string Text, double Weight)
     /// <summary>The first part in the chain that has led here, with its own cause. Null for that part itself.</summary>
     private string? Origin { get; init; }
 
+    public Cause Scaled(double share) => this with { Weight = Math.Max(LeastWeight, Weight * share) };
+
     /// <summary>The cause for a part that depends on the one that has this cause.</summary>
     /// <param name="part">The name of the part that has this cause.</param>
     /// <param name="share">How much of the weight is passed on.</param>

@@ -86,8 +86,12 @@ internal sealed class MapEvidence
             return own;
         }
 
-        PartSet? shared = Array.Find(mapped.Footprint.Shared, set => set.Doubt is not null)
-            ?? mapped.Touches.CommonInDoubt;
+        if (mapped.Touches.TestFiles.FirstOrDefault(file => IsIn(mapped.Footprint.Test, file.Key)).Value is { } why)
+        {
+            return $"is in a file where {why}";
+        }
+
+        PartSet? shared = Array.Find(mapped.Footprint.Shared, set => set.Doubt is not null);
         if (shared is not null)
         {
             return $"relies on {shared.Origin}, and that {shared.Doubt}";
@@ -95,6 +99,14 @@ internal sealed class MapEvidence
 
         // A test that skips itself on one machine may run on another, but needs something to have changed.
         return mapped.Touches.HasAny ? mapped.Footprint.Own.Doubt : null;
+    }
+
+    /// <summary>An id's path may start from another folder than the map's.</summary>
+    private static bool IsIn(string test, string path)
+    {
+        string own = $"/{test.Split("::")[0].TrimStart('.', '/')}";
+        string other = $"/{path.TrimStart('.', '/')}";
+        return own.EndsWith(other, StringComparison.Ordinal) || other.EndsWith(own, StringComparison.Ordinal);
     }
 
     /// <summary>A part is known by its name here, so that its users are counted across all the recordings.</summary>

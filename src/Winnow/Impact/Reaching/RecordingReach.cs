@@ -58,6 +58,10 @@ internal sealed class RecordingReach
                 _touches.TouchEverything($"{set.Origin} {touch.Use}");
                 _touches.Untraced += touch.Cause.Weight;
             }
+            else if (set.Doubt is { } doubt)
+            {
+                _touches.TouchEverything($"{set.Origin} {doubt}");
+            }
         }
 
         if (_request.SeeksAffected)
@@ -97,7 +101,9 @@ internal sealed class RecordingReach
         }
         else if (changed is not null && (mapped.Form == FileForm.Plain || changed.Edits is null))
         {
-            TouchWhole(file, mapped, Cause.Edited);
+            // Where the functions are known, they say more than the file does.
+            bool isOutlined = Outline.IsPython(mapped.Path) && changed.Edits is not null;
+            TouchWhole(file, mapped, isOutlined ? Cause.Edited.Scaled(Cause.Near * Cause.Near) : Cause.Edited);
         }
         else
         {

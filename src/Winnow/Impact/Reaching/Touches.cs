@@ -33,8 +33,8 @@ internal sealed class Touches(Recording recording)
     /// <summary>By the part's number; null for one that is as it was.</summary>
     public Touch?[] ByPart => field ??= new Touch?[_firstParts[^1]];
 
-    /// <summary>A set with a doubt that all the tests rely on, if there is one.</summary>
-    public PartSet? CommonInDoubt { get; } = Array.Find(recording.Common, set => set.Doubt is not null);
+    /// <summary>The files of which any test may be affected, each with the reason.</summary>
+    public Dictionary<string, string> TestFiles { get; } = [];
 
     /// <summary>Why any test may be affected, if so.</summary>
     public string? Everything { get; private set; }
@@ -48,6 +48,15 @@ internal sealed class Touches(Recording recording)
     public double Untraced { get; set; }
 
     public void TouchEverything(string why) => Everything ??= why;
+
+    public bool Has(int file, PartName name) => NumbersOf(file, name).Any();
+
+    /// <summary>The number of a part's file, and its name.</summary>
+    public KeyValuePair<int, PartName> PartAt(int number)
+    {
+        int file = Array.FindLastIndex(_firstParts, first => first <= number);
+        return KeyValuePair.Create(file, recording.Files[file].Parts[number - _firstParts[file]].Name);
+    }
 
     /// <summary>The numbers of a file's parts of this name.</summary>
     public IEnumerable<int> NumbersOf(int file, PartName name)

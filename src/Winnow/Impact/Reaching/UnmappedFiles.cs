@@ -27,7 +27,7 @@ internal static partial class UnmappedFiles
 
         if (!isHeld && IsInstalled(path, recording))
         {
-            return $"{path} changed, and the tests use an installed copy of it";
+            return $"{path} changed, and the tests use an installed copy of it, or have sought it in vain";
         }
 
         if (isHeld || Inert().IsMatch(path))

@@ -21,7 +21,7 @@ internal enum PartKind : byte
     /// <summary>The same for decorators that are known to do no more than wrap or mark it.</summary>
     Wrapping,
 
-    /// <summary>A docstring that a decorator or a framework may read.</summary>
+    /// <summary>The docstring of a module, a class or a function.</summary>
     Docstring,
 
     /// <summary>Code outside functions. It is named by what it assigns, and has no name if that is unclear.</summary>
@@ -41,6 +41,13 @@ internal enum PartKind : byte
 internal sealed record PartName(string Owner, string Name, PartKind Kind)
 {
     public static PartName Whole { get; } = new("", "", PartKind.Whole);
+
+    /// <summary>The class that is the owner of other parts.</summary>
+    public static PartName OfClass(string fullName)
+    {
+        int dot = fullName.LastIndexOf('.');
+        return new PartName(fullName[..Math.Max(0, dot)], fullName[(dot + 1)..], PartKind.Class);
+    }
 
     public override string ToString() => Owner == "" || Name == "" ? Owner + Name : $"{Owner}.{Name}";
 }

@@ -45,6 +45,7 @@ internal sealed partial class PythonOutliner
     [GeneratedRegex(
         @"^@(\w+\.)*(staticmethod|classmethod|property|setter|deleter|abstractmethod|overload|override|final|wraps"
             + @"|cache|lru_cache|cached_property|(async)?contextmanager|dataclass|total_ordering|runtime_checkable"
+            + "|singledispatch"
             + @"|mark\.\w+|fixture(?![^@]*\b(autouse|name)\b)|patch(\.\w+)?|skip(If|Unless)?)\b(?!\.)"
     )]
     private static partial Regex Wrapper();
@@ -120,7 +121,7 @@ internal sealed partial class PythonOutliner
     {
         _outline.Shape.AsSpan(line.Start..line.End).Fill(Shape.Documenting);
         Definition? around = Around;
-        bool mayBeRead = isFirstInBlock && around is null or { Kind: PartKind.Class } or { Decoration: not null };
+        bool mayBeRead = isFirstInBlock && around is not { Kind: PartKind.Inner };
         if (mayBeRead)
         {
             PartName name = around?.Name ?? new PartName("", "__doc__", PartKind.Docstring);

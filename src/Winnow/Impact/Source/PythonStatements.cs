@@ -7,8 +7,8 @@ internal sealed partial class PythonStatements(Outline outline)
 {
     public const string AllNames = "*";
 
-    /// <summary>The names that have been assigned so far, with their owners.</summary>
-    private readonly HashSet<string> _assigned = [];
+    /// <summary>The variables so far, by owner and name, each with those whose value it may be a part of.</summary>
+    private readonly Dictionary<string, string[]> _assigned = [];
 
     public void Take(PythonLine line, Definition? around)
     {
@@ -26,7 +26,7 @@ internal sealed partial class PythonStatements(Outline outline)
 
         string owner = around?.Name.ToString() ?? "";
         string[] names = isSimple ? AssignedBy(code, owner) : [];
-        _assigned.UnionWith(names.Select(name => $"{owner}.{name}"));
+        Array.ForEach(names, name => _assigned.TryAdd($"{owner}.{name}", names));
         var statement = new PartName(owner, string.Join(' ', names), PartKind.Statement);
         Definition added = outline.Add(new Definition(statement, line.Start) { Parent = around });
         added.AddToChecksum(line.Indent);
@@ -56,6 +56,9 @@ internal sealed partial class PythonStatements(Outline outline)
     [GeneratedRegex(@"^(del\s+)?(?<name>\w+)\s*[\[.]|^del\s+(?<name>\w+)$")]
     private static partial Regex Mutation();
 
+    [GeneratedRegex(@"^\s*(?<name>\w+)\.(?!copy|union|format|join|split|get|keys|values|items)\w+\(")]
+    private static partial Regex Receiver();
+
     [GeneratedRegex(@"\w+")]
     private static partial Regex Word();
 
@@ -63,11 +66,14 @@ internal sealed partial class PythonStatements(Outline outline)
     {
         if (Assignment().Match(code) is { Success: true } assignment)
         {
-            return [.. assignment.Groups["name"].Captures.Select(name => name.Value)];
+            // As in group = parser.add_argument_group(), a method may both change its object and hand out a part of it.
+            string receiver = Receiver().Match(code[assignment.Length..]).Groups["name"].Value;
+            IEnumerable<string> targets = assignment.Groups["name"].Captures.Select(name => name.Value);
+            return [.. targets.Union(_assigned.GetValueOrDefault($"{owner}.{receiver}", []))];
         }
 
         string mutated = Mutation().Match(code).Groups["name"].Value;
-        return _assigned.Contains($"{owner}.{mutated}") ? [mutated] : [];
+        return _assigned.GetValueOrDefault($"{owner}.{mutated}", []);
     }
 
     private bool TakeImports(PythonLine line, string code)

@@ -16,6 +16,8 @@ internal sealed class WorkerMap(MapRecorder recorder)
     private const int Folder = -1;
     private const int Loaded = -2;
 
+    private static readonly string[] ConfigFiles = ["pyproject.toml", "pytest.ini", "setup.cfg", "tox.ini"];
+
     private readonly List<Use> _uses = [];
     private readonly List<PartSet> _sets = [];
     private readonly List<PartSet> _common = [];
@@ -110,6 +112,7 @@ internal sealed class WorkerMap(MapRecorder recorder)
     {
         HashSet<string> imported = _testModules.Count == 0 ? [] : [.. _loaded.SelectMany(WordsOfImports)];
         _common.AddRange(_testModules.Where(module => imported.Contains(module.Key)).Select(module => module.Value));
+        _common.Add(MapRecorder.Share("pytest's set-up", SetUpFiles().Select(recorder.WholeFile)));
         _common.ForEach(recorder.AddCommon);
         recorder.AddLanguages(".py", ".pyi");
         recorder.AddInstalled(installed.Select(module => module.Replace('.', '/')));
@@ -117,6 +120,27 @@ internal sealed class WorkerMap(MapRecorder recorder)
         {
             recorder.Add(new TestId(test.Test), test.Own.ToList(), test.Shared, test.Own.Doubt);
         }
+    }
+
+    /// <summary>
+    /// Its configuration, and each conftest.py that is not there. An entry cannot be trusted once one of those differs.
+    /// </summary>
+    private IEnumerable<string> SetUpFiles()
+    {
+        HashSet<string> folders = [""];
+        foreach (string path in _loaded.Where(path => !path.StartsWith("../", StringComparison.Ordinal)))
+        {
+            string folder = path;
+            do
+            {
+                folder = Path.GetDirectoryName(folder)!;
+            } while (folders.Add(folder));
+        }
+
+        IEnumerable<string> conftests = folders
+            .Order(StringComparer.Ordinal)
+            .Select(folder => Path.Join(folder, "conftest.py"));
+        return ConfigFiles.Concat(conftests.Where(path => !File.Exists(recorder.Tree.FullPath(path))));
     }
 
     private IEnumerable<string> WordsOfImports(string path)

@@ -93,6 +93,8 @@ class Profiler(_lsprof.Profiler):
         return sys.getprofile() is self
 
     def take(self) -> Iterable[int]:
+        if sys.getprofile() not in (self, None):
+            return []
         # A function that is still running is counted only by disable().
         self.disable()
         codes = [entry.code for entry in self.getstats()]

@@ -17,6 +17,7 @@ import pytest
 from winnow_listing import file_of
 from winnow_uses import Scope, Uses
 
+READING = "the reading of a file"
 DOCTEST = "is a doctest, whose own code is not mapped"
 
 
@@ -27,6 +28,7 @@ class Mapper:
         # The sets that came of collecting each file, and of the last set-up of each shared fixture.
         self.sets_of_file: dict[str, list[int]] = {}
         self.sets_of_fixture: dict[object, list[int]] = {}
+        self.sets_of_reading: dict[tuple[int, int | None], list[int]] = {}
         # The sets that the running test has come to rely on.
         self.shares: list[int] = []
         self.collected_path: str | None = None
@@ -42,6 +44,9 @@ class Mapper:
         return None if mapper.uses.calls is None else mapper
 
     def tell(self, scope: Scope, **message: object) -> None:
+        # A forked child has the same pipe, and numbers of its own.
+        if self.uses.is_forked:
+            return
         fresh, self.uses.fresh = self.uses.fresh, []
         self.send(uses=fresh, parts=list(scope.uses), doubt=scope.doubt, **message)
 
@@ -52,6 +57,16 @@ class Mapper:
         self.tell(scope, origin=origin, **message)
         self.sets_sent += 1
         return [self.sets_sent - 1]
+
+    def share_readings(self, scope: Scope) -> list[int]:
+        """A library may keep what it has read for any later test, as template engines do."""
+        for reading in scope.readings.difference(self.sets_of_reading):
+            file, function = reading
+            pair = Scope()
+            pair.uses = {file} if function is None else {file, function}
+            origin = "a library that may have a cache" if function is None else READING
+            self.sets_of_reading[reading] = self.share(pair, origin, common=function is None)
+        return [made for reading in scope.readings for made in self.sets_of_reading[reading]]
 
     def end_import(self, scope: Scope, path: str | None) -> None:
         if path is None:
@@ -74,7 +89,8 @@ class Mapper:
         self.collected_sets = self.sets_of_file.setdefault(name, [])
         self.uses.open()
         yield
-        self.collected_sets += self.share(self.uses.close(), f"the collection of {name}")
+        scope = self.uses.close()
+        self.collected_sets += self.share(scope, f"the collection of {name}") + self.share_readings(scope)
         self.collected_path = None
 
     @pytest.hookimpl(hookwrapper=True)
@@ -87,7 +103,8 @@ class Mapper:
         before = len(self.shares)
         self.uses.open()
         yield
-        self.shares += self.share(self.uses.close(), f"the fixture {fixturedef.argname}")
+        scope = self.uses.close()
+        self.shares += self.share(scope, f"the fixture {fixturedef.argname}") + self.share_readings(scope)
         self.sets_of_fixture[fixturedef] = self.shares[before:]
 
     @pytest.hookimpl(tryfirst=True)
@@ -99,6 +116,7 @@ class Mapper:
     def begin_test(self, item: pytest.Item) -> None:
         self.shares = list(self.sets_of_file.get(file_of(item.nodeid), []))
         self.uses.open()
+        self.uses.test = self.uses.scopes[-1]
 
         # A test that is skipped does not enter its own function.
         function = getattr(item, "_obj", None)
@@ -108,6 +126,8 @@ class Mapper:
 
     def end_test(self, item: pytest.Item) -> None:
         scope = self.uses.close()
+        self.uses.test = None
+        self.shares += self.share_readings(scope)
         if type(item).__name__ == "DoctestItem":
             scope.doubt = DOCTEST
         self.tell(scope, used=item.nodeid, shares=sorted(set(self.shares)))
@@ -116,4 +136,4 @@ class Mapper:
         self.uses.take_calls()
         self.share(self.uses.scopes[0], "pytest's session", common=True)
         modules = self.uses.loaded_modules()
-        self.tell(Scope(), installed=[name for name, path in modules.items() if path is None])
+        self.tell(Scope(), installed=[*self.uses.missing, *(name for name, path in modules.items() if path is None)])

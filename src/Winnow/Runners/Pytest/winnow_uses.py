@@ -19,6 +19,7 @@ import winnow_calls
 
 CHILD_PROCESS = "starts a child process, which the map cannot see into"
 OWN_PROFILER = "sets a profiler, which hides its calls from the map"
+UNKNOWN_FILE = "opens a file whose path could not be made out"
 
 # The line of a use that is not of a function.
 WHOLE_FILE = 0
@@ -55,6 +56,8 @@ class Scope:
     def __init__(self) -> None:
         self.uses: set[int] = set()
         self.written: set[str] = set()
+        # The files and folders that were opened, each with the function that did so, or None for a library.
+        self.readings: set[tuple[int, int | None]] = set()
         self.doubt: str | None = None
 
 
@@ -66,6 +69,11 @@ class Uses:
         self.library = join(os.path.dirname(os.__file__), "")
         self.on_import = on_import
         self.thread = get_ident()
+        self.is_forked = False
+        self.imports_open = 0
+        # The scope of the running test, and the modules that could not be imported.
+        self.test: Scope | None = None
+        self.missing: set[str] = set()
         self.scopes = [Scope()]
         self.numbers: dict[tuple[str, int], int] = {}
         # The uses that have been numbered, and that winnow has yet to hear of.
@@ -87,6 +95,8 @@ class Uses:
         """The path from the top of the project, or None for a file that is not the project's."""
         if file in self.paths:
             return self.paths[file]
+        if not file.isprintable():
+            return None
         if not isabs(file):
             return None if file.startswith("<") else self.in_project(join(getcwd(), file))
         full = normpath(file)
@@ -158,9 +168,9 @@ class Uses:
             if event in handlers:
                 try:
                     handlers[event](*arguments)
-                except (OSError, TypeError, ValueError):
-                    # It has no name, like a descriptor, or no folder. The call itself decides what comes of that.
-                    pass
+                except Exception:
+                    # The test may have mocked what a path is made with. The call itself must go on.
+                    self.scopes[-1].doubt = UNKNOWN_FILE
 
         sys.addaudithook(hear)
 
@@ -174,14 +184,17 @@ class Uses:
             if path is not None:
                 self.number(path, LOADED)
                 self.calls.watch(code)
+                # It is run as a script.
+                if self.test is not None and not self.imports_open and code.co_name == "<module>":
+                    self.use(path, WHOLE_FILE)
 
     def list_folder(self, folder: Any) -> None:
-        path = self.in_project(fsdecode(folder or "."))
+        path = None if isinstance(folder, int) else self.in_project(fsdecode(folder or "."))
         if path is not None and self.is_asked_by_project():
-            self.use(path, FOLDER)
+            self.read(path, FOLDER)
 
     def read_file(self, file: Any, _mode: object = None, flags: int = 0) -> None:
-        path = self.in_project(fsdecode(file))
+        path = None if file is None or isinstance(file, int) else self.in_project(fsdecode(file))
         if path is None or path in self.scopes[-1].written:
             return
         if flags & O_TRUNC:
@@ -191,7 +204,23 @@ class Uses:
         # Outside any test, plugins read files of their own.
         may_be_tools = path.endswith(".py") or len(self.scopes) == 1
         if is_read and (not may_be_tools or self.is_asked_by_project()):
-            self.use(path, WHOLE_FILE)
+            self.read(path, WHOLE_FILE)
+
+    def read(self, path: str, line: int) -> None:
+        """Notes who reads it too, since that code may keep it for later tests."""
+        self.use(path, line)
+        frame: Any = sys._getframe()
+        while frame is not None and self.is_go_between(frame.f_code.co_filename):
+            frame = frame.f_back
+        if frame is None or f"_pytest{os.sep}" in frame.f_code.co_filename or path.endswith(".py"):
+            return
+        reader = self.in_project(frame.f_code.co_filename)
+        function = None if reader is None else self.number(reader, frame.f_code.co_firstlineno)
+        self.scopes[-1].readings.add((self.number(path, line), function))
+
+    def is_go_between(self, file: str) -> bool:
+        is_standard = file.startswith(self.library) and "-packages" not in file
+        return is_standard or file == __file__ or not file.endswith(".py")
 
     def is_asked_by_project(self) -> bool:
         """Python and pytest list folders and read modules only to find code, of which the map knows more."""
@@ -211,23 +240,35 @@ class Uses:
         find_and_load = machinery._find_and_load_unlocked
 
         def import_in_scope(name: str, *arguments: Any) -> Any:
-            if get_ident() != self.thread:
+            if self.is_forked or get_ident() != self.thread:
                 return find_and_load(name, *arguments)
             self.open()
+            self.imports_open += 1
             try:
                 return find_and_load(name, *arguments)
             finally:
-                file = self.file_of(sys.modules.get(name))
-                self.on_import(self.close(), file and self.in_project(file))
+                self.imports_open -= 1
+                self.end_import(name)
 
         # Warnings and tracebacks pass over the frames of that file.
         import_in_scope.__code__ = import_in_scope.__code__.replace(co_filename=IMPORT_MACHINERY)
         machinery._find_and_load_unlocked = import_in_scope
 
+    def end_import(self, name: str) -> None:
+        if name not in sys.modules:
+            self.missing.add(name)
+        file = self.file_of(sys.modules.get(name))
+        path = self.in_project(file) if file else None
+        self.on_import(self.close(), path)
+        # Any edit may break the import, which collecting the tests does not show.
+        if path is not None and self.test is not None:
+            self.test.uses.add(self.number(path, WHOLE_FILE))
+
     def watch_multiprocessing(self) -> None:
         """It starts processes with no audit event."""
         if os.name != "posix":
             return
+        os.register_at_fork(after_in_child=lambda: setattr(self, "is_forked", True))
         module: Any = __import__("_posixsubprocess")
         fork_exec = module.fork_exec
 

@@ -27,13 +27,20 @@ internal enum Visibility
 /// <param name="Visibility">Where it can be seen from.</param>
 internal sealed record Binding(string Name, int File, Visibility Visibility)
 {
-    /// <summary>Whether only its docstring has changed, which a statement that holds on to it does not read.</summary>
-    public bool IsDocstring { get; init; }
+    /// <summary>
+    /// Whether only its docstring or signature has changed, which shows to code that looks and does not call.
+    /// </summary>
+    public bool OnlyInspected { get; init; }
 
     /// <summary>Whether a mention of the name may mean this one.</summary>
     public bool IsMeantBy(Mention mention, Modules modules)
     {
         Site site = mention.Site;
+        if (OnlyInspected && site.Name.Kind != PartKind.Import && (mention.IsCall || !site.Definition.IsFunction))
+        {
+            return false;
+        }
+
         if (site.File == File || Visibility == Visibility.Everywhere)
         {
             return Visibility != Visibility.Attribute

@@ -20,7 +20,7 @@ internal sealed class CacheSpread(Modules modules, Touches touches)
 
     public void Follow()
     {
-        List<Step> touched = NewlyTouched();
+        List<Step> touched = [.. NewlyTouched(), .. ReadersOfTouchedFiles()];
         while (touched.Count > 0 && touches.Everything is null)
         {
             MarkPartsBesideTouched();
@@ -68,6 +68,32 @@ internal sealed class CacheSpread(Modules modules, Touches touches)
                 .Where(step => _visited.Add(step.Function)),
         ];
 
+    /// <summary>
+    /// The functions that have opened a touched file, though other calls of them may read other files.
+    /// </summary>
+    private List<Step> ReadersOfTouchedFiles()
+    {
+        List<Step> readers = [];
+        IEnumerable<PartSet> readings = touches
+            .Recording.Tests.SelectMany(test => test.Shared)
+            .Where(set => set.Origin == PartSet.Reading);
+        foreach (PartSet reading in readings.Distinct())
+        {
+            if (touches.In(reading) is { File.Form: FileForm.Plain or FileForm.Folder } file)
+            {
+                IEnumerable<Site> functions = reading
+                    .ToList()
+                    .Select(touches.PartAt)
+                    .SelectMany(part => modules.Find(part.Key, part.Value));
+                readers.AddRange(
+                    functions.Where(_visited.Add).Select(site => new Step(site, file.Cause.Through(file.File.Path, 1)))
+                );
+            }
+        }
+
+        return readers;
+    }
+
     private void MarkPartsBesideTouched()
     {
         IEnumerable<PartSet> sets = touches.Recording.Tests.SelectMany(test => test.Shared.Append(test.Own)).Distinct();
@@ -84,10 +110,16 @@ internal sealed class CacheSpread(Modules modules, Touches touches)
     {
         ILookup<string, Step> byName = callees.ToLookup(step => CalledAs(step.Function));
         List<Step> callers = [];
-        foreach (Mention mention in modules.Mentioning([.. byName.Select(step => step.Key)]).Where(IsUse))
+        foreach (Mention mention in modules.Mentioning([.. byName.Select(step => step.Key)]))
         {
+            bool wrapsInCache = mention.Site.Name.Kind == PartKind.Statement && KeptState.In(mention.Site).Any();
+            if (!wrapsInCache && !(IsUse(mention) && Ran(mention.Site)))
+            {
+                continue;
+            }
+
             Step? callee = byName[mention.Name].FirstOrDefault(step => MayCall(mention, step.Function));
-            if (callee is not null && Ran(mention.Site) && _visited.Add(mention.Site))
+            if (callee is not null && _visited.Add(mention.Site))
             {
                 callers.Add(new Step(mention.Site, callee.Cause.Through(callee.Function.Name.ToString(), 1)));
             }

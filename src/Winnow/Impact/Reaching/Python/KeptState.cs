@@ -18,11 +18,20 @@ internal static partial class KeptState
     public static IEnumerable<Binding> In(Site function)
     {
         string code = function.Code.ToString();
+        if (function.Name.Kind == PartKind.Statement)
+        {
+            // As in table = lru_cache(build_table).
+            bool caches = function.Name.Name != "" && CachingDecorator().IsMatch(code.AsSpan(code.IndexOf('=') + 1));
+            return caches ? [OwnName(function)] : [];
+        }
+
         IEnumerable<string> stored = NamesIn(Store(), code)
             .Except(NamesIn(LocalVariable(), code))
             .Where(name => IsModuleVariable(function.Outline, name));
         IEnumerable<string> variables = NamesIn(OuterVariable(), code).Concat(stored);
-        IEnumerable<string> attributes = NamesIn(LastingAttribute(), code).Concat(NamesIn(LazyAttribute(), code));
+        IEnumerable<string> attributes = NamesIn(LastingAttribute(), code)
+            .Concat(NamesIn(LazyAttribute(), code))
+            .Concat(NamesIn(LoadedFlag(), code));
         List<Binding> kept =
         [
             .. variables.Select(name => new Binding(name, function.File, Visibility.Importers)),
@@ -33,8 +42,7 @@ internal static partial class KeptState
             && CachingDecorator().IsMatch(function.Outline.ShapeOf(decorators))
         )
         {
-            Visibility visibility = function.Name.Owner == "" ? Visibility.Global : Visibility.Attribute;
-            kept.Add(new Binding(function.Name.Name, function.File, visibility));
+            kept.Add(OwnName(function));
         }
 
         return kept;
@@ -89,6 +97,13 @@ internal static partial class KeptState
     /// <summary>Most imports are of modules, whose functions may well be called add or update.</summary>
     [GeneratedRegex("^[A-Z_]|cache|memo|regist|state")]
     private static partial Regex ImportedVariable();
+
+    /// <summary>An attribute that says whether a method has loaded something yet.</summary>
+    [GeneratedRegex(@"\bif\s+(not\s+self\.(?<name>\w+)|self\.(?<name>\w+)\s+is\s+None)\s*:\s*self\.\w+\(\)")]
+    private static partial Regex LoadedFlag();
+
+    private static Binding OwnName(Site site) =>
+        new(site.Name.Name, site.File, site.Name.Owner == "" ? Visibility.Global : Visibility.Attribute);
 
     private static IEnumerable<string> NamesIn(Regex pattern, string code) =>
         pattern.Matches(code).SelectMany(match => match.Groups["name"].Captures).Select(name => name.Value);

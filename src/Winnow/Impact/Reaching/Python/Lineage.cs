@@ -25,6 +25,9 @@ internal sealed partial class Lineage
     /// <summary>Whether a metaclass, or a base from outside the project, may do anything with it.</summary>
     public bool HasUnknownBase { get; private set; }
 
+    /// <summary>Whether it has a base from outside the project that has methods to override.</summary>
+    public bool HasForeignBase { get; private set; }
+
     /// <summary>Whether the mere definition of the class may leave a trace.</summary>
     public bool MayRegister => HasUnknownBase || InheritedMethods.Any(site => site.Name.Name == "__init_subclass__");
 
@@ -54,6 +57,7 @@ internal sealed partial class Lineage
         foreach (string name in BaseName().Matches(header).Select(match => match.Value).Where(_seen.Add))
         {
             Site[] bases = [.. _modules.Defining(name).Where(site => site.Name.Kind == PartKind.Class && site != type)];
+            HasForeignBase |= bases.Length == 0 && name is not ("object" or "ABC" or "Generic" or "Protocol");
             HasUnknownBase |= bases.Length == 0 && !PlainBase().IsMatch(name);
             Classes.AddRange(bases.Except(Classes));
         }

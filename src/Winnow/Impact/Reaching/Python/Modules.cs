@@ -4,28 +4,6 @@ using Winnow.Impact.Source;
 
 namespace Winnow.Impact.Reaching.Python;
 
-/// <summary>A definition in one of a recording's modules, as it is now.</summary>
-/// <param name="File">The module's number among the recording's files.</param>
-/// <param name="Outline">Its outline.</param>
-/// <param name="Definition">The definition.</param>
-internal sealed record Site(int File, Outline Outline, Definition Definition)
-{
-    public PartName Name => Definition.Name;
-
-    public ReadOnlySpan<char> Code => Outline.ShapeOf(Definition);
-}
-
-/// <summary>A name in code, or in a string that may be looked up or formatted.</summary>
-/// <param name="Site">The definition that holds it.</param>
-/// <param name="Name">The name.</param>
-/// <param name="Index">Where it is in the text.</param>
-internal sealed record Mention(Site Site, string Name, int Index)
-{
-    /// <summary>Whether it may be an attribute of something: it follows a dot, or is in a string.</summary>
-    public bool IsAttribute =>
-        Site.Outline.Shape[Index] == Shape.Quoted || Site.Outline.Shape.AsSpan(..Index).TrimEnd() is [.., '.'];
-}
-
 /// <summary>The Python modules that a recording's tests loaded, as they are now.</summary>
 internal sealed class Modules(Recording recording, SourceTree tree)
 {
@@ -39,6 +17,10 @@ internal sealed class Modules(Recording recording, SourceTree tree)
     ];
 
     private readonly Dictionary<string, Site[]> _defining = [];
+    private readonly Dictionary<int, bool> _imported = [];
+
+    public static List<Mention> MentionsIn(int file, Outline outline, string name) =>
+        MentionsIn(file, outline, [name], SearchValues.Create([name], StringComparison.Ordinal));
 
     public string PathOf(int file) => recording.Files[file].Path;
 
@@ -69,8 +51,20 @@ internal sealed class Modules(Recording recording, SourceTree tree)
     public bool Imports(int file, string name) =>
         OutlineOf(file)?.Definitions.Exists(each => each.Kind == PartKind.Import && each.Name.Name == name) == true;
 
-    public List<Mention> MentionsIn(int file, string name) =>
-        MentionsIn(file, [name], SearchValues.Create([name], StringComparison.Ordinal));
+    /// <summary>Whether the tests loaded a module or package of the project whose last name is this.</summary>
+    public bool IsLoaded(string name) => _files.Any(file => NameOf(file) == name);
+
+    /// <summary>Whether another module of the project names it in an import.</summary>
+    public bool IsImported(int file)
+    {
+        if (!_imported.TryGetValue(file, out bool imported))
+        {
+            imported = Mentioning([NameOf(file)]).Exists(mention => mention.Site.File != file && mention.IsInImport);
+            _imported[file] = imported;
+        }
+
+        return imported;
+    }
 
     /// <summary>Only a module whose text has one of the names is outlined.</summary>
     public List<Mention> Mentioning(HashSet<string> names)
@@ -94,11 +88,15 @@ internal sealed class Modules(Recording recording, SourceTree tree)
         return before[^1] is '"' or '\'' or '.' or ':' or '[' || before.LastIndexOf('{') > before.LastIndexOf('}');
     }
 
-    private List<Mention> MentionsIn(int file, HashSet<string> names, SearchValues<string> search)
+    private static List<Mention> MentionsIn(
+        int file,
+        Outline outline,
+        HashSet<string> names,
+        SearchValues<string> search
+    )
     {
         List<Mention> mentions = [];
-        SourceFile source = tree[PathOf(file)];
-        string text = source.HasAny(search) ? source.Text! : "";
+        string text = outline.Text;
         int end = 0;
         while (text.AsSpan(end).IndexOfAny(search) is >= 0 and int offset)
         {
@@ -111,18 +109,25 @@ internal sealed class Modules(Recording recording, SourceTree tree)
 
             bool startsWord = start == 0 || !Shape.IsWordCharacter(text[start - 1]);
             string word = text[start..end];
-            if (
-                startsWord
-                && names.Contains(word)
-                && OutlineOf(file) is { } outline
-                && IsName(outline, start)
-                && outline.At(start) is { } definition
-            )
+            if (startsWord && names.Contains(word) && IsName(outline, start) && outline.At(start) is { } definition)
             {
                 mentions.Add(new Mention(new Site(file, outline, definition), word, start));
             }
         }
 
         return mentions;
+    }
+
+    private List<Mention> MentionsIn(int file, HashSet<string> names, SearchValues<string> search) =>
+        tree[PathOf(file)].HasAny(search) && OutlineOf(file) is { } outline
+            ? MentionsIn(file, outline, names, search)
+            : [];
+
+    private string NameOf(int file)
+    {
+        string path = tree.FullPath(PathOf(file));
+        return Path.GetFileName(path) == "__init__.py"
+            ? Path.GetFileName(Path.GetDirectoryName(path)!)
+            : Path.GetFileNameWithoutExtension(path);
     }
 }

@@ -13,7 +13,7 @@ internal sealed class NameSpread(Modules modules, Touches touches)
     private List<Pending> _pending = [];
 
     /// <summary>Says that the name of a function, class or variable stands for something else.</summary>
-    public void Rebind(int file, PartName part, Cause cause)
+    public void Rebind(int file, PartName part, Cause cause, bool onlyInspected = false)
     {
         Visibility visibility = part.Owner == "" ? Visibility.Global : Visibility.Attribute;
         if (Path.GetFileName(modules.PathOf(file)) == "conftest.py" && part.Kind != PartKind.Statement)
@@ -24,7 +24,7 @@ internal sealed class NameSpread(Modules modules, Touches touches)
         foreach (string name in part.Name.Split(' '))
         {
             Bind(
-                new Binding(name, file, visibility) { IsDocstring = part.Kind == PartKind.Docstring },
+                new Binding(name, file, visibility) { OnlyInspected = onlyInspected },
                 (part with { Name = name }).ToString(),
                 cause
             );
@@ -49,10 +49,20 @@ internal sealed class NameSpread(Modules modules, Touches touches)
         if (
             statement.Name == ""
             || statement.Name == "pytestmark"
-            || (statement.Owner == "" && statement.Name.Split(' ').Any(PythonEdits.IsReadByFramework))
+            || (statement.Owner == "" && statement.Name.Split(' ').Any(FrameworkNames.InModule))
         )
         {
-            touches.TouchEverything($"code that runs when {path} is imported, {cause.Text}, may do anything");
+            string why = $"code that runs when {path} is imported, {cause.Text}, may do anything";
+            if (statement.Name == "")
+            {
+                touches.TouchEverything(why);
+            }
+
+            TouchAllFrom(file, why);
+        }
+        else if (statement.Owner == "" && !FrameworkNames.IsTestModule(path) && !modules.IsImported(file))
+        {
+            touches.TouchEverything($"{path}, {cause.Text}, is loaded by its name, as settings are");
         }
 
         if (statement.Name != "")
@@ -80,7 +90,39 @@ internal sealed class NameSpread(Modules modules, Touches touches)
             touches.Touch(file, part.Name, cause.Through(type, Cause.Near));
         }
 
-        Rebind(file, PythonEdits.ClassNamed(type), cause);
+        PartName name = PartName.OfClass(type);
+        Rebind(file, name, cause);
+
+        // A class within another, such as Meta, holds that one's options.
+        if (name.Owner != "")
+        {
+            ChangeClass(file, name.Owner, cause);
+        }
+    }
+
+    /// <summary>Says that a class may behave differently for whoever enters a method that it inherits.</summary>
+    public void TouchInherited(Lineage lineage, Cause cause)
+    {
+        Cause passedOn = cause.Through(lineage.Classes[0].Name.ToString(), Cause.Near * Cause.Near);
+        foreach (Site method in lineage.InheritedMethods)
+        {
+            touches.Touch(method.File, method.Name, passedOn);
+        }
+    }
+
+    /// <summary>Says that something in a module may bear on any test, or in a test module on any of its own.</summary>
+    public void TouchAllFrom(int file, string why, bool onlyInTestModule = false)
+    {
+        string path = modules.PathOf(file);
+        bool isTestModule = FrameworkNames.IsTestModule(path);
+        if (isTestModule && (onlyInTestModule || !modules.IsImported(file)))
+        {
+            touches.TestFiles.TryAdd(path, why);
+        }
+        else if (!onlyInTestModule)
+        {
+            touches.TouchEverything(why);
+        }
     }
 
     /// <summary>Follows all the names that have been given, and those that they lead to.</summary>
@@ -118,11 +160,6 @@ internal sealed class NameSpread(Modules modules, Touches touches)
     private void Reach(Site site, Binding binding, Cause cause)
     {
         PartName name = site.Name;
-        if (binding.IsDocstring && !site.Definition.IsFunction && name.Kind != PartKind.Import)
-        {
-            return;
-        }
-
         touches.Touch(site.File, name, cause);
         switch (name.Kind)
         {
@@ -130,7 +167,9 @@ internal sealed class NameSpread(Modules modules, Touches touches)
                 Restate(site.File, name, cause);
                 break;
             case PartKind.Import:
-                Visibility visibility = name.Name == binding.Name ? Visibility.Module : Visibility.Global;
+                // Mentions of a global name are found wherever they are, unless the import gives it another.
+                bool isFound = name.Name == binding.Name && binding.Visibility != Visibility.Importers;
+                Visibility visibility = isFound ? Visibility.Module : Visibility.Importers;
                 Bind(binding with { Name = name.Name, File = site.File, Visibility = visibility }, name.Name, cause);
                 break;
             case PartKind.Class when name.Name != binding.Name || site.File != binding.File:
