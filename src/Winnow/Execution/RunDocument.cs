@@ -70,6 +70,7 @@ internal static class RunDocument
         json.WriteNumber("retry", attempt.Retry);
         json.WriteNumber("reruns", attempt.Reruns);
         json.WriteString("output", attempt.Output);
+        json.WriteFlag("slowed", attempt.Slowed);
         if (attempt.Needs is { } reach)
         {
             json.WriteString("needs", Name(reach));
@@ -99,6 +100,7 @@ internal static class RunDocument
             Retry = ReadCount(attempt.Required("retry")),
             Reruns = ReadCount(attempt.Required("reruns")),
             Output = attempt["output"]?.Text,
+            Slowed = attempt.Flag("slowed"),
             Needs = attempt["needs"] is { } reach ? ReadWord<Reach>(reach) : null,
         };
 

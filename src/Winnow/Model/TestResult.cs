@@ -20,6 +20,9 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// </summary>
     public bool Declared { get; init; }
 
+    /// <summary>True where mapping has slowed it so much that the history should keep its earlier duration.</summary>
+    public bool Slowed { get; init; }
+
     /// <summary>What explains a failure.</summary>
     public string? Output { get; init; }
 
@@ -50,7 +53,7 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>As the history holds it, with the runner's own reruns first.</summary>
     public IEnumerable<Attempt> Attempts()
     {
-        double? seconds = Duration is { } exact ? Math.Round(exact, StoredDecimals) : null;
+        double? seconds = Duration is { } exact && !Slowed ? Math.Round(exact, StoredDecimals) : null;
         for (int rerun = 0; rerun <= Reruns; rerun++)
         {
             Outcome outcome = rerun < Reruns ? Outcome.Failed : Outcome;

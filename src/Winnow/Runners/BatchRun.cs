@@ -105,6 +105,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
     }
 
+    /// <summary>The tests whose duration the history knows.</summary>
+    private HashSet<TestId> Timed => field ??= [.. batch.Tests.Where(test => !test.Guessed).Select(test => test.Id)];
+
     /// <summary>Says that one-off preparation is over, so that it is not taken for the cost of every batch.</summary>
     public void Ready() => _began = clock.GetTimestamp();
 
@@ -304,6 +307,7 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         return row with
         {
             Duration = seconds,
+            Slowed = row is { Slowed: true, Outcome: Outcome.Passed } && Timed.Contains(row.Test),
             Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
             Apart = _apart.GetValueOrDefault(row.Test),
             Agent = agent.Name,

@@ -1,3 +1,6 @@
+using System.Text.Json;
+using Winnow.Text;
+
 namespace Winnow.Tests.Impact;
 
 public sealed class AffectedCommandTests(Postgres server) : IDisposable
@@ -111,6 +114,21 @@ public sealed class AffectedCommandTests(Postgres server) : IDisposable
 
         Assert.Single(plan.Tests());
         Assert.Contains("installed copy", plan.Error);
+    }
+
+    [Fact]
+    public void A_profiler_times_only_the_tests_that_have_no_duration_yet()
+    {
+        string python = Needs.Pytest();
+        bool hasMonitoring = _box.Program(python, "-c", "import sys; sys.monitoring").Code == 0;
+        _box.Write("test_a.py", "def test_old(): pass\ndef test_new(): pass");
+        _box.Write("winnow.toml", $"runner = 'pytest'\n[pytest]\ncommand = ['{python}', '-m', 'pytest']");
+        _box.Remember("1", [("test_a.py::test_old", "passed", 1)]);
+
+        _box.Winnow("run", "--map").Expect(0);
+
+        IEnumerable<JsonElement> rows = _box.Winnow("history", "export", "--json").Expect(0).Json.Items("results");
+        Assert.Equal([true, hasMonitoring, true], rows.Select(row => row.Number("duration") is not null));
     }
 
     [Theory]

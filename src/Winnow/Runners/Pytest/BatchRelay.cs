@@ -104,6 +104,7 @@ internal sealed class BatchRelay(BatchRun batch, RowMap rows, PytestWorker worke
             Reruns = (int)message.Number("reruns"),
             Declared = message.Flag("declared"),
             Final = message.Flag("final"),
+            Slowed = message.Flag("slowed"),
         };
     }
 

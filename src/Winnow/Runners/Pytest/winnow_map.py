@@ -14,6 +14,7 @@ from collections.abc import Callable, Generator
 from typing import Any
 
 import pytest
+from winnow_calls import Profiler
 from winnow_listing import file_of
 from winnow_uses import Scope, Uses
 
@@ -42,6 +43,11 @@ class Mapper:
             return None
         mapper = Mapper(top, send)
         return None if mapper.uses.calls is None else mapper
+
+    @property
+    def is_slow(self) -> bool:
+        """A profiler may treble the time of a test that makes many calls."""
+        return isinstance(self.uses.calls, Profiler)
 
     def tell(self, scope: Scope, **message: object) -> None:
         # A forked child has the same pipe, and numbers of its own.

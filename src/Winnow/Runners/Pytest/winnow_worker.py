@@ -327,6 +327,7 @@ class Worker:
             seconds=max(0, seconds - shared) / (1 + len(reruns)),
             setUp=shared,
             reruns=len(reruns),
+            slowed=self.mapper is not None and self.mapper.is_slow,
             declared=outcome == "skipped" and self.test in self.listing.declared,
             # The fixture that failed to close may be another test's, which a retry would not open.
             final=any(report.when == "teardown" for report in failures),
