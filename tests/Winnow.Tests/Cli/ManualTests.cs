@@ -108,6 +108,8 @@ public sealed partial class ManualTests : IDisposable
         _box.Write("project/test_shop.py", "def test_adds():\n    assert 1 + 1 == 2\n");
         _box.Write("project/.venv/bin/python", $"#!/bin/sh\nexec {Needs.Pytest()} \"$@\"\n");
         _box.Program("chmod", "+x", "project/.venv/bin/python").Expect(0);
+        _box.CommitFiles();
+        _box.Program("git", "update-ref", "refs/remotes/origin/main", "HEAD").Expect(0);
     }
 
     /// <summary>Runs a script in which <c>winnow</c> is the tool under test.</summary>

@@ -29,7 +29,7 @@ public sealed class SolutionBuildTests : IDisposable
             {
                 [Xunit.Fact]
                 public void HasTheUsualJit() =>
-                    Xunit.Assert.Empty(System.Environment.GetEnvironmentVariable("DOTNET_TieredPGO") ?? "");
+                    Xunit.Assert.Empty(System.Environment.GetEnvironmentVariable("DOTNET_TC_CallCountThreshold") ?? "");
             }
             """
         );
