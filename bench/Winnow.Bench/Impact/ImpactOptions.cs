@@ -27,7 +27,7 @@ internal sealed class ImpactOptions
           --runner   what 'winnow init' is to use for the checkout before it
           --undone   how many undone commits to use [15]; given, it also extends a file that has fewer
           --seeded   the same for seeded faults [25]
-          --score    none, or some of baseline,since,map,affected,testmon,cost [all]; map-5 is one budget of map
+          --score    none, or some of baseline,since,map,ideal,affected,testmon,cost [all], or one such as map-5
           --testmon  a checkout of pytest-testmon, to compare with on pytest projects
           --logs     keeps the histories, and the last output of each kind of run
         WINNOW names the tool to use.

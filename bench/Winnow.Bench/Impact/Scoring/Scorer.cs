@@ -85,6 +85,7 @@ internal sealed class Scorer
         {
             Evidence.History => _blindPlans[way],
             Evidence.Testmon => _testmon!.Select(),
+            Evidence.Truth => QuickestFailure(fault, way),
             _ => Plan(way),
         };
         bool caught = way.Catches(fault.Failing, chosen);
@@ -96,6 +97,13 @@ internal sealed class Scorer
         }
 
         return new Score(_project.Name, fault.Kind, way, caught, _project.TimeShare(chosen));
+    }
+
+    private HashSet<string> QuickestFailure(Fault fault, Way way)
+    {
+        string quickest = fault.Failing.MinBy(test => _project.Durations[test])!;
+        bool fits = _project.TimeShare([quickest]) <= way.Percent / 100.0;
+        return fits ? [quickest] : [];
     }
 
     private HashSet<string> Plan(Way way)

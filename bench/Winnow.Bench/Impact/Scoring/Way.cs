@@ -7,6 +7,9 @@ internal enum Evidence
     Diff,
     Map,
     Testmon,
+
+    /// <summary>Which tests fail, so that it shows the most that a budget can catch.</summary>
+    Truth,
 }
 
 /// <summary>A way of choosing the tests for a change.</summary>
@@ -23,6 +26,8 @@ internal sealed record Way(string Name, Evidence Evidence, int? Percent = null)
         new("since-5", Evidence.Diff, 5),
         new("map-1", Evidence.Map, 1),
         new("map-5", Evidence.Map, 5),
+        new("ideal-1", Evidence.Truth, 1),
+        new("ideal-5", Evidence.Truth, 5),
         new("affected", Evidence.Map),
         new("testmon", Evidence.Testmon),
     ];

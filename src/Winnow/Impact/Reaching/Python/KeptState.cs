@@ -31,7 +31,7 @@ internal static partial class KeptState
         IEnumerable<string> variables = NamesIn(OuterVariable(), code).Concat(stored);
         IEnumerable<string> attributes = NamesIn(LastingAttribute(), code)
             .Concat(NamesIn(LazyAttribute(), code))
-            .Concat(NamesIn(LoadedFlag(), code));
+            .Concat(LoadedFlags(code, function.Outline));
         List<Binding> kept =
         [
             .. variables.Select(name => new Binding(name, function.File, Visibility.Importers)),
@@ -99,8 +99,37 @@ internal static partial class KeptState
     private static partial Regex ImportedVariable();
 
     /// <summary>An attribute that says whether a method has loaded something yet.</summary>
-    [GeneratedRegex(@"\bif\s+(not\s+self\.(?<name>\w+)|self\.(?<name>\w+)\s+is\s+None)\s*:\s*self\.\w+\(\)")]
+    [GeneratedRegex(@"\bif\s+(not\s+self\.(?<name>\w+)|self\.(?<name>\w+)\s+is\s+None)\s*:\s*self\.(?<loader>\w+)\(\)")]
     private static partial Regex LoadedFlag();
+
+    private static IEnumerable<string> LoadedFlags(string code, Outline module)
+    {
+        foreach (Match test in LoadedFlag().Matches(code))
+        {
+            string flag = test.Groups["name"].Value;
+            bool setsItself = Regex.IsMatch(code, $@"\bself\.{flag}\s*=(?!=)");
+            if (setsItself || MaySet(test.Groups["loader"].Value, flag))
+            {
+                yield return flag;
+            }
+        }
+
+        // A method that is in another module, or that calls further ones, may set anything.
+        bool MaySet(string method, string flag)
+        {
+            string[] bodies =
+            [
+                .. module
+                    .Definitions.Where(each => each.IsFunction && each.Name.Name == method)
+                    .Select(each => module.ShapeOf(each).ToString()),
+            ];
+            return bodies.Length == 0
+                || Array.Exists(bodies, body => body.Contains(flag, StringComparison.Ordinal) || OwnCall().IsMatch(body));
+        }
+    }
+
+    [GeneratedRegex(@"\b(self|super\(\))\.\w+\(")]
+    private static partial Regex OwnCall();
 
     private static Binding OwnName(Site site) =>
         new(site.Name.Name, site.File, site.Name.Owner == "" ? Visibility.Global : Visibility.Attribute);
