@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Winnow.Impact.Map;
 using Winnow.Model;
 using Winnow.Processes;
@@ -10,16 +9,17 @@ namespace Winnow.Runners.Go;
 /// Maps each package's tests to the files that its test program is built from, its testdata, and the files that the
 /// program opened. They share a process and its variables, so they are all mapped alike.
 /// </summary>
-internal sealed partial class GoMapping(MapRecorder map) : IDisposable
+internal sealed class GoMapping(MapRecorder map) : IDisposable
 {
     private const string Wrapper = "winnow-go-exec.sh";
 
     private readonly Scratch _scratch = new();
     private readonly List<TestProgram> _programs = [];
     private readonly Dictionary<GoPackage, PartSet> _sources = [];
+    private readonly Dictionary<GoPackage, GoClues> _clues = [];
 
-    /// <summary>The parts of every package and test that are not Go.</summary>
-    private readonly HashSet<int> _data = [];
+    /// <summary>The files of every package and test that are not Go, and the folders of those, by their parts.</summary>
+    private readonly Dictionary<int, string> _data = [];
 
     /// <summary>The flags that have the test programs log what they open. None where that cannot be had.</summary>
     public string[] Flags { get; private set; } = [];
@@ -42,14 +42,18 @@ internal sealed partial class GoMapping(MapRecorder map) : IDisposable
         foreach (IGrouping<string, TestId> tests in module.Tests.GroupBy(GoIds.PackageOf))
         {
             GoPackage? main = packages.GetValueOrDefault(tests.Key + GoSources.MainSuffix);
-            if (main is not null && packages.GetValueOrDefault(tests.Key) is { } own)
+            if (main is null || packages.GetValueOrDefault(tests.Key) is not { } own)
             {
-                // The copy of a package that is compiled for a test may import more, but those are listed here too.
-                IEnumerable<string> names = main.Dependencies.Select(name => name.Split(' ')[0]).Append(tests.Key);
-                GoPackage[] linked = [.. names.Distinct().Select(packages.GetValueOrDefault).OfType<GoPackage>()];
-                _programs.Add(new TestProgram(own, [.. tests], Array.FindAll(linked, each => !each.IsStandard)));
+                continue;
             }
+
+            IEnumerable<GoPackage> linked = main.Dependencies.Select(Find).OfType<GoPackage>().Append(own);
+            GoPackage[] others = [.. linked.Distinct().Where(package => !package.IsStandard)];
+            _programs.Add(new TestProgram(own, [.. tests], others, GoClues.In(own.TestFiles, map.Tree)));
         }
+
+        // A copy that is compiled for a test is named "package [test]", and may be all that is listed of the package.
+        GoPackage? Find(string name) => packages.GetValueOrDefault(name.Split(' ')[0]) ?? packages.GetValueOrDefault(name);
     }
 
     public void Finish()
@@ -59,48 +63,71 @@ internal sealed partial class GoMapping(MapRecorder map) : IDisposable
         List<PartSet>[] sets = [.. _programs.Select(program => SetsOf(program, [.. logs[program.Own.Folder]]))];
 
         // A file that the map holds affects only its known users, and the logs lack what is read before the tests.
-        PartSet othersData = MapRecorder.Share("files of other packages, which it may read as it starts", _data);
+        PartSet allData = MapRecorder.Share("files of other packages, which it may read as it starts", _data.Keys);
         foreach ((TestProgram program, List<PartSet> shared) in _programs.Zip(sets))
         {
-            if (program.Linked.Any(each => each.IsEditable && each.HasForeignCode) || TestsMatch(program, WayUp()))
-            {
-                shared.Add(othersData);
-            }
-
+            shared.Add(MayLeaveFolder(program) ? allData : DataBelow(program.Own.Folder));
             Array.ForEach(program.Tests, test => map.Add(test, [], shared));
         }
     }
 
     public void Dispose() => _scratch.Dispose();
 
-    /// <summary>A string that leads out of the package's folder.</summary>
-    [GeneratedRegex("""["`/]\.\.["`/]""")]
-    private static partial Regex WayUp();
+    private static bool IsGo(string path) => Path.GetExtension(path) == ".go";
 
-    [GeneratedRegex(@"^func (TestMain|init)\(", RegexOptions.Multiline)]
-    private static partial Regex EarlyCode();
+    private bool MayLeaveFolder(TestProgram program) =>
+        program.Linked.Any(package => package.IsEditable && package.HasForeignCode)
+        || CluesOf(program).Any(clues => clues.HasWayOut);
 
-    private bool TestsMatch(TestProgram program, Regex pattern) =>
-        program.Own.TestFiles.Any(file => pattern.IsMatch(map.Tree[map.Tree.Relative(file)].Text ?? ""));
+    private PartSet DataBelow(string folder)
+    {
+        string start = folder + Path.DirectorySeparatorChar;
+        IEnumerable<int> parts = _data
+            .Where(data => data.Value.StartsWith(start, StringComparison.Ordinal))
+            .Select(data => data.Key);
+        return MapRecorder.Share("files in its folder, which it may read as it starts", parts);
+    }
+
+    /// <summary>Those of its tests and of the project's own packages.</summary>
+    private IEnumerable<GoClues> CluesOf(TestProgram program) =>
+        program.Linked.Where(package => package.IsEditable && !package.IsVendored).Select(CluesOf).Append(program.Clues);
+
+    private GoClues CluesOf(GoPackage package)
+    {
+        if (!_clues.TryGetValue(package, out GoClues? clues))
+        {
+            clues = GoClues.In(package.Files.Where(IsGo), map.Tree);
+            _clues[package] = clues;
+        }
+
+        return clues;
+    }
+
+    private IEnumerable<string> NamedDocuments(TestProgram program) =>
+        CluesOf(program)
+            .SelectMany(clues => clues.Documents)
+            .Select(path => Path.GetFullPath(path, program.Own.Folder))
+            .Where(path => File.Exists(path) && map.IsInRepository(path));
 
     private List<PartSet> SetsOf(TestProgram program, GoTestLog[] logs)
     {
         GoPackage own = program.Own;
-        int[] data =
+        string testData = Path.Join(own.Folder, "testdata");
+        IEnumerable<string> files = own.TestFiles.Concat(own.TestEmbeddedFiles).Concat(NamedDocuments(program));
+        int[] parts =
         [
-            .. own.TestEmbeddedFiles.Select(map.WholeFile),
-            .. own.TestEmbeddedFolders.Select(map.Folder),
-            .. map.WholeFolder(Path.Join(own.Folder, "testdata")),
+            .. files.Select(FileOf),
+            .. own.TestEmbeddedFolders.Select(DataFolderOf),
+            .. map.WholeFolder(testData).Select(part => AsData(part, testData)),
+            .. logs.SelectMany(PartsOf),
         ];
-        _data.UnionWith(data);
-        IEnumerable<int> parts = own.TestFiles.Select(FileOf).Concat(data).Concat(logs.SelectMany(PartsOf));
         PartSet tests = MapRecorder.Share($"the tests of {own.ImportPath}", parts, DoubtOf(program, logs));
         return [tests, .. program.Linked.Where(each => each.IsEditable || each == own).Select(SourcesOf)];
     }
 
     private string? DoubtOf(TestProgram program, GoTestLog[] logs)
     {
-        bool mayStartUnseen = logs.Length == 0 || TestsMatch(program, EarlyCode());
+        bool mayStartUnseen = logs.Length == 0 || program.Clues.HasEarlyCode;
         bool startsProcess =
             program.Own.TestsCanStartProcess
             || logs.Any(log => log.OpensProgram)
@@ -117,7 +144,7 @@ internal sealed partial class GoMapping(MapRecorder map) : IDisposable
     {
         if (!_sources.TryGetValue(package, out PartSet? sources))
         {
-            IEnumerable<int> folders = package.EmbeddedFolders.Append(package.Folder).Select(map.Folder);
+            IEnumerable<int> folders = package.EmbeddedFolders.Select(DataFolderOf).Append(map.Folder(package.Folder));
             sources = MapRecorder.Share(
                 $"the package {package.ImportPath}",
                 package.Files.Select(FileOf).Concat(folders)
@@ -131,22 +158,33 @@ internal sealed partial class GoMapping(MapRecorder map) : IDisposable
     private IEnumerable<int> PartsOf(GoTestLog log)
     {
         IEnumerable<string> paths = log.Opened.Union(log.LookedAt.Where(path => !Directory.Exists(path)));
-        return paths.Where(map.IsInRepository).Select(path => Directory.Exists(path) ? map.Folder(path) : FileOf(path));
+        return paths.Where(map.IsInRepository).SelectMany(PartsAt);
     }
 
-    private int FileOf(string path)
+    private int[] PartsAt(string path)
     {
-        int part = map.WholeFile(path);
-        if (Path.GetExtension(path) != ".go")
+        if (Directory.Exists(path))
         {
-            _data.Add(part);
+            return [DataFolderOf(path)];
         }
 
+        // What is not there may come as a folder too.
+        return File.Exists(path) ? [FileOf(path)] : [FileOf(path), DataFolderOf(path)];
+    }
+
+    private int FileOf(string path) => IsGo(path) ? map.WholeFile(path) : AsData(map.WholeFile(path), path);
+
+    private int DataFolderOf(string path) => AsData(map.Folder(path), path);
+
+    private int AsData(int part, string path)
+    {
+        _data[part] = path;
         return part;
     }
 
     /// <param name="Own">The package under test.</param>
     /// <param name="Tests">Its tests.</param>
     /// <param name="Linked">The packages in the program, apart from the standard library's.</param>
-    private sealed record TestProgram(GoPackage Own, TestId[] Tests, GoPackage[] Linked);
+    /// <param name="Clues">Those of its tests' files.</param>
+    private sealed record TestProgram(GoPackage Own, TestId[] Tests, GoPackage[] Linked, GoClues Clues);
 }

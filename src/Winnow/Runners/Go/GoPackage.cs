@@ -21,6 +21,8 @@ internal sealed class GoPackage(JsonElement json)
 
     public bool IsStandard => json.Is("Standard");
 
+    public bool IsVendored => Folder.Split(Path.DirectorySeparatorChar).Contains("vendor");
+
     /// <summary>Whether it is the user's to edit, unlike a module's release, which go.mod stands for.</summary>
     public bool IsEditable
     {
@@ -29,8 +31,7 @@ internal sealed class GoPackage(JsonElement json)
             JsonElement module = json.Field("Module");
             JsonElement source =
                 module.Field("Replace").ValueKind == JsonValueKind.Object ? module.Field("Replace") : module;
-            bool isVendored = Folder.Split(Path.DirectorySeparatorChar).Contains("vendor");
-            return !IsStandard && Folder != "" && (source.Text("Version") is null || isVendored);
+            return !IsStandard && Folder != "" && (source.Text("Version") is null || IsVendored);
         }
     }
 
@@ -53,26 +54,17 @@ internal sealed class GoPackage(JsonElement json)
             .Where(file => file.EndsWith(TestSuffix, StringComparison.Ordinal));
 
     /// <summary>The folders in which a new file could be embedded.</summary>
-    public IEnumerable<string> EmbeddedFolders => FoldersOf(PathsIn("EmbedFiles"));
+    public IEnumerable<string> EmbeddedFolders => FoldersOf("EmbedPatterns");
 
     public IEnumerable<string> TestEmbeddedFiles => PathsIn("TestEmbedFiles", "XTestEmbedFiles");
 
-    public IEnumerable<string> TestEmbeddedFolders => FoldersOf(TestEmbeddedFiles);
+    public IEnumerable<string> TestEmbeddedFolders => FoldersOf("TestEmbedPatterns", "XTestEmbedPatterns");
 
     private IEnumerable<string> Texts(string list) => json.Items(list).Select(item => item.GetString()!);
 
     private IEnumerable<string> PathsIn(params string[] lists) =>
         lists.SelectMany(Texts).Select(file => Path.GetFullPath(file, Folder));
 
-    private IEnumerable<string> FoldersOf(IEnumerable<string> files)
-    {
-        foreach (string file in files)
-        {
-            string? folder = Path.GetDirectoryName(file);
-            for (; folder?.Length > Folder.Length; folder = Path.GetDirectoryName(folder))
-            {
-                yield return folder;
-            }
-        }
-    }
+    private IEnumerable<string> FoldersOf(params string[] patternLists) =>
+        patternLists.SelectMany(Texts).SelectMany(pattern => EmbedPattern.FoldersOf(pattern, Folder));
 }
