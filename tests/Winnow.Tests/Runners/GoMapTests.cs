@@ -27,14 +27,20 @@ public sealed class GoMapTests : IDisposable
         _box.Write("tax/old.go", "//go:build old\npackage tax\n");
         _box.Write("tax/rates/eu/de.txt", "19");
         _box.Write("tax/testdata/in.txt", "");
+        _box.Write("tax/rates/us/.keep", "");
+        _box.Write("tax/words.txt", "");
+        _box.Write("tax/README.md", "");
+        _box.Write("tax/x_test.go", "package tax_test\nimport _ \"m/_kit\"\n");
+        _box.Write("_kit/kit.go", "package kit\nimport _ \"m/tax\"\nconst Words = \"words.txt\"\n");
         _box.Write("cart/cart.go", "package cart\nimport _ \"m/tax\"\n");
+        _box.Write("shell/paths.go", "package shell\nconst Top = \"..\"\n");
         _box.Write(
             "shell/shell.go",
             "package shell\nimport \"os/exec\"\nfunc Run() { exec.Command(\"true\").Run() }\n"
         );
         _box.Write("shared/prices.txt", "");
         WriteTest("tax", "");
-        WriteTest("cart", "");
+        WriteTest("cart", """os.ReadDir("plugins")""");
         WriteTest("shell", "Run()");
         WriteTest("reader", """if _, e := os.ReadFile("../shared/prices.txt"); e != nil { t.Fail() }""");
 
@@ -47,13 +53,21 @@ public sealed class GoMapTests : IDisposable
         );
         Assert.Equal([Cart], map.Users("cart/cart.go"));
         Assert.Equal([Tax], map.Users("tax/it_test.go"));
-        Assert.Equal([Cart, Tax], map.Users("tax/rates/eu/"));
-        Assert.Equal([Reader], map.Users("shared/prices.txt"));
         Assert.Equal([Shell], map.Doubted());
 
-        // A test that names a way out of its folder may have read others' files before its log began.
-        Assert.Equal([Cart, Reader, Tax], map.Users("tax/rates/eu/de.txt"));
-        Assert.Equal([Reader, Tax], map.Users("tax/testdata/in.txt"));
+        // Go lists this package only as a copy for the tests of tax.
+        Assert.Equal([Tax], map.Users("_kit/kit.go"));
+
+        // A program that names a way out of its folder may have read others' files before its log began.
+        Assert.All(["tax/rates/eu/de.txt", "tax/rates/eu/", "tax/rates/us/"], part =>
+            Assert.Equal([Cart, Reader, Shell, Tax], map.Users(part))
+        );
+        Assert.All(["tax/testdata/in.txt", "tax/words.txt"], part =>
+            Assert.Equal([Reader, Shell, Tax], map.Users(part))
+        );
+        Assert.Equal([Reader, Shell], map.Users("shared/prices.txt"));
+        Assert.Equal([Cart, Reader, Shell], map.Users("cart/plugins/"));
+        Assert.Empty(map.Users("tax/README.md"));
     }
 
     private void WriteTest(string package, string body) =>

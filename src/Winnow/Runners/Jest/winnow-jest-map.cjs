@@ -4,14 +4,14 @@
 "use strict";
 const Module = require("node:module");
 const path = require("node:path");
-const { probe, watch } = require("./winnow-node-probe.cjs");
+const { probe, watch, watchOutcome } = require("./winnow-node-probe.cjs");
 const { typeImports } = require("./winnow-jest-types.cjs");
 
 const TEST_WORKER = /[\\/]testWorker\.js$/;
 const OWN_OPTION = `--require=${__filename}`;
 
 const runtimes = new WeakMap();
-const resolvers = new WeakSet();
+const watched = new WeakSet();
 let cacheFolder;
 
 // The file that is being transformed, and whether ts-jest does that.
@@ -54,25 +54,45 @@ function noteTypeImports(file) {
   }
 }
 
-// A module that is optional may come later.
-function watchResolver(resolver) {
-  if (resolvers.has(resolver)) {
+function isUnwatched(target) {
+  const isNew = !watched.has(target);
+  watched.add(target);
+  return isNew;
+}
+
+function watchBoth(owner, name, listener) {
+  watchOutcome(owner, name, listener);
+  watchOutcome(owner, `${name}Async`, listener);
+}
+
+// A module that is optional may come later. The name is the one that moduleNameMapper has left.
+function noteSearch(found, name, { basedir, moduleDirectory = [], paths = [], rootDir = basedir }) {
+  if (found) {
     return;
   }
 
-  resolvers.add(resolver);
-  const { resolveModule } = resolver;
-  resolver.resolveModule = function (from, name, ...rest) {
-    try {
-      return resolveModule.call(this, from, name, ...rest);
-    } catch (error) {
-      if (name.startsWith(".")) {
-        probe.note("missing", path.resolve(path.dirname(from), name));
-      }
+  const folders = name.startsWith(".") ? [basedir] : [...moduleDirectory, ...paths];
+  folders.forEach((folder) => probe.note("missing", path.resolve(rootDir, folder, name)));
+}
 
-      throw error;
-    }
-  };
+// A file that is mocked by a factory, or only resolved, is never read, and yet must be there.
+function noteFound(file) {
+  if (file && path.isAbsolute(file)) {
+    probe.note("file", file);
+  }
+}
+
+// A resolver serves all of a worker's test files, and keeps its answers.
+function watchResolver(resolver) {
+  if (isUnwatched(resolver)) {
+    watchBoth(resolver, "getModuleID", (id) => id.split(path.delimiter).forEach(noteFound));
+    watchBoth(resolver, "resolveModuleFromDirIfExists", noteFound);
+    watchBoth(resolver, "resolveStubModuleName", noteFound);
+  }
+
+  if (isUnwatched(resolver.constructor)) {
+    watchBoth(resolver.constructor, "findNodeModule", noteSearch);
+  }
 }
 
 function watchedRuntime(Runtime) {

@@ -51,11 +51,14 @@ internal sealed partial class NodeMapping(MapRecorder map, string scripts)
 
     private static bool IsStart(Entry entry) => entry.Kind == "test";
 
-    private static bool IsModule(string path) =>
-        Scripts.Append(".json").Contains(Path.GetExtension(path)) && File.Exists(path);
+    private static bool IsModule(string path) => Scripts.Append(".json").Contains(Path.GetExtension(path));
 
     /// <summary>The files that an import of a path without its extension could find.</summary>
     private static IEnumerable<string> ModulesAt(string stem) => Scripts.Select(extension => stem + extension);
+
+    /// <summary>The files that an import could find. TypeScript's name <c>cart.ts</c> as <c>cart.js</c>.</summary>
+    private static IEnumerable<string> CandidatesFor(string path) =>
+        IsModule(path) ? RivalsOf(path).Append(path) : [path, .. ModulesAt(path), .. ModulesAt(Path.Join(path, "index"))];
 
     /// <summary>The files that would be loaded in place of a module, if they came.</summary>
     private static IEnumerable<string> RivalsOf(string module)
@@ -131,8 +134,9 @@ internal sealed partial class NodeMapping(MapRecorder map, string scripts)
         {
             "folder" => [map.Folder(path)],
             "tree" when !File.Exists(path) => map.WholeFolder(path),
-            "missing" => ModulesAt(path).Concat(ModulesAt(Path.Join(path, "index"))).Append(path).Select(map.WholeFile),
+            "missing" => CandidatesFor(path).Select(map.WholeFile),
             _ when Directory.Exists(path) => [],
+            _ when !File.Exists(path) => [map.WholeFile(path), map.Folder(path)],
             _ when IsModule(path) => RivalsOf(path).Where(IsAbsent).Append(path).Select(map.WholeFile),
             _ => [map.WholeFile(path)],
         };

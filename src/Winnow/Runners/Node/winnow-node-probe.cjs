@@ -3,16 +3,18 @@
 "use strict";
 const childProcess = require("node:child_process");
 const fs = require("node:fs");
-const { syncBuiltinESMExports } = require("node:module");
+const Module = require("node:module");
 const path = require("node:path");
 const { fileURLToPath } = require("node:url");
 const threads = require("node:worker_threads");
 
 const FOLDER = path.join(__dirname, "map");
 const INSTALLED = /[\\/](node_modules|\.yarn)([\\/]|$)/;
-const FILE_READERS = "access copyFile createReadStream exists lstat open openAsBlob readFile readlink stat".split(" ");
+const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
+const FILE_READERS = ["copyFile", "createReadStream", "open", "openAsBlob", "readFile"];
+const FILE_CHECKERS = ["access", "exists", "lstat", "readlink", "stat"];
 
-// Processes that only transform code or run the tests.
+// Processes that only transform code or run the tests, unless a test starts them.
 const TOOLS_OWN = /[\\/](@esbuild|esbuild|jest-worker)[\\/]/;
 
 // A test's sandbox may load this script again.
@@ -20,7 +22,8 @@ const SINGLETON = Symbol.for("winnow.probe");
 
 // Tests replace these.
 const { openSync, writeSync } = fs;
-const { resolve, relative } = path;
+const realPath = fs.realpathSync.native;
+const { isAbsolute, relative, resolve } = path;
 const { stringify } = JSON;
 const currentFolder = process.cwd.bind(process);
 
@@ -28,6 +31,7 @@ class Probe {
   #root = rootOfRun();
   #log = openSync(path.join(FOLDER, `${process.pid}-${threads.threadId}.jsonl`), "a");
   #written = new Set();
+  #realFolders = new Map();
 
   // Who is using files now: a test file's full path, null for all of them, or undefined if it does not matter.
   user;
@@ -35,13 +39,20 @@ class Probe {
   // Says which paths do not matter.
   ignores = () => false;
 
+  // Says which paths are being read or listed for all test files, whoever the user is.
+  isForAll = () => false;
+
   constructor() {
-    for (const name of FILE_READERS) {
+    for (const name of FILE_CHECKERS) {
       this.#watchFs(name, (file) => this.note("file", file));
     }
 
+    for (const name of FILE_READERS) {
+      this.#watchFs(name, (file) => this.#noteRead("file", file));
+    }
+
     for (const name of ["opendir", "readdir"]) {
-      this.#watchFs(name, (folder, options) => this.note(options?.recursive ? "tree" : "folder", folder));
+      this.#watchFs(name, (folder, options) => this.#noteRead(options?.recursive ? "tree" : "folder", folder));
     }
 
     this.#watchFs("cp", (source) => this.note("tree", source));
@@ -52,7 +63,10 @@ class Probe {
     }
 
     watch(threads, "Worker", (script) => this.#noteProcess(script));
-    syncBuiltinESMExports();
+    watchOutcome(Module, "_resolveFilename", (found, name, parent) => {
+      this.noteImport(found, name, path.dirname(parent.filename));
+    });
+    Module.syncBuiltinESMExports();
   }
 
   // Has a test file count as mapped, and as the user of what follows.
@@ -62,9 +76,18 @@ class Probe {
   }
 
   note(kind, target, user = this.user) {
-    const file = user === undefined ? undefined : pathOf(target);
-    if (file !== undefined && !INSTALLED.test(file) && !file.startsWith(__dirname) && !this.ignores(file)) {
+    const file = user === undefined ? undefined : this.#unlinked(pathOf(target));
+    if (file !== undefined && !INSTALLED.test(file) && !file.startsWith(__dirname) && !this.ignores(file, kind)) {
       this.say(kind, relative(this.#root, file) || ".", user);
+    }
+  }
+
+  // An import relies on the file that it found, even if it never loads that. One that found none may find one later.
+  noteImport(found, name, folder, user = this.user) {
+    if (found && isAbsolute(found)) {
+      this.note("file", found, user);
+    } else if (!found && (name.startsWith(".") || isAbsolute(name))) {
+      this.note("missing", resolve(folder, name), user);
     }
   }
 
@@ -72,8 +95,8 @@ class Probe {
     const id = user === null ? null : relative(this.#root, user).replaceAll(path.sep, "/");
     const line = `${stringify([id, kind, Buffer.from(text).toString()])}\n`;
     if (!this.#written.has(line)) {
-      this.#written.add(line);
       writeSync(this.#log, line);
+      this.#written.add(line);
     }
   }
 
@@ -91,10 +114,29 @@ class Probe {
     Object.keys(require.cache).forEach((file) => this.note("file", file, null));
   }
 
+  #noteRead(kind, target) {
+    this.note(kind, target, this.isForAll(pathOf(target)) ? null : this.user);
+  }
+
   #noteProcess(command) {
-    if (this.user !== undefined && !TOOLS_OWN.test(String(command))) {
+    const isToolsOwn = this.user === null && TOOLS_OWN.test(String(command));
+    if (this.user !== undefined && !isToolsOwn) {
       this.say("process", "");
     }
+  }
+
+  // A package of the workspace is linked into node_modules.
+  #unlinked(file) {
+    const folder = file?.match(PACKAGE_FOLDER)?.[0];
+    if (folder === undefined) {
+      return file;
+    }
+
+    if (!this.#realFolders.has(folder)) {
+      this.#realFolders.set(folder, attempt(() => realPath(folder)) ?? folder);
+    }
+
+    return this.#realFolders.get(folder) + file.slice(folder.length);
   }
 
   #watchFs(name, listener) {
@@ -122,28 +164,52 @@ function pathOf(target) {
     : undefined;
 }
 
-// A proxy keeps the function's name, length and properties, which mocks and util.promisify read.
-function watch(owner, name, listener) {
+// The probe must not fail a test. A watched function itself says what is wrong with its arguments.
+function attempt(step) {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
+}
+
+// Has `around` make each call. A proxy keeps the function's name, length and properties, which mocks and
+// util.promisify read.
+function wrap(owner, name, around) {
   if (typeof owner[name] !== "function") {
     return;
   }
 
-  const tell = (parameters) => {
-    try {
-      listener(...parameters);
-    } catch {
-      // The function itself says what is wrong with its arguments.
-    }
-  };
   owner[name] = new Proxy(owner[name], {
-    apply(original, self, parameters) {
-      tell(parameters);
-      return Reflect.apply(original, self, parameters);
-    },
-    construct(original, parameters, subclass) {
-      tell(parameters);
-      return Reflect.construct(original, parameters, subclass);
-    },
+    apply: (original, self, parameters) => around(() => Reflect.apply(original, self, parameters), parameters),
+    construct: (original, parameters, subclass) =>
+      around(() => Reflect.construct(original, parameters, subclass), parameters),
+  });
+}
+
+// Tells the arguments of each call before it is made.
+function watch(owner, name, listener) {
+  wrap(owner, name, (call, parameters) => {
+    attempt(() => listener(...parameters));
+    return call();
+  });
+}
+
+// Tells the result of each call, which is undefined if it failed, and then its arguments.
+function watchOutcome(owner, name, listener) {
+  wrap(owner, name, (call, parameters) => {
+    const tell = (outcome) => attempt(() => listener(outcome, ...parameters));
+    let result;
+    try {
+      result = call();
+      return result;
+    } finally {
+      if (result instanceof Promise) {
+        result.then(tell, () => tell(undefined));
+      } else {
+        tell(result);
+      }
+    }
   });
 }
 
@@ -152,4 +218,4 @@ if (fs.existsSync(FOLDER) && !fs[SINGLETON]) {
 }
 
 // The probe is undefined unless the run is mapped.
-module.exports = { probe: fs[SINGLETON], watch };
+module.exports = { probe: fs[SINGLETON], watch, watchOutcome, wrap };
