@@ -40,10 +40,15 @@ internal static class CoverageFiles
     {
         if (Stores.IsStore(path))
         {
-            return PostgresUrl.IsUrl(path) ? null : CoveragePyData.TryRead(path);
+            return PostgresUrl.IsUrl(path) ? null : CoveragePyData.TryRead(path, warn);
         }
 
         string text = TextFile.ReadAll(path, warn, CoverTable.Test);
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw new InputException(path, "the file is empty", "check that the tool which writes it has run");
+        }
+
         if (text.StartsWith("SQLite format 3", StringComparison.Ordinal))
         {
             throw new InputException(path, "a database cannot be read through a pipe", "name its file");
@@ -71,7 +76,7 @@ internal static class CoverageFiles
     {
         if (CoveragePyJson.Is(root))
         {
-            return CoveragePyJson.Read(path, root);
+            return CoveragePyJson.Read(path, root, warn);
         }
 
         return MutationReport.Is(root)

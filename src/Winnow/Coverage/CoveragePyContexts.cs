@@ -11,10 +11,17 @@ internal sealed class CoveragePyContexts
 
     private const string RunPhase = "|run";
 
+    private const string FirstOnlyDoubt = "was mapped from coverage that may name only the first test of each line";
+
     private static readonly string[] Phases = [RunPhase, "|setup", "|teardown"];
 
     private readonly TestCoverage _coverage;
     private readonly Dictionary<string, Context> _contexts = [];
+
+    /// <summary>The first context that was seen to run each line or arc.</summary>
+    private readonly Dictionary<(CodePlace Place, string Detail), string> _firstContexts = [];
+
+    private bool _hasSharedItem;
 
     /// <param name="path">The file.</param>
     /// <param name="contexts">All its contexts.</param>
@@ -32,6 +39,8 @@ internal sealed class CoveragePyContexts
     /// <inheritdoc cref="TestCoverage.Add"/>
     public void Add(string context, CodePlace place, string detail = "")
     {
+        _firstContexts.TryAdd((place, detail), context);
+        _hasSharedItem |= _firstContexts[(place, detail)] != context;
         (string? test, string? phase) = _contexts[context];
         if (test is null)
         {
@@ -46,10 +55,22 @@ internal sealed class CoveragePyContexts
         }
     }
 
-    public TestCoverage Finish(string format)
+    public TestCoverage Finish(string format, Action<string> warn)
     {
         bool hasPhases = _contexts.Values.Any(context => context.Phase is not null);
-        return _coverage.RequireTests(format, "tests' contexts", Remedy, namesAreTests: hasPhases);
+        _coverage.RequireTests(format, "tests' contexts", Remedy, namesAreTests: hasPhases);
+
+        // The file does not say which core wrote it. Only pytest-cov's contexts get past coverage.py's own check.
+        if (hasPhases && !_hasSharedItem && _coverage.Cover.Tests.Count > 1)
+        {
+            _coverage.Doubt = FirstOnlyDoubt;
+            warn(
+                $"no line in {_coverage.Cover.Path} has a second test; coverage.py's core sysmon, the default from "
+                    + "Python 3.14, names only the first, so measure with COVERAGE_CORE=ctrace"
+            );
+        }
+
+        return _coverage;
     }
 
     private static string? PhaseOf(string context) =>

@@ -12,7 +12,7 @@ internal sealed class CoveragePyData(SqliteConnection database)
     private const string Names = "JOIN file ON file.id = file_id JOIN context ON context.id = context_id";
 
     /// <summary>Null for a database of another kind.</summary>
-    public static TestCoverage? TryRead(string path)
+    public static TestCoverage? TryRead(string path, Action<string> warn)
     {
         var settings = new SqliteConnectionStringBuilder
         {
@@ -24,7 +24,7 @@ internal sealed class CoveragePyData(SqliteConnection database)
         try
         {
             database.Open();
-            return new CoveragePyData(database).Read(path);
+            return new CoveragePyData(database).Read(path, warn);
         }
         catch (Exception error) when (error is SqliteException or InvalidOperationException or OverflowException)
         {
@@ -32,7 +32,7 @@ internal sealed class CoveragePyData(SqliteConnection database)
         }
     }
 
-    private TestCoverage? Read(string path)
+    private TestCoverage? Read(string path, Action<string> warn)
     {
         if (!Rows("SELECT 1 FROM sqlite_master WHERE name = 'coverage_schema'").Any())
         {
@@ -50,7 +50,7 @@ internal sealed class CoveragePyData(SqliteConnection database)
         var contexts = new CoveragePyContexts(path, names);
         ReadLines(contexts);
         ReadArcs(contexts);
-        return contexts.Finish("coverage.py's data file");
+        return contexts.Finish("coverage.py's data file", warn);
     }
 
     /// <summary>A line's number is that of its bit, counted from the lowest bit of the first byte.</summary>

@@ -9,7 +9,7 @@ internal static class CoveragePyJson
     public static bool Is(JsonInput root) =>
         root.IsObject && root["files"] is not null && root["meta"] is { IsObject: true } meta && HasSettings(meta);
 
-    public static TestCoverage Read(string path, JsonInput root)
+    public static TestCoverage Read(string path, JsonInput root, Action<string> warn)
     {
         MeasuredLine[] lines = [.. root.Required("files").Fields.SelectMany(file => LinesOf(file.Key, file.Value))];
         HashSet<string> names = [.. lines.SelectMany(line => line.Contexts).Select(context => context.Text)];
@@ -22,7 +22,7 @@ internal static class CoveragePyJson
             }
         }
 
-        return contexts.Finish("coverage.py's JSON");
+        return contexts.Finish("coverage.py's JSON", warn);
     }
 
     private static bool HasSettings(JsonInput meta) => (meta["show_contexts"] ?? meta["branch_coverage"]) is not null;

@@ -16,7 +16,7 @@ internal sealed partial class LcovReader(string path)
 
     private readonly TestCoverage _coverage = new(path);
 
-    /// <summary>The first line of each function in this record.</summary>
+    /// <summary>The first line of each function in this record, by its name, or since lcov 2.2 by its index.</summary>
     private readonly Dictionary<string, int> _functions = [];
 
     private string _test = "";
@@ -60,7 +60,7 @@ internal sealed partial class LcovReader(string path)
             case ["end_of_record"]:
                 _file = null;
                 break;
-            case [("DA" or "BRDA" or "FN" or "FNDA") and string kind, string fields]:
+            case [("DA" or "BRDA" or "FN" or "FNDA" or "FNL" or "FNA") and string kind, string fields]:
                 TakeCount(kind, fields.Split(','));
                 break;
             case [not ([] or ['#', ..])]:
@@ -70,7 +70,13 @@ internal sealed partial class LcovReader(string path)
 
     private void TakeCount(string kind, string[] fields)
     {
-        if (_file is null || fields.Length < 2)
+        int leastFields = kind switch
+        {
+            "BRDA" => 4,
+            "FNA" => 3,
+            _ => 2,
+        };
+        if (_file is null || fields.Length < leastFields)
         {
             throw new InputException(path, _line, $"this '{kind}' is cut short, or is in no lcov record", Rewrite);
         }
@@ -88,9 +94,15 @@ internal sealed partial class LcovReader(string path)
                 bool hasEnd = fields.Length > 2 && fields[1].All(char.IsAsciiDigit);
                 _functions[string.Join(',', fields[(hasEnd ? 2 : 1)..])] = LineIn(fields[0]);
                 break;
-            default:
+            case "FNDA":
                 string name = string.Join(',', fields[1..]);
                 Add(fields[0], _functions.GetValueOrDefault(name), $" ({name})");
+                break;
+            case "FNL":
+                _functions[fields[0]] = LineIn(fields[1]);
+                break;
+            case "FNA":
+                Add(fields[1], _functions.GetValueOrDefault(fields[0]), $" ({string.Join(',', fields[2..])})");
                 break;
         }
     }

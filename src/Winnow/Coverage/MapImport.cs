@@ -101,7 +101,7 @@ internal sealed class MapImport(string path, string root, Action<string> warn)
 
         if (coverage.Doubt is not null)
         {
-            warn($"{path} does not show all that a test runs, so it helps to rank, and --affected leaves no test out");
+            warn($"{path} may lack some of what a test runs, so it helps to rank, and --affected leaves no test out");
         }
     }
 

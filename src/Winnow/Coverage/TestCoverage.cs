@@ -18,7 +18,7 @@ internal sealed class TestCoverage(string path)
     public HashSet<CodePlace> SetUp { get; } = [];
 
     /// <summary>Why a test may run more than its items show, in words that follow "it".</summary>
-    public string? Doubt { get; init; }
+    public string? Doubt { get; set; }
 
     /// <summary>Says that a test covers an item.</summary>
     /// <param name="test">The test.</param>

@@ -109,6 +109,18 @@ public sealed class CoverageFormatTests : IDisposable
     }
 
     [Fact]
+    public void Lcov_gives_functions_in_its_newer_form_too()
+    {
+        _box.Write(
+            "lcov.info",
+            "TN:a\nSF:a.cc\nFNL:0,3,5\nFNA:0,1,f<int, char>\nFNA:0,0,f<long, char>\nend_of_record\n"
+                + "TN:b\nSF:a.cc\nFNL:0,7\nFNA:0,2,g\nend_of_record\n"
+        );
+
+        Assert.Equal(["a.cc:3 (f<int, char>)", "a.cc:7 (g)"], Read("lcov.info").Items);
+    }
+
+    [Fact]
     public void A_mutation_report_gives_the_killed_mutants_and_a_plan_takes_the_tests_files()
     {
         _box.Write("mutation.json", Stryker);
@@ -138,6 +150,8 @@ public sealed class CoverageFormatTests : IDisposable
     [InlineData("SF:a.js\nDA:1,1\nend_of_record\n", "lcov without test names")]
     [InlineData("TN:all\nSF:a.js\nDA:1,1\nend_of_record\n", "under one name, 'all'")]
     [InlineData("TN:a\nSF:a.js\nDA:1,1\n", "ends within a record")]
+    [InlineData("TN:a\nSF:a.js\nBRDA:1,0,1\nend_of_record\n", "this 'BRDA' is cut short")]
+    [InlineData("\n", "the file is empty")]
     [InlineData("<?xml version=\"1.0\" ?>\n<coverage version=\"6\" line-rate=\"1\"/>", "Cobertura XML")]
     [InlineData("<coverage generated=\"1\" clover=\"3.2.0\"><project/></coverage>", "Clover XML")]
     [InlineData("<!DOCTYPE report PUBLIC \"-//JACOCO//DTD Report 1.1//EN\" \"report.dtd\"><report/>", "JaCoCo XML")]

@@ -101,6 +101,24 @@ public sealed class MapImportTests : IDisposable
     }
 
     [Fact]
+    public void Contexts_that_share_no_line_may_be_only_the_first_of_each_and_are_doubted()
+    {
+        _box.Write("calc.py", "def one():\n    return 1\ndef two():\n    return one() + 1\n");
+        _box.Write(
+            "coverage.json",
+            """
+            { "meta": { "show_contexts": true },
+              "files": { "calc.py": { "contexts": { "2": ["t.py::one|run"], "4": ["t.py::two|run"] } } } }
+            """
+        );
+
+        Finished import = Import("coverage.json").Expect(0);
+
+        Assert.Contains("COVERAGE_CORE=ctrace", import.Error);
+        Assert.Equal(["t.py::one", "t.py::two"], new StoredMap(_box).Doubted());
+    }
+
+    [Fact]
     public void Unknown_tests_and_newer_sources_are_warned_of()
     {
         _box.Remember("1", [("Cart.Adds", "passed", 1)]);
