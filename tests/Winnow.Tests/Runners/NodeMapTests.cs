@@ -48,7 +48,8 @@ public sealed class NodeMapTests : IDisposable
         );
         WriteTests(
             header: "const fs = require('fs'), child = require('child_process'), load = require;",
-            loader: "require('./lib/cart'); expect(process.execArgv).toEqual([]); try { require('@/aliased') } catch {}",
+            loader: "require('./lib/cart'); expect(process.execArgv).toEqual([]); "
+                + "try { require('@/aliased') } catch {}",
             mocker: "jest.mock('./lib/mail'); require('./lib/mail'); require('./lib/cart'); require('./server');"
         );
 
@@ -120,7 +121,7 @@ public sealed class NodeMapTests : IDisposable
         Write(
             Reader,
             "fs.readdirSync('data'); await fs.promises.readFile('data/in.txt'); fs.existsSync('plugins'); "
-                + "require.resolve('./lib/sought.js');"
+                + "require.resolve('./lib/sought.js'); fs.existsSync('.yarn/__virtual__/lib-virtual-0a/1/lib/peer.js');"
         );
 
         void Write(string name, string body) => _box.Write(name, $"{header} test('it', async () => {{ {body} }})");
@@ -136,7 +137,9 @@ public sealed class NodeMapTests : IDisposable
         Assert.All(all, test => Assert.Equal([test], map.Users(test)));
         Assert.All(["each.js", "once.js", "server.js"], file => Assert.Equal(all, map.Users(file)));
         Assert.All(["lib/cart/index.js", "rates.json"], file => Assert.Equal([Loader, Mocker], map.Users(file)));
-        Assert.All(["data/", "data/in.txt", "plugins/", "lib/sought.js"], part => Assert.Equal([Reader], map.Users(part)));
+        Assert.All(["data/", "data/in.txt", "plugins/", "lib/sought.js", "lib/peer.js"], part =>
+            Assert.Equal([Reader], map.Users(part))
+        );
         Assert.Equal([Loader], map.Users("lib/late.js"));
         Assert.Equal([Mocker], map.Users("lib/__mocks__/mail.js"));
         Assert.Equal([Reader], map.Users($"__snapshots__/{Reader}.snap"));

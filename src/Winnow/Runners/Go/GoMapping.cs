@@ -18,7 +18,7 @@ internal sealed class GoMapping(MapRecorder map) : IDisposable
     private readonly Dictionary<GoPackage, PartSet> _sources = [];
     private readonly Dictionary<GoPackage, GoClues> _clues = [];
 
-    /// <summary>The files of every package and test that are not Go, and the folders of those, by their parts.</summary>
+    /// <summary>The paths of all the mapped data files and their folders, by their parts.</summary>
     private readonly Dictionary<int, string> _data = [];
 
     /// <summary>The flags that have the test programs log what they open. None where that cannot be had.</summary>
@@ -53,7 +53,8 @@ internal sealed class GoMapping(MapRecorder map) : IDisposable
         }
 
         // A copy that is compiled for a test is named "package [test]", and may be all that is listed of the package.
-        GoPackage? Find(string name) => packages.GetValueOrDefault(name.Split(' ')[0]) ?? packages.GetValueOrDefault(name);
+        GoPackage? Find(string name) =>
+            packages.GetValueOrDefault(name.Split(' ')[0]) ?? packages.GetValueOrDefault(name);
     }
 
     public void Finish()
@@ -75,6 +76,21 @@ internal sealed class GoMapping(MapRecorder map) : IDisposable
 
     private static bool IsGo(string path) => Path.GetExtension(path) == ".go";
 
+    private static string? DoubtOf(TestProgram program, GoTestLog[] logs)
+    {
+        bool mayStartUnseen = logs.Length == 0 || program.Clues.HasEarlyCode;
+        bool startsProcess =
+            program.Own.TestsCanStartProcess
+            || logs.Any(log => log.OpensProgram)
+            || (mayStartUnseen && program.Linked.Any(package => package.CanStartProcess));
+        if (startsProcess)
+        {
+            return MapDoubts.ChildProcess;
+        }
+
+        return logs.All(log => log.IsWhole) ? null : "is in a package whose process ended early when it was mapped";
+    }
+
     private bool MayLeaveFolder(TestProgram program) =>
         program.Linked.Any(package => package.IsEditable && package.HasForeignCode)
         || CluesOf(program).Any(clues => clues.HasWayOut);
@@ -90,7 +106,10 @@ internal sealed class GoMapping(MapRecorder map) : IDisposable
 
     /// <summary>Those of its tests and of the project's own packages.</summary>
     private IEnumerable<GoClues> CluesOf(TestProgram program) =>
-        program.Linked.Where(package => package.IsEditable && !package.IsVendored).Select(CluesOf).Append(program.Clues);
+        program
+            .Linked.Where(package => package.IsEditable && !package.IsVendored)
+            .Select(CluesOf)
+            .Append(program.Clues);
 
     private GoClues CluesOf(GoPackage package)
     {
@@ -123,21 +142,6 @@ internal sealed class GoMapping(MapRecorder map) : IDisposable
         ];
         PartSet tests = MapRecorder.Share($"the tests of {own.ImportPath}", parts, DoubtOf(program, logs));
         return [tests, .. program.Linked.Where(each => each.IsEditable || each == own).Select(SourcesOf)];
-    }
-
-    private string? DoubtOf(TestProgram program, GoTestLog[] logs)
-    {
-        bool mayStartUnseen = logs.Length == 0 || program.Clues.HasEarlyCode;
-        bool startsProcess =
-            program.Own.TestsCanStartProcess
-            || logs.Any(log => log.OpensProgram)
-            || (mayStartUnseen && program.Linked.Any(package => package.CanStartProcess));
-        if (startsProcess)
-        {
-            return MapDoubts.ChildProcess;
-        }
-
-        return logs.All(log => log.IsWhole) ? null : "is in a package whose process ended early when it was mapped";
     }
 
     private PartSet SourcesOf(GoPackage package)

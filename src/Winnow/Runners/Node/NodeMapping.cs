@@ -58,7 +58,9 @@ internal sealed partial class NodeMapping(MapRecorder map, string scripts)
 
     /// <summary>The files that an import could find. TypeScript's name <c>cart.ts</c> as <c>cart.js</c>.</summary>
     private static IEnumerable<string> CandidatesFor(string path) =>
-        IsModule(path) ? RivalsOf(path).Append(path) : [path, .. ModulesAt(path), .. ModulesAt(Path.Join(path, "index"))];
+        IsModule(path)
+            ? RivalsOf(path).Append(path)
+            : [path, .. ModulesAt(path), .. ModulesAt(Path.Join(path, "index"))];
 
     /// <summary>The files that would be loaded in place of a module, if they came.</summary>
     private static IEnumerable<string> RivalsOf(string module)

@@ -11,6 +11,7 @@ const threads = require("node:worker_threads");
 const FOLDER = path.join(__dirname, "map");
 const INSTALLED = /[\\/](node_modules|\.yarn)([\\/]|$)/;
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
+const VIRTUAL_PATH = /^(?<base>.*)[\\/]__virtual__[\\/][^\\/]+[\\/](?<stepsUp>\d+)(?<rest>[\\/].*|$)/;
 const FILE_READERS = ["copyFile", "createReadStream", "open", "openAsBlob", "readFile"];
 const FILE_CHECKERS = ["access", "exists", "lstat", "readlink", "stat"];
 
@@ -125,8 +126,13 @@ class Probe {
     }
   }
 
-  // A package of the workspace is linked into node_modules.
+  // A package of the workspace is linked into node_modules, or with Yarn's Plug'n'Play may have a virtual path.
   #unlinked(file) {
+    const virtual = file?.match(VIRTUAL_PATH)?.groups;
+    if (virtual) {
+      return resolve(virtual.base, "../".repeat(Number(virtual.stepsUp)), `.${virtual.rest}`);
+    }
+
     const folder = file?.match(PACKAGE_FOLDER)?.[0];
     if (folder === undefined) {
       return file;
