@@ -30,7 +30,9 @@ internal static partial class UnmappedFiles
             return $"{path} changed, and the tests use an installed copy of it, or have sought it in vain";
         }
 
-        if (isHeld || Inert().IsMatch(path))
+        // A map that was imported from a coverage file has no languages, and has not seen what tests read.
+        bool hasSeenReading = recording.Languages.Length > 0;
+        if (isHeld || (hasSeenReading && Inert().IsMatch(path)))
         {
             return null;
         }

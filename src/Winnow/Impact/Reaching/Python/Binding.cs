@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Winnow.Impact.Source;
 
 namespace Winnow.Impact.Reaching.Python;
@@ -25,7 +26,7 @@ internal enum Visibility
 /// <param name="Name">The name.</param>
 /// <param name="File">The number of the module that binds it.</param>
 /// <param name="Visibility">Where it can be seen from.</param>
-internal sealed record Binding(string Name, int File, Visibility Visibility)
+internal sealed partial record Binding(string Name, int File, Visibility Visibility)
 {
     /// <summary>
     /// Whether only its docstring or signature has changed, which shows to code that looks and does not call.
@@ -43,10 +44,11 @@ internal sealed record Binding(string Name, int File, Visibility Visibility)
 
         if (site.File == File || Visibility == Visibility.Everywhere)
         {
+            // A method's default values are worked out in its class.
             return Visibility != Visibility.Attribute
                 || mention.IsAttribute
                 || !site.Definition.IsFunction
-                || IsInHeader(mention);
+                || mention.IsInHeader;
         }
 
         return Visibility switch
@@ -58,12 +60,6 @@ internal sealed record Binding(string Name, int File, Visibility Visibility)
         };
     }
 
-    /// <summary>A method's default values are worked out in its class.</summary>
-    private static bool IsInHeader(Mention mention) =>
-        !mention
-            .Site.Outline.Shape.AsSpan(mention.Site.Definition.Start..mention.Index)
-            .Contains(":\n", StringComparison.Ordinal);
-
     private static bool MayBeImported(Mention mention) =>
         mention.IsAttribute
         || mention.Site.Name.Kind == PartKind.Import
@@ -71,7 +67,22 @@ internal sealed record Binding(string Name, int File, Visibility Visibility)
         || ImportsAll(mention.Site.Outline);
 
     /// <summary>An import within a function or a block is no part of its own.</summary>
-    private static bool HasImportOf(Mention mention) => mention.Site.Code.Contains("import ", StringComparison.Ordinal);
+    private static bool HasImportOf(Mention mention)
+    {
+        ReadOnlySpan<char> code = mention.Site.Code;
+        foreach (ValueMatch import in ImportedNames().EnumerateMatches(code))
+        {
+            if (code.Slice(import.Index, import.Length).Contains(mention.Name, StringComparison.Ordinal))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    [GeneratedRegex(@"\bimport\b\s*(\([^)]*|(\\\n|[^\n])*)")]
+    private static partial Regex ImportedNames();
 
     private static bool ImportsAll(Outline outline) =>
         outline.Shape.AsSpan().Contains("import *", StringComparison.Ordinal);

@@ -12,6 +12,7 @@ internal static partial class KeptState
     private const string Assigned = @"\s*[-+|]?=(?!=)";
     private const string Filled = @"\.(setdefault|append|add|update|extend|insert)\(";
     private const string AnyClass = @"(cls|_?[A-Z]\w*|type\(self\)|self\.__class__)";
+    private const string CachingWord = "cache|memo|lazy|once|singleton|reify";
     private const string CacheName = @"(?<name>\w*(?i:cache|memo)\w*)";
 
     /// <summary>The names under which it can be read.</summary>
@@ -21,7 +22,7 @@ internal static partial class KeptState
         if (function.Name.Kind == PartKind.Statement)
         {
             // As in table = lru_cache(build_table).
-            bool caches = function.Name.Name != "" && CachingDecorator().IsMatch(code.AsSpan(code.IndexOf('=') + 1));
+            bool caches = function.Name.Name != "" && CachingCall().IsMatch(code);
             return caches ? [OwnName(function)] : [];
         }
 
@@ -48,8 +49,12 @@ internal static partial class KeptState
         return kept;
     }
 
-    [GeneratedRegex("cache|memo|lazy|once|singleton|reify", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(CachingWord, RegexOptions.IgnoreCase)]
     private static partial Regex CachingDecorator();
+
+    /// <summary>A call of a wrapper, anywhere but in the body of a lambda.</summary>
+    [GeneratedRegex($@"^[^=]*=((?!\blambda\b)[\s\S])*?({CachingWord})\w*\(", RegexOptions.IgnoreCase)]
+    private static partial Regex CachingCall();
 
     [GeneratedRegex(@"\bglobal\s+(?<name>\w+)(\s*,\s*(?<name>\w+))*")]
     private static partial Regex OuterVariable();

@@ -23,5 +23,33 @@ internal sealed record Mention(Site Site, string Name, int Index)
 
     /// <summary>Whether it may be an attribute of something: it follows a dot, or is in a string.</summary>
     public bool IsAttribute =>
-        Site.Outline.Shape[Index] == Shape.Quoted || Site.Outline.Shape.AsSpan(..Index).TrimEnd() is [.., '.'];
+        Site.Outline.Shape[Index] == Shape.Quoted
+            ? !CallsInField
+            : Site.Outline.Shape.AsSpan(..Index).TrimEnd() is [.., '.'];
+
+    /// <summary>Whether it is a method of a string, as in <c>", ".join</c>.</summary>
+    public bool IsOfLiteral => Site.Outline.Shape.AsSpan(..Index) is [.., Shape.Quoted, '.'];
+
+    /// <summary>Whether a function has it, and not as its own name, a parameter or what is assigned to.</summary>
+    public bool IsUse
+    {
+        get
+        {
+            ReadOnlySpan<char> before = Site.Outline.Shape.AsSpan(..Index);
+            ReadOnlySpan<char> after = Site.Outline.Shape.AsSpan(Index + Name.Length).TrimStart();
+            bool isParameter = IsInHeader && before.TrimEnd() is [.., '(' or ',' or '*'] && after is [':', ..];
+            return Site.Definition.IsFunction
+                && !before.EndsWith("def ")
+                && !isParameter
+                && after is not ['=', not '=', ..];
+        }
+    }
+
+    /// <summary>Whether it comes before the body of its definition.</summary>
+    public bool IsInHeader =>
+        !Site.Outline.Shape.AsSpan(Site.Definition.Start..Index).Contains(":\n", StringComparison.Ordinal);
+
+    /// <summary>As in <c>f"{type(x)}"</c>.</summary>
+    private bool CallsInField =>
+        Site.Outline.Text[Index - 1] == '{' && Site.Outline.Text.AsSpan(Index + Name.Length) is ['(', ..];
 }
