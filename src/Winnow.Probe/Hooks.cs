@@ -97,6 +97,13 @@ public static class Hooks
         Frame.MoveTo(new Frame(caller, caller?.Owner ?? Scope.Stray, cache, caller?.InTest ?? false));
     }
 
+    /// <summary>A method begins whose outcome a library may keep. Returns what <see cref="Exit"/> takes.</summary>
+    public static object? EnterCallback(int id)
+    {
+        BeginCache(id);
+        return Frame.Current;
+    }
+
     /// <summary>A call begins on an object that keeps its result for every caller, such as a lazy value.</summary>
     public static void BeginCacheOf(object? keeper, int id)
     {

@@ -23,7 +23,11 @@ internal sealed class OwnAssembly(string name, string path, ProbeIds ids)
 /// <summary>The code that a module can run.</summary>
 /// <param name="Assemblies">The project's own assemblies in its folder.</param>
 /// <param name="Packages">One part, which is the versions of its packages.</param>
-internal sealed record ModuleCode(OwnAssembly[] Assemblies, CompiledCode Packages);
+internal sealed record ModuleCode(OwnAssembly[] Assemblies, CompiledCode Packages)
+{
+    /// <summary>The names by which code refers to the assemblies.</summary>
+    public HashSet<string> Names { get; } = [.. Assemblies.Select(each => Path.GetFileNameWithoutExtension(each.Path))];
+}
 
 /// <summary>
 /// The project's own assemblies in the folders of its test modules, under names that are the same anywhere.

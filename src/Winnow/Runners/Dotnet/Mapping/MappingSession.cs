@@ -146,7 +146,7 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
     private MappedModule Prepare(TestModule module, ModuleCode own)
     {
         var copies = new InstrumentedAssembly[own.Assemblies.Length];
-        Parallel.For(0, copies.Length, index => copies[index] = CopyOf(own.Assemblies[index]));
+        Parallel.For(0, copies.Length, index => copies[index] = CopyOf(own.Assemblies[index], own));
         var mirror = new Mirror(module.Folder, map.Top, home: NewFolder());
         foreach (string file in copies.SelectMany(copy => copy.Files).Append(_probe.Value))
         {
@@ -165,8 +165,8 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
         return new MappedModule(module, mirror, own, copies, logs);
     }
 
-    private InstrumentedAssembly CopyOf(OwnAssembly assembly) =>
-        _copies.GetOrAdd(assembly, _ => new(() => Instrumenter.Copy(assembly.Path, assembly.Ids, NewFolder()))).Value;
+    private InstrumentedAssembly CopyOf(OwnAssembly assembly, ModuleCode own) =>
+        _copies.GetOrAdd(assembly, _ => new(() => Instrumenter.Copy(assembly.Path, assembly.Ids, own.Names, NewFolder()))).Value;
 
     private ModuleFootprints? TryRead(ListedModule listed, UsedFiles files)
     {

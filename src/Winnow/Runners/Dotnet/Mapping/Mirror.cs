@@ -2,16 +2,19 @@ namespace Winnow.Runners.Dotnet.Mapping;
 
 /// <summary>
 /// A stand-in for an output folder, in which assemblies can be replaced. The folders from the repository down to it
-/// are made anew under their own names, and all else in them is linked, so that paths from an assembly lead where they
-/// would in a plain run. Only the output folder's own files are copied.
+/// are made anew under their own names, and other folders in them are linked, so that paths from an assembly lead where
+/// they would in a plain run. Their own files are copied, because a link has a length and a date of its own.
 /// </summary>
 internal sealed class Mirror
 {
+    /// <summary>A larger file outside the output folder is linked.</summary>
+    private const long MostBytesCopied = 16 << 20;
+
     private readonly string _top;
     private readonly string _copyOfTop;
 
     /// <summary>When each file that winnow put there was written.</summary>
-    private Dictionary<string, DateTime> _placed = [];
+    private readonly Dictionary<string, DateTime> _placed = [];
 
     /// <param name="output">The output folder.</param>
     /// <param name="top">The repository's folder.</param>
@@ -43,10 +46,7 @@ internal sealed class Mirror
         IsWithin(path, _copyOfTop) ? Path.GetFullPath(Path.GetRelativePath(_copyOfTop, path), _top) : path;
 
     /// <summary>To be called when winnow has put all its files in place.</summary>
-    public void Seal() =>
-        _placed = new DirectoryInfo(Folder)
-            .GetFiles()
-            .ToDictionary(file => file.FullName, file => file.LastWriteTimeUtc);
+    public void Seal() => Array.ForEach(Directory.GetFiles(Folder), Place);
 
     /// <summary>Puts what the run wrote, such as reports, where a plain run would have.</summary>
     public void CopyBack() => CopyBack(new DirectoryInfo(_copyOfTop));
@@ -62,6 +62,11 @@ internal sealed class Mirror
         string path = Path.Join(WithoutLinks(parent), Path.GetFileName(folder));
         return Directory.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
     }
+
+    /// <summary>A pipe or a socket has no length.</summary>
+    private static bool IsWorthCopying(FileInfo file) => file is { LinkTarget: null, Length: > 0 and <= MostBytesCopied };
+
+    private void Place(string file) => _placed[file] = File.GetLastWriteTimeUtc(file);
 
     private void CopyBack(DirectoryInfo folder)
     {
@@ -94,9 +99,10 @@ internal sealed class Mirror
             {
                 Directory.CreateSymbolicLink(path, item.FullName);
             }
-            else if (copy == Folder)
+            else if (copy == Folder || IsWorthCopying((FileInfo)item))
             {
                 File.Copy(item.FullName, path);
+                Place(path);
             }
             else
             {

@@ -48,9 +48,22 @@ internal sealed partial class AttributeHashes(MetadataReader reader, TokenHashes
     }
 
     /// <summary>Adds whether a property may be null, which serializers and validators ask.</summary>
-    public void AddNullability(Digest digest, CustomAttributeHandleCollection attributes, TypeDefinition owner)
+    public void AddNullability(Digest digest, PropertyDefinition property, TypeDefinition owner) =>
+        AddNullability(digest, Find(property.GetCustomAttributes(), Nullable), owner);
+
+    /// <summary>Adds whether a parameter may be null, which the binders of web requests ask.</summary>
+    public void AddNullability(Digest digest, Parameter parameter, MethodDefinition method)
     {
-        BlobHandle value = Find(attributes, Nullable);
+        BlobHandle own = Find(parameter.GetCustomAttributes(), Nullable);
+        BlobHandle value = own.IsNil ? Find(method.GetCustomAttributes(), NullableContext) : own;
+        AddNullability(digest, value, reader.GetTypeDefinition(method.GetDeclaringType()));
+    }
+
+    /// <param name="digest">Takes it.</param>
+    /// <param name="value">The member's own, or nil if it has that of the types around it.</param>
+    /// <param name="owner">The member's type.</param>
+    private void AddNullability(Digest digest, BlobHandle value, TypeDefinition owner)
+    {
         for (TypeDefinition type = owner; value.IsNil; type = reader.GetTypeDefinition(type.GetDeclaringType()))
         {
             value = Find(type.GetCustomAttributes(), NullableContext);
@@ -80,12 +93,19 @@ internal sealed partial class AttributeHashes(MetadataReader reader, TokenHashes
     [GeneratedRegex(@"(?<=, Version=)[\d.]+(?=, Culture=)")]
     private static partial Regex AssemblyVersion();
 
-    private BlobHandle Find(CustomAttributeHandleCollection attributes, string name) =>
-        attributes
-            .Select(reader.GetCustomAttribute)
-            .Where(attribute => TypeOf(attribute).Name == name)
-            .Select(attribute => attribute.Value)
-            .FirstOrDefault();
+    private BlobHandle Find(CustomAttributeHandleCollection attributes, string name)
+    {
+        foreach (CustomAttributeHandle handle in attributes)
+        {
+            CustomAttribute attribute = reader.GetCustomAttribute(handle);
+            if (TypeOf(attribute).Name == name)
+            {
+                return attribute.Value;
+            }
+        }
+
+        return default;
+    }
 
     private AttributeType TypeOf(CustomAttribute attribute) =>
         _types.GetOrAdd(attribute.Constructor, static (constructor, self) => self.Describe(constructor), this);

@@ -13,6 +13,9 @@ internal sealed record TypeChecksums(long Shape, long Surface, long All, long Ho
 /// <summary>Hashes the declarations of one assembly. Safe for several threads.</summary>
 internal sealed class Declarations(MetadataReader reader, TokenHashes tokens, AttributeHashes attributes)
 {
+    /// <summary>Serializers look for such a method beside each property.</summary>
+    private const string SerializersHook = "ShouldSerialize";
+
     /// <summary>A method's name, signature, flags, parameters and attributes.</summary>
     public long Of(MethodDefinitionHandle handle)
     {
@@ -30,6 +33,7 @@ internal sealed class Declarations(MetadataReader reader, TokenHashes tokens, At
             if (parameter.SequenceNumber > 0)
             {
                 digest.Add(reader.GetString(parameter.Name)).Add((long)parameter.Attributes);
+                attributes.AddNullability(digest, parameter, method);
             }
 
             AddConstant(digest, parameter.GetDefaultValue());
@@ -95,6 +99,7 @@ internal sealed class Declarations(MetadataReader reader, TokenHashes tokens, At
     private bool IsCalledUnnamed(MethodDefinition method) =>
         (method.Attributes & (MethodAttributes.Virtual | MethodAttributes.RTSpecialName)) != 0
         || method.RelativeVirtualAddress == 0
+        || reader.StringComparer.StartsWith(method.Name, SerializersHook)
         || attributes.Any(method.GetCustomAttributes(), use => !AttributeRoles.IsForTools(use.Namespace));
 
     private Digest Heading(TypeDefinitionHandle handle, TypeDefinition type)
@@ -134,7 +139,7 @@ internal sealed class Declarations(MetadataReader reader, TokenHashes tokens, At
             AddAccessor(digest, property.GetAccessors().Getter);
             AddAccessor(digest, property.GetAccessors().Setter);
             attributes.AddTo(digest, property.GetCustomAttributes());
-            attributes.AddNullability(digest, property.GetCustomAttributes(), type);
+            attributes.AddNullability(digest, property, type);
         }
 
         foreach (EventDefinitionHandle each in type.GetEvents())

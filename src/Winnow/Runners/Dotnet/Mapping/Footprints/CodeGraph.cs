@@ -41,8 +41,7 @@ internal sealed class CodeGraph
     public CodeGraph(MappedModule module, MapRecorder map)
     {
         OwnAssembly[] assemblies = module.Code.Assemblies;
-        HashSet<string> own = [.. assemblies.Select(assembly => Path.GetFileNameWithoutExtension(assembly.Path))];
-        _libraries = new Libraries(module.Original.Folder, own);
+        _libraries = new Libraries(module.Original.Folder, module.Code.Names);
         _nodes = new Node?[assemblies.Max(assembly => assembly.Ids.End)];
         foreach ((OwnAssembly assembly, InstrumentedAssembly copy) in assemblies.Zip(module.Instrumented))
         {
@@ -88,10 +87,14 @@ internal sealed class CodeGraph
     /// <summary>
     /// The method of which the one with this id is a lambda or another piece, or else that one itself.
     /// </summary>
-    public MethodFacts? HolderOf(int id)
+    public MethodFacts? HolderOf(int id) => MethodOf(HolderIdOf(id));
+
+    /// <summary>The id of <see cref="HolderOf"/>.</summary>
+    public int HolderIdOf(int id)
     {
         (Member assembly, int row) = Locate(id);
-        return assembly.Copy.Methods[assembly.Own.Parts.Holders[row]] ?? assembly.Copy.Methods[row];
+        int holder = assembly.Own.Parts.Holders[row];
+        return assembly.Copy.Methods[holder] is null ? id : assembly.Own.Ids.OfMethod(holder);
     }
 
     /// <summary>The id of the cache of the method that has this id.</summary>
@@ -182,7 +185,7 @@ internal sealed class CodeGraph
     private void AddReach(Node node, MethodFacts facts)
     {
         Reach reach = facts.Libraries.Aggregate(facts.Reach, (all, library) => all | _libraries.ReachOf(library));
-        if (!facts.Searchers.All(_libraries.IsOwn))
+        if (!facts.Searchers.All(_libraries.IsOwn) || facts.Registrars.Any(_libraries.ListsTypes))
         {
             reach |= Reach.Searches | Reach.ReadsResources;
         }

@@ -69,6 +69,11 @@ internal static class KeptResults
                 Rely(graph.NodeOf(id), id);
             }
 
+            if (method.IsCallback && graph.TypeNamed(method.Type) is { } called)
+            {
+                Rely(called.Statics, id);
+            }
+
             waiting.AddRange(method.KeepsIn.Select(type => (type, id)));
         }
 

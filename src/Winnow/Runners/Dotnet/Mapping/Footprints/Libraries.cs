@@ -38,6 +38,8 @@ internal sealed class Libraries(string folder, HashSet<string> own)
 
     public bool IsOwn(string name) => own.Contains(name);
 
+    public bool ListsTypes(string name) => ReachOf(name).HasFlag(Reach.ListsTypes);
+
     /// <summary>What a library or those that it refers to can do.</summary>
     public Reach ReachOf(string name)
     {
@@ -59,7 +61,7 @@ internal sealed class Libraries(string folder, HashSet<string> own)
         // The probe hears of the assemblies that a library loads.
         return opensFile
             ? Reach.ReadsFiles
-            : KnownCalls.ReachOf(type, member) & (Reach.StartsProcess | Reach.ReadsCode);
+            : KnownCalls.ReachOf(type, member) & (Reach.StartsProcess | Reach.ReadsCode | Reach.ListsTypes);
     }
 
     private Reach Gather(string name, HashSet<string> seen)

@@ -128,6 +128,7 @@ internal sealed class ModuleFootprints
             {
                 shared.Add(scope);
                 UsersOf(scope, entry).ForEach(user => user.Needs.Add(node));
+                GiveToHolder(node, scope);
             }
         }
 
@@ -160,6 +161,16 @@ internal sealed class ModuleFootprints
         }
 
         return tests.Count > 0;
+    }
+
+    /// <summary>A framework runs an iterator after the source that made it has returned, which may be another's.</summary>
+    private void GiveToHolder(Node node, LoggedScope scope)
+    {
+        int holder = _graph.HolderIdOf(scope.Id);
+        if (holder != scope.Id)
+        {
+            _graph.NodeOf(holder).Needs.Add(node);
+        }
     }
 
     private List<Node> UsersOf(LoggedScope scope, MethodFacts entry)

@@ -9,7 +9,7 @@ internal enum Keeper
     /// <summary>The calling method, in a field or a table.</summary>
     Method,
 
-    /// <summary>The lazy value that the call is on.</summary>
+    /// <summary>The lazy value or the pool that the call is on.</summary>
     Lazy,
 
     /// <summary>A container of services, or a web host, which makes each singleton for whoever asks first.</summary>
@@ -18,17 +18,11 @@ internal enum Keeper
 
 /// <summary>
 /// Finds the calls of a method whose results may be kept, so that only the first test to come makes them. They are the
-/// calls before a write to a static field, those between a test of a field or a table and a write to it, and those on
-/// objects that are known to keep results.
+/// calls before a write to a static field, those between a test of a field or a table and a write to it, those around
+/// the filling of a static or tested collection, and those on objects that are known to keep results.
 /// </summary>
-internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, CecilNames names)
+internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, CecilNames names, OwnWrites writes)
 {
-    private const int AccessorPrefix = 4;
-
-    private static readonly string[] Lookups = ["TryGet", "Contains", "GetValueOrDefault", "get_Item", "Get", "Has"];
-    private static readonly string[] Stores = ["set_Item", "Add", "TryAdd", "Set", "Put", "Store", "Insert"];
-    private static readonly string[] Tables = ["Dictionary", "Cache", "Table", "Hashtable", "HashSet", "Memo"];
-
     private readonly Instruction[] _code = [.. method.Body.Instructions];
     private readonly Dictionary<Instruction, Keeper> _calls = [];
 
@@ -37,6 +31,9 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
 
     /// <summary>The static fields that hold tables.</summary>
     private readonly List<StaticField> _tables = [];
+
+    /// <summary>The fields and properties loaded so far that hold a collection or an array.</summary>
+    private readonly List<Member> _collections = [];
 
     private int _firstLookup = -1;
     private bool _usesTable;
@@ -54,6 +51,9 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
                 case MethodReference call when _code[at].OpCode.FlowControl == FlowControl.Call:
                     VisitCall(at, call);
                     break;
+                case null or TypeReference when _code[at].OpCode.Code is >= Code.Stelem_I and <= Code.Stelem_Ref or Code.Stelem_Any:
+                    Fill(array: true);
+                    break;
             }
         }
 
@@ -68,37 +68,6 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
 
         return _calls;
     }
-
-    private static bool IsTable(TypeReference type) => Tables.Any(type.Name.Contains);
-
-    /// <summary>
-    /// Whether it may stand between the load of a value and the branch that compares it with a constant.
-    /// </summary>
-    private static bool IsPartOfTest(Instruction instruction) =>
-        instruction.Operand is MethodReference call
-            ? call.Name
-                is "get_HasValue"
-                    or "op_Equality"
-                    or "op_Inequality"
-                    or "IsNullOrEmpty"
-                    or "Read"
-                    or "get_Count"
-                    or "get_IsDefault"
-                    or "Exchange"
-                    or "CompareExchange"
-            : instruction.OpCode.Code
-                is Code.Dup
-                    or Code.Ldnull
-                    or Code.Ceq
-                    or Code.Cgt_Un
-                    or Code.Clt
-                    or Code.Box
-                    or Code.Nop
-                    or Code.Isinst
-                    or Code.Conv_I8
-                || instruction.OpCode.Name.StartsWith("ldc.", StringComparison.Ordinal)
-                || instruction.OpCode.Name.StartsWith("stloc", StringComparison.Ordinal)
-                || instruction.OpCode.Name.StartsWith("ldloc", StringComparison.Ordinal);
 
     /// <summary>
     /// A call into the framework comes back to the project only through a delegate or an object's own method.
@@ -117,9 +86,14 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
     private static Keeper? KeeperOf(MethodReference call)
     {
         string type = call.DeclaringType.Name;
-        if (type.StartsWith("Lazy`", StringComparison.Ordinal) && call is { Name: "get_Value", HasThis: true })
+        if (type is "Lazy`1" or "Lazy`2" or "ThreadLocal`1" && call is { Name: "get_Value", HasThis: true })
         {
             return CecilNames.IsSystem(call.DeclaringType) ? Keeper.Lazy : null;
+        }
+
+        if (type is "ObjectPool`1" or "DefaultObjectPool`1" && call is { Name: "Get", HasThis: true, HasParameters: false })
+        {
+            return call.DeclaringType.Namespace == "Microsoft.Extensions.ObjectPool" ? Keeper.Lazy : null;
         }
 
         bool resolves =
@@ -145,7 +119,7 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
             return;
         }
 
-        if (isStatic && IsTable(field.FieldType))
+        if (isStatic && Containers.IsTable(field.FieldType))
         {
             _tables.Add(new StaticField(names.Of(field.DeclaringType), field.Name));
         }
@@ -153,18 +127,19 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
         bool takesAddress = code is Code.Ldflda or Code.Ldsflda;
         if (code is Code.Stfld or Code.Stsfld || (takesAddress && !field.FieldType.IsValueType))
         {
-            Write(takesAddress ? _code.Length : at, field, field.Name, isStatic);
+            // An array may be filled after it is stored.
+            Write(takesAddress || field.FieldType.IsArray ? _code.Length : at, MemberOf(field, isStatic));
         }
 
         if (code is not (Code.Stfld or Code.Stsfld))
         {
-            Read(at, field, field.Name, isStatic);
+            Read(at, MemberOf(field, isStatic));
         }
 
         // Interlocked.Exchange(ref done, 1) both tests and sets a flag.
         if (takesAddress && field.FieldType.IsPrimitive && IsTested(at))
         {
-            Write(at, field, field.Name, isStatic);
+            Write(at, MemberOf(field, isStatic));
         }
     }
 
@@ -177,30 +152,69 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
         else if (
             call.Name.StartsWith("GetOr", StringComparison.Ordinal)
             || call.Name == "EnsureInitialized"
-            || (call.Name == "GetValue" && IsTable(call.DeclaringType))
+            || (call.Name == "GetValue" && Containers.IsTable(call.DeclaringType))
         )
         {
             Mark(at, Keeper.Method);
             _usesTable = true;
         }
-        else if (IsTable(call.DeclaringType))
+        else if (Containers.IsTable(call.DeclaringType))
         {
             VisitTable(at, call.Name);
         }
 
-        if (call.Name.StartsWith("get_", StringComparison.Ordinal) && !CecilNames.IsSystem(call.DeclaringType))
+        if (Containers.Fills(call))
         {
-            Read(at, call, call.Name[AccessorPrefix..], !call.HasThis);
+            Fill(array: false);
         }
-        else if (call.Name.StartsWith("set_", StringComparison.Ordinal) && !CecilNames.IsSystem(call.DeclaringType))
+        else if (Containers.Reuses(call) && IsTested(at))
         {
-            Write(at, call, call.Name[AccessorPrefix..], !call.HasThis);
+            MarkBetween(at, _code.Length);
+            _usesTable = true;
+        }
+        else if (!CecilNames.IsSystem(call.DeclaringType))
+        {
+            VisitOwnCall(at, call);
+        }
+    }
+
+    private void VisitOwnCall(int at, MethodReference call)
+    {
+        if (call.Name.StartsWith("get_", StringComparison.Ordinal))
+        {
+            Read(at, MemberOf(call, call.ReturnType));
+        }
+        else if (call.Name.StartsWith("set_", StringComparison.Ordinal) && call.HasParameters)
+        {
+            Write(at, MemberOf(call, call.Parameters[^1].ParameterType));
+        }
+        else if (_tested.Count > 0 && SiblingOf(call) is { } sibling && MayFillTested(sibling))
+        {
+            Mark(at, Keeper.Method);
+            KeepIn(facts.Type, forAll: !sibling.HasThis);
+        }
+    }
+
+    /// <summary>The method that is called, if it is of the same type as the caller.</summary>
+    private MethodDefinition? SiblingOf(MethodReference call) =>
+        call.DeclaringType.Scope == method.Module && names.Of(call.DeclaringType) == facts.Type ? call.Resolve() : null;
+
+    /// <summary>Whether it is like <c>Load</c> in <c>if (!_loaded) Load();</c>.</summary>
+    private bool MayFillTested(MethodDefinition sibling) =>
+        _tested.Keys.Any(tested => tested.Type == facts.Type && writes.Of(sibling).Contains(tested.Name));
+
+    /// <summary>The code does not tell which of the collections that it has loaded is the one.</summary>
+    private void Fill(bool array)
+    {
+        foreach (Member collection in _collections.Where(each => each.Holds.IsArray == array))
+        {
+            Write(_code.Length, collection);
         }
     }
 
     private void VisitTable(int at, string call)
     {
-        if (_firstLookup >= 0 && Stores.Any(call.StartsWith))
+        if (_firstLookup >= 0 && Containers.StoresEntry(call))
         {
             // A set is often told of the work before it is done.
             MarkBetween(_firstLookup, _code[at].Next?.OpCode.Code is Code.Pop ? _code.Length : at);
@@ -211,51 +225,58 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
             MarkBetween(at, _code.Length);
             _usesTable = true;
         }
-        else if (_firstLookup < 0 && Lookups.Any(call.StartsWith))
+        else if (_firstLookup < 0 && Containers.LooksUp(call))
         {
             _firstLookup = at;
         }
     }
 
-    private void Read(int at, MemberReference member, string name, bool isStatic)
+    private static Member MemberOf(FieldReference field, bool isStatic) =>
+        new(field.DeclaringType, field.Name, field.FieldType, isStatic);
+
+    private static Member MemberOf(MethodReference accessor, TypeReference holds) =>
+        new(accessor.DeclaringType, OwnWrites.PropertyOf(accessor), holds, IsStatic: !accessor.HasThis);
+
+    private void Read(int at, Member member)
     {
-        string type = names.Of(member.DeclaringType);
-        if (isStatic)
+        string type = names.Of(member.Owner);
+        if (member.IsStatic)
         {
-            facts.Reads.Add(new StaticField(type, name));
+            facts.Reads.Add(new StaticField(type, member.Name));
+        }
+
+        if (Containers.CanBeFilled(member.Holds) && !_collections.Contains(member))
+        {
+            _collections.Add(member);
         }
 
         if (IsTested(at))
         {
-            _tested.TryAdd((type, name), at);
+            _tested.TryAdd((type, member.Name), at);
         }
     }
 
-    private void Write(int at, MemberReference member, string name, bool isStatic)
+    private void Write(int at, Member member)
     {
-        string type = names.Of(member.DeclaringType);
+        string type = names.Of(member.Owner);
         if (method.Name == ".cctor" && type == facts.Type)
         {
             return;
         }
 
         // A flag may be set before the work that it guards.
-        bool isTested = _tested.TryGetValue((type, name), out int test);
-        bool isFlag =
-            member
-            is FieldReference { FieldType.IsPrimitive: true }
-                or MethodReference { Parameters: [{ ParameterType.IsPrimitive: true }] };
-        int end = isTested && isFlag ? _code.Length : at;
-        if (isStatic)
+        bool isTested = _tested.TryGetValue((type, member.Name), out int test);
+        int end = isTested && member.Holds.IsPrimitive ? _code.Length : at;
+        if (member.IsStatic)
         {
-            facts.Writes.Add(new StaticField(type, name));
+            facts.Writes.Add(new StaticField(type, member.Name));
             MarkBetween(isTested ? test : -1, end);
             KeepIn(type, forAll: isTested);
         }
         else if (isTested)
         {
             MarkBetween(test, end);
-            KeepIn(type, forAll: member.DeclaringType.IsValueType || CecilNames.IsGenerated(member.DeclaringType));
+            KeepIn(type, forAll: member.Owner.IsValueType || CecilNames.IsGenerated(member.Owner));
         }
     }
 
@@ -265,8 +286,7 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
         facts.KeepsForAll |= forAll;
     }
 
-    private bool IsTested(int at) =>
-        _code.Skip(at + 1).SkipWhile(IsPartOfTest).FirstOrDefault()?.OpCode.FlowControl == FlowControl.Cond_Branch;
+    private bool IsTested(int at) => Conditions.IsTested(_code[at]);
 
     private void MarkBetween(int after, int before)
     {
@@ -286,4 +306,7 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
             _calls[_code[at]] = keeper;
         }
     }
+
+    /// <summary>A field or a property.</summary>
+    private readonly record struct Member(TypeReference Owner, string Name, TypeReference Holds, bool IsStatic);
 }

@@ -69,6 +69,7 @@ internal sealed class FactReader(AssemblyFile file, CecilNames names)
             AddOperand(facts, instruction);
         }
 
+        AddInspectedDelegates(facts, method.Body);
         return facts;
     }
 
@@ -119,6 +120,19 @@ internal sealed class FactReader(AssemblyFile file, CecilNames names)
         }
     }
 
+    private void AddInspectedDelegates(MethodFacts facts, MethodBody body)
+    {
+        if (!body.Instructions.Any(each => each.Operand is MethodReference call && KnownCalls.InspectsDelegate(call)))
+        {
+            return;
+        }
+
+        IEnumerable<MethodReference> targets = body
+            .Instructions.Where(each => each.OpCode.Code is Code.Ldftn or Code.Ldvirtftn)
+            .Select(each => (MethodReference)each.Operand);
+        names.AddTo(facts.Reflected, targets.Select(target => target.DeclaringType));
+    }
+
     private void AddOperand(MethodFacts facts, Instruction instruction)
     {
         switch (instruction.Operand)
@@ -141,13 +155,13 @@ internal sealed class FactReader(AssemblyFile file, CecilNames names)
         AddSignature(facts, call);
         HashSet<string> arguments = KnownCalls.MayReflect(call) ? facts.Reflected : facts.Shapes;
         names.AddTo(arguments, (call as GenericInstanceMethod)?.GenericArguments ?? []);
+        names.AddTo(arguments, (call.DeclaringType as GenericInstanceType)?.GenericArguments ?? []);
         if (call.DeclaringType.Scope is not AssemblyNameReference library)
         {
             return;
         }
 
         string type = names.Of(call.DeclaringType);
-        names.AddTo(arguments, (call.DeclaringType as GenericInstanceType)?.GenericArguments ?? []);
         facts.Libraries.Add(library.Name);
         facts.Reach |= KnownCalls.ReachOf(type, call);
         bool usesPath = KnownCalls.UseOfPath(type, call) is not null;
@@ -159,6 +173,10 @@ internal sealed class FactReader(AssemblyFile file, CecilNames names)
         if (KnownCalls.HandsOverAssembly(call))
         {
             facts.Searchers.Add(library.Name);
+        }
+        else if (KnownCalls.Registers(call))
+        {
+            facts.Registrars.Add(library.Name);
         }
     }
 }

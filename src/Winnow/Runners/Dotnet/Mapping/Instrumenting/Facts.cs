@@ -18,6 +18,9 @@ internal enum Reach
 
     /// <summary>It looks into methods that it does not run, as a test of architecture does.</summary>
     ReadsCode = 1 << 5,
+
+    /// <summary>It goes through all the types of an assembly.</summary>
+    ListsTypes = 1 << 6,
 }
 
 /// <summary>The types on which a method or a type relies, by their plain names.</summary>
@@ -71,6 +74,9 @@ internal sealed class MethodFacts(string type, string name) : Facts
     /// <summary>The assemblies to which it hands an assembly.</summary>
     public HashSet<string> Searchers { get; } = [];
 
+    /// <summary>The assemblies that it asks to register things, which they may search for.</summary>
+    public HashSet<string> Registrars { get; } = [];
+
     public HashSet<StaticField> Reads { get; } = [];
 
     public HashSet<StaticField> Writes { get; } = [];
@@ -80,6 +86,9 @@ internal sealed class MethodFacts(string type, string name) : Facts
 
     /// <summary>Whether it keeps results where any test may find them.</summary>
     public bool KeepsForAll { get; set; }
+
+    /// <summary>Whether a library may call it for one test, and keep the outcome for all that use its type.</summary>
+    public bool IsCallback { get; set; }
 }
 
 /// <summary>A static field or property.</summary>

@@ -20,17 +20,21 @@ internal sealed class Instrumenter
     private readonly ProbeIds _ids;
     private readonly CecilNames _names = new();
     private readonly FactReader _facts;
+    private readonly OwnWrites _writes;
+    private readonly LibraryCallbacks _callbacks;
     private readonly ProbeCalls _probe;
     private readonly MethodFacts?[] _methods;
 
     /// <summary>Whether a test framework may call its methods.</summary>
     private readonly bool _hasEntries;
 
-    private Instrumenter(ModuleDefinition module, AssemblyFile file, ProbeIds ids)
+    private Instrumenter(ModuleDefinition module, AssemblyFile file, ProbeIds ids, IReadOnlySet<string> own)
     {
         _module = module;
         _ids = ids;
         _facts = new FactReader(file, _names);
+        _writes = new OwnWrites(_names);
+        _callbacks = new LibraryCallbacks(own);
         _probe = new ProbeCalls(module);
         _methods = new MethodFacts?[ids.Methods + 1];
         _hasEntries = module.AssemblyReferences.Any(reference => TestFrameworks.Any(reference.Name.StartsWith));
@@ -38,9 +42,10 @@ internal sealed class Instrumenter
 
     /// <param name="path">The assembly.</param>
     /// <param name="ids">The ids of its methods.</param>
+    /// <param name="own">The names of the project's assemblies.</param>
     /// <param name="folder">An empty folder for the copy.</param>
     /// <exception cref="BadImageFormatException">It cannot be instrumented.</exception>
-    public static InstrumentedAssembly Copy(string path, ProbeIds ids, string folder)
+    public static InstrumentedAssembly Copy(string path, ProbeIds ids, IReadOnlySet<string> own, string folder)
     {
         try
         {
@@ -54,7 +59,7 @@ internal sealed class Instrumenter
             };
             using var module = ModuleDefinition.ReadModule(path, reading);
             using AssemblyFile file = AssemblyFile.Open(path)!;
-            return new Instrumenter(module, file, ids).WriteTo(folder, Path.GetFileName(path));
+            return new Instrumenter(module, file, ids, own).WriteTo(folder, Path.GetFileName(path));
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -90,7 +95,7 @@ internal sealed class Instrumenter
         int row = (int)method.MetadataToken.RID;
         MethodFacts facts = _facts.Read(method);
         _methods[row] = facts;
-        Dictionary<Instruction, Keeper> caches = new CacheFinder(method, facts, _names).Find();
+        Dictionary<Instruction, Keeper> caches = new CacheFinder(method, facts, _names, _writes).Find();
         var rewriter = new MethodRewriter(method, _probe);
         foreach (
             Instruction original in method.Body.Instructions.Where(each => each.Operand is MethodReference).ToArray()
@@ -113,6 +118,12 @@ internal sealed class Instrumenter
         }
 
         rewriter.AddHit(_ids.OfMethod(row));
+        facts.IsCallback = _callbacks.Has(method);
+        if (facts.IsCallback)
+        {
+            rewriter.AddCallback(_ids.OfCache(row));
+        }
+
         bool isOfClosure = method.DeclaringType.IsNested && CecilNames.IsGenerated(method.DeclaringType);
         if (method.Name == ".cctor" && !isOfClosure)
         {

@@ -7,6 +7,7 @@ namespace Winnow.Runners.Dotnet.Mapping.Instrumenting;
 internal static class KnownCalls
 {
     private static readonly string[] Writing = ["Write", "Append", "Create", "Delete", "OpenWrite", "Set"];
+    private static readonly string[] Registering = ["Add", "Register", "Scan", "Use"];
 
     /// <summary>What a member does, by the name of its type and its own.</summary>
     public static Reach ReachOf(string type, string member) =>
@@ -22,9 +23,9 @@ internal static class KnownCalls
             ("Mono.Cecil.AssemblyDefinition", "ReadAssembly") or ("Mono.Cecil.ModuleDefinition", "ReadModule") =>
                 Reach.ReadsCode,
             ("System.Resources.ResourceManager", _) => Reach.ReadsResources,
-            ("System.Reflection.Assembly", "GetTypes" or "GetType" or "GetExportedTypes" or "CreateInstance") =>
-                Reach.Searches,
-            ("System.Reflection.Assembly", "get_DefinedTypes" or "get_ExportedTypes") => Reach.Searches,
+            ("System.Reflection.Assembly", "GetType" or "CreateInstance") => Reach.Searches,
+            ("System.Reflection.Assembly", "GetTypes" or "GetExportedTypes" or "get_DefinedTypes" or "get_ExportedTypes") =>
+                Reach.Searches | Reach.ListsTypes,
             ("System.Reflection.Module", "GetTypes" or "GetType") => Reach.Searches,
             ("System.Type", "GetMethod" or "GetMethods" or "GetMember" or "GetMembers" or "InvokeMember") =>
                 Reach.Searches,
@@ -105,6 +106,18 @@ internal static class KnownCalls
             || call.Name is "AddControllers" or "AddControllersWithViews" or "AddMvc" or "AddMvcCore" or "AddRazorPages"
             || call.Parameters.Any(parameter => IsAssembly(parameter.ParameterType))
         );
+
+    /// <summary>Whether a library is asked to register what it finds, as by <c>AddAutoMapper(typeof(Cart))</c>.</summary>
+    public static bool Registers(MethodReference call) =>
+        !CecilNames.IsSystem(call.DeclaringType)
+        && Array.Exists(Registering, start => call.Name.StartsWith(start, StringComparison.Ordinal))
+        && (!call.HasThis || call.Parameters.Any(parameter => parameter.ParameterType.GetElementType().Name == "Type"));
+
+    /// <summary>Whether a call may look at the method behind a delegate, as a web route does.</summary>
+    public static bool InspectsDelegate(MethodReference call) =>
+        call.DeclaringType.Name == "Delegate"
+            ? call.Name == "get_Method"
+            : call.HasParameters && call.Parameters.Any(parameter => parameter.ParameterType.Name == "Delegate");
 
     /// <summary>Whether a generic call may look into its type arguments, as a serializer does.</summary>
     public static bool MayReflect(MethodReference call) =>

@@ -86,6 +86,10 @@ internal sealed class MethodRewriter(MethodDefinition method, ProbeCalls probe)
     public void AddInitializer(int id) =>
         Surround([Number(id), Call(probe.Initialize)], returnsTask: false, goesOn: true);
 
+    /// <summary>Has all that the method runs count for its cache too.</summary>
+    public void AddCallback(int id) =>
+        Surround([Number(id), Call(probe.EnterCallback)], returnsTask: false, goesOn: true);
+
     private static Instruction Store(VariableDefinition variable) => Instruction.Create(OpCodes.Stloc, variable);
 
     private static Instruction Load(VariableDefinition variable) => Instruction.Create(OpCodes.Ldloc, variable);

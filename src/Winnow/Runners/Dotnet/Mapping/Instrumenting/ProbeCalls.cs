@@ -19,6 +19,7 @@ internal sealed class ProbeCalls
         Hit = Method(nameof(Hit), types.Void, types.Int32);
         Enter = Method(nameof(Enter), types.Object, types.Object, types.Int32, types.Boolean);
         Initialize = Method(nameof(Initialize), types.Object, types.Int32);
+        EnterCallback = Method(nameof(EnterCallback), types.Object, types.Int32);
         Exit = Method(nameof(Exit), types.Void, types.Object, types.Object, types.Boolean);
         BeginCache = Method(nameof(BeginCache), types.Void, types.Int32);
         BeginCacheOf = Method(nameof(BeginCacheOf), types.Void, types.Object, types.Int32);
@@ -31,6 +32,8 @@ internal sealed class ProbeCalls
     public MethodReference Enter { get; }
 
     public MethodReference Initialize { get; }
+
+    public MethodReference EnterCallback { get; }
 
     public MethodReference Exit { get; }
 
