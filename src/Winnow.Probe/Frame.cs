@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
+
 namespace Winnow.Probe;
 
 /// <summary>Whom running code works for. It flows into the tasks and threads that the code starts.</summary>
-internal sealed class Frame(Frame? parent, Scope owner, Scope? cache, bool inTest)
+internal sealed class Frame
 {
     private static readonly AsyncLocal<Frame?> Flowing = new(change => _current = change.CurrentValue);
 
@@ -9,21 +11,44 @@ internal sealed class Frame(Frame? parent, Scope owner, Scope? cache, bool inTes
     [ThreadStatic]
     private static Frame? _current;
 
+    /// <summary>The frame of the entry or the static constructor, which may be this one.</summary>
+    private readonly Frame _entry;
+
+    private Scope _owner;
+
+    /// <summary>For an entry or a static constructor.</summary>
+    public Frame(Frame? parent, Scope owner, Scope? cache, bool inTest)
+    {
+        _entry = this;
+        _owner = owner;
+        Parent = parent;
+        Cache = cache;
+        InTest = inTest;
+    }
+
+    /// <summary>For a call whose result is kept. Its owner is always that of its parent.</summary>
+    public Frame(Frame? parent, Scope cache)
+        : this(parent, Scope.Stray, cache, parent?.InTest ?? false) => _entry = parent?._entry ?? this;
+
     public static Frame? Current => _current;
 
-    public Frame? Parent => parent;
+    public Frame? Parent { get; }
 
     /// <summary>The scope of the entry or the static constructor that is running.</summary>
-    public Scope Owner { get; private set; } = owner;
+    public Scope Owner => _entry._owner;
 
     /// <summary>The scope of the innermost call whose result is kept.</summary>
-    public Scope? Cache => cache;
+    public Scope? Cache { get; }
 
     /// <summary>Whether a test's method that is called now is part of the owner's work.</summary>
-    public bool InTest => inTest;
+    public bool InTest { get; }
 
     public static void MoveTo(Frame? frame) => Flowing.Value = frame;
 
+    /// <summary>Whether there is nothing to log for an id.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Has(int id) => Owner.Has(id) && (Cache is null || Cache.Has(id));
+
     /// <summary>A thread that outlives its entry may go on to serve any test.</summary>
-    public void End() => Owner = Scope.Stray;
+    public void End() => _owner = Scope.Stray;
 }

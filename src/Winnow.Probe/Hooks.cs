@@ -31,14 +31,11 @@ public static class Hooks
     /// <summary>A method begins.</summary>
     public static void Hit(int id)
     {
-        if (Frame.Current is not { } frame)
+        Frame? frame = Frame.Current;
+        if (frame is null || !frame.Has(id))
         {
-            Scope.Stray.Hit(id);
-            return;
+            Record(frame, id);
         }
-
-        frame.Owner.Hit(id);
-        frame.Cache?.Hit(id);
     }
 
     /// <summary>A method begins that a test framework may have called. Returns what <see cref="Exit"/> takes.</summary>
@@ -94,7 +91,7 @@ public static class Hooks
         Frame? caller = Frame.Current;
         caller?.Cache?.Hit(id);
         Scope cache = Caches.GetOrAdd(id, static id => new Scope(RecordKind.Cache, id, ""));
-        Frame.MoveTo(new Frame(caller, caller?.Owner ?? Scope.Stray, cache, caller?.InTest ?? false));
+        Frame.MoveTo(new Frame(caller, cache));
     }
 
     /// <summary>A method begins whose outcome a library may keep. Returns what <see cref="Exit"/> takes.</summary>
@@ -128,6 +125,14 @@ public static class Hooks
         Frame? frame = Frame.Current;
         (frame?.Owner ?? Scope.Stray).Use((RecordKind)kind, path);
         frame?.Cache?.Use((RecordKind)kind, path);
+    }
+
+    /// <summary>It is kept out of <see cref="Hit"/>, which is then small and saves few registers.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Record(Frame? frame, int id)
+    {
+        (frame?.Owner ?? Scope.Stray).Hit(id);
+        frame?.Cache?.Hit(id);
     }
 
     private static void EndAfter(Task running, Frame frame) =>

@@ -25,9 +25,11 @@ internal sealed class Scope
     public static Scope Stray { get; } = new();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Has(int id) => (_seen[id >> WordShift] & (1 << id)) != 0;
+
     public void Hit(int id)
     {
-        if ((_seen[id >> WordShift] & (1 << id)) == 0)
+        if (!Has(id))
         {
             Add(id);
         }

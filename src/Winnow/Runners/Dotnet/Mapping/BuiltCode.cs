@@ -18,6 +18,19 @@ internal sealed class OwnAssembly(string name, string path, ProbeIds ids)
     public AssemblyParts Parts => _parts.Value;
 
     public CompiledCode Code => new(name, Parts.Parts);
+
+    /// <summary>Null if it cannot be read.</summary>
+    public CompiledCode? TryRead()
+    {
+        try
+        {
+            return Code;
+        }
+        catch (Exception error) when (BuiltCode.IsUnreadable(error))
+        {
+            return null;
+        }
+    }
 }
 
 /// <summary>The code that a module can run.</summary>
@@ -69,20 +82,8 @@ internal sealed class BuiltCode
     {
         OwnAssembly[] assemblies = [.. _assemblies.Values];
         var read = new CompiledCode?[assemblies.Length];
-        Parallel.For(0, assemblies.Length, index => read[index] = TryRead(assemblies[index]));
+        Parallel.For(0, assemblies.Length, index => read[index] = assemblies[index].TryRead());
         return [.. read.OfType<CompiledCode>(), .. Modules.Values.Select(module => module.Packages)];
-    }
-
-    private static CompiledCode? TryRead(OwnAssembly assembly)
-    {
-        try
-        {
-            return assembly.Code;
-        }
-        catch (Exception error) when (IsUnreadable(error))
-        {
-            return null;
-        }
     }
 
     private ModuleCode Read(TestModule module)

@@ -37,6 +37,7 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
             return await list(module);
         }
 
+        ReadAhead(mapped.Code);
         if (await TryListAsync(mapped.Copy, list) is { } listed && listed.All.Any())
         {
             _mapped[mapped.Copy.Assembly] = mapped;
@@ -63,6 +64,10 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
             notice(text);
         }
     }
+
+    /// <summary>Works out the checksums while a host starts. A fault is kept for whoever asks for them next.</summary>
+    private static void ReadAhead(ModuleCode own) =>
+        new Thread(() => Array.ForEach(own.Assemblies, assembly => assembly.TryRead())) { IsBackground = true }.Start();
 
     private static async Task<ListedModule?> TryListAsync(TestModule copy, Func<TestModule, Task<ListedModule?>> list)
     {

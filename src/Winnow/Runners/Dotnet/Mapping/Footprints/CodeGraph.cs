@@ -114,11 +114,25 @@ internal sealed class CodeGraph
         return _fields[field];
     }
 
+    private static void AddPart(Node node, Member assembly, int row)
+    {
+        if (assembly.Own.Parts.MethodParts[row] is not AssemblyParts.None and int part)
+        {
+            node.Parts.Add(assembly.FirstPart + part);
+        }
+    }
+
     private (Member Assembly, int Row) Locate(int id)
     {
-        Member assembly = _assemblies.Find(each => each.Own.Ids.First <= id && id < each.Own.Ids.End)
-            ?? throw new InvalidDataException("a test host ran code of another module");
-        return (assembly, assembly.Own.Ids.RowOf(id));
+        foreach (Member assembly in _assemblies)
+        {
+            if (assembly.Own.Ids.First <= id && id < assembly.Own.Ids.End)
+            {
+                return (assembly, assembly.Own.Ids.RowOf(id));
+            }
+        }
+
+        throw new InvalidDataException("a test host ran code of another module");
     }
 
     private void Add(Member assembly)
@@ -137,6 +151,11 @@ internal sealed class CodeGraph
         foreach (TypeFacts facts in assembly.Copy.Types)
         {
             TypeNamed(facts.Name)?.Facts.Add(facts);
+        }
+
+        foreach ((string type, int row) in assembly.Copy.InnerGetters)
+        {
+            AddPart(TypeNamed(type)?.Shape ?? Common, assembly, row);
         }
     }
 
@@ -166,11 +185,7 @@ internal sealed class CodeGraph
         }
 
         (Member assembly, int row) = Locate(id);
-        if (assembly.Own.Parts.MethodParts[row] is not AssemblyParts.None and int part)
-        {
-            node.Parts.Add(assembly.FirstPart + part);
-        }
-
+        AddPart(node, assembly, row);
         IEnumerable<string> setUp = facts.IsOfObject ? facts.Declared.Append(facts.Type) : facts.Declared;
         IEnumerable<string> used = [facts.Type, .. facts.Reflected, .. facts.Reads.Select(field => field.Type)];
         node.Needs.AddRange(TypesNamed(setUp).Select(type => type.SetUp));

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Winnow.Runners.Dotnet.Mapping.Footprints;
 
 /// <summary>Something that a test can rely on, such as a method, a type or a fixture's set-up.</summary>
@@ -29,7 +31,7 @@ internal sealed class Walk
         Visit([.. roots]);
         while (_waiting.TryPop(out Node? node))
         {
-            Parts.AddRange(node.Parts);
+            Parts.AddRange(CollectionsMarshal.AsSpan(node.Parts));
             Doubt ??= node.Doubt;
             Visit(node.Needs);
         }
@@ -41,7 +43,7 @@ internal sealed class Walk
 
     private void Visit(List<Node> nodes)
     {
-        foreach (Node node in nodes)
+        foreach (Node node in CollectionsMarshal.AsSpan(nodes))
         {
             if (node.Visitor != this && !IsBefore(node.Visitor))
             {

@@ -96,12 +96,14 @@ internal sealed record StaticField(string Type, string Name);
 
 /// <summary>An assembly's instrumented copy, and what its code says of itself.</summary>
 /// <param name="Files">The copy and its symbols.</param>
-/// <param name="Methods">By row. Null for a method with no code.</param>
+/// <param name="Methods">By row. Null for a method with no probe.</param>
 /// <param name="Types">The types that the source declares.</param>
 /// <param name="Declared">The types that the assembly's attributes name.</param>
+/// <param name="InnerGetters">See <see cref="PlainAccessors.IsInner"/>.</param>
 internal sealed record InstrumentedAssembly(
     string[] Files,
     MethodFacts?[] Methods,
     TypeFacts[] Types,
-    HashSet<string> Declared
+    HashSet<string> Declared,
+    List<(string Type, int Row)> InnerGetters
 );

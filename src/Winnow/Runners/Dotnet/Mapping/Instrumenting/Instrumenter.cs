@@ -24,6 +24,7 @@ internal sealed class Instrumenter
     private readonly LibraryCallbacks _callbacks;
     private readonly ProbeCalls _probe;
     private readonly MethodFacts?[] _methods;
+    private readonly List<(string Type, int Row)> _innerGetters = [];
 
     /// <summary>Whether a test framework may call its methods.</summary>
     private readonly bool _hasEntries;
@@ -87,12 +88,23 @@ internal sealed class Instrumenter
         }
 
         _module.Write(Path.Join(folder, name), new WriterParameters { WriteSymbols = _module.HasSymbols });
-        return new InstrumentedAssembly(Directory.GetFiles(folder), _methods, types, declared);
+        return new InstrumentedAssembly(Directory.GetFiles(folder), _methods, types, declared, _innerGetters);
     }
 
     private void Instrument(MethodDefinition method, bool ofTestClass)
     {
         int row = (int)method.MetadataToken.RID;
+        if (!_hasEntries && PlainAccessors.IsAutomatic(method))
+        {
+            return;
+        }
+
+        if (!_hasEntries && PlainAccessors.IsInner(method))
+        {
+            _innerGetters.Add((_names.Of(method.DeclaringType), row));
+            return;
+        }
+
         MethodFacts facts = _facts.Read(method);
         _methods[row] = facts;
         Dictionary<Instruction, Keeper> caches = new CacheFinder(method, facts, _names, _writes).Find();
