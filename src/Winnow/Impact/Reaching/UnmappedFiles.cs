@@ -30,7 +30,7 @@ internal static partial class UnmappedFiles
             return $"{path} changed, and the tests use an installed copy of it, or have sought it in vain";
         }
 
-        if (isHeld || Inert().IsMatch(path))
+        if (isHeld || (IsDocument(path) && !AmongTests().IsMatch(path)))
         {
             return null;
         }
@@ -44,6 +44,10 @@ internal static partial class UnmappedFiles
 
         return $"{path} changed, and the map cannot tell what uses it";
     }
+
+    /// <summary>Whether a file is for people to read, or one of the repository's own affairs.</summary>
+    /// <param name="path">From the project's folder.</param>
+    public static bool IsDocument(string path) => Document().IsMatch(path);
 
     /// <summary>What running tests leaves behind, and the configuration of someone who is trying winnow out.</summary>
     private static bool IsLitter(ChangedFile file) =>
@@ -75,14 +79,17 @@ internal static partial class UnmappedFiles
     )]
     private static partial Regex BuildFile();
 
-    /// <summary>Documents and the repository's own affairs. Those among tests or their data may be input.</summary>
+    /// <summary>A document among tests or their data may be input.</summary>
+    [GeneratedRegex("(test|fixture|data|requirements)[^/]*/", RegexOptions.IgnoreCase)]
+    private static partial Regex AmongTests();
+
     [GeneratedRegex(
-        @"^(?!(.*/)?[^/]*(test|fixture|data|requirements)[^/]*/)(.*\.(md|markdown|rst|adoc|txt)"
+        @"^(.*\.(md|markdown|rst|adoc|txt)"
             + @"|(\.\./)*(docs?|\.github)/.*\.(png|jpe?g|gif|svg|ico|pdf|css)"
             + @"|(.*/)?(LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|CHANGES|README|CODEOWNERS|\.gitignore|\.mailmap))$",
         RegexOptions.IgnoreCase
     )]
-    private static partial Regex Inert();
+    private static partial Regex Document();
 
     [GeneratedRegex(@"(^|/)(conftest|sitecustomize|usercustomize)\.py$|(^|/)__mocks__/")]
     private static partial Regex LoadedByName();

@@ -1,4 +1,5 @@
 using Winnow.Impact.Map;
+using Winnow.Impact.Reaching;
 using Winnow.Probe;
 using Winnow.Runners.Dotnet.Mapping.Checksums;
 
@@ -16,9 +17,6 @@ internal sealed class UsedFiles(MapRecorder map, DateTime built)
     private const string HugeListing = "lists more folders than the map keeps";
     private const string ForeignAssembly =
         "may use an assembly of the project that is not referenced, and so not mapped";
-
-    /// <summary>The extensions of other files whose change affects no test unless the map says so.</summary>
-    private static readonly string[] Documents = [".md", ".markdown", ".rst", ".adoc", ".txt"];
 
     /// <summary>The ends of the names of files that test frameworks read for every test.</summary>
     private static readonly string[] Settings = ["runner.json", "testconfig.json", ".runsettings", ".config"];
@@ -69,7 +67,8 @@ internal sealed class UsedFiles(MapRecorder map, DateTime built)
             string file in files.Concat(module.Original.CopiedFiles.Values).Where(file => !compiled.Contains(file))
         )
         {
-            if (Languages.Concat(Documents).Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase))
+            bool isSource = Languages.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase);
+            if (isSource || UnmappedFiles.IsDocument(map.Tree.Relative(file)))
             {
                 Keep(node, map.WholeFile(file));
             }
