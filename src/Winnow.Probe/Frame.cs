@@ -5,11 +5,7 @@ namespace Winnow.Probe;
 /// <summary>Whom running code works for. It flows into the tasks and threads that the code starts.</summary>
 internal sealed class Frame
 {
-    private static readonly AsyncLocal<Frame?> Flowing = new(change => _current = change.CurrentValue);
-
-    /// <summary>Follows <see cref="Flowing"/>, which takes several times as long to read.</summary>
-    [ThreadStatic]
-    private static Frame? _current;
+    private static readonly AsyncLocal<Frame?> Flowing = new(change => OnThread.Frame = change.CurrentValue);
 
     /// <summary>The frame of the entry or the static constructor, which may be this one.</summary>
     private readonly Frame _entry;
@@ -30,7 +26,7 @@ internal sealed class Frame
     public Frame(Frame? parent, Scope cache)
         : this(parent, Scope.Stray, cache, parent?.InTest ?? false) => _entry = parent?._entry ?? this;
 
-    public static Frame? Current => _current;
+    public static Frame? Current => OnThread.Frame;
 
     public Frame? Parent { get; }
 
@@ -51,4 +47,14 @@ internal sealed class Frame
 
     /// <summary>A thread that outlives its entry may go on to serve any test.</summary>
     public void End() => _owner = Scope.Stray;
+
+    /// <summary>
+    /// Follows <see cref="Flowing"/>, which takes several times as long to read. Having no static constructor, it is
+    /// read with no check for one.
+    /// </summary>
+    private static class OnThread
+    {
+        [ThreadStatic]
+        public static Frame? Frame;
+    }
 }

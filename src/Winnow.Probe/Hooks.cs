@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace Winnow.Probe;
@@ -9,8 +8,16 @@ public static class Hooks
     /// <summary>The rows of a test share a scope for as long as it is among this many.</summary>
     private const int MostEntriesKept = 256;
 
+    /// <summary>
+    /// <c>AggressiveOptimization</c>, which .NET Standard does not name. The runtime puts off optimising for as long as
+    /// it meets new methods, which in a test host is most of the time.
+    /// </summary>
+    private const MethodImplOptions OptimizedAtOnce = (MethodImplOptions)512;
+
     private static readonly Dictionary<(int Id, Type? Type), Scope> Entries = [];
-    private static readonly ConcurrentDictionary<int, Scope> Caches = new();
+
+    /// <summary>By id. If threads race, a cache gets two scopes, which winnow joins.</summary>
+    private static readonly Scope?[] Caches = new Scope?[Log.IdCount];
 
     /// <summary>For an object that keeps results, the id of the cache that first asked it for one.</summary>
     private static readonly ConditionalWeakTable<object, object> FirstCaches = new();
@@ -29,6 +36,7 @@ public static class Hooks
     }
 
     /// <summary>A method begins.</summary>
+    [MethodImpl(OptimizedAtOnce)]
     public static void Hit(int id)
     {
         Frame? frame = Frame.Current;
@@ -86,11 +94,12 @@ public static class Hooks
     }
 
     /// <summary>A call begins whose result may be kept for other tests.</summary>
+    [MethodImpl(OptimizedAtOnce)]
     public static void BeginCache(int id)
     {
         Frame? caller = Frame.Current;
         caller?.Cache?.Hit(id);
-        Scope cache = Caches.GetOrAdd(id, static id => new Scope(RecordKind.Cache, id, ""));
+        Scope cache = Caches[id] ??= new Scope(RecordKind.Cache, id, "");
         Frame.MoveTo(new Frame(caller, cache));
     }
 
@@ -128,7 +137,7 @@ public static class Hooks
     }
 
     /// <summary>It is kept out of <see cref="Hit"/>, which is then small and saves few registers.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining | OptimizedAtOnce)]
     private static void Record(Frame? frame, int id)
     {
         (frame?.Owner ?? Scope.Stray).Hit(id);

@@ -171,7 +171,9 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
     }
 
     private InstrumentedAssembly CopyOf(OwnAssembly assembly, ModuleCode own) =>
-        _copies.GetOrAdd(assembly, _ => new(() => Instrumenter.Copy(assembly.Path, assembly.Ids, own.Names, NewFolder()))).Value;
+        _copies
+            .GetOrAdd(assembly, _ => new(() => Instrumenter.Copy(assembly.Path, assembly.Ids, own.Names, NewFolder())))
+            .Value;
 
     private ModuleFootprints? TryRead(ListedModule listed, UsedFiles files)
     {

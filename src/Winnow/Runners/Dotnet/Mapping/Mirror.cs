@@ -64,7 +64,8 @@ internal sealed class Mirror
     }
 
     /// <summary>A pipe or a socket has no length.</summary>
-    private static bool IsWorthCopying(FileInfo file) => file is { LinkTarget: null, Length: > 0 and <= MostBytesCopied };
+    private static bool IsWorthCopying(FileInfo file) =>
+        file is { LinkTarget: null, Length: > 0 and <= MostBytesCopied };
 
     private void Place(string file) => _placed[file] = File.GetLastWriteTimeUtc(file);
 

@@ -163,7 +163,7 @@ internal sealed class ModuleFootprints
         return tests.Count > 0;
     }
 
-    /// <summary>A framework runs an iterator after the source that made it has returned, which may be another's.</summary>
+    /// <summary>A framework runs an iterator after it was made, which may have been by another data source.</summary>
     private void GiveToHolder(Node node, LoggedScope scope)
     {
         int holder = _graph.HolderIdOf(scope.Id);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Winnow.Runners.Dotnet.Mapping.Footprints;
@@ -18,6 +19,7 @@ internal sealed class Node
 }
 
 /// <summary>All that some nodes rely on, less what the walks that it builds on have found.</summary>
+/// <remarks>All walks come in one burst, which is over before the runtime would optimise them.</remarks>
 internal sealed class Walk
 {
     private readonly Stack<Node> _waiting = [];
@@ -25,13 +27,18 @@ internal sealed class Walk
 
     /// <param name="roots">Where it starts.</param>
     /// <param name="before">Walks whose nodes no walk has visited since, but those that build on them.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Walk(IEnumerable<Node> roots, params Walk[] before)
     {
         _before = before;
         Visit([.. roots]);
         while (_waiting.TryPop(out Node? node))
         {
-            Parts.AddRange(CollectionsMarshal.AsSpan(node.Parts));
+            foreach (int part in CollectionsMarshal.AsSpan(node.Parts))
+            {
+                Parts.Add(part);
+            }
+
             Doubt ??= node.Doubt;
             Visit(node.Needs);
         }
@@ -41,6 +48,7 @@ internal sealed class Walk
 
     public string? Doubt { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Visit(List<Node> nodes)
     {
         foreach (Node node in CollectionsMarshal.AsSpan(nodes))
@@ -53,6 +61,7 @@ internal sealed class Walk
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsBefore(Walk? visitor)
     {
         foreach (Walk walk in _before)

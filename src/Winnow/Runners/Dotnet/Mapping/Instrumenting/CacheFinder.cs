@@ -51,7 +51,9 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
                 case MethodReference call when _code[at].OpCode.FlowControl == FlowControl.Call:
                     VisitCall(at, call);
                     break;
-                case null or TypeReference when _code[at].OpCode.Code is >= Code.Stelem_I and <= Code.Stelem_Ref or Code.Stelem_Any:
+                case null
+                or TypeReference
+                    when _code[at].OpCode.Code is >= Code.Stelem_I and <= Code.Stelem_Ref or Code.Stelem_Any:
                     Fill(array: true);
                     break;
             }
@@ -91,7 +93,10 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
             return CecilNames.IsSystem(call.DeclaringType) ? Keeper.Lazy : null;
         }
 
-        if (type is "ObjectPool`1" or "DefaultObjectPool`1" && call is { Name: "Get", HasThis: true, HasParameters: false })
+        if (
+            type is "ObjectPool`1" or "DefaultObjectPool`1"
+            && call is { Name: "Get", HasThis: true, HasParameters: false }
+        )
         {
             return call.DeclaringType.Namespace == "Microsoft.Extensions.ObjectPool" ? Keeper.Lazy : null;
         }

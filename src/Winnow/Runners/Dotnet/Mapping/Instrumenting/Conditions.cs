@@ -3,7 +3,7 @@ using Mono.Cecil.Cil;
 
 namespace Winnow.Runners.Dotnet.Mapping.Instrumenting;
 
-/// <summary>Finds the values that code compares with a constant, as it does to see whether work has been done.</summary>
+/// <summary>Finds the values that code compares with a constant, as to see whether work has been done.</summary>
 internal static class Conditions
 {
     /// <summary>Whether a branch depends on the value that an instruction gives.</summary>

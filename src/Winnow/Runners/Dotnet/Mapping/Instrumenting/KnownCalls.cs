@@ -24,8 +24,13 @@ internal static class KnownCalls
                 Reach.ReadsCode,
             ("System.Resources.ResourceManager", _) => Reach.ReadsResources,
             ("System.Reflection.Assembly", "GetType" or "CreateInstance") => Reach.Searches,
-            ("System.Reflection.Assembly", "GetTypes" or "GetExportedTypes" or "get_DefinedTypes" or "get_ExportedTypes") =>
-                Reach.Searches | Reach.ListsTypes,
+            (
+                "System.Reflection.Assembly",
+                "GetTypes"
+                    or "GetExportedTypes"
+                    or "get_DefinedTypes"
+                    or "get_ExportedTypes"
+            ) => Reach.Searches | Reach.ListsTypes,
             ("System.Reflection.Module", "GetTypes" or "GetType") => Reach.Searches,
             ("System.Type", "GetMethod" or "GetMethods" or "GetMember" or "GetMembers" or "InvokeMember") =>
                 Reach.Searches,
@@ -107,7 +112,7 @@ internal static class KnownCalls
             || call.Parameters.Any(parameter => IsAssembly(parameter.ParameterType))
         );
 
-    /// <summary>Whether a library is asked to register what it finds, as by <c>AddAutoMapper(typeof(Cart))</c>.</summary>
+    /// <summary>Whether a library is asked to register what it finds, as by <c>AddAutoMapper</c>.</summary>
     public static bool Registers(MethodReference call) =>
         !CecilNames.IsSystem(call.DeclaringType)
         && Array.Exists(Registering, start => call.Name.StartsWith(start, StringComparison.Ordinal))

@@ -28,7 +28,9 @@ internal sealed class OwnWrites(CecilNames names)
     /// <summary>The code of an async method is in its state machine.</summary>
     private static IEnumerable<MethodDefinition> StateMachineOf(MethodDefinition method) =>
         method
-            .DeclaringType.NestedTypes.Where(type => type.Name.StartsWith($"<{method.Name}>d", StringComparison.Ordinal))
+            .DeclaringType.NestedTypes.Where(type =>
+                type.Name.StartsWith($"<{method.Name}>d", StringComparison.Ordinal)
+            )
             .SelectMany(type => type.Methods);
 
     private void Gather(MethodDefinition method, HashSet<string> writes, HashSet<MethodDefinition> seen)
