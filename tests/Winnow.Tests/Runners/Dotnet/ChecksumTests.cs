@@ -33,6 +33,8 @@ public sealed class ChecksumTests : IDisposable
             [Fact] public string Place() => Here();
             private static string Here([CallerFilePath] string file = "") => file;
         }
+        #nullable enable
+        public static class Routes { public static void Find(string query) { } }
         """;
 
     private const string Declarations = "Shop.(declarations)";
@@ -49,6 +51,7 @@ public sealed class ChecksumTests : IDisposable
     [InlineData("3, 15", "3, 99", "Shop.Cart.Data")]
     [InlineData("Other =", "Renamed =", "Shop.Cart.Data")]
     [InlineData("1.0+abc", "1.0+def")]
+    [InlineData("string query", "string? query", Declarations, "Shop.Routes.(methods)", "Shop.Routes.Find")]
     [InlineData("Small = 1", "Small = 2", Declarations, "Shop.Size")]
     public void An_edit_changes_only_the_part_that_holds_it(string old, string now, params string[] changed) =>
         Assert.Equal(changed, Changed(Source.Replace(old, now)));
@@ -57,6 +60,7 @@ public sealed class ChecksumTests : IDisposable
     [InlineData("private async Task<Func<object>> New(int n) { await Task.Yield(); return () => new { n }; }")]
     [InlineData("[Fact] public Func<int> New() => () => 1;")]
     [InlineData("public void New() { }", "Shop.Cart.(methods)")]
+    [InlineData("public bool ShouldSerializeTax() => false;", "Shop.Cart", "Shop.Cart.(methods)")]
     [InlineData("private int _count;", "Shop.Cart")]
     [InlineData("[Obsolete] private void New() { }", "Shop.Cart")]
     [InlineData("public override string ToString() => null;", "Shop.Cart", "Shop.Cart.(methods)")]

@@ -36,6 +36,34 @@ public sealed class MappingTests(MappedSolution solution) : IClassFixture<Mapped
 
     [Theory]
     [MemberData(nameof(Frameworks))]
+    public void What_a_library_calls_once_counts_for_every_test_that_uses_it(string space)
+    {
+        string[] makers = ["ForConverter", "ForPolicy", "ForModifier"];
+        Assert.All(makers, maker =>
+            Assert.Equal(["Bolts.Serializes", "Nuts.Serializes"], solution.Using(space, $"Shop.Work.{maker}"))
+        );
+    }
+
+    [Theory]
+    [MemberData(nameof(Frameworks))]
+    public void What_fills_a_pool_a_collection_or_a_tested_field_counts_for_every_test_that_finds_it(string space)
+    {
+        string[] makers = ["ForThread", "ForPool", "ForList", "ForArray", "ForOwnList", "ForLoader", "ForAsyncLoader"];
+        Assert.All(makers, maker =>
+            Assert.Equal(["Bolts.Counts", "Nuts.Counts"], solution.Using(space, $"Shop.Work.{maker}"))
+        );
+    }
+
+    [Theory]
+    [InlineData("Shop.Crate", "Plain.Accessors")]
+    [InlineData("Shop.Crate.Area", "Plain.Accessors")]
+    [InlineData("Shop.Address", "Plain.Reflects")]
+    [InlineData("Shop.Routes.(methods)", "Plain.Reflects")]
+    public void What_has_no_probe_or_is_only_looked_at_counts_for_its_users(string part, string test) =>
+        Assert.Equal([test], solution.Using("OnXunit3", part));
+
+    [Theory]
+    [MemberData(nameof(Frameworks))]
     public void Set_up_and_data_count_for_the_tests_that_they_serve(string space)
     {
         string[] prepared = ["Prepared.First", "Prepared.Second"];
@@ -43,7 +71,7 @@ public sealed class MappingTests(MappedSolution solution) : IClassFixture<Mapped
         Assert.Equal(prepared, solution.Using(space, "Shop.Work.ForTearDown"));
         Assert.Equal(prepared, solution.Using(space, "Shop.Work.ForFixture"));
         Assert.Equal(space.Contains("Xunit") ? prepared : [], solution.Using(space, "Shop.Work.ForCollection"));
-        Assert.Equal(["Plain.Rows"], solution.Using(space, "Shop.Work.ForRows"));
+        Assert.Equal(["Plain.MoreRows", "Plain.Rows"], solution.Using(space, "Shop.Work.ForRows"));
     }
 
     [Theory]
