@@ -104,6 +104,13 @@ internal sealed class CodeGraph
         return assembly.Own.Ids.OfCache(row);
     }
 
+    /// <summary>The method whose cache has this id.</summary>
+    public MethodFacts? OwnerOfCache(int id)
+    {
+        (Member assembly, int row) = Locate(id);
+        return assembly.Copy.Methods[row];
+    }
+
     /// <summary>The node of a method that ran, or of a cache.</summary>
     public Node NodeOf(int id) => _nodes[id] ??= NewNode(id);
 

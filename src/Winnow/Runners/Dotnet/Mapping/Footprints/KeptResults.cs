@@ -22,8 +22,9 @@ internal static class KeptResults
             scope.Hits.ForEach(id => ran[id] = true);
         }
 
-        // A cache whose id was hit belongs to a lazy value or to a container of services.
-        var lasting = new Queue<LoggedScope>(shared.Concat(caches.Values.Where(cache => ran[cache.Id])));
+        // A cache that an entry has hit belongs to a lazy value or to a container of services.
+        IEnumerable<LoggedScope> entries = log.Scopes.Where(scope => scope.Kind != RecordKind.Cache);
+        var lasting = new Queue<LoggedScope>(shared.Concat(entries.SelectMany(CachesIn)));
         var waiting = new List<(string Type, int Method)>();
         for (int id = 0; id < ran.Length; id++)
         {
@@ -39,11 +40,12 @@ internal static class KeptResults
         HashSet<LoggedScope> seen = [];
         while (lasting.TryDequeue(out LoggedScope? scope))
         {
-            if (!seen.Add(scope))
+            if (!seen.Add(scope) || IsOfPool(scope))
             {
                 continue;
             }
 
+            CachesIn(scope).ForEach(lasting.Enqueue);
             IEnumerable<MethodFacts?> made = scope
                 .Hits.Select(graph.MethodOf)
                 .Where(method => method is { IsConstructor: true });
@@ -55,6 +57,12 @@ internal static class KeptResults
                 Rely(graph.NodeOf(keeper), keeper);
             }
         }
+
+        bool IsOfPool(LoggedScope scope) =>
+            scope.Kind == RecordKind.Cache && graph.OwnerOfCache(scope.Id) is { IsPool: true };
+
+        List<LoggedScope> CachesIn(LoggedScope scope) =>
+            scope.Hits.FindAll(caches.ContainsKey).ConvertAll(id => caches[id]);
 
         void AddMethod(int id, MethodFacts method)
         {

@@ -176,6 +176,7 @@ internal sealed class CacheFinder(MethodDefinition method, MethodFacts facts, Ce
         {
             MarkBetween(at, _code.Length);
             _usesTable = true;
+            facts.IsPool = true;
         }
         else if (!CecilNames.IsSystem(call.DeclaringType))
         {

@@ -87,6 +87,9 @@ internal sealed class MethodFacts(string type, string name) : Facts
     /// <summary>Whether it keeps results where any test may find them.</summary>
     public bool KeepsForAll { get; set; }
 
+    /// <summary>Whether what it keeps is objects for reuse, which are taken to be reset between two users.</summary>
+    public bool IsPool { get; set; }
+
     /// <summary>Whether a library may call it for one test, and keep the outcome for all that use its type.</summary>
     public bool IsCallback { get; set; }
 }
