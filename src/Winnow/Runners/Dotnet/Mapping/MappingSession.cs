@@ -37,6 +37,7 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
             return await list(module);
         }
 
+        ReadAhead(mapped.Code);
         if (await TryListAsync(mapped.Copy, list) is { } listed && listed.All.Any())
         {
             _mapped[mapped.Copy.Assembly] = mapped;
@@ -63,6 +64,10 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
             notice(text);
         }
     }
+
+    /// <summary>Works out the checksums while a host starts. A fault is kept for whoever asks for them next.</summary>
+    private static void ReadAhead(ModuleCode own) =>
+        new Thread(() => Array.ForEach(own.Assemblies, assembly => assembly.TryRead())) { IsBackground = true }.Start();
 
     private static async Task<ListedModule?> TryListAsync(TestModule copy, Func<TestModule, Task<ListedModule?>> list)
     {
@@ -146,7 +151,7 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
     private MappedModule Prepare(TestModule module, ModuleCode own)
     {
         var copies = new InstrumentedAssembly[own.Assemblies.Length];
-        Parallel.For(0, copies.Length, index => copies[index] = CopyOf(own.Assemblies[index]));
+        Parallel.For(0, copies.Length, index => copies[index] = CopyOf(own.Assemblies[index], own));
         var mirror = new Mirror(module.Folder, map.Top, home: NewFolder());
         foreach (string file in copies.SelectMany(copy => copy.Files).Append(_probe.Value))
         {
@@ -165,8 +170,10 @@ internal sealed class MappingSession(MapRecorder map, BuiltCode code, Scratch sc
         return new MappedModule(module, mirror, own, copies, logs);
     }
 
-    private InstrumentedAssembly CopyOf(OwnAssembly assembly) =>
-        _copies.GetOrAdd(assembly, _ => new(() => Instrumenter.Copy(assembly.Path, assembly.Ids, NewFolder()))).Value;
+    private InstrumentedAssembly CopyOf(OwnAssembly assembly, ModuleCode own) =>
+        _copies
+            .GetOrAdd(assembly, _ => new(() => Instrumenter.Copy(assembly.Path, assembly.Ids, own.Names, NewFolder())))
+            .Value;
 
     private ModuleFootprints? TryRead(ListedModule listed, UsedFiles files)
     {

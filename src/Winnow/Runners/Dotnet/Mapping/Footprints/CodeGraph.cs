@@ -41,8 +41,7 @@ internal sealed class CodeGraph
     public CodeGraph(MappedModule module, MapRecorder map)
     {
         OwnAssembly[] assemblies = module.Code.Assemblies;
-        HashSet<string> own = [.. assemblies.Select(assembly => Path.GetFileNameWithoutExtension(assembly.Path))];
-        _libraries = new Libraries(module.Original.Folder, own);
+        _libraries = new Libraries(module.Original.Folder, module.Code.Names);
         _nodes = new Node?[assemblies.Max(assembly => assembly.Ids.End)];
         foreach ((OwnAssembly assembly, InstrumentedAssembly copy) in assemblies.Zip(module.Instrumented))
         {
@@ -88,10 +87,14 @@ internal sealed class CodeGraph
     /// <summary>
     /// The method of which the one with this id is a lambda or another piece, or else that one itself.
     /// </summary>
-    public MethodFacts? HolderOf(int id)
+    public MethodFacts? HolderOf(int id) => MethodOf(HolderIdOf(id));
+
+    /// <summary>The id of <see cref="HolderOf"/>.</summary>
+    public int HolderIdOf(int id)
     {
         (Member assembly, int row) = Locate(id);
-        return assembly.Copy.Methods[assembly.Own.Parts.Holders[row]] ?? assembly.Copy.Methods[row];
+        int holder = assembly.Own.Parts.Holders[row];
+        return assembly.Copy.Methods[holder] is null ? id : assembly.Own.Ids.OfMethod(holder);
     }
 
     /// <summary>The id of the cache of the method that has this id.</summary>
@@ -99,6 +102,13 @@ internal sealed class CodeGraph
     {
         (Member assembly, int row) = Locate(id);
         return assembly.Own.Ids.OfCache(row);
+    }
+
+    /// <summary>The method whose cache has this id.</summary>
+    public MethodFacts? OwnerOfCache(int id)
+    {
+        (Member assembly, int row) = Locate(id);
+        return assembly.Copy.Methods[row];
     }
 
     /// <summary>The node of a method that ran, or of a cache.</summary>
@@ -111,11 +121,25 @@ internal sealed class CodeGraph
         return _fields[field];
     }
 
+    private static void AddPart(Node node, Member assembly, int row)
+    {
+        if (assembly.Own.Parts.MethodParts[row] is not AssemblyParts.None and int part)
+        {
+            node.Parts.Add(assembly.FirstPart + part);
+        }
+    }
+
     private (Member Assembly, int Row) Locate(int id)
     {
-        Member assembly = _assemblies.Find(each => each.Own.Ids.First <= id && id < each.Own.Ids.End)
-            ?? throw new InvalidDataException("a test host ran code of another module");
-        return (assembly, assembly.Own.Ids.RowOf(id));
+        foreach (Member assembly in _assemblies)
+        {
+            if (assembly.Own.Ids.First <= id && id < assembly.Own.Ids.End)
+            {
+                return (assembly, assembly.Own.Ids.RowOf(id));
+            }
+        }
+
+        throw new InvalidDataException("a test host ran code of another module");
     }
 
     private void Add(Member assembly)
@@ -134,6 +158,11 @@ internal sealed class CodeGraph
         foreach (TypeFacts facts in assembly.Copy.Types)
         {
             TypeNamed(facts.Name)?.Facts.Add(facts);
+        }
+
+        foreach ((string type, int row) in assembly.Copy.InnerGetters)
+        {
+            AddPart(TypeNamed(type)?.Shape ?? Common, assembly, row);
         }
     }
 
@@ -163,11 +192,7 @@ internal sealed class CodeGraph
         }
 
         (Member assembly, int row) = Locate(id);
-        if (assembly.Own.Parts.MethodParts[row] is not AssemblyParts.None and int part)
-        {
-            node.Parts.Add(assembly.FirstPart + part);
-        }
-
+        AddPart(node, assembly, row);
         IEnumerable<string> setUp = facts.IsOfObject ? facts.Declared.Append(facts.Type) : facts.Declared;
         IEnumerable<string> used = [facts.Type, .. facts.Reflected, .. facts.Reads.Select(field => field.Type)];
         node.Needs.AddRange(TypesNamed(setUp).Select(type => type.SetUp));
@@ -182,7 +207,7 @@ internal sealed class CodeGraph
     private void AddReach(Node node, MethodFacts facts)
     {
         Reach reach = facts.Libraries.Aggregate(facts.Reach, (all, library) => all | _libraries.ReachOf(library));
-        if (!facts.Searchers.All(_libraries.IsOwn))
+        if (!facts.Searchers.All(_libraries.IsOwn) || facts.Registrars.Any(_libraries.ListsTypes))
         {
             reach |= Reach.Searches | Reach.ReadsResources;
         }
