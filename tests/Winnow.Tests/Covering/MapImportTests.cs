@@ -34,6 +34,22 @@ public sealed class MapImportTests : IDisposable
     }
 
     [Fact]
+    public void A_document_may_affect_any_test_since_coverage_does_not_show_what_is_read()
+    {
+        _box.Write("words.txt", "one");
+        _box.Write("ids", "adds");
+        _box.Write("c.txt", "adds: src/cart.c:2\n");
+        _box.Remember("1", [("adds", "passed", 1)]);
+        Import("c.txt").Expect(0);
+        _box.CommitFiles();
+        _box.Write("words.txt", "two");
+
+        Finished plan = _box.Winnow("plan", "--tests", "ids", "--since", "HEAD", "--affected").Expect(0);
+
+        Assert.Contains("every test counts as affected, because words.txt changed", plan.Error);
+    }
+
+    [Fact]
     public void Paths_of_another_checkout_and_lcovs_names_are_matched_but_a_librarys_files_are_not()
     {
         _box.Remember("1", [("Cart.Adds", "passed", 1), ("Cart.Totals", "passed", 1)]);

@@ -66,6 +66,7 @@ public sealed class PythonReachTests(MappedShop shop) : IClassFixture<MappedShop
     [InlineData(Stock, "\"bolt\": 8", "\"bolt\": 9", "table table")]
     [InlineData(Stock, "\"nut\"", "\"pin\"", "catalogue catalogue")]
     [InlineData(Stock, "return 2", "return 3", "doors doors")]
+    [InlineData(Stock, "boxes + 3", "boxes + 4", "rack")]
     [InlineData("tests/cases/two.case", "", "bad", "cases")]
     [InlineData("tests/cases/one.case", "ok", null, "cases")]
     [InlineData("tests/test_cart.py", "== 119", "== 120", "total")]

@@ -66,6 +66,19 @@ internal sealed class CacheSpread(Modules modules, Touches touches)
         return readers;
     }
 
+    /// <summary>A test module keeps things for its own tests. What it sets in other code is a patch, to be undone.</summary>
+    private bool MayRead(Mention mention, Binding kept)
+    {
+        string reader = modules.PathOf(mention.Site.File);
+        bool isKeptByTests = FrameworkNames.IsTestModule(modules.PathOf(kept.File));
+        if (isKeptByTests && !FrameworkNames.IsTestModule(reader) && !modules.IsImported(kept.File))
+        {
+            return false;
+        }
+
+        return kept.IsMeantBy(mention, modules) || modules.Imports(mention.Site.File, mention.Name);
+    }
+
     private void TouchReaders(List<Step> upstream)
     {
         var kept = upstream
@@ -76,7 +89,7 @@ internal sealed class CacheSpread(Modules modules, Touches touches)
         {
             foreach ((Binding binding, Step writer) in kept[mention.Name])
             {
-                if (binding.IsMeantBy(mention, modules) || modules.Imports(mention.Site.File, mention.Name))
+                if (MayRead(mention, binding))
                 {
                     touches.Touch(
                         mention.Site.File,

@@ -49,6 +49,10 @@ internal sealed partial class Callers(Modules modules, Touches touches)
             ? type.Name.Name
             : function.Name.Name;
 
+    /// <summary>A dictionary's views are called, and properties of the same names are not.</summary>
+    private static bool IsOfDictionary(Mention mention, Site callee) =>
+        mention is { Name: "keys" or "values" or "items", IsCall: true } && callee.IsDecoratedWith("property");
+
     /// <summary>A name that begins the text before a dot.</summary>
     [GeneratedRegex(@"(?<![\w.])(?<name>\w+)\.\z", RegexOptions.RightToLeft)]
     private static partial Regex Receiver();
@@ -58,7 +62,9 @@ internal sealed partial class Callers(Modules modules, Touches touches)
 
     /// <summary>A mask of the sets that have both this function and a touched part.</summary>
     private UInt128 SetsOf(Site function) =>
-        touches.NumbersOf(function.File, function.Name).Aggregate(UInt128.Zero, (sets, part) => sets | _setsOfPart[part]);
+        touches
+            .NumbersOf(function.File, function.Name)
+            .Aggregate(UInt128.Zero, (sets, part) => sets | _setsOfPart[part]);
 
     private void MarkSetsWithTouchedParts()
     {
@@ -137,7 +143,7 @@ internal sealed partial class Callers(Modules modules, Touches touches)
         bool isMethod = callee.Name.Owner != "" && mention.Name == callee.Name.Name;
         var binding = new Binding(mention.Name, callee.File, isMethod ? Visibility.Attribute : Visibility.Global);
         bool isMeant = binding.IsMeantBy(mention, modules) || modules.Imports(mention.Site.File, mention.Name);
-        return isMeant && !mention.IsOfLiteral && !IsOfLibrary(mention);
+        return isMeant && !mention.IsOfLiteral && !IsOfDictionary(mention, callee) && !IsOfLibrary(mention);
     }
 
     /// <summary>Whether it is an attribute of a module from outside the project, as in <c>typing.cast</c>.</summary>

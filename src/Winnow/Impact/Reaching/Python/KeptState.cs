@@ -129,7 +129,9 @@ internal static partial class KeptState
                     .Select(each => module.ShapeOf(each).ToString()),
             ];
             return bodies.Length == 0
-                || Array.Exists(bodies, body => body.Contains(flag, StringComparison.Ordinal) || OwnCall().IsMatch(body));
+                || Array.Exists(bodies, body =>
+                    body.Contains(flag, StringComparison.Ordinal) || OwnCall().IsMatch(body)
+                );
         }
     }
 
