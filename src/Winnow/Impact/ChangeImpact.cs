@@ -50,6 +50,17 @@ internal sealed class ChangeImpact
     public static ChangeImpact Of(ImpactRequest request, TestId[] ids, Func<ImpactMap> map) =>
         new(new WordEvidence(request.Diff, ids), new MapEvidence(request, map(), ids));
 
+    /// <summary>Turns the priorities that the history gives into those for this change.</summary>
+    public void Weigh(double[] priorities)
+    {
+        for (int test = 0; test < priorities.Length; test++)
+        {
+            priorities[test] *= Lifts[test];
+        }
+
+        _words.Kinship.Discount(priorities);
+    }
+
     /// <summary>Whether the change has edited the test's own source.</summary>
     public bool IsEdited(int test) => _words.Edited[test];
 

@@ -1,3 +1,4 @@
+using Winnow.Impact;
 using Winnow.Model;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;
@@ -13,15 +14,15 @@ internal sealed class TestRanking
     /// <param name="ranker">The ranker, after the cycles before this one.</param>
     /// <param name="tests">The suite, sorted.</param>
     /// <param name="changes">The files that have changed.</param>
-    /// <param name="lifts">The change's factor on each test's odds. Only the default ranker heeds it.</param>
-    public TestRanking(Ranker ranker, TestId[] tests, IReadOnlyList<string> changes, double[]? lifts = null)
+    /// <param name="impact">What the change means for each test. Only the default ranker heeds it.</param>
+    public TestRanking(Ranker ranker, TestId[] tests, IReadOnlyList<string> changes, ChangeImpact? impact = null)
     {
         Ranker = ranker;
         Assessment = ranker.Model.Assess(Array.ConvertAll(tests, test => test.HistoryKey), changes);
         Priorities = ranker.Priorities(Assessment);
-        for (int test = 0; IsAuto && test < lifts?.Length; test++)
+        if (IsAuto)
         {
-            Priorities[test] *= lifts[test];
+            impact?.Weigh(Priorities);
         }
 
         Order = ranker.Order(Assessment, Priorities);

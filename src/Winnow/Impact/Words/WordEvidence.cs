@@ -28,6 +28,7 @@ internal sealed class WordEvidence
         _ids = Array.ConvertAll(ids, id => id.Text);
         _tests = new Document[ids.Length];
         Edited = new bool[ids.Length];
+        Kinship = new Kinship(ids.Length);
         TestFinder.ForEachSource(_ids, diff, Read);
         _meanLength = Math.Max(1, _tests.Sum(test => (double)test.Length) / Math.Max(1, ids.Length));
         _rarities = Rarities();
@@ -39,6 +40,8 @@ internal sealed class WordEvidence
 
     /// <summary>Whether the change has edited each test's own source.</summary>
     public bool[] Edited { get; }
+
+    public Kinship Kinship { get; }
 
     /// <summary>The terms that add most to a test's score.</summary>
     public string[] BestTerms(int test)
@@ -55,6 +58,11 @@ internal sealed class WordEvidence
     {
         Document inSource = Extended(new Document([], 0), source is null ? [] : source.Text);
         bool isEdited = source is not null && IsEdited(source);
+        if (source is not null)
+        {
+            Kinship.Join(source, tests);
+        }
+
         foreach (int test in tests)
         {
             _tests[test] = Extended(inSource, _ids[test]);

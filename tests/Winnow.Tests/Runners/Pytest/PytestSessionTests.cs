@@ -160,7 +160,7 @@ public sealed class PytestSessionTests : IAsyncDisposable
     [Fact]
     public async Task Each_of_several_agents_has_a_name_a_database_and_a_folder_of_its_own()
     {
-        Needs.Pytest("xdist", "pytest_django", "pytest_rerunfailures");
+        Needs.Pytest("xdist", "django", "pytest_django", "pytest_rerunfailures");
         const string Settings = """
             import os
             NAME_AT_IMPORT = os.environ.get('PYTEST_XDIST_WORKER', 'none')
