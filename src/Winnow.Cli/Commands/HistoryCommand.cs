@@ -233,7 +233,7 @@ internal sealed class HistoryCommand : Command
 
     /// <summary>Returns how many results it wrote.</summary>
     private static long WriteCsv(HistoryStore store, TextWriter output) =>
-        store.Snapshot(() => HistoryCsv.Write(store.Cycles(), output));
+        store.Snapshot(() => HistoryCsv.Write(store.Cycles(), output, store.HasBranches));
 
     /// <summary>Returns true, because the work of a snapshot must have a result.</summary>
     private static bool WriteResults(Utf8JsonWriter json, IEnumerable<CycleResults> history)
@@ -255,6 +255,11 @@ internal sealed class HistoryCommand : Command
         json.WriteString("agent", attempt.Agent);
         json.WriteString("time", attempt.Time is { } time ? Timestamps.Format(time) : null);
         json.WriteString("commit", cycle.Commit);
+        if (cycle.Branch is { } branch)
+        {
+            json.WriteString("branch", branch);
+        }
+
         json.WriteNumber("retry", attempt.Retry);
         json.WriteNumber("part", attempt.Part);
     }

@@ -87,6 +87,7 @@ internal static class PlanningOptions
             Confidence = ReadConfidence(parsed),
             Budget = parsed.GetValue(BudgetOption) is { } budget ? Budget.Parse(budget) : null,
             Changes = diff?.Names ?? [],
+            Head = () => workspace.Head,
             Impact = ImpactOf(diff, parsed, workspace),
             Cover = parsed.GetValue(Cover) is { } matrix ? workspace.ReadCover(matrix) : null,
         };

@@ -27,6 +27,11 @@ internal sealed class RecordCommand : Command
         "ID",
         "The revision that was tested [default: git's HEAD]"
     );
+    private readonly Option<string> _branch = CommonOptions.Text(
+        "--branch",
+        "NAME",
+        "The branch that was tested [default: that of the CI job, or git's]"
+    );
     private readonly Option<string> _plan = CommonOptions.Text(
         "--plan",
         "FILE",
@@ -43,8 +48,8 @@ internal sealed class RecordCommand : Command
         )
     {
         Arguments.Add(_reports);
-        this.AddOptions(CommonOptions.Cycle, _agent, _plan, _commit, RankingOptions.Since, RankingOptions.Changed);
-        this.AddOptions(CommonOptions.Config, CommonOptions.Store);
+        this.AddOptions(CommonOptions.Cycle, _agent, _plan, _commit, _branch);
+        this.AddOptions(RankingOptions.Since, RankingOptions.Changed, CommonOptions.Config, CommonOptions.Store);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
@@ -58,6 +63,7 @@ internal sealed class RecordCommand : Command
             Changes = (await RankingOptions.ReadDiffAsync(parsed, workspace))?.Names ?? [],
             Cycle = parsed.GetValue(CommonOptions.Cycle),
             Commit = parsed.GetValue(_commit),
+            Branch = parsed.GetValue(_branch),
             Agent = parsed.GetValue(_agent),
             Root = workspace.Root,
             Store = workspace.StorePath,

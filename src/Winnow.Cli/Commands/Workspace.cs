@@ -8,6 +8,7 @@ using Winnow.Execution.Shards;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Processes;
 using Winnow.Runners;
 
 namespace Winnow.Cli.Commands;
@@ -27,6 +28,8 @@ internal sealed class Workspace(ParseResult parsed)
 
     public Config Config =>
         field ??= _configPath is null ? new Config(Root, Lab.Plain) : Config.Read(_configPath, Terminal.Warn);
+
+    public Head Head => field ??= GitHead.ReadAsync(Root).GetAwaiter().GetResult();
 
     public string StorePath
     {

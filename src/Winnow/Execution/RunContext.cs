@@ -12,7 +12,7 @@ namespace Winnow.Execution;
 /// <param name="Request">What is asked for.</param>
 /// <param name="Runner">The test tool.</param>
 /// <param name="Store">The history.</param>
-/// <param name="Commit">The checked-out commit, if known.</param>
+/// <param name="Head">What is checked out.</param>
 /// <param name="Observer">Hears how it goes.</param>
 /// <param name="Clock">The clock.</param>
 /// <param name="Interrupt">The user's signal to stop.</param>
@@ -20,12 +20,14 @@ internal sealed record RunContext(
     RunRequest Request,
     IRunner Runner,
     StoreConnection Store,
-    string? Commit,
+    Head Head,
     IRunObserver Observer,
     TimeProvider Clock,
     CancellationToken Interrupt
 ) : IDisposable
 {
+    public string? Commit => Head.Commit;
+
     public static async Task<RunContext> OpenAsync(
         RunRequest request,
         IRunner runner,
@@ -34,7 +36,7 @@ internal sealed record RunContext(
         CancellationToken interrupt
     )
     {
-        Task<string?> commit = Git.HeadAsync(request.Root);
+        Task<Head> head = GitHead.ReadWithEditsAsync(request.Root);
         StoreConnection store = await StoreConnection.OpenAsync(
             OpenStore,
             request.Timing,
@@ -42,7 +44,7 @@ internal sealed record RunContext(
             clock,
             interrupt
         );
-        return new RunContext(request, runner, store, await commit, observer, clock, interrupt);
+        return new RunContext(request, runner, store, await head, observer, clock, interrupt);
 
         // With no store there is nothing to complete, and none is left behind for the attempt.
         HistoryStore OpenStore() =>
@@ -50,7 +52,7 @@ internal sealed record RunContext(
     }
 
     /// <summary>A cycle that starts now, at this commit.</summary>
-    public Cycle NewCycle(string? name) => Cycle.Begin(name, Commit, Clock);
+    public Cycle NewCycle(string? name) => Cycle.Begin(name, Head, Clock);
 
     public Task OpenCycleAsync(Cycle cycle, IReadOnlyList<string> changes) =>
         Store.WriteAsync(writer => new CycleRecorder(writer, cycle).Open(changes));

@@ -10,12 +10,22 @@ internal sealed record Cycle(string Name, string? Commit = null, DateTimeOffset?
 {
     private const int RandomDigits = 6;
 
+    /// <inheritdoc cref="Head.Branch"/>
+    public string? Branch { get; init; }
+
+    /// <inheritdoc cref="Head.Edits"/>
+    public string? Edits { get; init; }
+
     /// <summary>A cycle that starts now. An unnamed one gets a name that no other machine will choose.</summary>
-    public static Cycle Begin(string? name, string? commit, TimeProvider clock)
+    public static Cycle Begin(string? name, Head head, TimeProvider clock)
     {
         DateTimeOffset now = clock.GetUtcNow();
         string unique = Guid.NewGuid().ToString("N")[..RandomDigits];
-        return new Cycle(name ?? $"{now:yyyyMMdd-HHmmss}-{unique}", commit, now);
+        return new Cycle(name ?? $"{now:yyyyMMdd-HHmmss}-{unique}", head.Commit, now)
+        {
+            Branch = head.Branch,
+            Edits = head.Edits,
+        };
     }
 }
 

@@ -35,7 +35,8 @@ internal static class HistoryColumns
     public static readonly Column Commit = new(Required: false, "commit", "sha", "revision");
     public static readonly Column Retry = new(Required: false, "retry");
     public static readonly Column Part = new(Required: false, "part");
+    public static readonly Column Branch = new(Required: false, "branch");
 
     /// <summary>In the order in which they are written.</summary>
-    public static readonly Column[] All = [Cycle, Test, Outcome, Duration, Agent, Time, Commit, Retry, Part];
+    public static readonly Column[] All = [Cycle, Test, Outcome, Duration, Agent, Time, Commit, Retry, Part, Branch];
 }

@@ -25,8 +25,11 @@ internal static class HistoryCsv
                 attempts = [];
             }
 
-            // A cycle has the commit and the time of its first row.
-            cycle ??= new Cycle(cycleName, table.Text(HistoryColumns.Commit), attempt.Time);
+            // A cycle has the commit, the branch and the time of its first row.
+            cycle ??= new Cycle(cycleName, table.Text(HistoryColumns.Commit), attempt.Time)
+            {
+                Branch = table.Text(HistoryColumns.Branch),
+            };
             attempts.Add(attempt);
         }
 
@@ -42,16 +45,17 @@ internal static class HistoryCsv
     }
 
     /// <summary>Writes the table, and returns how many attempts it holds.</summary>
-    public static long Write(IEnumerable<CycleResults> history, TextWriter output)
+    public static long Write(IEnumerable<CycleResults> history, TextWriter output, bool withBranches = false)
     {
         var csv = new CsvWriter(output);
-        csv.Row([.. HistoryColumns.All.Select(column => column.Names[0])]);
+        int columns = withBranches ? HistoryColumns.All.Length : HistoryColumns.All.Length - 1;
+        csv.Row([.. HistoryColumns.All[..columns].Select(column => column.Names[0])]);
         long rows = 0;
         foreach (CycleResults results in history)
         {
             foreach (Attempt attempt in results.Attempts)
             {
-                WriteRow(csv, results.Cycle, attempt);
+                WriteRow(csv, results.Cycle, attempt, columns);
                 rows++;
             }
         }
@@ -68,8 +72,10 @@ internal static class HistoryCsv
             _ => "skipped",
         };
 
-    private static void WriteRow(CsvWriter csv, Cycle cycle, in Attempt attempt) =>
-        csv.Row(
+    private static void WriteRow(CsvWriter csv, Cycle cycle, in Attempt attempt, int columns)
+    {
+        ReadOnlySpan<string?> cells =
+        [
             cycle.Name,
             attempt.Test.Text,
             Name(attempt.Outcome),
@@ -78,6 +84,9 @@ internal static class HistoryCsv
             attempt.Time is { } time ? Timestamps.Format(time) : null,
             cycle.Commit,
             attempt.Retry.ToString(CultureInfo.InvariantCulture),
-            attempt.Part.ToString(CultureInfo.InvariantCulture)
-        );
+            attempt.Part.ToString(CultureInfo.InvariantCulture),
+            cycle.Branch,
+        ];
+        csv.Row(cells[..columns]);
+    }
 }

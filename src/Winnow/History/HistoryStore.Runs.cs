@@ -8,20 +8,20 @@ internal sealed partial class HistoryStore
     /// <summary>The cycle of this name, or without a name the one that the last <c>run</c> filled.</summary>
     public Cycle? FindRun(string? name)
     {
-        const string Latest = """
-            SELECT name, "commit", time FROM cycle WHERE name = ?1 OR (?1 IS NULL AND run > 0) ORDER BY run DESC LIMIT 1
+        const string Latest = $"""
+            SELECT {CycleColumns} FROM cycle WHERE name = ?1 OR (?1 IS NULL AND run > 0) ORDER BY run DESC LIMIT 1
             """;
-        return _database[Latest].With(name).ToList(ReadCycle).SingleOrDefault();
+        return _database[Latest].With(name).ToList(row => ReadCycle(row, 0)).SingleOrDefault();
     }
 
     /// <summary>The cycles that <c>run</c> filled or that have a plan, in the order of those runs.</summary>
     public List<(Cycle Cycle, bool Ran)> Runs()
     {
-        const string InOrder = """
-            SELECT name, "commit", time, run FROM cycle
+        const string InOrder = $"""
+            SELECT run, {CycleColumns} FROM cycle
             WHERE run > 0 OR id IN (SELECT cycle FROM plan) ORDER BY run, position
             """;
-        return _database[InOrder].ToList(row => (ReadCycle(row), row.Long(3) > 0));
+        return _database[InOrder].ToList(row => (ReadCycle(row, 1), row.Long(0) > 0));
     }
 
     /// <summary>The plan of the cycle of this name, if one is kept.</summary>

@@ -8,6 +8,8 @@ namespace Winnow.History;
 /// <summary>The history of results, in a SQLite file or a PostgreSQL schema. For one thread at a time.</summary>
 internal sealed partial class HistoryStore : IDisposable
 {
+    private const string CycleColumns = "name, \"commit\", time, branch, edits";
+
     private readonly Database _database;
     private readonly bool _wholeCyclesOnly;
     private readonly Dictionary<string, (long Id, string Name)> _testRows = [];
@@ -23,6 +25,9 @@ internal sealed partial class HistoryStore : IDisposable
 
     /// <summary>The server that machines share, if the store is on one.</summary>
     public PostgresDatabase? Server => _database as PostgresDatabase;
+
+    /// <summary>Whether any cycle knows its branch.</summary>
+    public bool HasBranches => _database["SELECT 1 FROM cycle WHERE branch IS NOT NULL LIMIT 1"].Scalar() is not null;
 
     /// <summary>Opens a store to add to it, creating it if need be.</summary>
     public static HistoryStore Create(string path) => new(Stores.Connect(path, create: true)!);
@@ -69,8 +74,8 @@ internal sealed partial class HistoryStore : IDisposable
     /// <summary>The cycles in a range of positions, oldest first.</summary>
     public IEnumerable<CycleResults> Cycles(long after = 0, long through = long.MaxValue)
     {
-        const string InRange = """
-            SELECT name, "commit", time, id, listed FROM cycle
+        const string InRange = $"""
+            SELECT id, listed, {CycleColumns} FROM cycle
             WHERE position > ? AND position <= ? AND (? = 0 OR id NOT IN (SELECT cycle FROM awaited))
             ORDER BY position
             """;
@@ -78,7 +83,7 @@ internal sealed partial class HistoryStore : IDisposable
             .With(after)
             .With(through)
             .With(_wholeCyclesOnly ? 1 : 0)
-            .ToList(row => new StoredCycle(ReadCycle(row), row.Long(3), Listed: row.Int(4) == 1));
+            .ToList(row => new StoredCycle(ReadCycle(row, 2), row.Long(0), Listed: row.Int(1) == 1));
         var reader = new CycleReader(_database);
         foreach ((Cycle cycle, long id, bool listed) in cycles)
         {
@@ -141,16 +146,21 @@ internal sealed partial class HistoryStore : IDisposable
 
     /// <summary>Which reports were recorded, for which agent and into which cycle.</summary>
     public List<(string Hash, string Agent, Cycle Cycle)> Reports() =>
-        _database["""SELECT name, "commit", time, hash, agent FROM report JOIN cycle ON cycle.id = report.cycle"""]
-            .ToList(row => (row.Text(3), row.Text(4), ReadCycle(row)));
+        _database[$"SELECT hash, agent, {CycleColumns} FROM report JOIN cycle ON cycle.id = report.cycle"]
+            .ToList(row => (row.Text(0), row.Text(1), ReadCycle(row, 2)));
 
     /// <summary>Gives the space of deleted results back to the file system.</summary>
     public void Compact() => _database.Compact();
 
     public void Dispose() => _database.Dispose();
 
-    /// <summary>Reads the first three columns: name, commit and time.</summary>
-    private static Cycle ReadCycle(Statement row) => new(row.Text(0), row.TextOrNull(1), row.Time(2));
+    /// <summary>Reads the <see cref="CycleColumns"/>, from this one on.</summary>
+    private static Cycle ReadCycle(Statement row, int first) =>
+        new(row.Text(first), row.TextOrNull(first + 1), row.Time(first + 2))
+        {
+            Branch = row.TextOrNull(first + 3),
+            Edits = row.TextOrNull(first + 4),
+        };
 
     private static TestId ReadTest(Statement row) => new(row.Text(0));
 

@@ -149,9 +149,10 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
     private CycleRow RowOf(Cycle cycle)
     {
         const string Upsert = """
-            INSERT INTO cycle (name, position, "commit", time)
-            VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM cycle), ?2, ?3)
-            ON CONFLICT (name) DO UPDATE SET "commit" = coalesce(cycle."commit", ?2), time = coalesce(cycle.time, ?3)
+            INSERT INTO cycle (name, position, "commit", time, branch, edits)
+            VALUES (?1, (SELECT coalesce(max(position), 0) + 1 FROM cycle), ?2, ?3, ?4, ?5)
+            ON CONFLICT (name) DO UPDATE SET "commit" = coalesce(cycle."commit", ?2), time = coalesce(cycle.time, ?3),
+                branch = coalesce(cycle.branch, ?4), edits = coalesce(cycle.edits, ?5)
             RETURNING id, position
             """;
         if (_cycles.TryGetValue(cycle.Name, out CycleRow? known))
@@ -163,6 +164,8 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
             .With(cycle.Name)
             .With(cycle.Commit)
             .With(cycle.Time)
+            .With(cycle.Branch)
+            .With(cycle.Edits)
             .ToList(found => new CycleRow(found.Long(0), found.Long(1)))[0];
         row.LastSequence = database["SELECT max(sequence) FROM attempt WHERE cycle = ?"].With(row.Id).Scalar() ?? 0;
         _cycles[cycle.Name] = row;

@@ -39,6 +39,9 @@ internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Bud
     /// <summary>The files changed since the last cycle, sorted.</summary>
     public IReadOnlyList<string> Changes { get; init; } = [];
 
+    /// <summary>Gives what is checked out. Without it, the results of every branch count alike.</summary>
+    public Func<Head>? Head { get; init; }
+
     /// <summary>The change itself, where it is known.</summary>
     public ImpactRequest? Impact { get; init; }
 

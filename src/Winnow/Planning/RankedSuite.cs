@@ -38,7 +38,7 @@ internal sealed class RankedSuite
         _costs = Array.ConvertAll(listed, test => RunnerCost.Of(test.Group, experience.Costs));
         TestId[] ids = Array.ConvertAll(listed, test => test.Id);
         Impact = impact;
-        _ranking = new TestRanking(experience.Ranker, ids, request.Changes, Impact);
+        _ranking = new TestRanking(experience.Ranker, ids, request.Changes, Impact, request.Head);
     }
 
     public Ranker Ranker => _ranking.Ranker;

@@ -15,10 +15,17 @@ internal sealed class TestRanking
     /// <param name="tests">The suite, sorted.</param>
     /// <param name="changes">The files that have changed.</param>
     /// <param name="impact">What the change means for each test. Only the default ranker heeds it.</param>
-    public TestRanking(Ranker ranker, TestId[] tests, IReadOnlyList<string> changes, ChangeImpact? impact = null)
+    /// <param name="head">Gives what is checked out.</param>
+    public TestRanking(
+        Ranker ranker,
+        TestId[] tests,
+        IReadOnlyList<string> changes,
+        ChangeImpact? impact = null,
+        Func<Head>? head = null
+    )
     {
         Ranker = ranker;
-        Assessment = ranker.Model.Assess(Array.ConvertAll(tests, test => test.HistoryKey), changes);
+        Assessment = ranker.Model.Assess(Array.ConvertAll(tests, test => test.HistoryKey), changes, head);
         Priorities = ranker.Priorities(Assessment);
         if (IsAuto)
         {

@@ -19,14 +19,14 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
     public async Task<Recorded> RecordAsync()
     {
         // Earlier cycles are learned while git is asked and the reports are read.
-        Task<string?> commit = Task.Run(async () => request.Commit ?? await Git.HeadAsync(request.Root));
+        Task<Head> head = Task.Run(ReadHeadAsync);
         Task<List<Report>> reading = Task.Run(ReadFiles);
         using HistoryStore store = HistoryStore.Create(request.Store);
         int lateBatches = await TakeFromServerAsync(store);
         request.RefreshCheckpoints(store);
         List<Report> reports = await reading;
 
-        var cycle = Cycle.Begin(request.Cycle ?? Shards.FirstOrDefault()?.Cycle.Name, await commit, clock);
+        var cycle = Cycle.Begin(request.Cycle ?? Shards.FirstOrDefault()?.Cycle.Name, await head, clock);
         ShardAudit? audit = Audit(reports, cycle, store);
         List<List<Attempt>> added = store.Write(writer => Store(writer, cycle, reports, audit?.Plan));
 
@@ -70,6 +70,22 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
         );
         writer.AddMap(shards.Aggregate(ImpactMap.Empty, (map, shard) => map.Merge(shard.Map)));
         return fresh;
+    }
+
+    /// <summary>What is checked out says nothing of results from another commit.</summary>
+    private async Task<Head> ReadHeadAsync()
+    {
+        Head head = await GitHead.ReadWithEditsAsync(request.Root);
+        if (request.Commit is { } named)
+        {
+            bool isCheckedOut = head.Commit?.StartsWith(named, StringComparison.Ordinal) ?? true;
+            head = (isCheckedOut ? head : Head.Unknown) with { Commit = named };
+        }
+
+        return head with
+        {
+            Branch = request.Branch ?? head.Branch,
+        };
     }
 
     /// <summary>Reads all the sources, and gives the reports that hold results.</summary>

@@ -28,6 +28,9 @@ internal sealed record RecordRequest
     /// <summary>The revision that was tested, in place of the checked-out one.</summary>
     public string? Commit { get; init; }
 
+    /// <summary>The branch that was tested, in place of the checked-out one.</summary>
+    public string? Branch { get; init; }
+
     /// <summary>The agent that ran the tests, in place of the hosts that the reports name.</summary>
     public string? Agent { get; init; }
 

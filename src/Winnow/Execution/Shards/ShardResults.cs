@@ -53,6 +53,8 @@ internal sealed record ShardResults(
         json.WriteNumber(Mark, Version);
         json.WriteString("cycle", Cycle.Name);
         json.WriteString("commit", Cycle.Commit);
+        json.WriteString("branch", Cycle.Branch);
+        json.WriteString("edits", Cycle.Edits);
         json.WriteString("began", Timestamps.Format(Cycle.Time ?? Ended));
         json.WriteString("ended", Timestamps.Format(Ended));
         json.WriteStrings("agents", Agents);

@@ -50,7 +50,11 @@ internal sealed class ShardResultsReader(Action<string> warn)
         plan ??= Remember(SavedPlanJson.Read(json.Required("plan")), planText);
         DateTimeOffset began = RunDocument.ReadTime(json.Required("began"));
         DateTimeOffset ended = RunDocument.ReadTime(json.Required("ended"));
-        var cycle = new Cycle(json.Required("cycle").Text, json["commit"]?.Text, began);
+        var cycle = new Cycle(json.Required("cycle").Text, json["commit"]?.Text, began)
+        {
+            Branch = json["branch"]?.Text,
+            Edits = json["edits"]?.Text,
+        };
         return new ShardResults(path, cycle, json.Texts("agents"), plan, RunDocument.Read(json), ended)
         {
             Shard = json["shard"] is { } shard ? ReadShard(shard) : null,

@@ -60,6 +60,7 @@ internal static class PostgresSchema
             ALTER TABLE runner_cost ADD COLUMN latest double precision, ADD COLUMN proven double precision;
             """,
         "CREATE TABLE map (cycle text, document bytea NOT NULL);",
+        "ALTER TABLE cycle ADD COLUMN branch text, ADD COLUMN edits text;",
     ];
 
     /// <summary>A schema's version, 0 where it is absent or empty. Refuses a foreign or newer one.</summary>

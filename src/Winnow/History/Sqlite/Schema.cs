@@ -117,6 +117,11 @@ internal static class Schema
             -- What tests use. A row that names a cycle is a shard's, and awaits the other shards of that cycle.
             CREATE TABLE map (cycle TEXT, document BLOB NOT NULL) STRICT;
             """,
+        """
+            -- A cycle with no branch counts for every branch. Edits is a digest of the uncommitted ones.
+            ALTER TABLE cycle ADD COLUMN branch TEXT;
+            ALTER TABLE cycle ADD COLUMN edits TEXT;
+            """,
     ];
 
     /// <summary>

@@ -11,7 +11,6 @@ internal static class BaseRevision
     /// <summary>Stands for the base of the pull request that a CI engine is building.</summary>
     public const string Auto = "auto";
 
-    private const string BranchPrefix = "refs/heads/";
     private const string Remote = "origin";
 
     private const string Deepen =
@@ -21,16 +20,9 @@ internal static class BaseRevision
     /// <summary>The variables in which CI engines name a pull request's base, a commit before a branch.</summary>
     private static readonly string[] Variables =
     [
-        "GITHUB_BASE_REF",
         "CI_MERGE_REQUEST_TARGET_BRANCH_SHA",
         "CI_MERGE_REQUEST_DIFF_BASE_SHA",
-        "CI_MERGE_REQUEST_TARGET_BRANCH_NAME",
-        "CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME",
-        "SYSTEM_PULLREQUEST_TARGETBRANCH",
-        "BITBUCKET_PR_DESTINATION_BRANCH",
-        "BUILDKITE_PULL_REQUEST_BASE_BRANCH",
-        "CHANGE_TARGET",
-        "CODEBUILD_WEBHOOK_BASE_REF",
+        .. CiEngine.TargetVariables,
     ];
 
     /// <param name="root">The project's folder.</param>
@@ -80,9 +72,7 @@ internal static class BaseRevision
                 continue;
             }
 
-            string branch = value.StartsWith(BranchPrefix, StringComparison.Ordinal)
-                ? value[BranchPrefix.Length..]
-                : value;
+            string branch = CiEngine.BranchName(value)!;
             bases.AddRange(name.EndsWith("_SHA", StringComparison.Ordinal) ? [value] : [$"{Remote}/{branch}", branch]);
         }
 

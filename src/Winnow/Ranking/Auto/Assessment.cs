@@ -1,3 +1,5 @@
+using Winnow.Model;
+
 namespace Winnow.Ranking.Auto;
 
 /// <summary>
@@ -39,6 +41,9 @@ internal sealed class Assessment
 
     /// <summary>Log-odds of failing, up to a constant.</summary>
     public required double[] Scores { get; init; }
+
+    /// <summary>Gives what is checked out for the cycle.</summary>
+    public required Func<Head> Head { get; init; }
 
     /// <summary>The changed file behind <see cref="Feature.ChangeLink"/>, for the tests that have one.</summary>
     public Dictionary<int, string> LinkedFiles { get; } = [];

@@ -33,6 +33,7 @@ internal sealed class FailureModel(Tuning tuning)
     private const int FewestTestsForFailureRate = 6;
 
     private readonly MemoryTable _memories = new();
+    private readonly BranchMemories _branches = new();
     private readonly Logistic _regression = new(tuning.Prior, PriorPrecision(tuning), EvidenceRetention);
     private readonly Calibration _calibration = new();
     private readonly ChangeLinks _links = new();
@@ -61,11 +62,14 @@ internal sealed class FailureModel(Tuning tuning)
     /// <summary>Scores the tests of the next cycle. The model is left as it is.</summary>
     /// <param name="keys">The tests' history keys.</param>
     /// <param name="changes">The files that the cycle changed.</param>
-    public Assessment Assess(string[] keys, IReadOnlyList<string> changes)
+    /// <param name="head">Gives what is checked out. Without it, the results of every branch count alike.</param>
+    public Assessment Assess(string[] keys, IReadOnlyList<string> changes, Func<Head>? head = null)
     {
+        head ??= () => Head.Unknown;
         int[] slots = _memories.SlotsOf(keys);
         Dictionary<string, string> renamedFrom = _memories.FindRenames(keys, slots, Cycles);
         TestMemory[] memories = _memories.Recall(keys, slots, renamedFrom);
+        _branches.Recall(head, slots, memories);
 
         List<double> measured = SortedMeasuredDurations(memories);
         double median = measured.Count > 0 ? measured[measured.Count / 2] : DefaultDuration;
@@ -76,10 +80,11 @@ internal sealed class FailureModel(Tuning tuning)
             Cycle = Cycles + 1,
             Keys = keys,
             Changes = changes,
+            Head = head,
             Slots = slots,
             Memories = memories,
             RenamedFrom = renamedFrom,
-            Durations = Array.ConvertAll(memories, memory => memory.HasDuration ? memory.Duration : median),
+            Durations = Array.ConvertAll(memories, memory => memory.HasDuration ? memory.ExpectedDuration : median),
             MeanDuration = Math.Max(mean, LeastMeanDuration),
             PassedOver = Array.ConvertAll(memories, CyclesPassedOver),
             FeatureMatrix = new float[keys.Length * Features.Count],
@@ -157,6 +162,7 @@ internal sealed class FailureModel(Tuning tuning)
         _regression.Save(writer);
         _calibration.Save(writer);
         _links.Save(writer);
+        _branches.Save(writer);
     }
 
     public void Load(BinaryReader reader)
@@ -170,6 +176,7 @@ internal sealed class FailureModel(Tuning tuning)
         _regression.Load(reader);
         _calibration.Load(reader);
         _links.Load(reader);
+        _branches.Load(reader);
     }
 
     private static double[] PriorPrecision(Tuning tuning)
@@ -282,6 +289,8 @@ internal sealed class FailureModel(Tuning tuning)
     /// <summary>Puts each result in its test's memory, and links the tests that broke to the changed files.</summary>
     private void Remember(Assessment tests, IReadOnlyList<Observation> results, FailureShares shares)
     {
+        Head head = tests.Head();
+        _branches.Begin(head);
         var newlyFailing = new List<int>();
         foreach (Observation result in results)
         {
@@ -293,18 +302,14 @@ internal sealed class FailureModel(Tuning tuning)
 
             ref TestMemory memory = ref _memories.All[slot];
             memory.MarkReported(Cycles, _unlistedCycles);
-            if (result.Verdict == Verdict.Skipped)
-            {
-                memory.RecordSkip(result.Duration);
-                continue;
-            }
-
-            if (result.Verdict == Verdict.Failed && !memory.FailedLast)
+            var lesson = new Lesson(result, shares, _failingCycles);
+            if (lesson.IsFailure && !tests.Memories[result.Test].FailedLast)
             {
                 newlyFailing.Add(slot);
             }
 
-            memory.RecordRun(result, shares, _failingCycles);
+            _branches.Learn(head, slot, memory, lesson);
+            lesson.Teach(ref memory);
         }
 
         _links.Learn(tests.Changes, newlyFailing);

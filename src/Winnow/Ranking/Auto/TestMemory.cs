@@ -18,6 +18,9 @@ internal struct TestMemory
     /// <summary>The value of <see cref="Timed"/> where the duration is that of a skip.</summary>
     private const int TimedBySkip = -1;
 
+    /// <summary>After this many skips in a row, the next result is expected to be one too.</summary>
+    private const int SkipsUntilUsual = 3;
+
     /// <summary>A bit for each of its last 64 runs, the latest lowest: set where it failed for good.</summary>
     public ulong Recent;
 
@@ -78,9 +81,15 @@ internal struct TestMemory
     /// <summary>The seconds of the last run that gave a duration.</summary>
     public float LatestDuration;
 
+    /// <summary>The seconds of its last skip.</summary>
+    public float SkipDuration;
+
     public readonly bool IsNew => LastCycle == 0;
 
     public readonly bool HasDuration => Timed != 0;
+
+    /// <summary>The seconds that its next result should take; meaningful if <see cref="HasDuration"/>.</summary>
+    public readonly double ExpectedDuration => Runs > 0 && SkipsInARow >= SkipsUntilUsual ? SkipDuration : Duration;
 
     public readonly bool FailedLast => FailureBit(runsAgo: 0) == 1;
 
@@ -107,6 +116,16 @@ internal struct TestMemory
         return age >= HistoryBits ? 0 : FailedCycles << age;
     }
 
+    /// <summary>Takes what says how it stands now from its memory on one branch.</summary>
+    public void TakeOutcomesOf(in TestMemory onBranch)
+    {
+        Recent = onBranch.Recent;
+        RecentShare = onBranch.RecentShare;
+        RecentExpectedShare = onBranch.RecentExpectedShare;
+        RunsSinceFailure = onBranch.RunsSinceFailure;
+        SkipsInARow = onBranch.SkipsInARow;
+    }
+
     /// <summary>Restarts all that counts from the last cycle that reported it.</summary>
     public void MarkReported(int cycle, int unlistedCycles)
     {
@@ -119,6 +138,7 @@ internal struct TestMemory
     public void RecordSkip(double? seconds)
     {
         SkipsInARow++;
+        SkipDuration = (float)(seconds ?? 0);
 
         // A test that is always skipped costs next to nothing, and must not be planned as if it were typical.
         if (Runs == 0)

@@ -42,7 +42,7 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
     {
         _kind = kind;
         _storePath = kind == QueueKind.Memory ? _box.StorePath : server.NewProject();
-        _cycle = Cycle.Begin("cycle", null, Time.Clock);
+        _cycle = Cycle.Begin("cycle", Head.Unknown, Time.Clock);
         Runner = new ScriptedRunner(Time);
         _lease = new Lease(ServerTiming.Usual.Lease, Time.Clock, armWatchdog: _ => { });
 
