@@ -32,6 +32,7 @@ internal static class Program
             new ReportCommand(),
             new ReplayCommand(),
             new RecordCommand(),
+            new FlakyCommand(),
             new StatusCommand(),
             new HistoryCommand(),
             new ScheduleCommand(),

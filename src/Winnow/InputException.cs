@@ -16,4 +16,7 @@ public sealed class InputException : Exception
     /// True for a fault, such as a database that is restarting, after which the same call may succeed.
     /// </summary>
     internal bool IsTransient { get; init; }
+
+    /// <summary>What is wrong with a history's file, where that is the cause.</summary>
+    internal FileFault? FileFault { get; init; }
 }

@@ -51,12 +51,17 @@ internal sealed class PlanCommand : Command
     private async Task<int> RunAsync(ParseResult parsed)
     {
         var workspace = new Workspace(parsed);
-        using HistoryStore store = HistoryStore.Open(workspace.StorePath);
+        using HistoryStore store = HistoryStore.Open(workspace.StorePath, Terminal.Warn);
         PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace);
         TimeSpan? deadline = parsed.Duration(_finishIn);
         if (deadline is not null && (request.Budget is not null || request.Confidence is not null))
         {
             throw new InputException("--finish-in runs every test", "give it or a budget, not both");
+        }
+
+        if (deadline is not null && parsed.GetValue(_shards) is not null)
+        {
+            throw new InputException("--finish-in chooses the number of agents", "give it or --shards, not both");
         }
 
         Lab lab = OnAllMachines(parsed, request.Lab);
@@ -67,12 +72,13 @@ internal sealed class PlanCommand : Command
             }
             : await workspace.ListAsync(request);
         request = request with { Lab = lab };
-        HistoryStore history = request.Lab.NoSharedLock ? store.WholeCycles() : store;
-        Plan plan = deadline is { } time
-            ? new FewestAgents(request, store, time).Find()
-            : PlanningOptions.Plan(request, history);
-        Show(parsed, plan);
+        Show(parsed, store.OutlastingDamage(MakePlan));
         return ExitCode.Done;
+
+        Plan MakePlan() =>
+            deadline is { } time
+                ? new FewestAgents(request, store, time).Find()
+                : PlanningOptions.Plan(request, request.Lab.NoSharedLock ? store.WholeCycles() : store);
     }
 
     /// <summary>A plan that is split or saved is for machines that cannot hear each other.</summary>

@@ -15,6 +15,7 @@ internal static class RunSummary
     {
         Terminal.Out.Line();
         NameList.Print(("failed: ", Tone.Bad), Names(TestStatus.Failed));
+        NameList.Print(("failed in quarantine: ", Tone.Notice), Names(TestStatus.FailedInQuarantine));
         NameList.Print(("flaky: ", Tone.Notice), Names(TestStatus.Flaky));
         PrintMissing(result);
         PrintCounts(result);
@@ -38,6 +39,7 @@ internal static class RunSummary
             json.WriteNumber(RunDocument.Name(status), result.With(status).Count);
         }
 
+        json.WriteNumber("quarantined", result.Quarantined);
         json.WriteBoolean("interrupted", result.Interrupted);
         json.WriteStrings("problems", result.Problems.Select(problem => problem.Message));
         json.WriteObjects("tests", result.Tests, test => WriteTest(json, test));
@@ -79,7 +81,8 @@ internal static class RunSummary
             CountIfAny(TestStatus.Skipped, "skipped"),
             (Count(TestStatus.LeftOut, result.LeftOutWords), result.Has(TestStatus.LeftOut) ? Tone.Notice : Tone.Plain),
             CountIfAny(TestStatus.Stopped, stopped),
-            (CountIfAny(TestStatus.Missing, "with no result"), Tone.Bad)
+            (CountIfAny(TestStatus.Missing, "with no result"), Tone.Bad),
+            (Quarantine(result), Tone.Notice)
         );
 
         string Count(TestStatus status, string words) => $", {result.With(status).Count:N0} {words}";
@@ -87,11 +90,18 @@ internal static class RunSummary
         string CountIfAny(TestStatus status, string words) => result.Has(status) ? Count(status, words) : "";
     }
 
+    private static string Quarantine(RunResult result)
+    {
+        int failed = result.With(TestStatus.FailedInQuarantine).Count;
+        return result.Quarantined == 0 ? "" : $"; {result.Quarantined:N0} quarantined, of which {failed:N0} failed";
+    }
+
     private static void WriteTest(Utf8JsonWriter json, TestReport test)
     {
         json.WriteString("id", test.Id.Text);
         json.WriteString("status", RunDocument.Name(test.Status));
         json.WriteNumber("attempts", test.Attempts.Sum(attempt => 1 + attempt.Reruns));
+        json.WriteFlag("quarantined", test.Quarantined);
         if (test.Attempts is [.., TestResult last])
         {
             json.WriteString("agent", last.Agent);

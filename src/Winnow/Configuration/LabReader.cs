@@ -102,7 +102,7 @@ internal static class LabReader
 
     private static Rule ReadRule(TomlSection table)
     {
-        table.Only("match", "needs", "uses", "always", "timeout", "after", "together");
+        table.Only("match", "needs", "uses", "always", "timeout", "after", "together", "quarantine");
         var match = new Wildcard(table.RequiredString("match"));
         return new Rule(match, table.Of("match"))
         {
@@ -111,6 +111,7 @@ internal static class LabReader
             After = ReadPatterns(table, "after"),
             Together = table.Flag("together") ?? false,
             Always = table.Flag("always") ?? false,
+            Quarantine = table.Flag("quarantine") ?? false,
             Timeout = table.Duration("timeout"),
         };
     }

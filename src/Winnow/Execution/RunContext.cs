@@ -48,7 +48,7 @@ internal sealed record RunContext(
 
         // With no store there is nothing to complete, and none is left behind for the attempt.
         HistoryStore OpenStore() =>
-            request.Rest ? HistoryStore.Open(request.Store) : HistoryStore.Create(request.Store);
+            request.Rest ? HistoryStore.Open(request.Store) : HistoryStore.Create(request.Store, observer.Warn);
     }
 
     /// <summary>A cycle that starts now, at this commit.</summary>

@@ -64,6 +64,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
             await FinishRunnerAsync();
             map = recorder?.Finish(result) ?? map;
         });
+        result = result.Quarantining(work.Lab);
         if (StandingFailures.LeftOutOf(result, work, ledger) is { } problem)
         {
             result = result.WithProblem(problem);
@@ -150,11 +151,23 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         var own = (OwnWork)work;
         if (!context.Store.IsServer)
         {
-            return new MemoryQueue(own.Workload, NewRecorder(own), context.Clock);
+            return WithLocks(new MemoryQueue(own.Workload, NewRecorder(own), context.Clock), own.Workload.Lab);
         }
 
         PostedCycle posted = await CyclePoster.PostPrivateAsync(context.Store, own.Cycle, own.Workload);
         return NewServerQueue(posted, own, new HistorySink(NewRecorder(own)));
+    }
+
+    private IWorkQueue WithLocks(MemoryQueue queue, Lab lab)
+    {
+        if (lab.Resources.Count == 0)
+        {
+            return queue;
+        }
+
+        string folder = ResourceLocks.FolderFor(context.Store.Path);
+        var locks = new ResourceLocks(folder, context.Observer.Note, context.Clock);
+        return new LockingQueue(queue, lab, locks, context.Clock);
     }
 
     private LiveRecorder NewRecorder(OwnWork work) => new(context.Store, work.Cycle, work.Plan, context.Clock);

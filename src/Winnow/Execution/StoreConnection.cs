@@ -159,7 +159,7 @@ internal sealed class StoreConnection(
         try
         {
             store.Server?.ReplyLimit = replyLimit;
-            T result = work(store);
+            T result = store.OutlastingDamage(() => work(store));
             NoteUp();
             return result;
         }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using Winnow.Ranking;
 
 namespace Winnow.History;
@@ -60,9 +62,10 @@ internal static class Checkpoints
             return null;
         }
 
-        if (lastLearned > 0)
+        if (lastLearned > 0 && !TryLoad(learner, store.CheckpointState(learner.Name)))
         {
-            Load(learner, store.CheckpointState(learner.Name));
+            lastLearned = 0;
+            isBehind = lastSettled > 0;
         }
 
         Checkpoint? newer = null;
@@ -92,10 +95,35 @@ internal static class Checkpoints
         }
     }
 
-    private static void Load(ILearner learner, byte[] state)
+    /// <summary>False for a state that does not end in its checksum.</summary>
+    private static bool TryLoad(ILearner learner, byte[] state)
     {
+        int length = state.Length - sizeof(uint);
+        if (length < 0 || BitConverter.ToUInt32(state, length) != Checksum(state.AsSpan(..length)))
+        {
+            return false;
+        }
+
         using var reader = new BinaryReader(new MemoryStream(state));
         learner.Load(reader);
+        return true;
+    }
+
+    private static uint Checksum(ReadOnlySpan<byte> bytes)
+    {
+        uint checksum = uint.MaxValue;
+        ReadOnlySpan<ulong> words = MemoryMarshal.Cast<byte, ulong>(bytes);
+        foreach (ulong word in words)
+        {
+            checksum = BitOperations.Crc32C(checksum, word);
+        }
+
+        foreach (byte rest in bytes[(words.Length * sizeof(ulong))..])
+        {
+            checksum = BitOperations.Crc32C(checksum, rest);
+        }
+
+        return checksum;
     }
 
     private static byte[] StateOf(ILearner learner)
@@ -103,6 +131,7 @@ internal static class Checkpoints
         using var state = new MemoryStream();
         using var writer = new BinaryWriter(state);
         learner.Save(writer);
+        writer.Write(Checksum(state.GetBuffer().AsSpan(..(int)state.Length)));
         return state.ToArray();
     }
 

@@ -43,6 +43,9 @@ internal abstract class Database : IDisposable
     /// <summary>Runs the work on one snapshot.</summary>
     public abstract T Read<T>(Func<T> work);
 
+    /// <summary>Whether its file is unsound. A server looks after its own.</summary>
+    public virtual bool IsDamaged() => false;
+
     /// <summary>Gives the space of deleted rows back, where the database does not do so itself.</summary>
     public virtual void Compact() { }
 

@@ -10,9 +10,9 @@ internal sealed partial class HistoryStore : IDisposable
 {
     private const string CycleColumns = "name, \"commit\", time, branch, edits";
 
-    private readonly Database _database;
     private readonly bool _wholeCyclesOnly;
     private readonly Dictionary<string, (long Id, string Name)> _testRows = [];
+    private Database _database;
 
     private HistoryStore(Database database, bool wholeCyclesOnly = false)
     {

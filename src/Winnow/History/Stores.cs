@@ -11,7 +11,7 @@ internal static class Stores
     public const string DefaultFolder = ".winnow";
 
     /// <summary>How every SQLite file starts.</summary>
-    private static ReadOnlySpan<byte> SqliteHeader => "SQLite format 3"u8;
+    public static ReadOnlySpan<byte> SqliteHeader => "SQLite format 3"u8;
 
     public static string DefaultPath(string root) => Path.Join(root, DefaultFolder, "history.db");
 
@@ -33,7 +33,30 @@ internal static class Stores
             return SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWriteCreate);
         }
 
-        return Path.Exists(store) ? SqliteDatabase.OpenStore(store, SqliteOpenMode.ReadWrite) : null;
+        return Path.Exists(store) ? OpenExisting(store) : null;
+    }
+
+    /// <summary>
+    /// To read a store, SQLite makes files beside it. Where it cannot, nobody can be writing there, so the file is read
+    /// as it stands, unless some results are still in its log.
+    /// </summary>
+    private static SqliteDatabase OpenExisting(string path)
+    {
+        try
+        {
+            return SqliteDatabase.OpenStore(path, SqliteOpenMode.ReadWrite);
+        }
+        catch (InputException error)
+            when (error.FileFault == FileFault.Refused
+                && new FileInfo($"{path}-wal") is not { Exists: true, Length: > 0 }
+            )
+        {
+            string escaped = string.Join(
+                '/',
+                Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString)
+            );
+            return SqliteDatabase.OpenStore(path, SqliteOpenMode.ReadOnly, $"file:{escaped}?immutable=1");
+        }
     }
 
     private static bool IsSqliteFile(string path)

@@ -27,6 +27,8 @@ internal sealed record Lab(IReadOnlyList<Agent> Agents, IReadOnlyList<Resource> 
     /// <summary>The names of the available agents, in their order.</summary>
     public string[] AgentNames => [.. Agents.Select(agent => agent.Name)];
 
+    public bool HasQuarantine => Rules.Any(rule => rule.Quarantine);
+
     /// <summary>Agents that differ in name only.</summary>
     public static Agent[] Workers(int count)
     {
@@ -37,6 +39,9 @@ internal sealed record Lab(IReadOnlyList<Agent> Agents, IReadOnlyList<Resource> 
 
         return [.. Enumerable.Range(1, count).Select(number => new Agent($"agent-{number}"))];
     }
+
+    public bool IsQuarantined(TestId test) =>
+        Rules.Count > 0 && Rules.Any(rule => rule.Quarantine && rule.Match.Matches(test.Text));
 
     public Lab WithWorkers(int count) => this with { Agents = Workers(count), Named = false, Absent = [] };
 

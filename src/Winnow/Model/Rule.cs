@@ -22,5 +22,8 @@ internal sealed record Rule(Wildcard Match, Place Place)
     /// <summary>Whether all the tests run on one agent.</summary>
     public bool Together { get; init; }
 
+    /// <summary>Whether the tests' failures are shown, and fail no run.</summary>
+    public bool Quarantine { get; init; }
+
     public TimeSpan? Timeout { get; init; }
 }

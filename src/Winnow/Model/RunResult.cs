@@ -26,6 +26,9 @@ internal sealed record RunResult(
     /// <summary>A tool may withdraw the failure that stopped the run, as Robot does when a teardown skips.</summary>
     private bool StoppedForNothing => Has(TestStatus.Stopped) && !Has(TestStatus.Failed);
 
+    /// <summary>How many of its tests are quarantined, whatever became of them.</summary>
+    public int Quarantined => Tests.Count(test => test.Quarantined);
+
     /// <summary>The tests that have a result.</summary>
     public IEnumerable<TestReport> Ran => Tests.Where(test => test.Ran);
 
@@ -89,6 +92,15 @@ internal sealed record RunResult(
             Tests = tests,
         };
     }
+
+    /// <summary>The result once the lab's quarantine has been applied.</summary>
+    public RunResult Quarantining(Lab lab) =>
+        lab.HasQuarantine
+            ? this with
+            {
+                Tests = [.. Tests.Select(test => lab.IsQuarantined(test.Id) ? test.InQuarantine() : test)],
+            }
+            : this;
 
     public bool Has(TestStatus status) => Tests.Any(test => test.Status == status);
 

@@ -20,6 +20,9 @@ internal enum TestStatus
 
     /// <summary>It was given to the runner, which reported nothing of it.</summary>
     Missing,
+
+    /// <summary>It failed, and a rule keeps that from failing the run.</summary>
+    FailedInQuarantine,
 }
 
 /// <summary>A test's status, and its attempts in order.</summary>
@@ -35,6 +38,9 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
 
     /// <summary>The company without which its outcome was another.</summary>
     public Reach? Needs => Attempts.Max(attempt => attempt.Needs);
+
+    /// <summary>Whether a rule keeps its failures from failing the run.</summary>
+    public bool Quarantined { get; init; }
 
     /// <summary>A test with no result, and the reason.</summary>
     public static TestReport Unrun(TestId id, TestStatus reason) => new(id, reason, []);
@@ -52,6 +58,13 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
         };
         return new TestReport(id, status, attempts);
     }
+
+    public TestReport InQuarantine() =>
+        this with
+        {
+            Quarantined = true,
+            Status = Status == TestStatus.Failed ? TestStatus.FailedInQuarantine : Status,
+        };
 
     /// <summary>Two reports of one test as one. The worse result stands, and any result outranks none.</summary>
     public TestReport Join(TestReport later)

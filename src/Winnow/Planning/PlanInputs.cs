@@ -84,6 +84,7 @@ internal sealed record PlanInputs(string Tests, string Settings, string History)
         string needs = string.Join(' ', rule.Needs);
         string uses = string.Join(' ', rule.Uses);
         string after = string.Join(' ', rule.After.AsEnumerable());
-        return $"{rule.Match} {rule.Always} {rule.Together} {needs}; {uses}; {after}";
+        string quarantine = rule.Quarantine ? "; quarantine" : "";
+        return $"{rule.Match} {rule.Always} {rule.Together} {needs}; {uses}; {after}{quarantine}";
     }
 }

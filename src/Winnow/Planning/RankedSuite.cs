@@ -20,6 +20,7 @@ internal sealed class RankedSuite
     private const int MostSoundChanges = 4;
 
     private readonly ListedTest[] _listed;
+    private readonly Lab _lab;
     private readonly RunnerCost[] _costs;
     private readonly TestRanking _ranking;
     private readonly Dictionary<string, RunnerCost> _knownCosts;
@@ -38,7 +39,8 @@ internal sealed class RankedSuite
         _costs = Array.ConvertAll(listed, test => RunnerCost.Of(test.Group, experience.Costs));
         TestId[] ids = Array.ConvertAll(listed, test => test.Id);
         Impact = impact;
-        _ranking = new TestRanking(experience.Ranker, ids, request.Changes, Impact, request.Head);
+        _lab = request.Lab;
+        _ranking = new TestRanking(experience.Ranker, ids, request.Changes, request.Head, Adjust);
     }
 
     public Ranker Ranker => _ranking.Ranker;
@@ -149,6 +151,22 @@ internal sealed class RankedSuite
         }
     }
 
+    /// <summary>A quarantined test's failure tells nothing, so it is worth no more than the middling test.</summary>
+    private void Adjust(double[] priorities)
+    {
+        Impact?.Weigh(priorities);
+        if (!_lab.HasQuarantine || priorities.Length == 0)
+        {
+            return;
+        }
+
+        double median = priorities.Order().ElementAt((priorities.Length - 1) / 2);
+        foreach (int test in Enumerable.Range(0, _listed.Length).Where(test => _lab.IsQuarantined(_listed[test].Id)))
+        {
+            priorities[test] = Math.Min(priorities[test], median);
+        }
+    }
+
     private Candidate NewCandidate(int test, Demand demand, int rank, int? due, Dictionary<string, SharedSetUp> setUps)
     {
         ListedTest listed = _listed[test];
@@ -169,7 +187,7 @@ internal sealed class RankedSuite
             Guessed = !Assessment.IsTimed(test),
             IsNew = Assessment.IsNew(test),
             IsEdited = _ranking.IsAuto && Impact?.IsEdited(test) == true,
-            Failing = Assessment.Memories[test].LastOutcome == Outcome.Failed,
+            Failing = Assessment.Memories[test].LastOutcome == Outcome.Failed && !_lab.IsQuarantined(listed.Id),
             Due = due,
             Chance = chance,
             Worth = Worth(test, rank),

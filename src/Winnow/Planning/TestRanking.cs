@@ -1,4 +1,3 @@
-using Winnow.Impact;
 using Winnow.Model;
 using Winnow.Ranking;
 using Winnow.Ranking.Auto;
@@ -14,14 +13,14 @@ internal sealed class TestRanking
     /// <param name="ranker">The ranker, after the cycles before this one.</param>
     /// <param name="tests">The suite, sorted.</param>
     /// <param name="changes">The files that have changed.</param>
-    /// <param name="impact">What the change means for each test. Only the default ranker heeds it.</param>
     /// <param name="head">Gives what is checked out.</param>
+    /// <param name="adjust">Changes the default ranker's priorities by what the history does not know.</param>
     public TestRanking(
         Ranker ranker,
         TestId[] tests,
         IReadOnlyList<string> changes,
-        ChangeImpact? impact = null,
-        Func<Head>? head = null
+        Func<Head>? head = null,
+        Action<double[]>? adjust = null
     )
     {
         Ranker = ranker;
@@ -29,7 +28,7 @@ internal sealed class TestRanking
         Priorities = ranker.Priorities(Assessment);
         if (IsAuto)
         {
-            impact?.Weigh(Priorities);
+            adjust?.Invoke(Priorities);
         }
 
         Order = ranker.Order(Assessment, Priorities);

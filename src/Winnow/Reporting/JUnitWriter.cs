@@ -50,7 +50,8 @@ internal static class JUnitWriter
 
     private static JUnitCase CaseOfTest(TestReport test, string leftOut)
     {
-        List<JUnitOutcome> outcomes = Failures(test);
+        // A CI server would fail the build for a failure in the report.
+        List<JUnitOutcome> outcomes = test.Status == TestStatus.FailedInQuarantine ? [] : Failures(test);
         if (WhyNotRun(test, leftOut) is { } reason)
         {
             outcomes.Add(reason);
@@ -119,6 +120,11 @@ internal static class JUnitWriter
         test.Status switch
         {
             TestStatus.Skipped => new(JUnitOutcome.Skipped, "skipped by its framework", Text: ""),
+            TestStatus.FailedInQuarantine => new(
+                JUnitOutcome.Skipped,
+                "failed in quarantine",
+                Markup.Plain(test.Output ?? "")
+            ),
             TestStatus.LeftOut => new(JUnitOutcome.Skipped, leftOut, Text: ""),
             TestStatus.Stopped => new(JUnitOutcome.Skipped, "the run was stopped before it", Text: ""),
             TestStatus.Missing => new(JUnitOutcome.Error, "it was planned, and has no result", test.Cause ?? ""),

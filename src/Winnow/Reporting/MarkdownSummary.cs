@@ -24,6 +24,11 @@ internal static class MarkdownSummary
         List<Group> groups = GroupByStatus(result);
         WriteHeading(page, result);
         WriteCounts(page, groups);
+        if (result.Quarantined > 0)
+        {
+            page.WriteLine($"Quarantined: {Wording.Count(result.Quarantined, "test")}.\n");
+        }
+
         foreach (RunnerException problem in result.Problems.Take(MostExplained))
         {
             WriteOutput(page, "Error", problem.Message, problem.Output);
@@ -48,6 +53,7 @@ internal static class MarkdownSummary
         [
             With(TestStatus.Failed, "Failed"),
             With(TestStatus.Missing, "No result"),
+            With(TestStatus.FailedInQuarantine, "Failed in quarantine"),
             With(TestStatus.Flaky, "Flaky"),
             With(TestStatus.Stopped, "Stopped before"),
             With(TestStatus.LeftOut, "Left out"),
@@ -87,7 +93,7 @@ internal static class MarkdownSummary
 
     private static void WriteTests(TextWriter page, Group group)
     {
-        bool haveOutput = group.Status is TestStatus.Failed or TestStatus.Flaky;
+        bool haveOutput = group.Status is TestStatus.Failed or TestStatus.FailedInQuarantine or TestStatus.Flaky;
         int explained = haveOutput ? Math.Min(group.Tests.Length, MostExplained) : 0;
         foreach (TestReport test in group.Tests[..explained])
         {

@@ -105,6 +105,9 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         }
     }
 
+    /// <summary>Whether a test's failure leaves the run green, and so must not excuse an exit code.</summary>
+    public Func<TestId, bool> IsQuarantined { get; init; } = _ => false;
+
     /// <summary>The tests whose duration the history knows.</summary>
     private HashSet<TestId> Timed => field ??= [.. batch.Tests.Where(test => !test.Guessed).Select(test => test.Id)];
 

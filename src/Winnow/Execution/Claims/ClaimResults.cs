@@ -8,7 +8,7 @@ namespace Winnow.Execution.Claims;
 /// The results that count for one claim. It passes each on to the store and the observer, and knows which tests are
 /// owed a retry. Only <see cref="Store"/> and <see cref="Announce"/> are called while the runner runs.
 /// </summary>
-internal sealed class ClaimResults(IClaim claim, RunOptions options, IRunObserver observer)
+internal sealed class ClaimResults(IClaim claim, RunOptions options, Lab lab, IRunObserver observer)
 {
     private readonly OrderedDictionary<TestId, List<TestResult>> _attempts = [];
     private readonly Dictionary<TestId, TestReport> _unrun = [];
@@ -38,7 +38,7 @@ internal sealed class ClaimResults(IClaim claim, RunOptions options, IRunObserve
 
         bool willRetry = WillRetry(result);
         observer.Ended(result, AttemptsAt(result.Test), willRetry);
-        if (options.FailFast && result.Outcome == Outcome.Failed && !willRetry)
+        if (options.FailFast && result.Outcome == Outcome.Failed && !willRetry && !lab.IsQuarantined(result.Test))
         {
             claim.Halt();
         }

@@ -39,7 +39,7 @@ internal sealed class ClaimRun
         _began = context.Clock.GetTimestamp();
         _company = new Company(context.Ledger, claim.Batch, agent);
         _doubts = new Doubts(context.Ledger, _company, agent, context.Observer);
-        _results = new ClaimResults(claim, context.Options, context.Observer);
+        _results = new ClaimResults(claim, context.Options, context.Ledger.Lab, context.Observer);
         _unreported = new UnreportedTests(context.Ledger, _results);
     }
 
@@ -193,11 +193,14 @@ internal sealed class ClaimRun
     {
         bool isRun = lineup.Purpose == Purpose.Run;
         bool failureIsFinal = lineup.Reach is null && lineup.Sought.All(test => _results.IsLastChance(test.Id));
-        bool timed = Options.Timeout is not null || _context.Ledger.Lab.Rules.Any(rule => rule.Timeout is not null);
+        Lab lab = _context.Ledger.Lab;
+        bool hasQuarantined = lineup.Tests.Any(test => lab.IsQuarantined(test.Id));
+        bool timed = Options.Timeout is not null || lab.Rules.Any(rule => rule.Timeout is not null);
         return new BatchRun(_claim.Batch with { Tests = lineup.Tests }, _agent, _context.Clock)
         {
             Fresh = fresh,
-            StopOnFailure = Options.FailFast && failureIsFinal,
+            StopOnFailure = Options.FailFast && failureIsFinal && !hasQuarantined,
+            IsQuarantined = lab.IsQuarantined,
             MayStop = isRun && (Options.FailFast || Budget.Limit is not null),
             TimeLeft = Budget.Limit - Budget.Spent,
             Watched = Options.FailFast || timed || lineup.Tests.Length <= MostTestsWatched,

@@ -48,7 +48,8 @@ internal sealed class Hearing(
         }
     }
 
-    /// <summary>Settles what the start gave. A crash is reported only once its test's failure is believed.</summary>
+    /// <summary>Settles what the start gave. A crash is reported only once its test's failure is believed, and
+    /// not for a quarantined test.</summary>
     public void Close(List<TestResult> heard, StartEnding ending, bool reachedAll)
     {
         RunnerException? problem = lineup.Purpose == Purpose.Preview ? null : ending.Problem;
@@ -61,7 +62,7 @@ internal sealed class Hearing(
                 // A fault that came after the last result need not be that test's.
                 bool ownsCrash = blamed && (!reachedAll || ending.CrashedInTest);
                 believed = Settle(doubts.Compare(result, lineup), ownsCrash ? problem : null);
-                problem = ownsCrash && !believed ? null : problem;
+                problem = ownsCrash && (!believed || ledger.Lab.IsQuarantined(result.Test)) ? null : problem;
             }
             else if (lineup.Purpose == Purpose.Preview && _sought.Contains(result.Test))
             {
@@ -96,9 +97,12 @@ internal sealed class Hearing(
         return lineup.Purpose == Purpose.Confirm && result.Outcome == Outcome.Failed && !ledger.HasFailed(result.Test);
     }
 
-    /// <summary>A test that the runner adds by itself cannot be asked for again, so it is never doubted.</summary>
+    /// <summary>A test that the runner adds by itself cannot be asked for again, so it is never doubted. Nor
+    /// is a quarantined one, whose result decides nothing.</summary>
     private Reach? ReachFor(TestResult result) =>
-        _tests.ContainsKey(result.Test) ? doubts.ReachFor(result, lineup, absences) : null;
+        _tests.ContainsKey(result.Test) && !ledger.Lab.IsQuarantined(result.Test)
+            ? doubts.ReachFor(result, lineup, absences)
+            : null;
 
     /// <returns>Whether the result is believed.</returns>
     private bool Settle(TestResult result, RunnerException? crash)

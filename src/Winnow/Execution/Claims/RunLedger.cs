@@ -43,8 +43,16 @@ internal sealed class RunLedger(RankedSuite? suite, Lab lab)
 
     public UsualPlace? PlaceOf(TestId test) => suite?.Order.Of(test);
 
-    /// <summary>Its last result before this run.</summary>
-    public Outcome? LastOutcome(TestId test) => Failing.Contains(test) ? Outcome.Failed : suite?.LastOutcome(test);
+    /// <summary>Its last result before this run. A quarantined test is taken to have passed.</summary>
+    public Outcome? LastOutcome(TestId test)
+    {
+        if (lab.IsQuarantined(test))
+        {
+            return Outcome.Passed;
+        }
+
+        return Failing.Contains(test) ? Outcome.Failed : suite?.LastOutcome(test);
+    }
 
     public bool LooksFlaky(TestId test) => suite?.LooksFlaky(test) == true;
 

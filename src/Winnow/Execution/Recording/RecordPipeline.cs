@@ -21,14 +21,16 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
         // Earlier cycles are learned while git is asked and the reports are read.
         Task<Head> head = Task.Run(ReadHeadAsync);
         Task<List<Report>> reading = Task.Run(ReadFiles);
-        using HistoryStore store = HistoryStore.Create(request.Store);
+        using HistoryStore store = HistoryStore.Create(request.Store, warn);
         int lateBatches = await TakeFromServerAsync(store);
-        request.RefreshCheckpoints(store);
+        store.OutlastingDamage(() => request.RefreshCheckpoints(store));
         List<Report> reports = await reading;
 
         var cycle = Cycle.Begin(request.Cycle ?? Shards.FirstOrDefault()?.Cycle.Name, await head, clock);
-        ShardAudit? audit = Audit(reports, cycle, store);
-        List<List<Attempt>> added = store.Write(writer => Store(writer, cycle, reports, audit?.Plan));
+        ShardAudit? audit = store.OutlastingDamage(() => Audit(reports, cycle, store));
+        List<List<Attempt>> added = store.OutlastingDamage(() =>
+            store.Write(writer => Store(writer, cycle, reports, audit?.Plan))
+        );
 
         int filesWithResults = reports.Count + Shards.Count(shard => shard.Result.Ran.Any());
         string? name = added.Count > 0 || Shards.Count > 0 ? cycle.Name : request.Cycle;

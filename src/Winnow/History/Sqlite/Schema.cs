@@ -7,7 +7,7 @@ namespace Winnow.History.Sqlite;
 internal static class Schema
 {
     /// <summary>"winn", in SQLite's application_id.</summary>
-    private const int ApplicationId = 0x77696E6E;
+    public const int ApplicationId = 0x77696E6E;
 
     private const int MostTriesAtJournalMode = 500;
     private const int MillisecondsBetweenTries = 10;

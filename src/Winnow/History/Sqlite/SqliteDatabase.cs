@@ -25,12 +25,15 @@ internal sealed class SqliteDatabase : Database
         raw.sqlite3_config(raw.SQLITE_CONFIG_MULTITHREAD);
     }
 
-    public SqliteDatabase(string path, SqliteOpenMode mode)
+    /// <param name="path">The store as messages name it.</param>
+    /// <param name="mode">How to open it.</param>
+    /// <param name="source">What SQLite is to open, if not that path.</param>
+    public SqliteDatabase(string path, SqliteOpenMode mode, string? source = null)
     {
         Path = path;
         var settings = new SqliteConnectionStringBuilder
         {
-            DataSource = mode == SqliteOpenMode.Memory ? ":memory:" : System.IO.Path.GetFullPath(path),
+            DataSource = mode == SqliteOpenMode.Memory ? ":memory:" : source ?? System.IO.Path.GetFullPath(path),
             Mode = mode,
             Pooling = false,
             ForeignKeys = false,
@@ -74,9 +77,9 @@ internal sealed class SqliteDatabase : Database
     /// <summary>
     /// Opens a store with its tables up to date. An older one that cannot be written is read through a copy in memory.
     /// </summary>
-    public static SqliteDatabase OpenStore(string path, SqliteOpenMode mode)
+    public static SqliteDatabase OpenStore(string path, SqliteOpenMode mode, string? source = null)
     {
-        var database = new SqliteDatabase(path, mode);
+        var database = new SqliteDatabase(path, mode, source);
         try
         {
             int newest = Schema.Migrations.Count;
@@ -100,6 +103,20 @@ internal sealed class SqliteDatabase : Database
         {
             database.Dispose();
             throw;
+        }
+    }
+
+    /// <summary>Reads all of the file, so it is for when something has gone wrong already.</summary>
+    public override bool IsDamaged()
+    {
+        try
+        {
+            bool isWellFormed = this["PRAGMA quick_check(1)"].ToList(row => row.Text(0)) is ["ok"];
+            return !isWellFormed || this["SELECT 1 FROM pragma_foreign_key_check LIMIT 1"].Scalar() is not null;
+        }
+        catch (InputException error)
+        {
+            return error.FileFault == FileFault.Damaged;
         }
     }
 
@@ -171,10 +188,10 @@ internal sealed class SqliteDatabase : Database
         const string RestoreIt = "restore it from a copy, or move it away to start afresh";
         switch (code & PrimaryCodeMask)
         {
-            case raw.SQLITE_NOTADB:
-                return new InputException(Path, "this is not a winnow history", "name another file with --store");
-            case raw.SQLITE_CORRUPT:
-                return new InputException(Path, "the history is damaged", RestoreIt);
+            case raw.SQLITE_NOTADB or raw.SQLITE_CORRUPT:
+                return DamagedFile.WasHistory(Path)
+                    ? new InputException(Path, "the history is damaged", RestoreIt) { FileFault = FileFault.Damaged }
+                    : new InputException(Path, "this is not a winnow history", "name another file with --store");
             case raw.SQLITE_BUSY:
                 return new InputException(
                     Path,
@@ -189,10 +206,16 @@ internal sealed class SqliteDatabase : Database
                     Path,
                     $"the history cannot be used: {meaning}",
                     "check that it is a file, and that it and its folder are writable"
-                );
+                )
+                {
+                    FileFault = FileFault.Refused,
+                };
             default:
                 string message = raw.sqlite3_errmsg(_connection.Handle).utf8_to_string();
-                return new InputException(Path, $"the history cannot be used: {message}", RestoreIt);
+                return new InputException(Path, $"the history cannot be used: {message}", RestoreIt)
+                {
+                    FileFault = FileFault.Unexpected,
+                };
         }
     }
 }

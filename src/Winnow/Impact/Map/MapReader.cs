@@ -26,7 +26,10 @@ internal sealed class MapReader : IDisposable
         catch (Exception error)
             when (error is IOException or FormatException or ArgumentException or IndexOutOfRangeException)
         {
-            throw new InputException(source, "the map of what tests use is damaged", "use an earlier copy");
+            throw new InputException(source, "the map of what tests use is damaged", "use an earlier copy")
+            {
+                FileFault = FileFault.Damaged,
+            };
         }
     }
 

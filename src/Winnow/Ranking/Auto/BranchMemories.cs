@@ -149,7 +149,7 @@ internal sealed class BranchMemories
     private static bool Leads(string? earlier, string? later, Head head) =>
         earlier is not null && later is not null && head.Ancestry?.Invoke(later).Contains(earlier) == true;
 
-    /// <summary>A side branch needs no trace for one more pass, which keeps a mass failure from filling memory.</summary>
+    /// <summary>A side branch gets no trace for one more pass, lest a mass failure fill the memory.</summary>
     private void LearnOnBranch(OrderedDictionary<string, Trace> traces, Head head, in Lesson result)
     {
         string branch = head.Branch!;

@@ -29,9 +29,10 @@ internal sealed class NodeReports
 
     /// <summary>
     /// Whether there are failures, but only of files that have also passed. Those may have run as another's company,
-    /// and then do not make the run red.
+    /// and then do not make the run red. Nor do quarantined ones.
     /// </summary>
-    public bool HoldDoubtfulFailuresOnly => HoldFailure && _outcomes.Keys.All(_everUnfailed.Contains);
+    public bool HoldDoubtfulFailuresOnly(Func<TestId, bool> isQuarantined) =>
+        HoldFailure && _outcomes.Keys.All(test => _everUnfailed.Contains(test) || isQuarantined(test));
 
     public bool LostResults => _lost.Count > 0;
 

@@ -88,7 +88,8 @@ internal sealed class NodeRunner(NodeTool tool, Func<Agent, string, Launch> laun
         }
 
         bool complete = _reports.Cover(_listing.Tests.Select(test => test.Id));
-        bool failureMayHideThreshold = _listing.HasThreshold && complete && _reports.HoldDoubtfulFailuresOnly;
+        bool failureMayHideThreshold =
+            _listing.HasThreshold && complete && _reports.HoldDoubtfulFailuresOnly(_lastBatch.IsQuarantined);
         if (_reports.AreWritten && !failureMayHideThreshold)
         {
             return;

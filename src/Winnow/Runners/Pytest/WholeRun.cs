@@ -52,7 +52,9 @@ internal sealed class WholeRun
         _failed = [.. _results.Keys.Where(test => _results[test].Result.Outcome == Outcome.Failed)];
         IEnumerable<TestResult> all = batches.SelectMany(relay => relay.Batch.Results());
         IEnumerable<TestResult> unfailed = all.Where(result => result.Outcome != Outcome.Failed);
-        _hasSureFailure = _failed.Except(unfailed.Select(result => result.Test)).Any();
+        _hasSureFailure = _failed
+            .Except(unfailed.Select(result => result.Test))
+            .Any(test => !_results[test].Relay.Batch.IsQuarantined(test));
         _used = [.. batches.Select(relay => relay.Worker).Distinct()];
         _standing = [.. batches.Where(Stands).Select(relay => relay.Worker).Distinct()];
     }
