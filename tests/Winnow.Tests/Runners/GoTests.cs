@@ -1,3 +1,4 @@
+using Winnow.History;
 using Winnow.Runners.Go;
 
 namespace Winnow.Tests.Runners;
@@ -31,6 +32,23 @@ public sealed class GoTests : IDisposable
     }
 
     public void Dispose() => _box.Dispose();
+
+    [Fact]
+    public void The_time_that_go_takes_to_print_subtests_is_no_set_up()
+    {
+        WritePackage(
+            "a",
+            """
+            func TestFirst(t *testing.T) {}
+            func TestMany(t *testing.T) { for i := 0; i < 5000; i++ { t.Run("case", func(*testing.T) {}) } }
+            """
+        );
+
+        _box.Winnow("run").Expect(0);
+
+        using HistoryStore store = HistoryStore.Open(_box.StorePath);
+        Assert.Equal(["go"], store.RunnerCosts().Keys);
+    }
 
     [Fact]
     public void Run_tags_short_and_count_hold_in_a_whole_run_and_in_a_part()

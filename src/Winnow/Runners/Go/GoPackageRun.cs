@@ -15,6 +15,7 @@ internal sealed class GoPackageRun(ToolRun run, string package, TestId[] selecte
     private readonly Dictionary<TestId, OpenTest> _open = [];
     private readonly OutputTail _output = new();
     private bool _sawTest;
+    private bool _hasResult;
     private bool _builds = true;
 
     /// <summary>The test that ended the process, as by a panic.</summary>
@@ -86,6 +87,14 @@ internal sealed class GoPackageRun(ToolRun run, string package, TestId[] selecte
     {
         HasFailure |= outcome == Outcome.Failed;
         _open.Remove(test);
+
+        // A package sets up only before its first test. Later pauses are Go's printing, which a budget can save.
+        if (_hasResult)
+        {
+            run.DiscountPause();
+        }
+
+        _hasResult = true;
         run.Ended(test, outcome, seconds, output);
     }
 

@@ -77,6 +77,9 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
         _lastEnded = null;
     }
 
+    /// <summary>Says that the time since the last result was no set-up.</summary>
+    public void DiscountPause() => _setUp.Take(testSeconds: null);
+
     /// <summary>Says that a test has begun.</summary>
     public void Started(TestId test)
     {

@@ -66,7 +66,7 @@ internal sealed class CacheSpread(Modules modules, Touches touches)
         return readers;
     }
 
-    /// <summary>A test module keeps things for its own tests. What it sets in other code is a patch, to be undone.</summary>
+    /// <summary>A test module keeps things for its tests. What it sets in other code is a patch.</summary>
     private bool MayRead(Mention mention, Binding kept)
     {
         string reader = modules.PathOf(mention.Site.File);
