@@ -17,7 +17,8 @@ internal static class RunSummary
         NameList.Print(("failed: ", Tone.Bad), Names(TestStatus.Failed));
         NameList.Print(("failed in quarantine: ", Tone.Notice), Names(TestStatus.FailedInQuarantine));
         NameList.Print(("flaky: ", Tone.Notice), Names(TestStatus.Flaky));
-        PrintMissing(result);
+        PrintCauses(result.Tests.Where(test => test.Status == TestStatus.Missing), ("no result: ", Tone.Bad));
+        PrintCauses(result.Tests.Where(HasOwnCause), ("left out: ", Tone.Notice));
         PrintCounts(result);
         NameList.Print(("error: ", Tone.Bad), result.Problems.Select(problem => problem.Message).Distinct());
         if (offerRest && result.Unrun.Any())
@@ -56,12 +57,11 @@ internal static class RunSummary
     }
 
     /// <summary>Each cause stands once, under the tests that it kept from a result.</summary>
-    private static void PrintMissing(RunResult result)
+    private static void PrintCauses(IEnumerable<TestReport> tests, Piece label)
     {
-        IEnumerable<TestReport> missing = result.Tests.Where(test => test.Status == TestStatus.Missing);
-        foreach (IGrouping<string?, TestReport> alike in missing.GroupBy(test => test.Cause).Take(MostCauses))
+        foreach (IGrouping<string?, TestReport> alike in tests.GroupBy(test => test.Cause).Take(MostCauses))
         {
-            NameList.Print(("no result: ", Tone.Bad), alike.Select(test => test.Id.Text));
+            NameList.Print(label, alike.Select(test => test.Id.Text));
             if (alike.Key is { } cause)
             {
                 Terminal.Out.Line(("  because: ", Tone.Faint), cause);
@@ -69,8 +69,11 @@ internal static class RunSummary
         }
     }
 
+    private static bool HasOwnCause(TestReport test) => test is { Status: TestStatus.LeftOut, Cause: not null };
+
     private static void PrintCounts(RunResult result)
     {
+        string leftOut = result.Tests.Any(HasOwnCause) ? "left out" : result.LeftOutWords;
         string ran = $"ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")}";
         string stopped = result.Interrupted ? "not run after the interrupt" : "not run after the first failure";
         Terminal.Out.Line(
@@ -79,7 +82,7 @@ internal static class RunSummary
             Count(TestStatus.Failed, "failed"),
             Count(TestStatus.Flaky, "flaky"),
             CountIfAny(TestStatus.Skipped, "skipped"),
-            (Count(TestStatus.LeftOut, result.LeftOutWords), result.Has(TestStatus.LeftOut) ? Tone.Notice : Tone.Plain),
+            (Count(TestStatus.LeftOut, leftOut), result.Has(TestStatus.LeftOut) ? Tone.Notice : Tone.Plain),
             CountIfAny(TestStatus.Stopped, stopped),
             (CountIfAny(TestStatus.Missing, "with no result"), Tone.Bad),
             (Quarantine(result), Tone.Notice)
@@ -108,7 +111,7 @@ internal static class RunSummary
             json.WriteNumber("duration", last.Duration);
         }
 
-        if (test is { Status: TestStatus.Missing, Cause: { } cause })
+        if (test is { Ran: false, Cause: { } cause })
         {
             json.WriteString("cause", cause);
         }

@@ -65,6 +65,7 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
             map = recorder?.Finish(result) ?? map;
         });
         result = result.Quarantining(work.Lab);
+        result = LeftOutCauses.AddTo(result, context.Request.Planning.Lab, work.Suite?.Order);
         if (StandingFailures.LeftOutOf(result, work, ledger) is { } problem)
         {
             result = result.WithProblem(problem);

@@ -102,6 +102,15 @@ internal sealed record RunResult(
             }
             : this;
 
+    /// <summary>The result with a cause for each left-out test that has one.</summary>
+    public RunResult Explaining(Func<TestId, string?> whyLeftOut)
+    {
+        return this with { Tests = [.. Tests.Select(Explained)] };
+
+        TestReport Explained(TestReport test) =>
+            test.Status == TestStatus.LeftOut && whyLeftOut(test.Id) is { } cause ? test with { Cause = cause } : test;
+    }
+
     public bool Has(TestStatus status) => Tests.Any(test => test.Status == status);
 
     public List<TestId> With(TestStatus status) =>

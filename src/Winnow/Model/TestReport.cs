@@ -33,7 +33,7 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
     /// <summary>What explains its last failure.</summary>
     public string? Output => Attempts.LastOrDefault(attempt => !string.IsNullOrEmpty(attempt.Output))?.Output;
 
-    /// <summary>In words, why it is <see cref="TestStatus.Missing"/>, if that is known.</summary>
+    /// <summary>In words, why it is missing, if that is known, or left out for other than the budget.</summary>
     public string? Cause { get; init; }
 
     /// <summary>The company without which its outcome was another.</summary>

@@ -45,7 +45,7 @@ internal sealed class Explanation(Plan plan, TestId id)
     /// <summary>In words, where the plan puts it and why.</summary>
     public string Decision =>
         Placed is null
-            ? $"left out: {WhyLeftOut()}"
+            ? $"left out: {new Omission(plan, Test).Reason()}"
             : $"starts at {Durations.Format(Placed.Start)} on {Placed.Agent}, as {WhySelected()}";
 
     /// <summary>In words, the tests without which its outcome is known to change; null if there are none.</summary>
@@ -100,36 +100,4 @@ internal sealed class Explanation(Plan plan, TestId id)
 
     private Candidate? Dependant() =>
         plan.Tests.Select(planned => planned.Candidate).FirstOrDefault(other => other.Company.Contains(Test));
-
-    private string WhyLeftOut()
-    {
-        if (Test.Unaffected)
-        {
-            return "the change cannot reach it";
-        }
-
-        if (Test.Demand.Agents.Length == 0)
-        {
-            return "every agent that suits it is unavailable";
-        }
-
-        if (plan.IsTooLong(Test))
-        {
-            bool ownBudgets = Test.Demand.Agents.Any(agent => plan.Lab.Agents[agent].Budget is not null);
-            return ownBudgets
-                ? "it is longer than the budget of every agent that suits it"
-                : $"it is longer than the budget of {plan.Budget}";
-        }
-
-        if (plan.Spare.Exists(batch => batch.Tests.Contains(Test)))
-        {
-            return "the budget is full by the estimates; some are guesses, so it runs if time remains";
-        }
-
-        const string Outranked = "other tests make better use of the budget";
-        int cyclesLeft = plan.Request.Ranker.IdleLimit - PassedOver;
-        return cyclesLeft > 0 && !plan.Request.OnlyAffected
-            ? $"{Outranked}; it must run within {Wording.Count(cyclesLeft, "more cycle")}"
-            : Outranked;
-    }
 }

@@ -125,7 +125,7 @@ internal static class JUnitWriter
                 "failed in quarantine",
                 Markup.Plain(test.Output ?? "")
             ),
-            TestStatus.LeftOut => new(JUnitOutcome.Skipped, leftOut, Text: ""),
+            TestStatus.LeftOut => new(JUnitOutcome.Skipped, test.Cause ?? leftOut, Text: ""),
             TestStatus.Stopped => new(JUnitOutcome.Skipped, "the run was stopped before it", Text: ""),
             TestStatus.Missing => new(JUnitOutcome.Error, "it was planned, and has no result", test.Cause ?? ""),
             _ => null,
