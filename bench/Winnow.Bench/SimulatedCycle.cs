@@ -54,7 +54,7 @@ internal static class SimulatedCycle
 
         var opening = Stopwatch.StartNew();
         var request = new PlanRequest([.. tests.Select(test => new ListedTest(test.Id, group))], lab);
-        var cycle = Cycle.Begin("now", null, Clock);
+        var cycle = Cycle.Begin("now", Head.Unknown, Clock);
         PostedCycle posted = await CyclePoster.JoinAsync(connections[0], cycle, history =>
             CyclePlanner.Plan(request, history)
         );
