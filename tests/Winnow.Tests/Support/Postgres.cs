@@ -25,6 +25,34 @@ public sealed class Postgres : IDisposable
 
     public Postgres() => _port = new(Create);
 
+    public int Port => _port.Value;
+
+    /// <summary>The folder of its Unix socket, on which it asks for no password.</summary>
+    public string SocketFolder => _box.Root;
+
+    /// <summary>A free port, which stays free unless another process is quick to take it.</summary>
+    public static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    /// <summary>Restarts it with TLS, from a certificate and its key in PEM.</summary>
+    public void OfferTls(string certificateAndKey)
+    {
+        _ = Port;
+        Stop();
+        _box.Write("data/server.pem", certificateAndKey);
+        _box.Program("chmod", "600", "data/server.pem").Expect(0);
+        _box.Program("chown", "--reference=data", "data/server.pem").Expect(0);
+        File.AppendAllText(
+            _box["data/postgresql.conf"],
+            "ssl = on\nssl_cert_file = 'server.pem'\nssl_key_file = 'server.pem'\n"
+        );
+        Start();
+    }
+
     /// <summary>The URL of a project that nothing has used.</summary>
     public string NewProject()
     {
@@ -85,11 +113,12 @@ public sealed class Postgres : IDisposable
             _box.Program("chown", "-R", "postgres", ".").Expect(0);
         }
 
-        string[] login = ["--username=lab", "--pwfile=password", "--auth=scram-sha-256"];
+        string[] login = ["--username=lab", "--pwfile=password", "--auth-host=scram-sha-256", "--auth-local=trust"];
         Run("initdb", ["-D", "data", .. login, "--encoding=UTF8", "--no-locale", "--no-sync"]);
         File.AppendAllText(
             _box["data/postgresql.conf"],
-            $"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n"
+            $"port = {port}\nlisten_addresses = '127.0.0.1'\nfsync = off\n"
+                + $"unix_socket_directories = '\"{SocketFolder}\"'\n"
         );
     }
 

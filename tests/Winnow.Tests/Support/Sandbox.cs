@@ -167,6 +167,7 @@ internal sealed class Sandbox : IDisposable
 
     private static bool MustNotBeInherited(string variable) =>
         variable.StartsWith("WINNOW_", StringComparison.Ordinal)
+        || variable.StartsWith("PG", StringComparison.Ordinal)
         || variable.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase);
 
     private Process StartProgram(string program, string[] arguments)

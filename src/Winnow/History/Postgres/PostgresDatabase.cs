@@ -256,10 +256,21 @@ internal sealed partial class PostgresDatabase(PostgresUrl url) : Database
             throw new NpgsqlException("the connection was lost");
         }
 
-        _connection = new NpgsqlConnection(url.Settings.ConnectionString);
-        _connection.Open();
-        using var settings = new NpgsqlCommand(SessionSettings, _connection);
-        settings.ExecuteNonQuery();
-        return _connection;
+        _connection = url.Connector.Open();
+        try
+        {
+            // A pooler would refuse the search path as a parameter of the connection.
+            using var settings = new NpgsqlCommand(
+                $"{SessionSettings}; SET search_path = \"{url.Schema}\"",
+                _connection
+            );
+            settings.ExecuteNonQuery();
+            return _connection;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 }

@@ -10,6 +10,9 @@ internal static class PostgresFailure
     public static bool Is(Exception error) =>
         error is NpgsqlException or SocketException or TimeoutException or IOException;
 
+    /// <summary>Whether such an exception may pass with time, as when a server is restarting.</summary>
+    public static bool MayPass(Exception error) => error is not NpgsqlException { IsTransient: false };
+
     /// <param name="store">The store as messages name it.</param>
     /// <param name="error">What the driver threw.</param>
     public static InputException Explain(string store, Exception error) =>
@@ -17,11 +20,11 @@ internal static class PostgresFailure
 
     private static InputException Unreachable(string store, Exception error)
     {
-        bool isNetworkFault = error is not NpgsqlException { IsTransient: false };
+        bool isNetworkFault = MayPass(error);
         string cause = $"the database cannot be reached: {error.GetBaseException().Message}";
         string remedy = isNetworkFault
             ? "check the URL, and that the server is running"
-            : "check the URL's password and sslmode";
+            : "check the password, sslmode and certificates, in the URL or the PG variables";
         return new InputException(store, cause, remedy) { IsTransient = isNetworkFault };
     }
 

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Npgsql;
 using Winnow.Text;
 
 namespace Winnow.History.Postgres;
@@ -17,37 +16,14 @@ internal sealed partial class PostgresUrl
     /// <summary>The one parameter that is winnow's own.</summary>
     private const string ProjectKeyword = "project";
 
-    private const int ConnectTimeoutSeconds = 10;
-
-    // A silent connection is probed after the first of these times, and then at the second.
-    private const int KeepAliveIdleSeconds = 15;
-    private const int KeepAliveIntervalSeconds = 5;
-
-    // The driver keeps this many statements prepared on the server, and prepares one when it is used this often.
-    private const int MostPreparedStatements = 100;
-    private const int UsesBeforePreparing = 2;
-
-    /// <summary>libpq's keywords, with Npgsql's name for each.</summary>
-    private static readonly Dictionary<string, string> Keywords = new()
-    {
-        ["host"] = "Host",
-        ["port"] = "Port",
-        ["dbname"] = "Database",
-        ["user"] = "Username",
-        ["password"] = "Password",
-        ["passfile"] = "Passfile",
-        ["sslmode"] = "SSL Mode",
-        ["sslrootcert"] = "Root Certificate",
-        ["sslcert"] = "SSL Certificate",
-        ["sslkey"] = "SSL Key",
-        ["sslpassword"] = "SSL Password",
-        ["channel_binding"] = "Channel Binding",
-        ["gssencmode"] = "GSS Encryption Mode",
-        ["connect_timeout"] = "Timeout",
-        ["application_name"] = "Application Name",
-    };
+    private readonly Dictionary<string, string> _values = [];
 
     public PostgresUrl(string url)
+        : this(url, Environment.GetEnvironmentVariable) { }
+
+    /// <param name="url">The URL.</param>
+    /// <param name="variable">Gives an environment variable.</param>
+    public PostgresUrl(string url, Func<string, string?> variable)
     {
         Match parts = Shape().Match(url.Trim());
         if (!parts.Success)
@@ -59,12 +35,13 @@ internal sealed partial class PostgresUrl
         ReadPartsBeforeQuery(parts);
         ReadQuery(parts.Groups["query"].Value);
 
-        Secrets.Remember(Environment.GetEnvironmentVariable("PGPASSWORD"));
-        Settings.Host ??= Environment.GetEnvironmentVariable("PGHOST") ?? "localhost";
-        Settings.SearchPath = $"\"{Schema}\"";
+        Secrets.Remember(variable("PGPASSWORD"));
+        var parameters = new ConnectionParameters(_values, variable);
+        Connector = new PostgresConnector(parameters);
 
-        string user = Settings.Username is { } name ? $"{name}@" : "";
-        Shown = $"postgresql://{user}{Settings.Host}:{Settings.Port}/{Settings.Database}?project={Project}";
+        string user = parameters["user"] is { } name ? $"{name}@" : "";
+        string servers = string.Join<ServerAddress>(',', Connector.Servers);
+        Shown = $"postgresql://{user}{servers}/{parameters["dbname"]}?project={Project}";
     }
 
     public string Project { get; private set; } = "default";
@@ -75,33 +52,24 @@ internal sealed partial class PostgresUrl
     /// <summary>The URL without its secrets.</summary>
     public string Shown { get; }
 
-    public NpgsqlConnectionStringBuilder Settings { get; } =
-        new()
-        {
-            ApplicationName = "winnow",
-            Pooling = false,
-            Timeout = ConnectTimeoutSeconds,
-            CommandTimeout = 0, // no limit
-            TcpKeepAlive = true,
-            TcpKeepAliveTime = KeepAliveIdleSeconds,
-            TcpKeepAliveInterval = KeepAliveIntervalSeconds,
-            MaxAutoPrepare = MostPreparedStatements,
-            AutoPrepareMinUsages = UsesBeforePreparing,
-            GssEncryptionMode = GssEncryptionMode.Disable,
-        };
+    public PostgresConnector Connector { get; }
 
     /// <summary>Whether the text is meant as a PostgreSQL URL, well formed or not.</summary>
     public static bool IsUrl(string store) =>
         store.TrimStart().StartsWith("postgres", StringComparison.OrdinalIgnoreCase)
         && store.Contains("://", StringComparison.Ordinal);
 
-    /// <summary>Each part before the query is in a group that is named by its keyword.</summary>
+    /// <summary>Each part before the query is in a group that is named by its keyword, once for each server.</summary>
     [GeneratedRegex(
         """
             ^postgres(?:ql)?://
             (?: (?<user>[^:@/?]*) (?: : (?<password>[^/?]*) )? @ )?
-            (?: \[ (?<host>[^\]@]+) \] | (?<host>[^:@/?]*) )  # an IPv6 address is in brackets
-            (?: : (?<port>\d+) )?
+            (?: \[ (?<host>[^\]@]+) \] | (?<host>[^:@/?,]*) )  # an IPv6 address is in brackets
+            (?: : (?<port>\d*) | (?<port>) )
+            (?:
+                , (?: \[ (?<host>[^\]@]+) \] | (?<host>[^:@/?,]*) )
+                (?: : (?<port>\d*) | (?<port>) )
+            )*
             (?: / (?<dbname>[^@/?]*) )?
             (?: \? (?<query>.*) )?
             $
@@ -114,14 +82,21 @@ internal sealed partial class PostgresUrl
     [GeneratedRegex(@"^[A-Za-z0-9_.-]{1,56}\z")]
     private static partial Regex ProjectName();
 
+    private static InputException UnknownParameter()
+    {
+        string[] known = [ProjectKeyword, .. Keyword.Supported.Select(keyword => keyword.Name)];
+        string remedy = $"use {Wording.Some(known, known.Length)}";
+        return new InputException("the store's URL has an unknown parameter", remedy);
+    }
+
     private void ReadPartsBeforeQuery(Match parts)
     {
-        foreach (string keyword in Keywords.Keys)
+        foreach (Keyword keyword in Keyword.Supported)
         {
-            string escaped = parts.Groups[keyword].Value;
+            string escaped = string.Join(',', parts.Groups[keyword.Name].Captures.Select(part => part.Value));
             if (escaped.Length > 0)
             {
-                Set(keyword, escaped);
+                Set(keyword.Name, escaped);
             }
         }
     }
@@ -130,9 +105,10 @@ internal sealed partial class PostgresUrl
     {
         foreach (string parameter in query.Split('&', StringSplitOptions.RemoveEmptyEntries))
         {
-            string[] sides = parameter.Split('=', count: 2);
+            // libpq takes JDBC's way of asking for TLS too.
+            string[] sides = parameter == "ssl=true" ? ["sslmode", "require"] : parameter.Split('=', count: 2);
             string escaped = sides.Length > 1 ? sides[1] : "";
-            Set(sides[0], escaped);
+            Set(Uri.UnescapeDataString(sides[0]), escaped);
         }
     }
 
@@ -147,11 +123,21 @@ internal sealed partial class PostgresUrl
         if (keyword == ProjectKeyword)
         {
             SetProject(value);
+            return;
         }
-        else
+
+        if (Keyword.Named(keyword) is null)
         {
-            SetConnectionSetting(keyword, value);
+            throw UnknownParameter();
         }
+
+        // The protocol ends each value at a NUL.
+        if (value.Contains('\0'))
+        {
+            throw new InputException($"the {keyword} in the store's URL cannot be used", Form);
+        }
+
+        _values[keyword] = value;
     }
 
     private void SetProject(string name)
@@ -165,32 +151,5 @@ internal sealed partial class PostgresUrl
         }
 
         Project = name;
-    }
-
-    private void SetConnectionSetting(string keyword, string value)
-    {
-        if (!Keywords.TryGetValue(keyword, out string? setting))
-        {
-            string[] known = [ProjectKeyword, .. Keywords.Keys];
-            throw new InputException(
-                "the store's URL has an unknown parameter",
-                $"use {Wording.Some(known, known.Length)}"
-            );
-        }
-
-        if (keyword == "sslmode")
-        {
-            // libpq's verify-full is Npgsql's VerifyFull.
-            value = value.Replace("-", "", StringComparison.Ordinal);
-        }
-
-        try
-        {
-            Settings[setting] = value;
-        }
-        catch (Exception error) when (error is ArgumentException or FormatException or OverflowException)
-        {
-            throw new InputException($"the {keyword} in the store's URL cannot be used", Form);
-        }
     }
 }

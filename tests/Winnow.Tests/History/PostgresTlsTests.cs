@@ -1,0 +1,106 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Winnow.History.Postgres;
+
+namespace Winnow.Tests.History;
+
+public sealed class PostgresTlsTests(PostgresTlsTests.TlsServer tls) : IClassFixture<PostgresTlsTests.TlsServer>
+{
+    private const string IsEncrypted = "SELECT ssl::int FROM pg_stat_ssl WHERE pid = pg_backend_pid()";
+
+    [Theory]
+    [InlineData("verify-full", "own.crt", "")]
+    [InlineData("verify-full", "own.crt", "channel_binding=require")]
+    [InlineData("verify-ca", "own.crt", "host=localhost")]
+    [InlineData("require", null, "")]
+    [InlineData(null, null, "")]
+    public void A_server_that_meets_the_mode_is_reached_over_tls(string? mode, string? roots, string query)
+    {
+        using PostgresDatabase database = tls.Connect(mode, roots, query);
+
+        Assert.Equal(1, database[IsEncrypted].Scalar());
+    }
+
+    [Theory]
+    [InlineData("verify-full", "own.crt", "host=localhost")]
+    [InlineData("verify-full", "other.crt", "")]
+    [InlineData("verify-full", "garbage.crt", "")]
+    [InlineData("verify-full", null, "")]
+    [InlineData("verify-ca", "other.crt", "")]
+    [InlineData("require", "other.crt", "")]
+    [InlineData(null, null, "sslrootcert=system")]
+    public void A_certificate_that_does_not_verify_is_refused(string? mode, string? roots, string query)
+    {
+        using PostgresDatabase database = tls.Connect(mode, roots, query);
+
+        InputException error = Assert.Throws<InputException>(() => database.Execute(IsEncrypted));
+
+        Assert.False(error.IsTransient, error.Message);
+    }
+
+    [Fact]
+    public void A_client_certificate_that_cannot_be_read_is_refused()
+    {
+        string query = $"sslcert={Uri.EscapeDataString(tls.PathOf("garbage.crt"))}";
+        using PostgresDatabase database = tls.Connect("require", roots: null, query);
+
+        Assert.Throws<InputException>(() => database.Execute(IsEncrypted));
+    }
+
+    /// <summary>A server whose certificate, <c>own.crt</c>, is for 127.0.0.1 and signed by itself.</summary>
+    public sealed class TlsServer : IDisposable
+    {
+        private readonly Sandbox _box = new();
+        private readonly Postgres _server = new();
+        private bool _started;
+
+        public void Dispose()
+        {
+            _server.Dispose();
+            _box.Dispose();
+        }
+
+        internal string PathOf(string file) => _box[file];
+
+        internal PostgresDatabase Connect(string? mode, string? roots, string query)
+        {
+            Start();
+            var variables = new Dictionary<string, string?>
+            {
+                ["PGSSLMODE"] = mode,
+                ["PGSSLROOTCERT"] = roots is null ? null : PathOf(roots),
+            };
+            return new PostgresDatabase(
+                new PostgresUrl($"{_server.NewProject()}&{query}", variables.GetValueOrDefault)
+            );
+        }
+
+        private void Start()
+        {
+            if (_started)
+            {
+                return;
+            }
+
+            _box.Write("garbage.crt", "no certificate");
+            MakeCertificate("other");
+            _server.OfferTls(MakeCertificate("own"));
+            _started = true;
+        }
+
+        /// <summary>Saves a certificate, and gives it with its key.</summary>
+        private string MakeCertificate(string name)
+        {
+            using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+            var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
+            var hosts = new SubjectAlternativeNameBuilder();
+            hosts.AddIpAddress(IPAddress.Loopback);
+            request.CertificateExtensions.Add(hosts.Build());
+            DateTimeOffset now = DateTimeOffset.UtcNow;
+            using X509Certificate2 certificate = request.CreateSelfSigned(now.AddDays(-1), now.AddDays(1));
+            _box.Write($"{name}.crt", certificate.ExportCertificatePem());
+            return $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n";
+        }
+    }
+}
