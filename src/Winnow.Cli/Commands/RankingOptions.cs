@@ -71,7 +71,7 @@ internal static class RankingOptions
         }
 
         List<string> names = TextFile.Names(TextFile.ReadAll(path, Terminal.Warn));
-        return (diff ?? Diff.Empty(workspace.Root)).With(names.ConvertAll(ChangesCsv.Normalise));
+        return (diff ?? Diff.Empty(workspace.Root)).With(names.ConvertAll(ChangedPath.FromLine));
     }
 
     public static ILookup<string, string>? ReadChangeTable(ParseResult parsed) =>

@@ -3,6 +3,7 @@ using Winnow.Cli.Output;
 using Winnow.Model;
 using Winnow.Scheduling;
 using Winnow.Scheduling.Files;
+using Winnow.Text;
 
 namespace Winnow.Cli.Commands;
 
@@ -91,17 +92,26 @@ internal sealed class ScheduleCommand : Command
             return [];
         }
 
-        if (int.TryParse(text, out int count))
+        // A number that is no count, such as 2.5, is not taken for one agent's name.
+        if (Numbers.TryParsePlain(text, out _))
         {
+            int count = parsed.Integer(_agents, 1, Lab.MostAgents)!.Value;
             return [.. Lab.Workers(count).Select(agent => agent.Name)];
         }
 
-        return text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] names = text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        if (names.Length == 0)
+        {
+            throw new InputException($"--agents cannot be {Wording.Quote(text)}", "give a count, or names such as a,b");
+        }
+
+        return names;
     }
 
     private Dictionary<string, int> ReadCapacities(ParseResult parsed)
     {
-        Dictionary<string, double> amounts = parsed.Amounts(_capacities, "meter=2", whole: true);
+        const string Example = "meter=2, with a whole number from 1 to 1000000";
+        Dictionary<string, double> amounts = parsed.Amounts(_capacities, Example, whole: true);
         return amounts.ToDictionary(pair => pair.Key, pair => (int)pair.Value);
     }
 }

@@ -40,6 +40,7 @@ internal static class LabReader
     {
         TomlSection[] tables = file.Tables(key);
         var names = new HashSet<string>();
+        var spellings = new Spellings(key);
         foreach (TomlSection table in tables)
         {
             // A missing name is reported when its table is read.
@@ -48,6 +49,7 @@ internal static class LabReader
                 continue;
             }
 
+            spellings.Add(name, table.Of("name"));
             bool isNew = names.Add(name);
             if (!isNew)
             {
@@ -69,6 +71,7 @@ internal static class LabReader
         }
 
         Agent[] agents = [.. tables.Select(ReadAgent)];
+        RequireOneSpellingOfTags(agents, tables);
         if (file.Has("agents"))
         {
             const string Cause = "there are both a number of agents and [[agent]] tables";
@@ -76,6 +79,15 @@ internal static class LabReader
         }
 
         return agents;
+    }
+
+    private static void RequireOneSpellingOfTags(Agent[] agents, TomlSection[] tables)
+    {
+        var spellings = new Spellings("tag");
+        foreach ((Agent agent, TomlSection table) in agents.Zip(tables))
+        {
+            Array.ForEach(agent.Tags, tag => spellings.Add(tag, table.Of("tags")));
+        }
     }
 
     private static Agent ReadAgent(TomlSection table)

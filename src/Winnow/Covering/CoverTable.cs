@@ -24,7 +24,7 @@ internal static class CoverTable
 
     public static void Read(CoverFile file, string text)
     {
-        using Table table = Table.Open(file.Path, new StringReader(text), [Test, Item, Cost]);
+        using Table table = Table.Parse(file.Path, text, [Test, Item, Cost]);
         Column[] matrixColumns = table.Heading(Item) is null ? table.OtherColumns() : [];
         foreach (Column column in matrixColumns)
         {

@@ -77,7 +77,7 @@ internal sealed class AttemptReader(Table table)
 
     private TestId ReadTest()
     {
-        string text = table.RequiredText(HistoryColumns.Test);
+        string text = table.RequiredId(HistoryColumns.Test);
         ref TestId? test = ref CollectionsMarshal.GetValueRefOrAddDefault(_tests, text, out _);
         test ??= new TestId(text);
         return test;

@@ -5,8 +5,6 @@ namespace Winnow.History;
 /// <summary>The files that each cycle changed, as a table of <c>cycle,file</c>.</summary>
 internal static class ChangesCsv
 {
-    private const string CurrentFolder = "./";
-
     private static readonly Column File = new(Required: true, "file", "path", "filename");
 
     /// <summary>The files, by the name of their cycle.</summary>
@@ -18,17 +16,10 @@ internal static class ChangesCsv
         {
             string cycle = table.RequiredText(HistoryColumns.Cycle);
             string file = table.RequiredText(File);
-            changes.Add(new Change(cycle, Normalise(file)));
+            changes.Add(new Change(cycle, ChangedPath.FromCell(file)));
         }
 
         return changes.ToLookup(change => change.Cycle, change => change.File);
-    }
-
-    /// <summary>A path as git prints it.</summary>
-    public static string Normalise(string file)
-    {
-        string path = file.Replace('\\', '/');
-        return path.StartsWith(CurrentFolder, StringComparison.Ordinal) ? path[CurrentFolder.Length..] : path;
     }
 
     private sealed record Change(string Cycle, string File);

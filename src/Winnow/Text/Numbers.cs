@@ -38,13 +38,6 @@ internal static partial class Numbers
         return percent is >= 0 and <= 100 ? percent / 100 : null;
     }
 
-    /// <summary>True for <c>1.078</c>, whose point marks thousands wherever commas mark decimals.</summary>
-    private static bool HasDoubtfulPoint(ReadOnlySpan<char> text)
-    {
-        bool threeDecimals = text is [_, .., '.', _, _, _];
-        return threeDecimals && IsAmbiguous(text.ToString().Replace('.', ','));
-    }
-
     private static string WithoutThousandsSeparators(string text)
     {
         if (IsAmbiguous(text))
@@ -70,54 +63,4 @@ internal static partial class Numbers
         @"^[+-]?[1-9][0-9]{0,2}(?<by>[,.' \u00a0\u202f\u2019])[0-9]{3}(\k<by>[0-9]{3})*((?!\k<by>)[.,][0-9]+)?$"
     )]
     private static partial Regex GroupedInThousands();
-
-    /// <summary>
-    /// Refuses those of a file's numbers that could be read in two ways. Where nothing says what a comma marks, that is
-    /// <c>1,078</c>. Where it marks decimals, that is <c>1.078</c>, once the file has shown a comma, before or after.
-    /// </summary>
-    /// <param name="commaMarksDecimals">Whether any comma in the file's numbers is known to be a decimal mark.</param>
-    /// <param name="error">Makes an error at the reader's place from a cause and a remedy.</param>
-    internal sealed class AmbiguityCheck(bool commaMarksDecimals, Func<string, string, InputException> error)
-    {
-        private bool _sawComma;
-        private string? _firstDoubtfulPoint;
-
-        /// <summary>Takes the file's next number.</summary>
-        public void Check(ReadOnlySpan<char> number)
-        {
-            if (commaMarksDecimals)
-            {
-                CheckPoint(number);
-            }
-            else if (IsAmbiguous(number))
-            {
-                throw error(
-                    $"the comma in {Wording.Quote(number)} could mark decimals or thousands",
-                    "write it with a decimal point and no separators"
-                );
-            }
-        }
-
-        private void CheckPoint(ReadOnlySpan<char> number)
-        {
-            if (number.Contains(','))
-            {
-                _sawComma = true;
-            }
-
-            if (_firstDoubtfulPoint is null && HasDoubtfulPoint(number))
-            {
-                _firstDoubtfulPoint = number.ToString();
-            }
-
-            if (_sawComma && _firstDoubtfulPoint is not null)
-            {
-                string quoted = Wording.Quote(_firstDoubtfulPoint);
-                throw error(
-                    $"the file has decimal commas, so the point in {quoted} could mark thousands",
-                    "write the numbers with no separators"
-                );
-            }
-        }
-    }
 }

@@ -12,16 +12,16 @@ internal sealed class Table : IDisposable
     /// <summary>Ctrl-Z, with which DOS programs end a file.</summary>
     private const char EndOfFileMark = '\x1a';
 
-    /// <summary>What is trimmed from a time such as <c>1,078 ms</c> or <c>1,078 min</c> to leave its number.</summary>
-    private const string UnitCharacters = "mins ";
-
     private readonly string _path;
-    private readonly TextReader _text;
+    private readonly TableText _text;
     private readonly TableHeader _header;
+    private readonly Column[] _columns;
     private readonly string?[] _units;
-    private readonly Numbers.AmbiguityCheck _ambiguity;
     private readonly SepReader _rows;
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>The format of each column that has been read as numbers.</summary>
+    private readonly Dictionary<Column, NumberColumn> _numbers = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>A value that many rows repeat is held in memory once.</summary>
     private readonly HashSet<string> _sharedStrings = [];
@@ -29,11 +29,12 @@ internal sealed class Table : IDisposable
     /// <summary>The line on which the next row starts, where the one after the header is 1.</summary>
     private int _nextRowStart = 1;
 
-    private Table(string path, TextReader text, TableHeader header, Column[] columns)
+    private Table(string path, TableText text, TableHeader header, Column[] columns)
     {
         _path = path;
         _text = text;
         _header = header;
+        _columns = columns;
         _units = Array.ConvertAll(header.Titles, TableHeader.UnitOf);
         Line = header.Line;
         foreach (Column column in columns)
@@ -41,11 +42,9 @@ internal sealed class Table : IDisposable
             _places[column] = header.PlaceOf(column);
         }
 
-        // Spreadsheets separate with semicolons exactly where the comma marks decimals.
-        _ambiguity = new Numbers.AmbiguityCheck(commaMarksDecimals: header.Separator == ';', Error);
         _rows = Sep.New(header.Separator)
             .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-            .From(text);
+            .From(text.Reader);
     }
 
     /// <summary>The line on which the current row starts.</summary>
@@ -54,20 +53,8 @@ internal sealed class Table : IDisposable
     public static Table Open(string path, Column[] columns, Action<string> warn) =>
         Open(path, TextFile.Open(path, warn, columns), columns);
 
-    /// <summary>Takes over the text, and disposes of it even where it holds no such table.</summary>
-    public static Table Open(string path, TextReader text, Column[] columns)
-    {
-        try
-        {
-            TableHeader header = TableHeader.Read(path, text, columns);
-            return new Table(path, text, header, columns);
-        }
-        catch
-        {
-            text.Dispose();
-            throw;
-        }
-    }
+    /// <summary>Opens a table whose file has been read whole.</summary>
+    public static Table Parse(string path, string text, Column[] columns) => Open(path, new TableText(text), columns);
 
     public static bool HasHeader(string text, Column[] columns)
     {
@@ -134,6 +121,7 @@ internal sealed class Table : IDisposable
             }
         }
 
+        RequireFormatsToAgree();
         return false;
     }
 
@@ -174,6 +162,13 @@ internal sealed class Table : IDisposable
         return text;
     }
 
+    /// <summary>The cell as a test's id.</summary>
+    public string RequiredId(Column column)
+    {
+        string id = RequiredText(column);
+        return Limits.RequireIdLength(id, _path, Line);
+    }
+
     public string RequiredText(Column column) =>
         Text(column) ?? throw Error($"the {column.Names[0]} is missing", "fill it in or remove the row");
 
@@ -188,12 +183,22 @@ internal sealed class Table : IDisposable
         return text.Split(['|', ';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
     }
 
-    /// <summary>A cell that holds a number. It is refused if its comma or point could mean two things.</summary>
+    /// <summary>A cell that holds a number, in a form with one reading: that of its column's format.</summary>
     public ReadOnlySpan<char> Unambiguous(Column column)
     {
-        ReadOnlySpan<char> cell = Cell(column).Trim();
-        _ambiguity.Check(cell);
-        return cell;
+        if (!_numbers.TryGetValue(column, out NumberColumn? numbers))
+        {
+            numbers = NewNumberColumn(column);
+            _numbers[column] = numbers;
+        }
+
+        ReadOnlySpan<char> settled = numbers.Settle(Cell(column).Trim());
+        if (numbers.IsAssumed)
+        {
+            RequireFormatsToAgree();
+        }
+
+        return settled;
     }
 
     /// <summary>A number in any usual notation. Null if empty.</summary>
@@ -238,7 +243,22 @@ internal sealed class Table : IDisposable
     public void Dispose()
     {
         _rows.Dispose();
-        _text.Dispose();
+        _text.Reader.Dispose();
+    }
+
+    /// <summary>Takes over the text, and disposes of it even where it holds no such table.</summary>
+    private static Table Open(string path, TableText text, Column[] columns)
+    {
+        try
+        {
+            TableHeader header = TableHeader.Read(path, text.Reader, columns);
+            return new Table(path, text, header, columns);
+        }
+        catch
+        {
+            text.Reader.Dispose();
+            throw;
+        }
     }
 
     /// <summary>The seconds in <c>h:mm:ss</c>, or in a time that names its own units. Null for anything else.</summary>
@@ -249,9 +269,10 @@ internal sealed class Table : IDisposable
             return time.TotalSeconds;
         }
 
-        if (Numbers.IsAmbiguous(cell.TrimEnd(UnitCharacters)))
+        int length = NumberShape.LengthOfNumber(cell);
+        if (TimeUnit.Named(cell[length..].ToString()) is { } unit && Numbers.TryParse(cell[..length], out double count))
         {
-            return null;
+            return unit.ToSeconds(count);
         }
 
         string withPoints = cell.ToString().Replace(',', '.');
@@ -269,6 +290,40 @@ internal sealed class Table : IDisposable
         return TimeUnit.Named(unit)?.ToSeconds(count);
     }
 
+    /// <summary>The decimal mark of the first value in the whole column that shows one.</summary>
+    private DecimalMarks FirstMarkShown(Column column) =>
+        _text.ReadAgain(text =>
+        {
+            using Table again = Open(_path, text, _columns);
+            while (again.Next())
+            {
+                NumberShape shape = NumberShape.Of(again.Cell(column).Trim());
+                if (shape is { IsDoubtful: false, Mark: not DecimalMarks.None })
+                {
+                    return shape.Mark;
+                }
+            }
+
+            return DecimalMarks.None;
+        });
+
+    private void RequireFormatsToAgree()
+    {
+        DecimalMarks inTable = DecimalMarks.None;
+        foreach (NumberColumn column in _numbers.Values)
+        {
+            inTable |= column.Marks;
+        }
+
+        foreach (NumberColumn column in _numbers.Values)
+        {
+            column.RequireAgreement(inTable);
+        }
+    }
+
+    private NumberColumn NewNumberColumn(Column column) =>
+        new(_header.Separator, () => FirstMarkShown(column), () => new Place(_path, Line));
+
     private bool Advance()
     {
         try
@@ -278,8 +333,11 @@ internal sealed class Table : IDisposable
         catch (NotSupportedException)
         {
             // Sep gives up on a row of 16 million characters, which is what an open quote makes of the rest of a file.
-            Line++;
-            throw UnclosedQuote();
+            Line = _header.Line + _nextRowStart;
+            throw Error(
+                "the row is longer than 16 million characters, or a double quote is not closed",
+                "shorten it, or put quotes around the whole value and double each quote inside it"
+            );
         }
     }
 

@@ -69,17 +69,17 @@ internal static class TextFile
     }
 
     /// <summary>Opens text. A workbook gives its sheet with these columns, as CSV.</summary>
-    public static TextReader Open(string path, Action<string> warn, params Column[] columns)
+    public static TableText Open(string path, Action<string> warn, params Column[] columns)
     {
         Stream bytes = OpenBytes(path);
         if (!Workbook.IsWorkbook(bytes))
         {
-            return Decode(bytes, path, warn);
+            return new TableText(Decode(bytes, path, warn));
         }
 
         using (bytes)
         {
-            return new StringReader(Workbook.ToCsv(bytes, path, columns));
+            return new TableText(Workbook.ToCsv(bytes, path, columns));
         }
     }
 
@@ -90,7 +90,7 @@ internal static class TextFile
             throw TooLarge(path);
         }
 
-        using TextReader reader = Open(path, warn, columns);
+        using TextReader reader = Open(path, warn, columns).Reader;
         return reader.ReadToEnd();
     }
 

@@ -133,16 +133,50 @@ internal static class Workbook
 
     private static string SheetAsCsv(IExcelDataReader book)
     {
-        var csv = new StringBuilder();
+        var rows = new List<object?[]>();
         while (book.Read())
         {
-            string[] cells = [.. Enumerable.Range(0, book.FieldCount).Select(book.GetValue).Select(CellAsCsv)];
+            object?[] row = [.. Enumerable.Range(0, book.FieldCount).Select(book.GetValue)];
+            rows.Add(row[..(Array.FindLastIndex(row, value => value is not null) + 1)]);
+        }
+
+        HashSet<int> withCommas = ColumnsWithDecimalCommas(rows);
+        var csv = new StringBuilder();
+        foreach (object?[] row in rows)
+        {
+            string[] cells = [.. row.Select((value, column) => CellAsCsv(value, withCommas.Contains(column)))];
             int lastFilled = Array.FindLastIndex(cells, cell => cell.Length > 0);
             csv.AppendJoin(',', cells[..(lastFilled + 1)]);
             csv.Append('\n');
         }
 
         return csv.ToString();
+    }
+
+    /// <summary>The columns in which some text is a number such as <c>2,5</c>.</summary>
+    private static HashSet<int> ColumnsWithDecimalCommas(List<object?[]> rows)
+    {
+        var columns = new HashSet<int>();
+        foreach (object?[] row in rows)
+        {
+            for (int column = 0; column < row.Length; column++)
+            {
+                if (row[column] is string text && NumberShape.Of(text.Trim()) is { Mark: DecimalMarks.Comma })
+                {
+                    columns.Add(column);
+                }
+            }
+        }
+
+        return columns;
+    }
+
+    /// <summary>Beside decimal commas, a true number such as 1.078 gets a further zero, or it would be 1078.</summary>
+    private static string CellAsCsv(object? value, bool besideCommas)
+    {
+        string cell = CellAsCsv(value);
+        bool needsZero = besideCommas && value is not string && NumberShape.Of(cell).IsDoubtful;
+        return needsZero ? cell.Insert(NumberShape.LengthOfNumber(cell), "0") : cell;
     }
 
     private static string CellAsCsv(object? value) =>

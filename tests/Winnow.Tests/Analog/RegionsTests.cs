@@ -22,15 +22,15 @@ public sealed class RegionsTests
     }
 
     [Theory]
-    [InlineData("fault,low,high\na,1,2\nb,2kHz,300\n", "reversed")]
-    [InlineData("fault;low;high\na;2.000;3.000\nb;1,5;80\n", "'2.000' could mark thousands")]
-    public void ABadRegionNamesItsLine(string content, string message)
+    [InlineData("fault,low,high\na,1,2\nb,2kHz,300\n", 3, "reversed")]
+    [InlineData("fault;low;high\na;2.000;3.000\nb;1,5;80\n", 2, "'3.000' could mark thousands")]
+    public void ABadRegionNamesItsLine(string content, int line, string message)
     {
         using var box = new Sandbox();
 
         string error = box.Winnow("tones", box.Write("r.csv", content)).Expect(2).Error;
 
-        Assert.Matches($"r.csv:3: .*{message}", error);
+        Assert.Matches($"r.csv:{line}: .*{message}", error);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using System.Text;
 using Winnow.Text;
 
 namespace Winnow.Tests.Text;
@@ -19,29 +20,67 @@ public class NumberTests
     }
 
     [Theory]
-    [InlineData(false, "1,078", "the comma in '1,078'")]
-    [InlineData(true, "2,5 1.078", "the point in '1.078'")]
-    [InlineData(true, "1.078 2.078 2,5", "the point in '1.078'")]
-    public void A_number_with_two_readings_is_refused(bool commaMarksDecimals, string numbers, string cause)
+    [InlineData(';', "5.704|0.235|1,002.934", "5.704 0.235 1002.934")]
+    [InlineData(';', "5,704|1.078|1.002,934", "5.704 1078 1002.934")]
+    [InlineData(';', "1,078|12.5", "1078 12.5")]
+    [InlineData(';', "2,5|1.078", "2.5 1078")]
+    [InlineData(';', "1,078|2", "1.078 2")]
+    [InlineData(';', "1.078|2", "1.078 2")]
+    [InlineData(';', "1,078 ms|1,002.5 ms|1.5s", "1.078 1.0025 1.5")]
+    [InlineData(',', "1,078|0.5", "1078 0.5")]
+    [InlineData(',', "1,078|0,5", "1.078 0.5")]
+    [InlineData(',', "2,5|1.5|1.078E+03", "2.5 1.5 1078")]
+    [InlineData('\t', "1.078|1.000.000", "1078 1000000")]
+    [InlineData('\t', "1,078|1 024,5", "1.078 1024.5")]
+    public void A_column_has_one_format_whatever_the_order_of_its_rows(char separator, string cells, string seconds)
     {
-        InputException error = Assert.Throws<InputException>(() => CheckAll(commaMarksDecimals, numbers));
+        string[] column = cells.Split('|');
 
-        Assert.Contains(cause, error.Message);
+        Assert.Equal(seconds.Split(' '), Read(separator, column));
+        Assert.Equal(seconds.Split(' ').Reverse(), Read(separator, column.Reverse()));
     }
 
     [Theory]
-    [InlineData(false, "2,5 1.078")]
-    [InlineData(true, "1,078 0.078")]
-    [InlineData(true, "1.078 2.5")]
-    public void A_number_with_one_reading_is_accepted(bool commaMarksDecimals, string numbers) =>
-        Assert.Null(Record.Exception(() => CheckAll(commaMarksDecimals, numbers)));
-
-    private static void CheckAll(bool commaMarksDecimals, string numbers)
+    [InlineData(',', "1,078|2", "no value in its column shows which")]
+    [InlineData(';', "1,078|1.078", "no value in its column shows which")]
+    [InlineData(';', "2,5|1.078|0.5", "both decimal points and decimal commas")]
+    [InlineData(';', "2,5|0.5|1,078", "both decimal points and decimal commas")]
+    public void A_number_with_two_readings_is_refused(char separator, string cells, string cause)
     {
-        var ambiguity = new Numbers.AmbiguityCheck(commaMarksDecimals, new Place("table.csv", 1).Error);
-        foreach (string number in numbers.Split(' '))
+        string[] column = cells.Split('|');
+
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Read(separator, column)).Message);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Read(separator, column.Reverse())).Message);
+    }
+
+    [Theory]
+    [InlineData("utf-8")]
+    [InlineData("utf-16")]
+    public void The_value_that_shows_the_format_may_be_the_last_of_a_long_file(string encoding)
+    {
+        const int Rows = 20_000;
+        using var box = new Sandbox();
+        string rows = string.Concat(Enumerable.Repeat("1;é;passed;1,078\n", Rows));
+        string text = $"cycle;test;outcome;duration\n{rows}1;z;passed;0.5\n";
+        File.WriteAllText(box["h.csv"], text, Encoding.GetEncoding(encoding));
+
+        List<string> read = HistoryRows.Read(box["h.csv"]);
+
+        Assert.Equal([.. Enumerable.Repeat("1 é Passed 1078", Rows), "1 z Passed 0.5"], read);
+    }
+
+    private static List<string> Read(char separator, IEnumerable<string> cells)
+    {
+        var id = new Column(Required: true, "id");
+        var duration = new Column(Required: true, "duration");
+        string rows = string.Concat(cells.Select(cell => $"t{separator}\"{cell}\"\n"));
+        using Table table = Table.Parse("t.csv", $"id{separator}duration\n{rows}", [id, duration]);
+        var seconds = new List<string>();
+        while (table.Next())
         {
-            ambiguity.Check(number);
+            seconds.Add($"{table.Seconds(duration)}");
         }
+
+        return seconds;
     }
 }

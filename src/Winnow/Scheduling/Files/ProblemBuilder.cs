@@ -9,7 +9,7 @@ internal sealed class ProblemBuilder
     /// <summary>Priorities must be below this.</summary>
     private const double PriorityLimit = 1e15;
 
-    private const double MostCapacity = 1e6;
+    private const int MostCapacity = 1_000_000;
 
     /// <summary>Stands in for a duration of zero, by which a priority could not be divided.</summary>
     private const double LeastSeconds = 1e-9;
@@ -36,6 +36,7 @@ internal sealed class ProblemBuilder
     {
         RejectEmptyProblem();
         RejectRepeatedTests();
+        RejectRespeltNames();
         Job[] jobs = MakeJobs();
         RejectCycle(jobs);
         MakeCohorts(jobs);
@@ -69,12 +70,27 @@ internal sealed class ProblemBuilder
     /// <summary>Goes by the file's order, so that the error has the line of the second test.</summary>
     private void RejectRepeatedTests() => IndexTests(_entries.Tests);
 
+    private void RejectRespeltNames()
+    {
+        var agents = new Spellings("agent");
+        _entries.Agents.ForEach(agent => agents.Add(agent.Name, new Place(_path, agent.Line)));
+
+        var resources = new Spellings("resource");
+        _entries.Resources.ForEach(resource => resources.Add(resource.Name, new Place(_path, resource.Line)));
+
+        var groups = new Spellings("group");
+        foreach (TestEntry test in _entries.Tests.Where(test => test.Group is not null))
+        {
+            groups.Add(test.Group!, new Place(_path, test.Line));
+        }
+    }
+
     private NameIndex IndexTests(IEnumerable<TestEntry> tests)
     {
         var index = new NameIndex(_path, "test");
         foreach (TestEntry test in tests)
         {
-            index.Add(test.Line, test.Id);
+            index.Add(test.Line, Limits.RequireIdLength(test.Id, _path, test.Line));
         }
 
         return index;
@@ -227,13 +243,27 @@ internal sealed class ProblemBuilder
             return (int)resource.Capacity;
         }
 
-        TestEntry? user = Array.Find(_tests, test => test.Resources.Contains(resource.Name));
-        string userName = Wording.Quote(user?.Id ?? "a test");
         throw new InputException(
             _path,
             resource.Line,
-            $"{Wording.Quote(resource.Name)} has a capacity of {resource.Capacity}, so {userName} could never use it",
-            "give a whole number from 1"
+            $"{Wording.Quote(resource.Name)} has a capacity of {resource.Capacity}, {FaultOfCapacity(resource)}",
+            $"give a whole number from 1 to {MostCapacity}"
         );
+    }
+
+    private string FaultOfCapacity(ResourceEntry resource)
+    {
+        if (resource.Capacity > MostCapacity)
+        {
+            return "which is too large";
+        }
+
+        if (!double.IsInteger(resource.Capacity))
+        {
+            return "which is not a whole number";
+        }
+
+        TestEntry? user = Array.Find(_tests, test => test.Resources.Contains(resource.Name));
+        return $"so {(user is null ? "a test" : Wording.Quote(user.Id))} could never use it";
     }
 }

@@ -32,7 +32,7 @@ internal static class TableProblemReader
     public static ProblemEntries Read(string path, string text, Action<string> warn)
     {
         var tests = new List<TestEntry>();
-        using Table table = Table.Open(path, new StringReader(text), Columns);
+        using Table table = Table.Parse(path, text, Columns);
         while (table.Next())
         {
             tests.Add(ReadTest(table));

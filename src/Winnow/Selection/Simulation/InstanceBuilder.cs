@@ -14,11 +14,13 @@ internal sealed class InstanceBuilder(string path)
     private readonly OrderedDictionary<string, long> _capacities = [];
     private readonly OrderedDictionary<string, TaskSpec> _tasks = [];
     private readonly List<CycleSpec> _cycles = [];
+    private readonly Spellings _agentSpellings = new("agent");
 
     public string[] AgentNames() => [.. _capacities.Keys];
 
     public void AddAgent(int line, string name, double capacity)
     {
+        _agentSpellings.Add(name, new Place(path, line));
         long wholeCapacity = Whole(line, "capacity", capacity);
         if (!_capacities.TryAdd(name, wholeCapacity))
         {
@@ -28,6 +30,7 @@ internal sealed class InstanceBuilder(string path)
 
     public void AddTask(int line, string name, string[] agents, double[] weights, double[] profits)
     {
+        Limits.RequireIdLength(name, path, line);
         bool sameLengths = weights.Length == agents.Length && profits.Length == agents.Length;
         bool eachAgentOnce = agents.Distinct().Count() == agents.Length;
         if (!sameLengths || !eachAgentOnce)
