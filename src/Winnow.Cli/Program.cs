@@ -6,6 +6,7 @@ using Winnow.Cli.Morph;
 using Winnow.Cli.Output;
 using Winnow.Cli.Run;
 using Winnow.Model;
+using Winnow.Processes;
 using Winnow.Text;
 
 namespace Winnow.Cli;
@@ -50,6 +51,25 @@ internal static class Program
     private static async Task<int> Main(string[] arguments)
     {
         Clock.Start();
+        int code = await RunAsync(arguments);
+        foreach (string warning in Leftovers.Warnings)
+        {
+            Terminal.Warn(warning);
+        }
+
+        Terminal.Out.Flush();
+        if (Terminal.Out.Failure is not { } cause)
+        {
+            return code;
+        }
+
+        // A failure of the command itself says more than the loss of its output.
+        Terminal.Error.Line(("error: ", Tone.Bad), $"standard output cannot be written: {cause}");
+        return code == ExitCode.Done ? ExitCode.BadInput : code;
+    }
+
+    private static async Task<int> RunAsync(string[] arguments)
+    {
         Command root = Commands();
         if (arguments is [CompletionCommand.Request, .. var words])
         {
@@ -66,10 +86,6 @@ internal static class Program
         catch (Exception error)
         {
             return Report(error, parsed);
-        }
-        finally
-        {
-            Terminal.Out.Flush();
         }
     }
 
@@ -96,6 +112,8 @@ internal static class Program
         {
             EnableDefaultExceptionHandler = false,
             ProcessTerminationTimeout = null,
+            Output = Terminal.Out.Writer,
+            Error = Terminal.Error.Writer,
         };
         return parsed.InvokeAsync(configuration);
     }
@@ -122,6 +140,10 @@ internal static class Program
             case IOException
             or UnauthorizedAccessException:
                 PrintError(parsed, $"{cause}; check the path, its permissions and the free space");
+                return ExitCode.BadInput;
+
+            case OutOfMemoryException:
+                PrintError(parsed, "the input needs more memory than there is; split it, or allow more");
                 return ExitCode.BadInput;
 
             case OverflowException:

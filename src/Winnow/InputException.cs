@@ -16,4 +16,7 @@ public sealed class InputException : Exception
     /// True for a fault, such as a database that is restarting, after which the same call may succeed.
     /// </summary>
     internal bool IsTransient { get; init; }
+
+    /// <summary>For a fault that was found with no file at hand, makes the error that names one.</summary>
+    internal Func<string, InputException>? InFile { get; init; }
 }

@@ -67,7 +67,7 @@ internal sealed class CompletionCommand : Command
         IEnumerable<string> matches = Choices(root, before, typed)
             .Where(choice => choice.StartsWith(typed, StringComparison.Ordinal))
             .Distinct();
-        Console.Out.Write(string.Concat(matches.Select(match => $"{match}\n")));
+        Terminal.Out.Writer.Write(string.Concat(matches.Select(match => $"{match}\n")));
     }
 
     private static IEnumerable<string> Choices(Command root, string[] before, string typed)

@@ -107,7 +107,7 @@ internal static class PlanningOptions
             throw new InputException(path, 1, "the file names no test", "put one id on each line");
         }
 
-        return ids.ConvertAll(id => new ListedTest(new TestId(id)));
+        return ids.ConvertAll(id => new ListedTest(new TestId(Limits.RequireIdLength(id, path, line: 0))));
     }
 
     /// <summary>Makes the plan that <c>run</c> would.</summary>

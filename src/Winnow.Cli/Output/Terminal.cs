@@ -15,16 +15,21 @@ internal sealed partial class Terminal
     private const int BufferCharacters = 16 * 1024;
     private const string ColumnGap = "  ";
 
+    /// <summary>A longer cell juts out, so that it does not widen every other row.</summary>
+    private const int WidestColumn = 300;
+
     /// <summary>The rows of a <see cref="LongTable"/> that a person is shown.</summary>
     private const int MostRowsOnScreen = 30;
 
     /// <summary>How many of the first columns of a <see cref="LongTable"/> are set right.</summary>
     private const int NumberColumns = 2;
 
+    private readonly StandardOutput _stream;
     private readonly bool _coloured;
 
-    private Terminal(Stream stream, bool redirected, bool flushEachLine)
+    private Terminal(StandardOutput stream, bool redirected, bool flushEachLine)
     {
+        _stream = stream;
         var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         Writer = new StreamWriter(stream, utf8, BufferCharacters) { AutoFlush = flushEachLine, NewLine = "\n" };
         Interactive = !redirected && Environment.GetEnvironmentVariable("TERM") != "dumb" && !IsSet("CI");
@@ -36,16 +41,19 @@ internal sealed partial class Terminal
     }
 
     public static Terminal Out { get; } =
-        new(Console.OpenStandardOutput(), Console.IsOutputRedirected, flushEachLine: false);
+        new(new StandardOutput(StandardStreams.Output, Console.OpenStandardOutput), Console.IsOutputRedirected, flushEachLine: false);
 
     public static Terminal Error { get; } =
-        new(Console.OpenStandardError(), Console.IsErrorRedirected, flushEachLine: true);
+        new(new StandardOutput(StandardStreams.Error, Console.OpenStandardError), Console.IsErrorRedirected, flushEachLine: true);
 
     /// <summary>For machine-readable output, which is written as it is.</summary>
     public StreamWriter Writer { get; }
 
     /// <summary>Whether a person is watching, so that lines may be redrawn.</summary>
     public bool Interactive { get; }
+
+    /// <summary>Why some output was lost. Null while none has been.</summary>
+    public string? Failure => _stream.Failure;
 
     public static void Warn(string message) => Error.Line(("warning: ", Tone.Notice), message);
 
@@ -133,7 +141,7 @@ internal sealed partial class Terminal
             widths[column] = titles[column].Length;
             foreach (string[] row in rows)
             {
-                widths[column] = Math.Max(widths[column], Safe(row[column]).Length);
+                widths[column] = Math.Max(widths[column], Math.Min(Safe(row[column]).Length, WidestColumn));
             }
         }
 

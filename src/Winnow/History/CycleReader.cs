@@ -64,7 +64,7 @@ internal sealed class CycleReader(Database database)
         Statement row = database["SELECT id, name FROM test"];
         while (row.Next())
         {
-            _tests[row.Long(0)] = new TestId(row.Text(1));
+            _tests[row.Long(0)] = TestId.Stored(row.Text(1));
         }
 
         return _tests[id];

@@ -162,7 +162,7 @@ internal sealed partial class HistoryStore : IDisposable
             Edits = row.TextOrNull(first + 4),
         };
 
-    private static TestId ReadTest(Statement row) => new(row.Text(0));
+    private static TestId ReadTest(Statement row) => TestId.Stored(row.Text(0));
 
     /// <summary>
     /// A transaction that is rolled back may leave rows in the cache of tests that are not in the store.

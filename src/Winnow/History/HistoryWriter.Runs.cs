@@ -94,7 +94,7 @@ internal sealed partial class HistoryWriter
         long id = RowOf(cycle).Id;
         List<TestId> known = database["SELECT test FROM overrun WHERE cycle = ?"]
             .With(id)
-            .ToList(row => new TestId(row.Text(0)));
+            .ToList(row => TestId.Stored(row.Text(0)));
         Statement insert = database.Appender("overrun", 2);
         foreach (TestId test in overrun.Except(known))
         {

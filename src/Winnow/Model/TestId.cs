@@ -9,24 +9,32 @@ namespace Winnow.Model;
 /// It is a class because the framework's collections are compiled ahead of time for classes only. For a struct, they
 /// would be compiled at each start of the tool.
 /// </remarks>
-internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<TestId>
+internal sealed class TestId : IEquatable<TestId>, IComparable<TestId>
 {
     /// <summary>Worked out at first use, since most ids of a large report are never hashed. 0 until then.</summary>
     private int _hash;
 
+    /// <exception cref="InputException">The text is too long for an id.</exception>
+    public TestId(string text) => Text = Limits.RequireIdLength(text);
+
+    private TestId() => Text = "";
+
     /// <summary>Takes ids with the same <see cref="HistoryKey"/> for one test.</summary>
     public static IEqualityComparer<TestId> ByHistoryKey { get; } = new HistoryKeyComparer();
 
-    public string Text => text;
+    public string Text { get; private init; }
 
     /// <summary>
     /// What the history knows the test by. A runner's list and its reports may spell one test differently, and both
     /// spellings have this key.
     /// </summary>
-    public string HistoryKey => field ??= HistoryKeyOf(text);
+    public string HistoryKey => field ??= HistoryKeyOf(Text);
 
     /// <summary>The id as a message shows it.</summary>
-    public string Quoted => Wording.Quote(text);
+    public string Quoted => Wording.Quote(Text);
+
+    /// <summary>An id from a store, which an earlier version may have filled with no limit on length.</summary>
+    public static TestId Stored(string text) => new() { Text = text };
 
     /// <inheritdoc cref="HistoryKey"/>
     public static string HistoryKeyOf(string id) => PytestIds.ReportedForm(XunitIds.WithoutHash(TrxIds.Unescaped(id)));
@@ -35,7 +43,7 @@ internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<Test
 
     public static bool operator !=(TestId? left, TestId? right) => !(left == right);
 
-    public bool Equals(TestId? other) => other is not null && text == other.Text;
+    public bool Equals(TestId? other) => other is not null && Text == other.Text;
 
     public override bool Equals(object? obj) => Equals(obj as TestId);
 
@@ -43,15 +51,15 @@ internal sealed class TestId(string text) : IEquatable<TestId>, IComparable<Test
     {
         if (_hash == 0)
         {
-            _hash = text.GetHashCode();
+            _hash = Text.GetHashCode();
         }
 
         return _hash;
     }
 
-    public int CompareTo(TestId? other) => string.CompareOrdinal(text, other?.Text);
+    public int CompareTo(TestId? other) => string.CompareOrdinal(Text, other?.Text);
 
-    public override string ToString() => text;
+    public override string ToString() => Text;
 
     private sealed class HistoryKeyComparer : IEqualityComparer<TestId>
     {

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using System.IO.Pipes;
 using System.Runtime.InteropServices;
 using System.Text;
 using Winnow.Model;
@@ -10,11 +11,16 @@ namespace Winnow.Processes;
 /// <summary>A running program whose output is kept, and which is stopped together with all that it started.</summary>
 internal sealed class ChildProcess : IAsyncDisposable
 {
+    /// <summary>This signal only asks whether a process is there.</summary>
+    private const int NoSignal = 0;
     private const int SigInt = 2;
     private const int SigKill = 9;
     private const int SigTerm = 15;
 
     private const int ReadBufferCharacters = 4096;
+
+    /// <summary>The most output that is read whole.</summary>
+    private const int MostCharactersRead = 256_000_000;
 
     /// <summary>How long a test has to put its equipment in a safe state before SIGKILL.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
@@ -24,6 +30,10 @@ internal sealed class ChildProcess : IAsyncDisposable
     /// may hold them open for good.
     /// </summary>
     private static readonly TimeSpan DrainPatience = TimeSpan.FromMilliseconds(250);
+
+    // How long what a program left behind has to end by itself, and then after each signal.
+    private static readonly TimeSpan LeftoverPatience = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LeftoverGrace = TimeSpan.FromSeconds(2);
 
     /// <summary>How long a Ctrl-C may take to reach winnow's own cancellation token.</summary>
     private static readonly TimeSpan InterruptDelay = TimeSpan.FromMilliseconds(50);
@@ -46,6 +56,12 @@ internal sealed class ChildProcess : IAsyncDisposable
         _process = process;
         _stopping = new Lazy<Task>(() => TerminateAsync(stopSignal));
         Exited = process.WaitForExitAsync();
+        Replies = process.StandardOutput;
+        if (launch.Piped && Replies.BaseStream is PipeStream pipe && !OperatingSystem.IsWindows())
+        {
+            Replies = new StreamReader(new ChildOutput(pipe, Exited), Utf8, bufferSize: ReadBufferCharacters);
+        }
+
         if (launch.Piped)
         {
             _drained = DrainAsync(process.StandardError);
@@ -64,7 +80,8 @@ internal sealed class ChildProcess : IAsyncDisposable
 
     public StreamWriter Input => _process.StandardInput;
 
-    public StreamReader Replies => _process.StandardOutput;
+    /// <summary>Standard output, where it is <see cref="Launch.Piped"/>.</summary>
+    public StreamReader Replies { get; }
 
     private static bool HasOwnGroup => Setsid is not null;
 
@@ -93,9 +110,18 @@ internal sealed class ChildProcess : IAsyncDisposable
     {
         await using ChildProcess child = Start(launch with { Piped = true });
         child.Input.Close();
-        Task<string> reading = child.Replies.ReadToEndAsync(cancel);
+        string output = await child.ReadRepliesAsync(purpose, cancel);
         int code = await child.WaitAsync(cancel);
-        string output = await reading;
+        if (child.Replies.BaseStream is ChildOutput { WasCutOff: true })
+        {
+            Leftovers.NoteHeldOutput(purpose);
+        }
+
+        if (launch.LeavesNothing)
+        {
+            await child.StopLeftoversAsync(purpose);
+        }
+
         if (code != 0)
         {
             throw new RunnerException(
@@ -125,6 +151,28 @@ internal sealed class ChildProcess : IAsyncDisposable
     /// Ends the program and its descendants, and returns once they are gone, so that their resources are free.
     /// </summary>
     public Task StopAsync() => _stopping.Value;
+
+    /// <summary>Once the program has ended, stops and names what is left of its process group.</summary>
+    /// <param name="owner">The program as a warning calls it.</param>
+    public async Task StopLeftoversAsync(string owner)
+    {
+        if (!SignalGroup(NoSignal))
+        {
+            return;
+        }
+
+        List<LiveProcess> left = await GroupAfterAsync(LeftoverPatience);
+        if (left.Count == 0 || left.All(Leftovers.IsBuildServer))
+        {
+            return;
+        }
+
+        SignalGroup(SigTerm);
+        await GroupAfterAsync(LeftoverGrace);
+        SignalGroup(SigKill);
+        await GroupAfterAsync(LeftoverGrace);
+        Leftovers.NoteStopped(owner, left);
+    }
 
     /// <summary>Stops it if it is still running.</summary>
     public async ValueTask DisposeAsync()
@@ -174,6 +222,27 @@ internal sealed class ChildProcess : IAsyncDisposable
     {
         // To kill(2), a negative id names a group.
         return HasOwnGroup && Signal(-_process.Id, signal) == 0;
+    }
+
+    private Task<List<LiveProcess>> GroupAfterAsync(TimeSpan patience) =>
+        Leftovers.OutlastingAsync(() => ProcessTable.InGroup(_process.Id), patience);
+
+    private async Task<string> ReadRepliesAsync(string purpose, CancellationToken cancel)
+    {
+        var replies = new StringBuilder();
+        char[] buffer = new char[ReadBufferCharacters];
+        while (await Replies.ReadAsync(buffer, cancel) is > 0 and int read)
+        {
+            replies.Append(buffer, 0, read);
+            if (replies.Length > MostCharactersRead)
+            {
+                // It would spend its time of grace blocked on the pipe.
+                SignalGroup(SigKill);
+                throw new RunnerException($"{purpose} printed more than {MostCharactersRead:N0} characters");
+            }
+        }
+
+        return replies.ToString();
     }
 
     /// <summary>Asks with a signal, allows time to clean up, and then kills whatever is left.</summary>

@@ -23,6 +23,9 @@ internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
     /// <summary>True for a program that cleans up on SIGINT, and not on SIGTERM.</summary>
     public bool StopsOnInterrupt { get; init; }
 
+    /// <summary>True where <see cref="ChildProcess.ReadAsync"/> is to stop what the program leaves running.</summary>
+    public bool LeavesNothing { get; init; }
+
     /// <summary>Where the user asked for this program.</summary>
     public Place? Source { get; init; }
 

@@ -62,7 +62,14 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
             );
         }
 
-        return first == '<' ? ReadXml(text, path, skippedLines, warn) : ReadJson(text, path, skippedLines, warn);
+        try
+        {
+            return first == '<' ? ReadXml(text, path, skippedLines, warn) : ReadJson(text, path, skippedLines, warn);
+        }
+        catch (InputException error) when (error.InFile is not null)
+        {
+            throw error.InFile(path);
+        }
     }
 
     /// <summary>XML allows nothing before its declaration. Gives how many lines were skipped.</summary>

@@ -9,8 +9,13 @@ internal static class Limits
     private const string Remedy = "shorten it, or check that this is what names the tests";
 
     /// <summary>Gives the id, unless it is too long.</summary>
-    public static string RequireIdLength(string id) =>
-        id.Length <= MostIdCharacters ? id : throw new InputException(TooLong(id), Remedy);
+    public static string RequireIdLength(string id)
+    {
+        return id.Length <= MostIdCharacters ? id : throw Unplaced(TooLong(id));
+
+        static InputException Unplaced(string cause) =>
+            new(cause, Remedy) { InFile = path => new InputException(path, cause, Remedy) };
+    }
 
     /// <inheritdoc cref="RequireIdLength(string)"/>
     public static string RequireIdLength(string id, string path, int line) =>

@@ -5,6 +5,11 @@ internal static class OutputFile
 {
     public static void Write(string path, Action<Stream> write)
     {
+        if (StandardStreams.IsClosed(path))
+        {
+            throw new InputException(path, "cannot be written: it is closed", "name a file");
+        }
+
         // A draft beside the file takes its place once it is whole.
         string? draft = MustBeWrittenInPlace(path) ? null : $"{path}.{Guid.NewGuid():N}.tmp";
         try
@@ -21,7 +26,7 @@ internal static class OutputFile
                 error is DirectoryNotFoundException
                     ? "its folder does not exist"
                     : $"cannot be written: {error.Message}";
-            throw new InputException(path, cause, "name a file in a folder that you can write to");
+            throw new InputException(path, cause, "name a file in a folder that you can write to and that has room");
         }
         finally
         {

@@ -30,6 +30,11 @@ internal static class TextFile
     /// <summary>Opens a file, or standard input for <c>-</c>. The stream can always seek.</summary>
     public static Stream OpenBytes(string path)
     {
+        if (StandardStreams.IsClosed(path == StandardInput ? "/dev/stdin" : path))
+        {
+            throw new InputException(path, "the stream is closed", "pipe the content in, or name a file");
+        }
+
         try
         {
             Stream stream = path == StandardInput ? Console.OpenStandardInput() : OpenShared(path);

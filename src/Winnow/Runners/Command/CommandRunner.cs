@@ -13,7 +13,8 @@ internal sealed class CommandRunner(CommandSettings settings) : IRunner
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
         CheckRunProgram(agent);
-        string listing = await ChildProcess.ReadAsync(settings.List, "the list command", cancel);
+        Launch list = settings.List with { LeavesNothing = true };
+        string listing = await ChildProcess.ReadAsync(list, "the list command", cancel);
         return [.. TextFile.Names(listing).Select(id => new ListedTest(new TestId(id)))];
     }
 
@@ -48,6 +49,9 @@ internal sealed class CommandRunner(CommandSettings settings) : IRunner
         Outcome outcome = OutcomeOf(code);
         string? output = outcome == Outcome.Failed ? OutputTail.Of(child.Output.ToString(), $"exit code {code}") : null;
         batch.Report(new TestResult(test, outcome, seconds) { Output = output });
+
+        // The test's resources are held until this returns.
+        await child.StopLeftoversAsync(test.Quoted);
         return outcome;
     }
 
