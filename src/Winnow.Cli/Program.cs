@@ -52,7 +52,7 @@ internal static class Program
     {
         Clock.Start();
         int code = await RunAsync(arguments);
-        foreach (string warning in Leftovers.Warnings)
+        foreach (string warning in await Leftovers.WarningsAsync())
         {
             Terminal.Warn(warning);
         }

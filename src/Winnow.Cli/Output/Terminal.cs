@@ -41,10 +41,18 @@ internal sealed partial class Terminal
     }
 
     public static Terminal Out { get; } =
-        new(new StandardOutput(StandardStreams.Output, Console.OpenStandardOutput), Console.IsOutputRedirected, flushEachLine: false);
+        new(
+            new StandardOutput(StandardStreams.Output, Console.OpenStandardOutput),
+            Console.IsOutputRedirected,
+            flushEachLine: false
+        );
 
     public static Terminal Error { get; } =
-        new(new StandardOutput(StandardStreams.Error, Console.OpenStandardError), Console.IsErrorRedirected, flushEachLine: true);
+        new(
+            new StandardOutput(StandardStreams.Error, Console.OpenStandardError),
+            Console.IsErrorRedirected,
+            flushEachLine: true
+        );
 
     /// <summary>For machine-readable output, which is written as it is.</summary>
     public StreamWriter Writer { get; }

@@ -124,6 +124,7 @@ internal sealed class CoverFile(string path)
     /// <summary>For the readers: the test with this name, which is added if it is new.</summary>
     public CoveringTest AddTest(string name, double? cost, int line)
     {
+        Limits.RequireIdLength(name, Path, line);
         if (!_tests.TryGetValue(name, out CoveringTest? test))
         {
             test = new CoveringTest();

@@ -182,6 +182,11 @@ internal sealed class ChildProcess : IAsyncDisposable
             await StopAsync();
         }
 
+        if (SignalGroup(NoSignal))
+        {
+            Leftovers.LookInGroup(_process.Id);
+        }
+
         _process.Dispose();
     }
 
@@ -225,7 +230,7 @@ internal sealed class ChildProcess : IAsyncDisposable
     }
 
     private Task<List<LiveProcess>> GroupAfterAsync(TimeSpan patience) =>
-        Leftovers.OutlastingAsync(() => ProcessTable.InGroup(_process.Id), patience);
+        Leftovers.OutlastingAsync(() => ProcessTable.InGroups([_process.Id]), patience);
 
     private async Task<string> ReadRepliesAsync(string purpose, CancellationToken cancel)
     {

@@ -15,17 +15,36 @@ internal static class Leftovers
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
+    /// <summary>How long the helpers of a runner that has ended have to follow it.</summary>
+    private static readonly TimeSpan ExitPatience = TimeSpan.FromMilliseconds(500);
+
     private static readonly ConcurrentQueue<string> Gathered = new();
 
-    /// <summary>The warnings so far, to be shown when the command ends.</summary>
-    public static IEnumerable<string> Warnings
+    // What is still running when the command ends is found by its process group, or by a variable that it inherited.
+    private static readonly ConcurrentQueue<int> Groups = new();
+    private static readonly ConcurrentQueue<string> Variables = new();
+
+    public static void LookInGroup(int group) => Groups.Enqueue(group);
+
+    public static void LookForVariable(string name) => Variables.Enqueue(name);
+
+    /// <summary>The warnings to show once the command has ended.</summary>
+    public static async Task<List<string>> WarningsAsync()
     {
-        get
+        List<string> warnings = [.. Gathered.Take(MostWarnings)];
+        if (Gathered.Count > MostWarnings)
         {
-            int more = Gathered.Count - MostWarnings;
-            IEnumerable<string> shown = Gathered.Take(MostWarnings);
-            return more > 0 ? shown.Append($"and {more:N0} more such cases of processes left behind") : shown;
+            warnings.Add($"processes were left behind in {Gathered.Count - MostWarnings:N0} more cases");
         }
+
+        List<LiveProcess> running =
+            Groups.IsEmpty && Variables.IsEmpty ? [] : await OutlastingAsync(Search, ExitPatience);
+        if (running.Count > 0)
+        {
+            warnings.Add($"the tests or their runner left running, and winnow did not stop: {Describe(running)}");
+        }
+
+        return warnings;
     }
 
     /// <summary>Those of the processes that are still there after they have had this long to end.</summary>
@@ -49,12 +68,16 @@ internal static class Leftovers
     public static void NoteStopped(string owner, List<LiveProcess> processes) =>
         Add($"{owner} left running, and winnow stopped: {Describe(processes)}");
 
-    public static void NoteRunning(List<LiveProcess> processes) =>
-        Add($"the tests or their runner left running, and winnow did not stop: {Describe(processes)}");
-
     /// <param name="owner">What started the process.</param>
     public static void NoteHeldOutput(string owner) =>
         Add($"{owner} ended and left a process that holds its output; what that prints later is not read");
+
+    private static List<LiveProcess> Search()
+    {
+        List<LiveProcess> inGroups = Groups.IsEmpty ? [] : ProcessTable.InGroups([.. Groups]);
+        IEnumerable<LiveProcess> marked = Variables.SelectMany(ProcessTable.WithVariable);
+        return [.. inGroups.Union(marked).Where(process => !IsBuildServer(process))];
+    }
 
     private static void Add(string warning) => Gathered.Enqueue(Secrets.HideInOutput(warning));
 

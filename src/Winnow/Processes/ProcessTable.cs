@@ -13,7 +13,7 @@ internal static class ProcessTable
     /// <summary>The state of a process that has ended, and that nobody has reaped.</summary>
     private const string Zombie = "Z";
 
-    public static List<LiveProcess> InGroup(int group) => Where(id => IsLiveMember(id, group));
+    public static List<LiveProcess> InGroups(HashSet<int> groups) => Where(id => IsLiveMember(id, groups));
 
     /// <summary>Those that were started with this variable set to 1.</summary>
     public static List<LiveProcess> WithVariable(string name) =>
@@ -33,12 +33,13 @@ internal static class ProcessTable
         return found;
     }
 
-    private static bool IsLiveMember(int id, int group)
+    private static bool IsLiveMember(int id, HashSet<int> groups)
     {
         // After the program's name in brackets come its state, its parent and its group.
         string status = Read(id, "stat");
         string[] fields = status[(status.LastIndexOf(')') + 1)..].Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        return fields is [not Zombie, _, string itsGroup, ..] && itsGroup == $"{group}";
+        return fields is [not Zombie, _, string group, ..]
+            && groups.Contains(int.Parse(group, CultureInfo.InvariantCulture));
     }
 
     /// <summary>Empty for a process that has gone, or is another user's.</summary>

@@ -39,18 +39,16 @@ internal sealed class Watchdog : IAsyncDisposable
     /// <summary>How long the script has to end by itself once it is told to.</summary>
     private static readonly TimeSpan ExitPatience = TimeSpan.FromSeconds(10);
 
-    /// <summary>How long the helpers of a runner that has ended have to follow it.</summary>
-    private static readonly TimeSpan LeftoverPatience = TimeSpan.FromMilliseconds(500);
-
-    private readonly string _variable = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
     private readonly ChildProcess _shell;
 
     private Watchdog(TimeSpan grace)
     {
+        string variable = $"WINNOW_WATCHED_{Guid.NewGuid():N}";
         var bash = new Launch(["bash", "-p", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true };
         _shell = ChildProcess.Start(bash);
-        Tell(_variable);
-        Environment.SetEnvironmentVariable(_variable, "1");
+        Tell(variable);
+        Leftovers.LookForVariable(variable);
+        Environment.SetEnvironmentVariable(variable, "1");
     }
 
     /// <summary>Null on a machine where it cannot work.</summary>
@@ -64,15 +62,8 @@ internal sealed class Watchdog : IAsyncDisposable
     /// <summary>Has the tests stopped unless this is called again within the time. Null sets no limit.</summary>
     public void Expect(TimeSpan? within) => Tell(within is { } time ? Seconds(time) : "");
 
-    /// <summary>Ends the watch, and names the processes that are left.</summary>
     public async ValueTask DisposeAsync()
     {
-        List<LiveProcess> left = await Leftovers.OutlastingAsync(Watched, LeftoverPatience);
-        if (left.Count > 0)
-        {
-            Leftovers.NoteRunning(left);
-        }
-
         Tell("done");
         await _shell.Exited.WaitAsync(ExitPatience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _shell.DisposeAsync();
@@ -80,9 +71,6 @@ internal sealed class Watchdog : IAsyncDisposable
 
     private static string Seconds(TimeSpan time) =>
         Math.Max(LeastSeconds, time.TotalSeconds).ToString("0.000", CultureInfo.InvariantCulture);
-
-    private List<LiveProcess> Watched() =>
-        ProcessTable.WithVariable(_variable).FindAll(process => !Leftovers.IsBuildServer(process));
 
     private void Tell(string line)
     {

@@ -42,9 +42,17 @@ internal sealed class Table : IDisposable
             _places[column] = header.PlaceOf(column);
         }
 
-        _rows = Sep.New(header.Separator)
-            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-            .From(text.Reader);
+        try
+        {
+            // This reads the first row.
+            _rows = Sep.New(header.Separator)
+                .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+                .From(text.Reader);
+        }
+        catch (NotSupportedException)
+        {
+            throw RowTooLong();
+        }
     }
 
     /// <summary>The line on which the current row starts.</summary>
@@ -332,14 +340,18 @@ internal sealed class Table : IDisposable
         }
         catch (NotSupportedException)
         {
-            // Sep gives up on a row of 16 million characters, which is what an open quote makes of the rest of a file.
-            Line = _header.Line + _nextRowStart;
-            throw Error(
-                "the row is longer than 16 million characters, or a double quote is not closed",
-                "shorten it, or put quotes around the whole value and double each quote inside it"
-            );
+            throw RowTooLong();
         }
     }
+
+    /// <summary>Sep gives up on such a row, which is also what an open quote makes of the rest of a file.</summary>
+    private InputException RowTooLong() =>
+        new(
+            _path,
+            _header.Line + _nextRowStart,
+            "the row is longer than 16 million characters, or a double quote is not closed",
+            "shorten it, or put quotes around the whole value and double each quote inside it"
+        );
 
     private void RequireNoExtraFields(in SepReader.Row row)
     {

@@ -45,10 +45,35 @@ public sealed class LeftoverTests : IDisposable
     }
 
     [Fact]
+    public void What_a_pytest_test_leaves_is_named_whatever_its_environment()
+    {
+        _box.Write(
+            "winnow.toml",
+            $"runner = 'pytest'\n[pytest]\ncommand = ['{Needs.Pytest()}', '-m', 'pytest', '-s']\n"
+        );
+        _box.Write(
+            "test_a.py",
+            """
+            import pathlib, subprocess
+            def test_a():
+                pathlib.Path("pids").write_text(str(subprocess.Popen(["/bin/sleep", "600"], env={}).pid))
+            """
+        );
+
+        Finished run = _box.Winnow("run").Expect(0);
+
+        Assert.Contains($"did not stop: process {_box.Lines("pids").Single()} ", run.Error);
+    }
+
+    [Fact]
     public void A_listing_ends_with_its_command()
     {
         _box.Lab(["a", "b"], "exit 0");
-        _box.Replace("winnow.toml", "['cat', 'tests.txt']", "['sh', '-c', 'sleep 600 & echo $! >> pids; cat tests.txt']");
+        _box.Replace(
+            "winnow.toml",
+            "['cat', 'tests.txt']",
+            "['sh', '-c', 'sleep 600 & echo $! >> pids; cat tests.txt']"
+        );
 
         Finished plan = _box.Winnow("plan", "--json").Expect(0);
 

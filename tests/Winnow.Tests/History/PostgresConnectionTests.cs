@@ -18,6 +18,9 @@ public sealed class PostgresConnectionTests(Postgres server) : IDisposable
         _box.Variables["PGUSER"] = "lab";
         _box.Variables["PGPASSWORD"] = Postgres.Password;
         _box.Variables["PGDATABASE"] = "postgres";
+        _box.Variables["PGTARGETSESSIONATTRS"] = "read-write";
+        _box.Variables["PGREQUIREAUTH"] = "scram-sha-256";
+        _box.Variables["PGOPTIONS"] = "-c search_path=public";
         _box.Variables["PGCLIENTENCODING"] = "LATIN1";
         string url = server.NewProject();
         _box.Write("h.csv", "cycle,test,outcome,duration\n1,naïve,passed,2\n");
@@ -55,8 +58,9 @@ public sealed class PostgresConnectionTests(Postgres server) : IDisposable
 
     [Theory]
     [InlineData("channel_binding=require")]
+    [InlineData("gssencmode=require")]
     [InlineData("require_auth=scram-sha-256")]
-    public void A_server_that_asks_for_no_password_does_not_pass_for_one_that_knows_it(string demand) =>
+    public void A_socket_that_asks_for_no_password_meets_no_demand_for_proof(string demand) =>
         Assert.Throws<InputException>(() => HistoryStore.Create($"{OnSocket()}&{demand}"));
 
     [Fact]

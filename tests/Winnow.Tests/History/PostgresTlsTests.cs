@@ -39,6 +39,19 @@ public sealed class PostgresTlsTests(PostgresTlsTests.TlsServer tls) : IClassFix
         Assert.False(error.IsTransient, error.Message);
     }
 
+    [Theory]
+    [InlineData("127.0.0.1", 0)]
+    [InlineData("localhost", 2)]
+    public void The_systems_roots_vouch_only_for_the_certificates_own_host(string host, int code)
+    {
+        Needs.Require(OperatingSystem.IsLinux(), "Linux");
+        using var box = new Sandbox();
+        box.Variables["PGSSLROOTCERT"] = "system";
+        box.Variables["SSL_CERT_FILE"] = tls.PathOf("own.crt");
+
+        box.Winnow("history", "export", "--store", tls.NewProject($"host={host}")).Expect(code);
+    }
+
     [Fact]
     public void A_client_certificate_that_cannot_be_read_is_refused()
     {
@@ -63,17 +76,20 @@ public sealed class PostgresTlsTests(PostgresTlsTests.TlsServer tls) : IClassFix
 
         internal string PathOf(string file) => _box[file];
 
-        internal PostgresDatabase Connect(string? mode, string? roots, string query)
+        internal string NewProject(string query)
         {
             Start();
+            return $"{_server.NewProject()}&{query}";
+        }
+
+        internal PostgresDatabase Connect(string? mode, string? roots, string query)
+        {
             var variables = new Dictionary<string, string?>
             {
                 ["PGSSLMODE"] = mode,
                 ["PGSSLROOTCERT"] = roots is null ? null : PathOf(roots),
             };
-            return new PostgresDatabase(
-                new PostgresUrl($"{_server.NewProject()}&{query}", variables.GetValueOrDefault)
-            );
+            return new PostgresDatabase(new PostgresUrl(NewProject(query), variables.GetValueOrDefault));
         }
 
         private void Start()

@@ -14,6 +14,10 @@ public sealed class NameTests : IDisposable
     [Theory]
     [InlineData("resources", "Scope", "scope", "resource")]
     [InlineData("resources", "flow meter", "flow-meter", "resource")]
+    [InlineData("resources", "scope", "scope.", "resource")]
+    [InlineData("resources", "scope", "ｓｃｏｐｅ", "resource")]
+    [InlineData("resources", "caméra", "came\u0301ra", "resource")]
+    [InlineData("resources", "came\u0301ra", "Caméra", "resource")]
     [InlineData("agents", "Rig_1", "rig1", "agent")]
     [InlineData("group", "Ärm", "ärm", "group")]
     public void Two_spellings_in_a_problem_are_refused(string column, string first, string second, string kind)
