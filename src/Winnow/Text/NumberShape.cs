@@ -3,7 +3,7 @@ using System.Buffers;
 namespace Winnow.Text;
 
 /// <summary>What a number, with or without a unit after it, shows of the notation that it is written in.</summary>
-/// <param name="Mark">The mark for decimals in its notation; or for a doubtful number, the one mark that it has.</param>
+/// <param name="Mark">Its notation's mark for decimals; or for a doubtful number, the one mark that it has.</param>
 /// <param name="Position">Where a doubtful number has that mark, and else 0.</param>
 internal readonly record struct NumberShape(DecimalMarks Mark, int Position = 0)
 {
