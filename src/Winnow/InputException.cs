@@ -19,4 +19,7 @@ public sealed class InputException : Exception
 
     /// <summary>What is wrong with a history's file, where that is the cause.</summary>
     internal FileFault? FileFault { get; init; }
+
+    /// <summary>For a fault that was found with no file at hand, makes the error that names one.</summary>
+    internal Func<string, InputException>? InFile { get; init; }
 }

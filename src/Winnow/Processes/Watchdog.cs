@@ -47,6 +47,7 @@ internal sealed class Watchdog : IAsyncDisposable
         var bash = new Launch(["bash", "-p", "-c", Script, "test-watchdog", Seconds(grace)], "/") { Piped = true };
         _shell = ChildProcess.Start(bash);
         Tell(variable);
+        Leftovers.LookForVariable(variable);
         Environment.SetEnvironmentVariable(variable, "1");
     }
 

@@ -30,6 +30,11 @@ internal static class TextFile
     /// <summary>Opens a file, or standard input for <c>-</c>. The stream can always seek.</summary>
     public static Stream OpenBytes(string path)
     {
+        if (StandardStreams.IsClosed(path == StandardInput ? "/dev/stdin" : path))
+        {
+            throw new InputException(path, "the stream is closed", "pipe the content in, or name a file");
+        }
+
         try
         {
             Stream stream = path == StandardInput ? Console.OpenStandardInput() : OpenShared(path);
@@ -69,17 +74,17 @@ internal static class TextFile
     }
 
     /// <summary>Opens text. A workbook gives its sheet with these columns, as CSV.</summary>
-    public static TextReader Open(string path, Action<string> warn, params Column[] columns)
+    public static TableText Open(string path, Action<string> warn, params Column[] columns)
     {
         Stream bytes = OpenBytes(path);
         if (!Workbook.IsWorkbook(bytes))
         {
-            return Decode(bytes, path, warn);
+            return new TableText(Decode(bytes, path, warn));
         }
 
         using (bytes)
         {
-            return new StringReader(Workbook.ToCsv(bytes, path, columns));
+            return new TableText(Workbook.ToCsv(bytes, path, columns));
         }
     }
 
@@ -90,7 +95,7 @@ internal static class TextFile
             throw TooLarge(path);
         }
 
-        using TextReader reader = Open(path, warn, columns);
+        using TextReader reader = Open(path, warn, columns).Reader;
         return reader.ReadToEnd();
     }
 
