@@ -1,4 +1,5 @@
 using Winnow.Model;
+using Winnow.Ranking.Auto;
 using Winnow.Text;
 
 namespace Winnow.Planning;
@@ -6,6 +7,9 @@ namespace Winnow.Planning;
 /// <summary>What the user should know of a plan: tests that it cannot do right by, and limits that it breaks.</summary>
 internal static class PlanWarnings
 {
+    /// <summary>A list and a history match little if they share less than this much of the smaller.</summary>
+    private const double LeastMatch = 0.5;
+
     public static List<string> Of(Plan plan)
     {
         PlanRequest request = plan.Request;
@@ -36,6 +40,11 @@ internal static class PlanWarnings
         List<string> warnings = request.OnlyAffected
             ? [.. AffectedTests.Warnings(plan.Candidates, plan.Suite.Impact!)]
             : [];
+        if (PoorMatch(plan.Suite) is { } poorMatch)
+        {
+            warnings.Add(poorMatch);
+        }
+
         Name(stranded, "left out because every agent that suits them is unavailable");
         Name(
             [.. plan.Omitted.Where(test => test.Failing).Select(test => test.Id)],
@@ -76,5 +85,31 @@ internal static class PlanWarnings
         return $"{fact}: {Wording.Count(plan.Tests.Count, "test")} in {Durations.Format(plan.Makespan)}, "
             + $"where a PostgreSQL store would allow {withLock.Tests.Count:N0} "
             + $"in {Durations.Format(withLock.Makespan)}";
+    }
+
+    /// <summary>
+    /// Ids that are spelt otherwise in the list than in the reports leave the history unused. A part of the suite, or a
+    /// history of such a part, is no sign of that.
+    /// </summary>
+    private static string? PoorMatch(RankedSuite suite)
+    {
+        Assessment listed = suite.Assessment;
+        IReadOnlyCollection<string> recorded = suite.Ranker.Model.KnownKeys;
+        int matched = 0;
+        foreach (ref readonly TestMemory memory in listed.Memories.AsSpan())
+        {
+            matched += memory.IsNew ? 0 : 1;
+        }
+
+        if (matched >= LeastMatch * Math.Min(listed.Count, recorded.Count))
+        {
+            return null;
+        }
+
+        TestId unknown = suite.Ids.Where((_, test) => listed.Memories[test].IsNew).First();
+        string unlisted = recorded.Except(listed.Keys).Last();
+        return $"the history knows {matched:N0} of {Wording.Count(listed.Count, "listed test")}, so the others' times "
+            + $"and chances are guesses; check that ids such as {unknown.Quoted} are spelt like its "
+            + Wording.Quote(unlisted);
     }
 }

@@ -50,6 +50,9 @@ internal sealed class FailureModel(Tuning tuning)
     /// <summary>How many cycles it has learned from.</summary>
     public int Cycles { get; private set; }
 
+    /// <summary>The history key of every test that was ever reported.</summary>
+    public IReadOnlyCollection<string> KnownKeys => _memories.Keys;
+
     /// <summary>The weight of each <see cref="Feature"/>.</summary>
     public double[] Weights => _regression.Weights;
 

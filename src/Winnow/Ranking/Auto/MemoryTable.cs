@@ -19,6 +19,8 @@ internal sealed class MemoryTable
     /// <summary>The memories by slot. The span is good until a test is added.</summary>
     public Span<TestMemory> All => CollectionsMarshal.AsSpan(_memories);
 
+    public IReadOnlyCollection<string> Keys => _slots.Keys;
+
     public int[] SlotsOf(string[] keys) => Array.ConvertAll(keys, key => _slots.GetValueOrDefault(key, NoSlot));
 
     /// <summary>A test's slot. One that has none yet is added, with this memory.</summary>
