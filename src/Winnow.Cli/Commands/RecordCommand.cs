@@ -37,6 +37,10 @@ internal sealed class RecordCommand : Command
         "FILE",
         "Exit 3 unless every test of this plan has a result [default: the plan in the shards' results]"
     );
+    private readonly Option<bool> _keepGoing = new("--keep-going")
+    {
+        Description = "Store the sound reports though others cannot be read, name those, and exit 3",
+    };
 
     public RecordCommand()
         : base(
@@ -48,7 +52,7 @@ internal sealed class RecordCommand : Command
         )
     {
         Arguments.Add(_reports);
-        this.AddOptions(CommonOptions.Cycle, _agent, _plan, _commit, _branch);
+        this.AddOptions(CommonOptions.Cycle, _agent, _plan, _commit, _branch, _keepGoing);
         this.AddOptions(RankingOptions.Since, RankingOptions.Changed, CommonOptions.Config, CommonOptions.Store);
         SetAction((parsed, _) => RunAsync(parsed));
     }
@@ -65,6 +69,7 @@ internal sealed class RecordCommand : Command
             Commit = parsed.GetValue(_commit),
             Branch = parsed.GetValue(_branch),
             Agent = parsed.GetValue(_agent),
+            KeepGoing = parsed.GetValue(_keepGoing),
             Root = workspace.Root,
             Store = workspace.StorePath,
             StateFolder = workspace.StateFolder,
@@ -82,7 +87,7 @@ internal sealed class RecordCommand : Command
             view.Print();
         }
 
-        return recorded.Audit is { Complete: false } ? ExitCode.Incomplete : ExitCode.Done;
+        return recorded.IsComplete ? ExitCode.Done : ExitCode.Incomplete;
     }
 
     private string[] Sources(ParseResult parsed, Workspace workspace)

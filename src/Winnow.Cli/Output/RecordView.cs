@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Winnow.Execution.Recording;
-using Winnow.Model;
 using Winnow.Text;
 
 namespace Winnow.Cli.Output;
@@ -8,16 +7,15 @@ namespace Winnow.Cli.Output;
 /// <summary>What <c>record</c> stored, and whether shards' results add up, for people and as JSON.</summary>
 internal sealed class RecordView(Recorded recorded)
 {
-    private int Results => recorded.Added.Sum(report => report.Count);
-
-    private int Flaky => Count(attempt => attempt is { Outcome: Outcome.Passed, Retry: > 0 });
+    private readonly RecordedTests _tests = new(recorded.Added);
 
     public void Print()
     {
-        int flaky = Flaky;
+        NameList.Print(("error outside tests: ", Tone.Bad), _tests.SuitesWithErrors);
+        NameList.Print(("not recorded: ", Tone.Bad), recorded.Refused.Select(source => source.Path));
         Terminal.Out.Line(
             Headline(),
-            flaky > 0 ? $" Flaky: {flaky:N0}." : "",
+            _tests.Flaky > 0 ? $" Flaky: {_tests.Flaky:N0}." : "",
             recorded.Repeats > 0 ? $" Already recorded: {Wording.Count(recorded.Repeats, "report")}." : "",
             recorded.LateBatches > 0
                 ? $" Batches that had waited on disk and are now delivered: {recorded.LateBatches:N0}."
@@ -34,11 +32,14 @@ internal sealed class RecordView(Recorded recorded)
         json.WriteString("cycle", recorded.Cycle);
         json.WriteNumber("reports", recorded.Added.Count);
         json.WriteNumber("alreadyRecorded", recorded.Repeats);
-        json.WriteNumber("results", Results);
-        json.WriteNumber("passed", Count(Outcome.Passed));
-        json.WriteNumber("failed", Count(Outcome.Failed));
-        json.WriteNumber("skipped", Count(Outcome.Skipped));
-        json.WriteNumber("flaky", Flaky);
+        json.WriteNumber("results", recorded.Added.Sum(report => report.Count));
+        json.WriteNumber("tests", _tests.Total);
+        json.WriteNumber("passed", _tests.Passed);
+        json.WriteNumber("failed", _tests.Failed);
+        json.WriteNumber("skipped", _tests.Skipped);
+        json.WriteNumber("flaky", _tests.Flaky);
+        json.WriteStrings("suiteErrors", _tests.SuitesWithErrors);
+        WriteRefused(json);
         json.WriteNumber("lateBatches", recorded.LateBatches);
         if (recorded.Audit is { } audit)
         {
@@ -78,12 +79,22 @@ internal sealed class RecordView(Recorded recorded)
             return recorded.LateBatches > 0 ? "Recorded no reports." : "Nothing new to record.";
         }
 
-        return $"Recorded {Wording.Count(Results, "result")} from {Wording.Count(recorded.Added.Count, "report")} "
-            + $"in cycle {recorded.Cycle}: {Count(Outcome.Passed):N0} passed, {Count(Outcome.Failed):N0} failed, "
-            + $"{Count(Outcome.Skipped):N0} skipped.";
+        return $"Recorded {Wording.Count(_tests.Total, "test")} from {Wording.Count(recorded.Added.Count, "report")} "
+            + $"in cycle {recorded.Cycle}: {_tests.Passed:N0} passed, {_tests.Failed:N0} failed, "
+            + $"{_tests.Skipped:N0} skipped.";
     }
 
-    private int Count(Outcome outcome) => Count(attempt => attempt.Outcome == outcome);
+    private void WriteRefused(Utf8JsonWriter json)
+    {
+        json.WriteStartArray("refused");
+        foreach (RefusedSource source in recorded.Refused)
+        {
+            json.WriteStartObject();
+            json.WriteString("file", source.Path);
+            json.WriteString("error", source.Error);
+            json.WriteEndObject();
+        }
 
-    private int Count(Func<Attempt, bool> counts) => recorded.Added.Sum(report => report.Count(counts));
+        json.WriteEndArray();
+    }
 }

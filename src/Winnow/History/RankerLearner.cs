@@ -40,6 +40,11 @@ internal sealed class RankerLearner(RankerSettings settings) : ILearner
         var tallies = new Tally[attempts.Count];
         foreach (Attempt attempt in attempts)
         {
+            if (SuiteErrors.IsOne(attempt.Test))
+            {
+                continue;
+            }
+
             ref int index = ref CollectionsMarshal.GetValueRefOrAddDefault(indexes, attempt.Test, out bool known);
             if (!known)
             {

@@ -25,6 +25,6 @@ internal static class KnownSuite
             ids.UnionWith(cycle.Attempts.Select(attempt => attempt.Test));
         }
 
-        return [.. ids.Select(id => new ListedTest(id))];
+        return [.. ids.Where(id => !SuiteErrors.IsOne(id)).Select(id => new ListedTest(id))];
     }
 }

@@ -33,7 +33,11 @@ internal sealed record ReplayCycle(
     {
         var cycles = new OrderedDictionary<string, CycleRows>();
         int partial = 0;
-        foreach (CycleResults piece in history.Where(piece => piece.Attempts.Count > 0))
+        foreach (
+            CycleResults piece in history.Where(piece =>
+                piece.Attempts.Any(attempt => !SuiteErrors.IsOne(attempt.Test))
+            )
+        )
         {
             string name = piece.Cycle.Name;
             cycles.TryAdd(name, new CycleRows([], [.. changes?[name] ?? []]));
@@ -122,7 +126,7 @@ internal sealed record ReplayCycle(
         public void Add(CycleResults piece)
         {
             Changes.AddRange(piece.Changes);
-            foreach (Attempt attempt in piece.Attempts)
+            foreach (Attempt attempt in piece.Attempts.Where(attempt => !SuiteErrors.IsOne(attempt.Test)))
             {
                 ref TestRows rows = ref CollectionsMarshal.GetValueRefOrAddDefault(Tests, attempt.Test, out _);
                 rows.Add(attempt);

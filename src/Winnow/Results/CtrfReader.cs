@@ -4,54 +4,27 @@ using Winnow.Text;
 namespace Winnow.Results;
 
 /// <summary>The Common Test Report Format, whose durations are milliseconds.</summary>
-internal static class CtrfReader
+internal sealed class CtrfReader(ReportBuilder report)
 {
-    /// <summary>Each retry that a test claims becomes an attempt, so a higher count is cut to this.</summary>
-    private const int MostRetries = 1000;
+    public static bool IsOne(JsonInput root) => root["results"] is { IsObject: true };
 
-    /// <summary>Milliseconds since 1970, in about the year 5000. A later start counts as unknown.</summary>
-    private const double LatestStart = 1e14;
+    public static void Read(JsonInput root, ReportBuilder report) =>
+        new CtrfReader(report).ReadAll(root.Required("results"));
 
-    public static List<Attempt> Read(JsonInput root)
+    /// <summary>
+    /// The format has no place for errors outside tests, so writers list them among the extras: of the run, or as xUnit
+    /// does, of its suites.
+    /// </summary>
+    private static IEnumerable<JsonInput> ErrorsOf(JsonInput results)
     {
-        var attempts = new List<Attempt>();
-        foreach (JsonInput test in root.Required("results").Required("tests").Items)
-        {
-            AddTest(test, attempts);
-        }
-
-        return attempts;
+        JsonInput? extra = results["extra"];
+        JsonInput?[] holders = [results, extra, .. ListIn(extra, "suites")];
+        return holders.SelectMany(holder => ListIn(holder, "errors"));
     }
 
-    private static void AddTest(JsonInput test, List<Attempt> attempts)
-    {
-        var id = new TestId(IdOf(test));
-        DateTimeOffset? start = StartOf(test);
-        int retries = RetriesOf(test);
-        IReadOnlyList<JsonInput> listedRetries = test["retryAttempts"]?.Items ?? [];
-        Attempt last = AttemptOf(test, id);
-
-        List<Attempt> chain =
-            listedRetries.Count > 0 ? ListedEarlierAttempts(id, listedRetries, retries) : UntimedFailures(id, retries);
-        chain.Add(last);
-        for (int retry = 0; retry < chain.Count; retry++)
-        {
-            attempts.Add(chain[retry] with { Time = start, Retry = retry });
-        }
-    }
-
-    /// <summary>Some writers list the last attempt among the retries too, so the count or a pass ends them.</summary>
-    private static List<Attempt> ListedEarlierAttempts(TestId id, IReadOnlyList<JsonInput> listed, int retries)
-    {
-        int count = retries > 0 ? retries : listed.Count;
-        IEnumerable<Attempt> attempts = listed.Take(count).Select(entry => AttemptOf(entry, id));
-        return [.. attempts.TakeWhile(attempt => attempt.Outcome != Outcome.Passed)];
-    }
-
-    private static List<Attempt> UntimedFailures(TestId id, int count) =>
-        [.. Enumerable.Repeat(new Attempt(id, Outcome.Failed, null), count)];
-
-    private static Attempt AttemptOf(JsonInput entry, TestId id) => new(id, OutcomeOf(entry), SecondsOf(entry));
+    /// <summary>Extras may have any shape.</summary>
+    private static IReadOnlyList<JsonInput> ListIn(JsonInput? holder, string name) =>
+        holder is { IsObject: true } && holder[name] is { IsList: true } list ? list.Items : [];
 
     private static string IdOf(JsonInput test)
     {
@@ -73,7 +46,7 @@ internal static class CtrfReader
         }
 
         bool isPytestNodeId = name.Contains(".py::", StringComparison.Ordinal);
-        return isPytestNodeId ? name : string.Join(" > ", containers.Append(name));
+        return isPytestNodeId ? name : string.Join(ReportBuilder.Separator, containers.Append(name));
     }
 
     /// <summary>xUnit puts hashes in the suite, and the class and method among the extras.</summary>
@@ -108,27 +81,8 @@ internal static class CtrfReader
         return names.Where(name => !string.IsNullOrEmpty(name)).Distinct();
     }
 
-    private static DateTimeOffset? StartOf(JsonInput test)
-    {
-        double milliseconds = test["start"]?.Number ?? 0;
-        if (milliseconds is not (> 0 and < LatestStart))
-        {
-            return null;
-        }
-
-        return DateTimeOffset.FromUnixTimeMilliseconds((long)milliseconds);
-    }
-
     /// <summary>A flaky test that gives no count is taken to have had one retry.</summary>
-    private static int RetriesOf(JsonInput test)
-    {
-        if (test["retries"] is { } retries)
-        {
-            return (int)Math.Clamp(retries.Number, 0, MostRetries);
-        }
-
-        return test.Flag("flaky") ? 1 : 0;
-    }
+    private static double RetriesOf(JsonInput test) => test["retries"]?.Number ?? (test.Flag("flaky") ? 1 : 0);
 
     private static Outcome OutcomeOf(JsonInput entry)
     {
@@ -146,20 +100,61 @@ internal static class CtrfReader
         };
     }
 
-    /// <summary>A negative duration counts as unknown.</summary>
-    private static double? SecondsOf(JsonInput entry)
+    private void ReadAll(JsonInput results)
     {
-        if (entry["duration"] is not { } duration)
+        SuiteStart run = report.BeginSuite();
+        foreach (JsonInput test in results.Required("tests").Items)
         {
-            return null;
+            AddTest(test);
         }
 
-        double seconds = duration.Number / TimeSpan.MillisecondsPerSecond;
-        if (seconds > Durations.MaxSeconds)
+        foreach (JsonInput error in ErrorsOf(results))
         {
-            throw duration.Error("this is not a duration", "give milliseconds");
+            report.AddError(error.IsObject && error["name"] is { IsText: true } suite ? suite.Text : null);
         }
 
-        return seconds >= 0 ? seconds : null;
+        if (results["summary"] is { IsObject: true } summary)
+        {
+            ReadSummary(summary, run);
+        }
     }
+
+    private void ReadSummary(JsonInput summary, SuiteStart run)
+    {
+        if (summary["failed"] is { IsNumber: true, Number: > 0 } && !report.HasFailure(run))
+        {
+            report.AddError(ReportBuilder.WholeRun);
+        }
+
+        DateTimeOffset? start = EpochTime.Of(summary["start"]);
+        DateTimeOffset? stop = EpochTime.Of(summary["stop"]);
+        report.EndSuite(run, report.Durations.Between(start, stop, summary.Line));
+    }
+
+    private void AddTest(JsonInput test)
+    {
+        var id = new TestId(IdOf(test));
+        DateTimeOffset? start = EpochTime.Of(test["start"]);
+        List<Attempt> chain = EarlierAttempts(test, id);
+        chain.Add(AttemptOf(test, id));
+        report.AddChain(chain.ConvertAll(attempt => attempt with { Time = start }));
+    }
+
+    /// <summary>Some writers list the last attempt among the retries too, so the count or a pass ends them.</summary>
+    private List<Attempt> EarlierAttempts(JsonInput test, TestId id)
+    {
+        double retries = RetriesOf(test);
+        IReadOnlyList<JsonInput> listed = test.ItemsOf("retryAttempts");
+        if (listed.Count == 0)
+        {
+            return ReportBuilder.UntimedFailures(id, retries);
+        }
+
+        int count = retries >= 1 ? (int)Math.Min(retries, listed.Count) : listed.Count;
+        IEnumerable<Attempt> attempts = listed.Take(count).Select(entry => AttemptOf(entry, id));
+        return [.. attempts.TakeWhile(attempt => attempt.Outcome != Outcome.Passed)];
+    }
+
+    private Attempt AttemptOf(JsonInput entry, TestId id) =>
+        new(id, OutcomeOf(entry), report.Durations.Read(entry["duration"], ReportDurations.Milliseconds));
 }

@@ -18,6 +18,9 @@ internal sealed partial record GoEvent(
     /// <summary>The top-level test, named as gotestsum's JUnit XML names it.</summary>
     public string? Id => Test is null ? null : $"{Package}.{TopLevelTest}";
 
+    /// <summary>The elapsed time as written, where it is no duration.</summary>
+    public string? UnsoundElapsed { get; init; }
+
     public bool IsSubtest => Test?.Contains('/') == true;
 
     /// <summary>Null for an event that ends nothing.</summary>
@@ -58,14 +61,20 @@ internal sealed partial record GoEvent(
             return null;
         }
 
+        double? elapsed = IfDuration(json.Number("Elapsed"));
+        JsonElement written = json.Field("Elapsed");
+        bool isWritten = written.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
         return new GoEvent(
             Action: action,
             Package: json.Text("Package") ?? "",
             Test: json.Text("Test"),
-            Elapsed: IfDuration(json.Number("Elapsed")),
+            Elapsed: elapsed,
             Output: json.Text("Output") ?? "",
             Time: Timestamps.Parse(json.Text("Time"))
-        );
+        )
+        {
+            UnsoundElapsed = isWritten && elapsed is null ? written.ToString() : null,
+        };
     }
 
     private static double? IfDuration(double? seconds) => seconds is >= 0 and <= Durations.MaxSeconds ? seconds : null;

@@ -6,7 +6,7 @@ namespace Winnow.Results;
 /// <summary>
 /// JUnit XML in its many dialects. Cases are counted, because the totals in suite headers are often wrong.
 /// </summary>
-internal sealed class JUnitReader(ReportXml xml)
+internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
 {
     /// <summary>GoogleTest gives this year to the tests that it did not run.</summary>
     private const int UnixEpochYear = 1970;
@@ -17,8 +17,6 @@ internal sealed class JUnitReader(ReportXml xml)
     /// <summary>Holds every element, and has nothing to pass on.</summary>
     private static readonly Suite Document = new(Depth: -1, Name: null, Host: null, Time: null, Seconds: null);
 
-    private readonly List<Attempt> _attempts = [];
-
     /// <summary>The suites around the current element, the innermost on top.</summary>
     private readonly Stack<Suite> _suites = new([Document]);
 
@@ -27,7 +25,7 @@ internal sealed class JUnitReader(ReportXml xml)
 
     private int _unnamedCases;
 
-    public static List<Attempt> Read(ReportXml xml) => new JUnitReader(xml).ReadAll();
+    public static void Read(ReportXml xml, ReportBuilder report) => new JUnitReader(xml, report).ReadAll();
 
     private static Outcome? OutcomeOf(string? status) =>
         status?.ToLowerInvariant() switch
@@ -37,61 +35,98 @@ internal sealed class JUnitReader(ReportXml xml)
             _ => null,
         };
 
-    private List<Attempt> ReadAll()
+    private void ReadAll()
     {
         do
         {
-            Suite parent = EnclosingSuite();
-            if (xml.Name == "testsuite")
+            EndSuitesFrom(xml.Depth);
+            Suite parent = _suites.Peek();
+            switch (xml.Name)
             {
-                _suites.Push(ReadSuite(parent));
-            }
-            else if (xml.Name == "testcase")
-            {
-                ReadCase(parent);
+                case "testsuite" or "testsuites":
+                    _suites.Push(ReadSuite(parent));
+                    break;
+                case "testcase":
+                    ReadCase(parent);
+                    break;
+                case "error" or "failure" when xml.Depth == parent.Depth + 1:
+                    AddError(parent);
+                    break;
             }
         } while (xml.Next());
 
-        return _attempts;
+        EndSuitesFrom(depth: 0);
     }
 
-    /// <summary>Leaves the suites that ended before the current element, and gives the one that holds it.</summary>
-    private Suite EnclosingSuite()
+    /// <summary>Leaves the suites that cannot hold an element of this depth.</summary>
+    private void EndSuitesFrom(int depth)
     {
-        while (_suites.Peek().Depth >= xml.Depth)
+        while (_suites.Peek().Depth >= depth)
         {
-            _suites.Pop();
-        }
+            Suite suite = _suites.Pop();
 
-        return _suites.Peek();
+            // With no case to count, the header is all that tells of a suite that did not load.
+            if (
+                suite.ClaimsFailures
+                && report.Attempts.Count == suite.Start.Attempts
+                && !report.HasFailure(suite.Start)
+            )
+            {
+                AddError(suite);
+            }
+
+            report.EndSuite(suite.Start, suite.Seconds);
+        }
     }
+
+    private void AddError(Suite suite) => report.AddError(suite.Name, suite.Host, suite.Time);
 
     private Suite ReadSuite(Suite parent)
     {
-        string? time = xml["time"];
-        bool timed = Numbers.TryParse(time, out double seconds) && !Numbers.IsAmbiguous(time);
-        return new Suite(
-            Depth: xml.Depth,
-            Name: xml["name"] ?? parent.Name,
-            Host: xml["hostname"] ?? parent.Host,
-            Time: Timestamp() ?? parent.Time,
-            Seconds: timed ? seconds : null
-        );
+        double? seconds = Numbers.IsAmbiguous(xml["time"]) ? null : report.Durations.Read(xml, "time");
+        Suite suite = parent with
+        {
+            Depth = xml.Depth,
+            Seconds = seconds,
+            Start = report.BeginSuite(),
+            ClaimsFailures = IsPositive("errors") || IsPositive("failures"),
+        };
+        if (xml.Name == "testsuites")
+        {
+            return suite;
+        }
+
+        return suite with
+        {
+            Name = xml["name"] ?? parent.Name,
+            Host = xml["hostname"] ?? parent.Host,
+            Time = Timestamp() ?? parent.Time,
+        };
     }
+
+    private bool IsPositive(string attribute) => Numbers.TryParsePlain(xml[attribute], out double count) && count > 0;
 
     private void ReadCase(Suite suite)
     {
-        var id = new TestId(CaseId(suite));
-        DateTimeOffset? time = Timestamp() ?? suite.Time;
-        ReadChain(id, suite);
-        for (int retry = 0; retry < _chain.Count; retry++)
+        string? name = xml["name"];
+        string? className = xml["classname"];
+        var id = new TestId(CaseId(suite, className, name ?? NameForUnnamedCase()));
+        var blank = new Attempt(id, Outcome.Failed, null) { Agent = suite.Host, Time = Timestamp() ?? suite.Time };
+
+        // Surefire and GoogleTest write the error of a whole class as a case whose name is empty.
+        bool standsForSuite = name is null && xml.IsPresent("name");
+        ReadChain(blank, suite);
+        if (standsForSuite && _chain[^1].Outcome == Outcome.Failed)
         {
-            _attempts.Add(_chain[retry] with { Agent = suite.Host, Time = time, Retry = retry });
+            report.AddError(className ?? suite.Name, blank.Agent, blank.Time);
+            return;
         }
+
+        report.AddChain(_chain);
     }
 
     /// <summary>Reads the case's own result and those of its reruns, in the order in which they ran.</summary>
-    private void ReadChain(TestId id, Suite suite)
+    private void ReadChain(in Attempt blank, Suite suite)
     {
         _chain.Clear();
         double? seconds = CaseSeconds(suite);
@@ -108,33 +143,31 @@ internal sealed class JUnitReader(ReportXml xml)
                     outcome = Outcome.Skipped;
                     break;
                 case "flakyFailure" or "flakyError" or "rerunFailure" or "rerunError":
-                    _chain.Add(new Attempt(id, Outcome.Failed, xml.Seconds("time")));
+                    _chain.Add(blank with { Duration = report.Durations.Read(xml, "time") });
                     break;
             }
         }
 
         // Surefire's form: the case is the first of several failures, or else the pass that ended them.
         int place = outcome == Outcome.Failed ? 0 : _chain.Count;
-        _chain.Insert(place, new Attempt(id, outcome, seconds));
+        _chain.Insert(place, blank with { Outcome = outcome, Duration = seconds });
     }
 
     private double? CaseSeconds(Suite suite)
     {
-        if (xml.Seconds("time") is not { } seconds)
+        if (xml["time"] is not { } written || report.Durations.Read(written, xml.Line) is not { } seconds)
         {
             return null;
         }
 
         // "1,078" is a thousand seconds only where the suite took that long.
         double asThousands = seconds * Thousand;
-        bool commaMarksThousands = Numbers.IsAmbiguous(xml["time"]) && suite.Seconds >= asThousands;
+        bool commaMarksThousands = Numbers.IsAmbiguous(written) && suite.Seconds >= asThousands;
         return commaMarksThousands ? Math.Round(asThousands) : seconds;
     }
 
-    private string CaseId(Suite suite)
+    private string CaseId(Suite suite, string? className, string name)
     {
-        string name = xml["name"] ?? NameForUnnamedCase();
-        string? className = xml["classname"];
         if (className is null || className == name)
         {
             return name;
@@ -164,5 +197,11 @@ internal sealed class JUnitReader(ReportXml xml)
     }
 
     /// <summary>A suite. One that states no name, host or time has those of the suite around it.</summary>
-    private sealed record Suite(int Depth, string? Name, string? Host, DateTimeOffset? Time, double? Seconds);
+    private sealed record Suite(int Depth, string? Name, string? Host, DateTimeOffset? Time, double? Seconds)
+    {
+        public SuiteStart Start { get; init; }
+
+        /// <summary>Whether its header counts a failure or an error.</summary>
+        public bool ClaimsFailures { get; init; }
+    }
 }

@@ -2,103 +2,39 @@ using Microsoft.Extensions.FileSystemGlobbing;
 
 namespace Winnow.Results;
 
+/// <summary>How <see cref="ReportFinder"/> treats what it finds.</summary>
+internal sealed record ReportSearch
+{
+    /// <summary>The folder to which ids that are paths are relative.</summary>
+    public string ProjectFolder { get; init; } = ".";
+
+    /// <summary>Gets first refusal of each file.</summary>
+    public Predicate<string> TakenByCaller { get; init; } = _ => false;
+
+    /// <summary>Whether a folder or glob may hold no report.</summary>
+    public bool MayBeEmpty { get; init; }
+
+    /// <summary>Hears of each file, folder or glob that cannot be read. Without it, the first ends the search.</summary>
+    public Action<string, InputException>? Refused { get; init; }
+}
+
 /// <summary>Reads the reports that a list of files, folders and globs stands for.</summary>
-internal static class ReportFinder
+internal sealed class ReportFinder(ReportSearch search, Action<string> warn)
 {
     /// <summary>The files of a folder that may be reports.</summary>
-    private static readonly string[] FolderPatterns = ["**/*.xml", "**/*.trx", "**/*.json", "**/*.jsonl"];
+    private static readonly string[] FolderPatterns = ["**/*.xml", "**/*.trx", "**/*.json", "**/*.jsonl", "**/*.tap"];
 
-    /// <param name="arguments">Files, folders and globs.</param>
-    /// <param name="warn">Hears of files that were passed over.</param>
-    /// <param name="takenByCaller">Gets first refusal of each file.</param>
-    /// <param name="mayBeEmpty">Whether a folder or glob may hold no report.</param>
-    public static List<Report> ReadAll(
-        IEnumerable<string> arguments,
-        Action<string> warn,
-        Predicate<string>? takenByCaller = null,
-        bool mayBeEmpty = false
-    )
+    private readonly List<Report> _reports = [];
+
+    public static List<Report> ReadAll(IEnumerable<string> arguments, Action<string> warn, ReportSearch? search = null)
     {
-        var reports = new List<Report>();
+        var finder = new ReportFinder(search ?? new ReportSearch(), warn);
         foreach (string argument in arguments)
         {
-            List<string>? matches = Expand(argument);
-            List<string> files = matches ?? [argument];
-            List<string> left = OfferToCaller(files, takenByCaller);
-            List<Report> read = matches is null ? ReadNamed(left, warn) : ReadMatched(left, warn);
-
-            bool callerTookAny = left.Count < files.Count;
-            if (read.Count == 0 && !callerTookAny && !mayBeEmpty)
-            {
-                throw new InputException(
-                    argument,
-                    "no test report found",
-                    $"check the path, and that the tests wrote {Report.Formats}"
-                );
-            }
-
-            reports.AddRange(read);
+            finder.ReadArgument(argument);
         }
 
-        return reports;
-    }
-
-    /// <summary>Gives the files that the caller does not take.</summary>
-    private static List<string> OfferToCaller(List<string> files, Predicate<string>? takenByCaller)
-    {
-        var left = new List<string>();
-        foreach (string file in files)
-        {
-            bool taken = takenByCaller is not null && takenByCaller(file);
-            if (!taken)
-            {
-                left.Add(file);
-            }
-        }
-
-        return left;
-    }
-
-    /// <summary>A file that the user named must be a report.</summary>
-    private static List<Report> ReadNamed(List<string> files, Action<string> warn)
-    {
-        var reports = new List<Report>();
-        foreach (string file in files)
-        {
-            if (Report.Read(file, warn) is not { } report)
-            {
-                throw new InputException(file, 1, "this XML is not a test report", $"give {Report.Formats}");
-            }
-
-            reports.Add(report);
-        }
-
-        return reports;
-    }
-
-    /// <summary>A folder or glob may also hold other JSON and XML, which is passed over.</summary>
-    private static List<Report> ReadMatched(List<string> files, Action<string> warn)
-    {
-        var reports = new List<Report>();
-        foreach (string file in files)
-        {
-            bool isJson = Path.GetExtension(file).StartsWith(".json", StringComparison.OrdinalIgnoreCase);
-            if (isJson && !Report.LooksLikeJsonReport(file))
-            {
-                continue;
-            }
-
-            if (Report.Read(file, warn) is { } report)
-            {
-                reports.Add(report);
-            }
-            else
-            {
-                warn($"{file} is not a test report and was passed over");
-            }
-        }
-
-        return reports;
+        return finder._reports;
     }
 
     /// <summary>The files in a folder or glob, in a fixed order. Null where the argument names one file.</summary>
@@ -131,5 +67,64 @@ internal static class ReportFinder
             .GetResultsInFullPath(root)
             .Select(file => Path.Join(folder, Path.GetRelativePath(root, file)));
         return [.. files.Order(StringComparer.Ordinal)];
+    }
+
+    private void ReadArgument(string argument)
+    {
+        List<string>? matches = Expand(argument);
+        bool foundAny = false;
+        foreach (string file in matches ?? [argument])
+        {
+            try
+            {
+                foundAny |= search.TakenByCaller(file) || TryRead(file, wasNamed: matches is null);
+            }
+            catch (InputException error) when (search.Refused is not null)
+            {
+                foundAny = true;
+                search.Refused(file, error);
+            }
+        }
+
+        if (foundAny || search.MayBeEmpty)
+        {
+            return;
+        }
+
+        var nothingFound = new InputException(
+            argument,
+            "no test report found",
+            $"check the path, and that the tests wrote {Report.Formats}"
+        );
+        if (search.Refused is null)
+        {
+            throw nothingFound;
+        }
+
+        search.Refused(argument, nothingFound);
+    }
+
+    /// <summary>A file that the user named must be a report. A folder or glob may hold other JSON and XML.</summary>
+    private bool TryRead(string file, bool wasNamed)
+    {
+        bool isJson = Path.GetExtension(file).StartsWith(".json", StringComparison.OrdinalIgnoreCase);
+        if (!wasNamed && isJson && !ReportFormats.MayBeJsonReport(file))
+        {
+            return false;
+        }
+
+        if (Report.Read(file, warn, search.ProjectFolder) is { } report)
+        {
+            _reports.Add(report);
+            return true;
+        }
+
+        if (wasNamed)
+        {
+            throw new InputException(file, 1, "this is not a test report", $"give {Report.Formats}");
+        }
+
+        warn($"{file} is not a test report and was passed over");
+        return false;
     }
 }

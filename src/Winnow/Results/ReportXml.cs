@@ -1,10 +1,11 @@
+using System.Text;
 using System.Xml;
 using Winnow.Text;
 
 namespace Winnow.Results;
 
 /// <summary>A forward-only walk over a report's elements, with errors that name the line.</summary>
-internal sealed class ReportXml(TextReader text, string path) : IDisposable
+internal sealed class ReportXml(TextReader text, string path, int skippedLines = 0) : IDisposable
 {
     /// <summary>Deeper nesting is refused, because a reader that recurses would run out of stack.</summary>
     private const int MostDepth = 1000;
@@ -27,6 +28,8 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
 
     public int Depth => _xml.Depth;
 
+    public int Line => skippedLines + ((IXmlLineInfo)_xml).LineNumber;
+
     /// <summary>An attribute of the current element; null if absent or blank.</summary>
     public string? this[string attribute]
     {
@@ -36,6 +39,9 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
             return string.IsNullOrWhiteSpace(value) ? null : value;
         }
     }
+
+    /// <summary>Whether the current element has the attribute, even a blank one.</summary>
+    public bool IsPresent(string attribute) => _xml.GetAttribute(attribute) is not null;
 
     /// <summary>Whether an attribute of the current element has this value, in any case.</summary>
     public bool Has(string attribute, string value) =>
@@ -78,26 +84,53 @@ internal sealed class ReportXml(TextReader text, string path) : IDisposable
         return false;
     }
 
-    /// <summary>An attribute in seconds. A negative time, which a clock change can cause, counts as unknown.</summary>
-    public double? Seconds(string attribute)
+    /// <summary>The same for the elements at any depth in it.</summary>
+    public bool NextDescendant(int parentDepth)
     {
-        string? value = this[attribute];
-        if (value is null or "NaN" or "undefined" or "null")
+        if (Depth == parentDepth && _xml.IsEmptyElement)
         {
-            return null;
+            return false;
         }
 
-        bool readable = Numbers.TryParse(value, out double seconds) || Durations.TryParse(value, out seconds);
-        if (!readable || seconds > Durations.MaxSeconds)
+        while (_xml.Read() && Depth > parentDepth)
         {
-            throw Error($"{attribute}={Wording.Quote(value)} is not a duration", "give seconds, such as 1.5");
+            if (_xml.NodeType == XmlNodeType.Element)
+            {
+                return true;
+            }
         }
 
-        return seconds >= 0 ? seconds : null;
+        return false;
     }
 
-    public InputException Error(string cause, string remedy) =>
-        new(path, ((IXmlLineInfo)_xml).LineNumber, cause, remedy);
+    /// <summary>Moves to the current element's end, and gives all the text in it.</summary>
+    public string ReadText()
+    {
+        if (_xml.IsEmptyElement)
+        {
+            return "";
+        }
+
+        var content = new StringBuilder();
+        int depth = Depth;
+        while (_xml.Read() && Depth > depth)
+        {
+            content.Append(_xml.Value);
+        }
+
+        return content.ToString();
+    }
+
+    /// <summary>Throws if more follows the root, such as a second report, which would be lost.</summary>
+    public void ReadToEnd()
+    {
+        while (!_xml.EOF)
+        {
+            _xml.Read();
+        }
+    }
+
+    public InputException Error(string cause, string remedy) => new(path, Line, cause, remedy);
 
     /// <summary>The error for an attribute that names no known outcome.</summary>
     public InputException Unknown(string attribute, params string[] choices)

@@ -8,49 +8,82 @@ namespace Winnow.Results;
 /// Robot Framework's output.xml, from before and after version 7. A test's id is its name after those of the suites
 /// around it, joined by dots.
 /// </summary>
-internal sealed class RobotReader(ReportXml xml)
+internal sealed class RobotReader(ReportXml xml, ReportBuilder report)
 {
     /// <summary>How times are written before version 7.</summary>
     private const string OldTimeFormat = "yyyyMMdd HH:mm:ss.fff";
 
-    private readonly List<Attempt> _attempts = [];
+    /// <summary>When keywords logged errors. Robot lists those again among its own, such as failed imports.</summary>
+    private readonly HashSet<string> _loggedErrors = [];
 
-    public static List<Attempt> Read(ReportXml xml) => new RobotReader(xml).ReadAll();
+    private string? MessageTime => xml["time"] ?? xml["timestamp"];
 
-    private List<Attempt> ReadAll()
+    private bool IsErrorMessage => xml.Name == "msg" && xml.Has("level", "ERROR");
+
+    public static void Read(ReportXml xml, ReportBuilder report) => new RobotReader(xml, report).ReadAll();
+
+    private void ReadAll()
     {
+        string? topSuite = null;
         int depth = xml.Depth;
         while (xml.NextChild(depth))
         {
             if (xml.Name == "suite")
             {
+                topSuite = xml["name"];
                 ReadSuite(parentPrefix: "");
             }
+            else if (xml.Name == "errors")
+            {
+                ReadErrors(topSuite);
+            }
         }
+    }
 
-        return _attempts;
+    private void ReadErrors(string? topSuite)
+    {
+        int depth = xml.Depth;
+        while (xml.NextChild(depth))
+        {
+            if (IsErrorMessage && !_loggedErrors.Contains(MessageTime ?? ""))
+            {
+                report.AddError(topSuite);
+            }
+        }
     }
 
     private void ReadSuite(string parentPrefix)
     {
-        string prefix = $"{parentPrefix}{xml["name"]}.";
-        int firstAttempt = _attempts.Count;
+        string name = parentPrefix + xml["name"];
+        SuiteStart start = report.BeginSuite();
+        bool fixtureFailed = false;
+        double? seconds = null;
         int depth = xml.Depth;
         while (xml.NextChild(depth))
         {
             switch (xml.Name)
             {
                 case "suite":
-                    ReadSuite(prefix);
+                    ReadSuite($"{name}.");
                     break;
                 case "test":
-                    ReadTest(prefix);
+                    ReadTest($"{name}.");
                     break;
-                case "kw" when xml.Has("type", "teardown"):
-                    ReadSuiteTeardown(firstAttempt);
+                case "kw":
+                    fixtureFailed |= ReadOwnStatus()?.Outcome == Outcome.Failed;
+                    break;
+                case "status":
+                    seconds = ReadStatus().Seconds;
                     break;
             }
         }
+
+        if (fixtureFailed)
+        {
+            RobotRules.FailSuite(report, start, name);
+        }
+
+        report.EndSuite(start, seconds);
     }
 
     private void ReadTest(string prefix)
@@ -61,25 +94,7 @@ internal sealed class RobotReader(ReportXml xml)
             throw xml.Error($"the test {id.Quoted} has no status", "have Robot write the file again");
         }
 
-        _attempts.Add(new Attempt(id, status.Outcome, status.Seconds) { Time = status.Start });
-    }
-
-    /// <summary>A teardown that fails also fails the suite's tests, which were written before it.</summary>
-    private void ReadSuiteTeardown(int firstAttempt)
-    {
-        Status? teardown = ReadOwnStatus();
-        if (teardown?.Outcome != Outcome.Failed)
-        {
-            return;
-        }
-
-        for (int i = firstAttempt; i < _attempts.Count; i++)
-        {
-            if (_attempts[i].Outcome == Outcome.Passed)
-            {
-                _attempts[i] = _attempts[i] with { Outcome = Outcome.Failed };
-            }
-        }
+        report.Add(new Attempt(id, status.Outcome, status.Seconds) { Time = status.Start });
     }
 
     /// <summary>Reads to the element's end, and gives its own status, not that of a keyword in it.</summary>
@@ -87,11 +102,15 @@ internal sealed class RobotReader(ReportXml xml)
     {
         Status? status = null;
         int depth = xml.Depth;
-        while (xml.NextChild(depth))
+        while (xml.NextDescendant(depth))
         {
-            if (xml.Name == "status")
+            if (xml.Name == "status" && xml.Depth == depth + 1)
             {
                 status = ReadStatus();
+            }
+            else if (IsErrorMessage && MessageTime is { } time)
+            {
+                _loggedErrors.Add(time);
             }
         }
 
@@ -100,35 +119,34 @@ internal sealed class RobotReader(ReportXml xml)
 
     private Status ReadStatus()
     {
-        Outcome outcome = xml["status"] switch
-        {
-            "PASS" => Outcome.Passed,
-            "FAIL" => Outcome.Failed,
-            "SKIP" or "NOT RUN" or "NOT_RUN" => Outcome.Skipped,
-            _ => throw xml.Unknown("status", "PASS", "FAIL", "SKIP"),
-        };
+        Outcome outcome = RobotRules.OutcomeOf(xml["status"]) ?? throw xml.Unknown("status", RobotRules.Statuses);
         DateTimeOffset? start = Timestamps.Parse(xml["start"]) ?? OldTime("starttime");
-        double? seconds = xml.Seconds("elapsed") ?? SecondsToOldEndTime(start);
+        double? seconds = report.Durations.Read(xml, "elapsed")
+            ?? report.Durations.Between(start, OldTime("endtime"), xml.Line);
         return new Status(outcome, seconds, start);
-    }
-
-    private double? SecondsToOldEndTime(DateTimeOffset? start)
-    {
-        TimeSpan? elapsed = OldTime("endtime") - start;
-        double? seconds = elapsed?.TotalSeconds;
-        return seconds is >= 0 and <= Durations.MaxSeconds ? seconds : null;
     }
 
     private DateTimeOffset? OldTime(string attribute)
     {
+        if (xml[attribute] is not { } written || written == "N/A")
+        {
+            return null;
+        }
+
         bool valid = DateTimeOffset.TryParseExact(
-            xml[attribute],
+            written,
             OldTimeFormat,
             CultureInfo.InvariantCulture,
             DateTimeStyles.AssumeUniversal,
             out DateTimeOffset time
         );
-        return valid ? time : null;
+        if (valid)
+        {
+            return time;
+        }
+
+        report.Durations.Reject(written, xml.Line);
+        return null;
     }
 
     private readonly record struct Status(Outcome Outcome, double? Seconds, DateTimeOffset? Start);

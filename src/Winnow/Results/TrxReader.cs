@@ -8,17 +8,19 @@ namespace Winnow.Results;
 /// TRX, from VSTest and Microsoft.Testing.Platform. Ids are fully qualified names, as the dotnet runner lists them.
 /// Results usually come before the definitions that name them, so the two are joined at the end.
 /// </summary>
-internal sealed class TrxReader(ReportXml xml, Action<string> warn)
+internal sealed class TrxReader(ReportXml xml, ReportBuilder report)
 {
     private readonly List<Result> _results = [];
     private readonly Dictionary<string, Method> _methodsByDefinition = [];
+    private readonly TrxRunInfos _runInfos = new();
     private int _lastResultDepth = int.MaxValue;
 
     /// <summary>The id of the latest test definition.</summary>
     private string? _definition;
     private string? _runOutcome;
+    private double? _runSeconds;
 
-    public static List<Attempt> Read(ReportXml xml, Action<string> warn) => new TrxReader(xml, warn).ReadAll();
+    public static void Read(ReportXml xml, ReportBuilder report) => new TrxReader(xml, report).ReadAll();
 
     /// <summary>
     /// Old MSTest appends the assembly's name. A comma inside brackets belongs to an NUnit fixture's arguments.
@@ -35,7 +37,7 @@ internal sealed class TrxReader(ReportXml xml, Action<string> warn)
         return assemblyFollows ? className[..mark] : className;
     }
 
-    private List<Attempt> ReadAll()
+    private void ReadAll()
     {
         while (xml.Next())
         {
@@ -50,15 +52,31 @@ internal sealed class TrxReader(ReportXml xml, Action<string> warn)
                 case "TestMethod":
                     ReadMethod();
                     break;
+                case "Times":
+                    _runSeconds = report.Durations.Between(RunMoment("start"), RunMoment("finish"), xml.Line);
+                    break;
+                case "RunInfo":
+                    _runInfos.Read(xml);
+                    break;
                 case "ResultSummary":
                     _runOutcome = xml["outcome"];
                     break;
             }
         }
 
-        WarnOfUnexplainedFailure();
-        return _results.ConvertAll(ToAttempt);
+        SuiteStart run = report.BeginSuite();
+        foreach (Result result in _results)
+        {
+            report.Add(ToAttempt(result));
+        }
+
+        AddErrors(run);
+        report.EndSuite(run, _runSeconds);
     }
+
+    /// <summary>A moment that was never set is written as the year 1.</summary>
+    private DateTimeOffset? RunMoment(string attribute) =>
+        Timestamps.Parse(xml[attribute]) is { Year: > 1 } moment ? moment : null;
 
     private void ReadResult()
     {
@@ -103,12 +121,8 @@ internal sealed class TrxReader(ReportXml xml, Action<string> warn)
 
         // Without a colon, a number would be read as days.
         bool readable = TimeSpan.TryParse(text, CultureInfo.InvariantCulture, out TimeSpan span) && text.Contains(':');
-        if (!readable || span.TotalSeconds > Durations.MaxSeconds)
-        {
-            throw xml.Error($"duration={Wording.Quote(text)} is not a duration", "write it as hh:mm:ss.fff");
-        }
-
-        return Math.Max(0, span.TotalSeconds);
+        bool isSound = readable && ReportDurations.IsSound(span.TotalSeconds);
+        return isSound ? span.TotalSeconds : report.Durations.Reject(text, xml.Line);
     }
 
     private void ReadMethod()
@@ -123,12 +137,18 @@ internal sealed class TrxReader(ReportXml xml, Action<string> warn)
         _methodsByDefinition[_definition] = new Method(WithoutAssembly(xml["className"]), name, namedByRow);
     }
 
-    private void WarnOfUnexplainedFailure()
+    private void AddErrors(SuiteStart run)
     {
-        bool runFailed = _runOutcome is "Failed" or "Aborted" or "Error" or "Timeout";
-        if (runFailed && !_results.Exists(result => result.Outcome == Outcome.Failed))
+        foreach (string suite in _runInfos.Errors)
         {
-            warn($"the run ended as {_runOutcome} though no test failed, so results may be missing");
+            report.AddError(suite);
+        }
+
+        bool runFailed = TrxRunInfos.IsFailure(_runOutcome) || _runInfos.SawError;
+        bool wasCutShort = _runOutcome is "Aborted" or "Timeout";
+        if (wasCutShort || (runFailed && !report.HasFailure(run)))
+        {
+            report.AddError(ReportBuilder.WholeRun);
         }
     }
 

@@ -4,39 +4,66 @@ using Winnow.Text;
 namespace Winnow.Results;
 
 /// <summary>xUnit.net XML, versions 1 to 3. A theory's rows share the id of their method.</summary>
-internal static class XUnitReader
+internal sealed class XUnitReader(ReportXml xml, ReportBuilder report)
 {
+    private DateTimeOffset? _runTime;
+
     /// <summary>Whether a root named <c>assembly</c> is xUnit's, and not that of some other XML.</summary>
     public static bool IsTestAssembly(ReportXml xml) =>
         xml["total"] is not null || xml["test-framework"] is not null || xml["run-date"] is not null;
 
-    public static List<Attempt> Read(ReportXml xml, Action<string> warn)
-    {
-        var attempts = new List<Attempt>();
-        DateTimeOffset? runTime = null;
-        do
-        {
-            switch (xml.Name)
-            {
-                case "assembly":
-                    runTime = Timestamps.Parse(xml["start-rtf"] ?? $"{xml["run-date"]} {xml["run-time"]}");
-                    break;
-                case "error":
-                    string type = xml["type"] ?? "of no stated type";
-                    warn($"an error outside any test ({type}) is not recorded");
-                    break;
-                case "test":
-                    attempts.Add(ReadTest(xml, runTime));
-                    break;
-            }
-        } while (xml.Next());
+    public static void Read(ReportXml xml, ReportBuilder report) =>
+        new XUnitReader(xml, report).ReadElement(suite: null);
 
-        return attempts;
+    private void ReadElement(string? suite)
+    {
+        switch (xml.Name)
+        {
+            case "assembly":
+                _runTime = Timestamps.Parse(xml["start-rtf"] ?? $"{xml["run-date"]} {xml["run-time"]}");
+                ReadSuite(NameWithoutFolder());
+                break;
+            case "collection" or "class":
+                ReadSuite(xml["name"]);
+                break;
+
+            // Version 1 gives a class the failure of its fixture.
+            case "error"
+            or "failure":
+                report.AddError(NameWithoutFolder() ?? suite, time: _runTime);
+                break;
+            case "test":
+                ReadTest();
+                break;
+            default:
+                ReadChildren(suite);
+                break;
+        }
     }
 
-    private static Attempt ReadTest(ReportXml xml, DateTimeOffset? runTime)
+    /// <summary>An assembly's path differs between machines.</summary>
+    private string? NameWithoutFolder() => xml["name"]?.Split('/', '\\')[^1];
+
+    private void ReadChildren(string? suite)
     {
-        var id = new TestId(ReadId(xml));
+        int depth = xml.Depth;
+        while (xml.NextChild(depth))
+        {
+            ReadElement(suite);
+        }
+    }
+
+    private void ReadSuite(string? name)
+    {
+        double? seconds = report.Durations.Read(xml, "time");
+        SuiteStart start = report.BeginSuite();
+        ReadChildren(name);
+        report.EndSuite(start, seconds);
+    }
+
+    private void ReadTest()
+    {
+        var id = new TestId(ReadId());
         Outcome outcome = xml["result"]?.ToLowerInvariant() switch
         {
             "pass" => Outcome.Passed,
@@ -44,11 +71,11 @@ internal static class XUnitReader
             "skip" or "notrun" => Outcome.Skipped,
             _ => throw xml.Unknown("result", "Pass", "Fail", "Skip"),
         };
-        DateTimeOffset? time = Timestamps.Parse(xml["start-rtf"]) ?? runTime;
-        return new Attempt(id, outcome, xml.Seconds("time")) { Time = time };
+        DateTimeOffset? time = Timestamps.Parse(xml["start-rtf"]) ?? _runTime;
+        report.Add(new Attempt(id, outcome, report.Durations.Read(xml, "time")) { Time = time });
     }
 
-    private static string ReadId(ReportXml xml)
+    private string ReadId()
     {
         if (xml["type"] is { } type && xml["method"] is { } method)
         {

@@ -13,6 +13,7 @@ namespace Winnow.Execution.Recording;
 internal sealed class RecordPipeline(RecordRequest request, Action<string> warn, TimeProvider clock)
 {
     private readonly ShardResultsReader _shardReader = new(warn);
+    private readonly List<RefusedSource> _refused = [];
 
     private List<ShardResults> Shards => _shardReader.Shards;
 
@@ -32,7 +33,7 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
 
         int filesWithResults = reports.Count + Shards.Count(shard => shard.Result.Ran.Any());
         string? name = added.Count > 0 || Shards.Count > 0 ? cycle.Name : request.Cycle;
-        return new Recorded(name, added, filesWithResults - added.Count, lateBatches, audit);
+        return new Recorded(name, added, filesWithResults - added.Count, lateBatches, audit) { Refused = _refused };
     }
 
     /// <summary>
@@ -91,14 +92,36 @@ internal sealed class RecordPipeline(RecordRequest request, Action<string> warn,
     /// <summary>Reads all the sources, and gives the reports that hold results.</summary>
     private List<Report> ReadFiles()
     {
-        bool mayBeEmpty = request.Plan is not null;
-        List<Report> reports = ReportFinder.ReadAll(request.Sources, warn, _shardReader.TryRead, mayBeEmpty);
+        var search = new ReportSearch
+        {
+            ProjectFolder = request.Root,
+            TakenByCaller = _shardReader.TryRead,
+            MayBeEmpty = request.Plan is not null,
+            Refused = request.KeepGoing ? Refuse : null,
+        };
+        List<Report> reports = ReportFinder.ReadAll(request.Sources, warn, search);
+        if (_refused.Count > 0 && reports.Count + Shards.Count == 0)
+        {
+            throw new InputException("no report could be read", "see the warnings for why");
+        }
+
+        foreach (Report report in reports)
+        {
+            report.ShareOverheads();
+        }
+
         foreach (Report empty in reports.Where(report => report.Attempts.Count == 0))
         {
             warn($"{empty.Path} holds no results");
         }
 
         return reports.FindAll(report => report.Attempts.Count > 0);
+    }
+
+    private void Refuse(string path, InputException error)
+    {
+        _refused.Add(new RefusedSource(path, error.Message));
+        warn(error.Message);
     }
 
     /// <summary>

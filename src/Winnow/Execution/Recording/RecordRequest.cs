@@ -38,7 +38,13 @@ internal sealed record RecordRequest
     public SavedPlan? Plan { get; init; }
 
     public IReadOnlyList<string> Changes { get; init; } = [];
+
+    /// <summary>Whether to store the sound files though others cannot be read.</summary>
+    public bool KeepGoing { get; init; }
 }
+
+/// <summary>A file, folder or glob that could not be read, and the message that says why.</summary>
+internal sealed record RefusedSource(string Path, string Error);
 
 /// <summary>What came of a <c>record</c>.</summary>
 /// <param name="Cycle">The cycle's name; null if there was nothing for a new one.</param>
@@ -52,4 +58,10 @@ internal sealed record Recorded(
     int Repeats,
     int LateBatches,
     ShardAudit? Audit
-);
+)
+{
+    public List<RefusedSource> Refused { get; init; } = [];
+
+    /// <summary>Whether every source was read, and the results add up to their plan.</summary>
+    public bool IsComplete => Refused.Count == 0 && Audit is not { Complete: false };
+}
