@@ -95,21 +95,16 @@ internal static class PlanWarnings
     {
         Assessment listed = suite.Assessment;
         IReadOnlyCollection<string> recorded = suite.Ranker.Model.KnownKeys;
-        int matched = 0;
-        foreach (ref readonly TestMemory memory in listed.Memories.AsSpan())
-        {
-            matched += memory.IsNew ? 0 : 1;
-        }
-
+        int matched = listed.Count - listed.Slots.AsSpan().Count(MemoryTable.NoSlot) + listed.RenamedFrom.Count;
         if (matched >= LeastMatch * Math.Min(listed.Count, recorded.Count))
         {
             return null;
         }
 
-        TestId unknown = suite.Ids.Where((_, test) => listed.Memories[test].IsNew).First();
+        TestId unknown = suite.Ids.Where((_, test) => listed.IsNew(test)).First();
         string unlisted = recorded.Except(listed.Keys).Last();
-        return $"the history knows {matched:N0} of {Wording.Count(listed.Count, "listed test")}, so the others' times "
-            + $"and chances are guesses; check that ids such as {unknown.Quoted} are spelt like its "
+        return $"the history knows {matched:N0} of {Wording.Count(listed.Count, "listed test")}; "
+            + $"unless {unknown.Quoted} is new, check that the list spells ids as the history does, such as "
             + Wording.Quote(unlisted);
     }
 }

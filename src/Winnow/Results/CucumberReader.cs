@@ -51,7 +51,7 @@ internal sealed class CucumberReader(ReportBuilder report, JsonInput feature)
     private static IEnumerable<JsonInput> HooksOf(JsonInput item) =>
         [.. item.ItemsOf("before"), .. item.ItemsOf("after"), .. item.ItemsOf("around")];
 
-    /// <summary>A step that is undefined or pending fails, as in Cucumber's strict mode, which is its default.</summary>
+    /// <summary>A step that is undefined or pending fails, as in Cucumber's default, strict mode.</summary>
     private static Outcome OutcomeOf(JsonInput status) =>
         status.Text.ToLowerInvariant() switch
         {

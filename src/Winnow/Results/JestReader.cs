@@ -98,7 +98,7 @@ internal sealed class JestReader(ReportBuilder report, string projectFolder)
         report.AddChain(chain.ConvertAll(attempt => attempt with { Time = time }));
     }
 
-    /// <summary>The path within the project. For a report from another checkout, its longest end that is here.</summary>
+    /// <summary>The path within the project. From another checkout, its longest end that is here.</summary>
     private string IdOf(string written)
     {
         string path = written.Replace('\\', '/');

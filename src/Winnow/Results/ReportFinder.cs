@@ -14,7 +14,7 @@ internal sealed record ReportSearch
     /// <summary>Whether a folder or glob may hold no report.</summary>
     public bool MayBeEmpty { get; init; }
 
-    /// <summary>Hears of each file, folder or glob that cannot be read. Without it, the first ends the search.</summary>
+    /// <summary>Hears of each source that cannot be read. Without it, the first ends the search.</summary>
     public Action<string, InputException>? Refused { get; init; }
 }
 
@@ -110,6 +110,7 @@ internal sealed class ReportFinder(ReportSearch search, Action<string> warn)
         bool isJson = Path.GetExtension(file).StartsWith(".json", StringComparison.OrdinalIgnoreCase);
         if (!wasNamed && isJson && !ReportFormats.MayBeJsonReport(file))
         {
+            WarnIfEmpty(file);
             return false;
         }
 
@@ -126,5 +127,14 @@ internal sealed class ReportFinder(ReportSearch search, Action<string> warn)
 
         warn($"{file} is not a test report and was passed over");
         return false;
+    }
+
+    /// <summary>It may be a report that was never written.</summary>
+    private void WarnIfEmpty(string file)
+    {
+        if (new FileInfo(file).Length == 0)
+        {
+            warn($"{file} is empty and was passed over");
+        }
     }
 }

@@ -18,18 +18,16 @@ internal static class ReportFormats
         ["\"results\"", "\"tool\""],
         ["\"numTotalTests\""],
         ["\"assertionResults\""],
-        ["\"generator\"", "\"suite\""],
-        ["\"elapsed_time\"", "\"status\""],
+        ["\"generator\"", "\"Robot "],
+        ["\"generator\"", "\"Rebot "],
+        ["\"elapsed_time\"", "\"lineno\""],
         ["\"elements\"", "\"steps\""],
-        ["\"keyword\"", "\"uri\""],
+        ["\"keyword\"", ".feature"],
         [" [build failed]"],
         [" [setup failed]"],
     ];
 
-    /// <summary>
-    /// Whether a JSON file starts as a report does, so that others in a folder can be passed over unread. An empty one
-    /// may be a report that was never written.
-    /// </summary>
+    /// <summary>Whether a JSON file starts as a report does, so that others can be passed over unread.</summary>
     public static bool MayBeJsonReport(string path)
     {
         using var reader = new StreamReader(TextFile.OpenBytes(path));
@@ -39,7 +37,7 @@ internal static class ReportFormats
         // Without its zeros, UTF-16 that has no byte order mark can be searched too.
         string head = new string(start, 0, length).Replace("\0", "", StringComparison.Ordinal);
         bool Holds(string text) => head.Contains(text, StringComparison.Ordinal);
-        return length == 0 || Array.Exists(JsonSigns, signs => Array.TrueForAll(signs, Holds));
+        return Array.Exists(JsonSigns, signs => Array.TrueForAll(signs, Holds));
     }
 
     /// <summary>False for well-formed XML or JSON of another kind.</summary>
@@ -73,7 +71,7 @@ internal static class ReportFormats
 
         if (StartsAsJson(whole))
         {
-            return TryReadJson(JsonInput.Parse(whole, report.Path), report, projectFolder);
+            return TryReadJson(ReportJson.Parse(whole, report.Path), report, projectFolder);
         }
 
         ReadPlainText(whole, report, firstLine: skippedLines + 1);

@@ -44,13 +44,15 @@ internal sealed record SuiteOverhead(int First, int End, double Seconds)
     /// <summary>The history takes a test's duration from the last of its attempts that has one.</summary>
     private static bool SetsDurationOfTest(ReadOnlySpan<Attempt> attempts, int index)
     {
-        if (attempts[index].Outcome == Outcome.Skipped || SuiteErrors.IsOne(attempts[index].Test))
+        ref readonly Attempt attempt = ref attempts[index];
+        bool isSuiteError = attempt.Outcome == Outcome.Failed && SuiteErrors.IsOne(attempt.Test);
+        if (attempt.Outcome == Outcome.Skipped || isSuiteError)
         {
             return false;
         }
 
         // In a chain with no duration at all, the first attempt stands for the test.
-        if (attempts[index] is { Duration: null, Retry: > 0 })
+        if (attempt is { Duration: null, Retry: > 0 })
         {
             return false;
         }

@@ -8,10 +8,7 @@ namespace Winnow.Results;
 internal static partial class TapLine
 {
     /// <summary>A line that other text is unlikely to hold, as it may a bare <c>ok</c>.</summary>
-    [GeneratedRegex(
-        @"^(TAP version \d+ *\r?$|1\.\.\d+ *(#|\r?$)|(not )?ok \d+( |\r?$)|Bail out!)",
-        RegexOptions.Multiline
-    )]
+    [GeneratedRegex(@"^(TAP version \d+ *$|1\.\.\d+ *(#|$)|(not )?ok \d+( |$)|Bail out!)", RegexOptions.Multiline)]
     public static partial Regex Telltale();
 
     [GeneratedRegex(@"^TAP version \d+$")]

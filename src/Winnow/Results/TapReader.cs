@@ -10,7 +10,7 @@ namespace Winnow.Results;
 /// </summary>
 internal sealed class TapReader(ReportBuilder report)
 {
-    public static bool IsStream(string text) => TapLine.Telltale().IsMatch(text);
+    public static bool IsStream(string text) => TapLine.Telltale().IsMatch(text.Replace('\r', '\n'));
 
     public static void Read(string text, ReportBuilder report)
     {

@@ -38,7 +38,8 @@ public sealed class RecordTests : IDisposable
 
         IEnumerable<JsonElement> refused = record.Json.GetProperty("refused").EnumerateArray();
         IEnumerable<string?> files = refused.Select(each => Path.GetFileName(each.GetProperty("file").GetString()));
-        Assert.Equal(["cut.xml", "empty.json", "absent.xml"], files);
+        Assert.Equal(["cut.xml", "absent.xml"], files);
+        Assert.Contains("empty.json is empty", record.Error);
         Assert.Contains("cut.xml:1: the report is cut short", record.Error);
         Assert.Equal(1, record.Json.GetProperty("passed").GetInt32());
     }

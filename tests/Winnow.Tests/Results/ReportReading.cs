@@ -16,7 +16,7 @@ public abstract class ReportReading : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    /// <summary>Each attempt's id and outcome, with <c>!</c> for the start of the id of an error outside tests.</summary>
+    /// <summary>Each attempt's id and outcome, or <c>!</c> and the suite of an error outside tests.</summary>
     private protected static string Outcomes(IEnumerable<Attempt> attempts) =>
         string.Join("; ", attempts.Select(Describe));
 

@@ -39,6 +39,15 @@ public sealed class ReportTimeTests : ReportReading
         }
     }
 
+    [Fact]
+    public void A_NaN_in_JSON_costs_only_that_duration()
+    {
+        const string Report = """{"results": {"tests": [{"name": "t", "status": "failed", "duration": NaN}]}}""";
+
+        Assert.Equal("t Failed", Outcomes(Read(Report)));
+        Assert.Contains("'NaN' is no duration", Assert.Single(Warnings));
+    }
+
     /// <summary>In a sample, <c>[9</c> opens a suite of nine seconds, and <c>1</c> is a test of one.</summary>
     [Theory]
     [InlineData("[9 1 2 ]", "4 5")]

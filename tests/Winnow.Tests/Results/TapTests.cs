@@ -4,6 +4,7 @@ public sealed class TapTests : ReportReading
 {
     [Theory]
     [InlineData("1..2|ok|not ok", "(unnamed 1) Passed; (unnamed 2) Failed")]
+    [InlineData("# old Mac\r1..1\rok 1 a", "a Passed")]
     [InlineData("1..2|ok 2 b|ok 1 a", "b Passed; a Passed")]
     [InlineData("1..0 # SKIP no printer", "")]
     [InlineData(@"1..2|not ok 1 - a \# TODO|not ok 2 - b # c", "a # TODO Failed; b # c Failed")]
