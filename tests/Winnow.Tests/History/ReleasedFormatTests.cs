@@ -97,6 +97,16 @@ public abstract class ReleasedFormatTests : IDisposable
         Box.CopyFrom($"{Fixtures}/{folder}");
     }
 
+    /// <summary>Each field of a released document keeps its value. Others may have been added.</summary>
+    private protected void AssertHasReleasedFields(string name, Finished now, string? corrected = null)
+    {
+        IEnumerable<JsonProperty> fields = JsonElement.Parse(Released(name)).EnumerateObject();
+        foreach (JsonProperty field in fields.Where(field => field.Name != corrected))
+        {
+            Assert.Equal(field.Value.GetRawText(), now.Json.GetProperty(field.Name).GetRawText());
+        }
+    }
+
     /// <summary>What the released tool printed.</summary>
     protected string Released(string file) => File.ReadAllText(Box[file]);
 

@@ -53,7 +53,7 @@ public sealed class ReleasedPostgresTests(Postgres server) : ReleasedFormatTests
 
         Finished record = Box.Winnow("record", "--json").Expect(0);
 
-        Assert.Equal(Released("record.json"), record.Out);
+        AssertHasReleasedFields("record.json", record);
         Assert.Equal(Box.Lines("export-outage.csv"), ExportedRows("outage"));
         Assert.Empty(Directory.GetFiles(waiting));
     }

@@ -53,7 +53,10 @@ public sealed class ReleasedSqliteTests : ReleasedFormatTests
         Finished export = Box.Winnow("history", "export").Expect(0);
 
         Assert.Equal("complete", record.Json.GetProperty("status").GetString());
-        Assert.Equal(Released("record.json"), record.Out);
+
+        // The release counted failed attempts, of which there are three.
+        AssertHasReleasedFields("record.json", record, corrected: "failed");
+        Assert.Equal(1, record.Json.GetProperty("failed").GetInt32());
         Assert.Equal(Released("export.csv"), export.Out);
     }
 
