@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Microsoft.Data.Sqlite;
-using Winnow.History;
 using Winnow.History.Sqlite;
 
 namespace Winnow.Tests.History;
