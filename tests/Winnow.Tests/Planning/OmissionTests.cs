@@ -30,6 +30,15 @@ public sealed class OmissionTests : IDisposable
     }
 
     [Fact]
+    public void A_slow_expected_failure_is_too_long_like_any_other_test()
+    {
+        _box.Lab(["quick", "xfail"], "true");
+        _box.Remember("1", [("quick", "passed", 1), ("xfail", "skipped", 60)]);
+
+        Assert.Equal(["quick"], _box.Winnow("plan", "--budget", "10s", "--json").Expect(0).Tests());
+    }
+
+    [Fact]
     public void A_run_does_not_blame_the_budget_for_an_absent_agent()
     {
         _box.Lab(["first", "other"], "true", Away + NeedsRig);

@@ -78,7 +78,7 @@ internal struct TestMemory
     /// <summary>How many of its latest results are skips.</summary>
     public int SkipsInARow;
 
-    /// <summary>The seconds of the last run that gave a duration.</summary>
+    /// <summary>The seconds of the last run that gave a duration, or until it has run, of its last skip.</summary>
     public float LatestDuration;
 
     /// <summary>The seconds of its last skip.</summary>
@@ -144,6 +144,7 @@ internal struct TestMemory
         if (Runs == 0)
         {
             Duration = seconds ?? 0;
+            LatestDuration = SkipDuration;
             Timed = TimedBySkip;
         }
     }
