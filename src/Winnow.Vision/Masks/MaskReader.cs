@@ -22,6 +22,11 @@ internal sealed class MaskReader : IOutputReader
     /// <summary>Half of a byte's range. Labels stay below it, and a matte's levels do not.</summary>
     private const float HalfLevel = 127.5f;
 
+    /// <summary>As in torchvision's name for the head that only helps in training.</summary>
+    private const string AuxiliaryWord = "aux";
+
+    private static readonly string[] OtherMapWords = ["depth", "disp", "heat"];
+
     private readonly Tensor _output;
     private readonly Axes _axes;
     private readonly bool _hasLabels;
@@ -47,7 +52,7 @@ internal sealed class MaskReader : IOutputReader
         };
         Doubt = axes.Channels switch
         {
-            _ when output.IsNamed("depth", "disp", "heat") => "is named as something other than a mask",
+            _ when output.IsNamed(OtherMapWords) => "is named as something other than a mask",
             1 when output.IsWhole || areShares => null,
             1 => "is a map of numbers, which may be logits, depths or brightness",
             _ when cells.All(Tensor.IsDistribution) => null,
@@ -65,6 +70,9 @@ internal sealed class MaskReader : IOutputReader
     public int? Classes => _hasLabels ? null : Math.Max(2, _axes.Channels);
 
     public string? Doubt { get; }
+
+    /// <summary>Whether its name says that, among several maps, it is not the answer.</summary>
+    public bool IsNamedAsByProduct => _output.IsNamed([AuxiliaryWord, .. OtherMapWords]);
 
     /// <summary>Null unless the output is a map with the input's proportions, and no larger than it.</summary>
     public static MaskReader? TryRead(Tensor output, Specimen specimen, bool isMatte)

@@ -1,5 +1,6 @@
 using Winnow.Text;
 using Winnow.Vision.Detection;
+using Winnow.Vision.Masks;
 using Winnow.Vision.Models;
 using Element = Microsoft.ML.OnnxRuntime.Tensors.TensorElementType;
 
@@ -69,12 +70,14 @@ internal sealed class TaskFinder(OnnxModel model, ModelOptions options)
         boxes.Shape is [1, > 1 and int rows, BoxTable.BoxColumns]
         && specimen.Outputs.Any(other => other != boxes && other.Shape is [1, int same, _] && same == rows);
 
-    /// <summary>
-    /// Logits and their softmax are one answer. So are masks of one shape, of which the final one is first.
-    /// </summary>
+    /// <summary>Logits and their softmax are one answer.</summary>
     private static bool AreAlike(IOutputReader first, IOutputReader other, Specimen specimen) =>
-        first.Outputs[0].Shape.SequenceEqual(other.Outputs[0].Shape)
-        && (first is not ScoreReader scores || scores.AgreesWith((ScoreReader)other, specimen));
+        first is ScoreReader scores
+        && first.Outputs[0].Shape.SequenceEqual(other.Outputs[0].Shape)
+        && scores.AgreesWith((ScoreReader)other, specimen);
+
+    private static bool IsByProduct(IOutputReader reader) =>
+        reader is ScoreReader { IsEmbedding: true } or MaskReader { IsNamedAsByProduct: true };
 
     private Preset Guess()
     {
@@ -129,11 +132,9 @@ internal sealed class TaskFinder(OnnxModel model, ModelOptions options)
             return readers[0];
         }
 
-        IOutputReader[] likely =
-        [
-            .. readers.Where(reader => reader is not ScoreReader { IsEmbedding: true }).DefaultIfEmpty(readers[0]),
-        ];
-        return likely.All(reader => AreAlike(likely[0], reader, specimen))
+        IOutputReader[] main = Array.FindAll(readers, reader => !IsByProduct(reader));
+        IOutputReader[] likely = main is [] ? readers : main;
+        return likely.Skip(1).All(reader => AreAlike(likely[0], reader, specimen))
             ? likely[0]
             : throw Refusal(
                 $"each of {string.Join(", ", likely.Select(each => each.Outputs[0]))} could be the answer",

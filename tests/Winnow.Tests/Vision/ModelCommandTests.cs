@@ -168,6 +168,25 @@ public sealed class ModelCommandTests : IDisposable
         Assert.Contains("found nothing", run.Expect(3).Error);
     }
 
+    [Theory]
+    [InlineData("road", "lane")]
+    [InlineData("aux1", "aux2")]
+    public void Two_masks_are_refused_until_one_is_named(string first, string second)
+    {
+        string refusal = Morph(TwoMasks(first, second)).Expect(2).Error;
+        JsonElement named = Morph(TwoMasks(first, second), "--output", second).Expect(0).Json;
+
+        Assert.Contains($"'{second}' [1,1,32,32] could be the answer; name one with --output", refusal);
+        Assert.Equal(0.5, named.Number("marked"));
+    }
+
+    [Theory]
+    [InlineData("out", "aux", 0.25)]
+    [InlineData("aux", "out", 0.5)]
+    [InlineData("depth", "mask", 0.5)]
+    public void A_map_that_is_named_as_a_by_product_leaves_the_other(string first, string second, double marked) =>
+        Assert.Equal(marked, Morph(TwoMasks(first, second)).Expect(0).Json.Number("marked"));
+
     /// <summary>Each gives the picture's box, of the second class, wherever it is.</summary>
     private static TinyModel Detector(string layout)
     {
@@ -200,6 +219,12 @@ public sealed class ModelCommandTests : IDisposable
         static IEnumerable<float> Column(float first, int place) =>
             [first, .. Enumerable.Repeat(place == 0 ? 31f : 0, Cells - 1)];
     }
+
+    /// <summary>The first marks the top quarter, and the second the top half.</summary>
+    private static TinyModel TwoMasks(string first, string second) =>
+        new TinyModel(Input).Fixed(first, [1, 1, 32, 32], Ones(256)).Fixed(second, [1, 1, 32, 32], Ones(512));
+
+    private static float[] Ones(int count) => [.. Enumerable.Repeat(1f, count)];
 
     private static IEnumerable<string?> Broken(JsonElement result) =>
         result.Items("findings").Select(finding => finding.GetProperty("relation").GetString());
