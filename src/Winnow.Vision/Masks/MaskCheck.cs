@@ -1,4 +1,5 @@
 using Winnow.Vision.Images;
+using Winnow.Vision.Models;
 using Winnow.Vision.Tasks;
 
 namespace Winnow.Vision.Masks;
@@ -26,7 +27,13 @@ internal sealed class MaskCheck(ModelTask task, MaskReader reader)
 
     public Mask Run(Picture picture)
     {
-        Mask mask = reader.Read(task.Run(picture)[0], task.Feed.Shape, task.Feed.PlaceOf(picture))
+        Tensor output = task.Run(picture)[0];
+        if (reader.IsAmbiguous(output))
+        {
+            throw task.Unreadable(picture, "gives a pixel no class or several", "wrap the model in a program");
+        }
+
+        Mask mask = reader.Read(output, task.Feed.Shape, task.Feed.PlaceOf(picture))
             ?? throw task.Unreadable(
                 picture,
                 "is not a map of labels",

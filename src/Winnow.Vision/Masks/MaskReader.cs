@@ -119,6 +119,20 @@ internal sealed class MaskReader : IOutputReader
         return new Mask(columns.Length, rows.Length, classes);
     }
 
+    /// <summary>
+    /// Whether it is a map of bool for each class, in which some cell is of no class or of several. The best channel
+    /// would then hide what the others mark.
+    /// </summary>
+    public bool IsAmbiguous(Tensor output)
+    {
+        if (!output.IsBool || _axes.Channels == 1 || !output.Shape.SequenceEqual(_output.Shape))
+        {
+            return false;
+        }
+
+        return Enumerable.Range(0, _axes.Width * _axes.Height).Any(cell => ChannelsAt(output, cell).Sum() != 1);
+    }
+
     /// <summary>Evenly spread places of the map, along a stretch of the input.</summary>
     private static int[] Samples(int start, int length, double scale)
     {
@@ -150,12 +164,12 @@ internal sealed class MaskReader : IOutputReader
         int cells = _axes.Width * _axes.Height;
         for (int cell = 0; cell < cells; cell += 1 + (cells / CellsExamined))
         {
-            yield return
-            [
-                .. Enumerable.Range(0, _axes.Channels).Select(channel => output.Values[_axes.PlaceOf(cell, channel)]),
-            ];
+            yield return [.. ChannelsAt(output, cell)];
         }
     }
+
+    private IEnumerable<float> ChannelsAt(Tensor output, int cell) =>
+        Enumerable.Range(0, _axes.Channels).Select(channel => output.Values[_axes.PlaceOf(cell, channel)]);
 
     private sealed record Axes(int Channels, int Height, int Width, bool ChannelsLast)
     {

@@ -47,7 +47,7 @@ internal sealed class OnnxModel : IDisposable
 
     public NodeMetadata Input { get; }
 
-    /// <summary>The names of the outputs that are tensors of numbers.</summary>
+    /// <summary>The names of the outputs that are tensors of numbers, or maps of bool.</summary>
     public string[] Outputs { get; }
 
     /// <summary>Whether an output lists several labels for an image.</summary>
@@ -89,7 +89,12 @@ internal sealed class OnnxModel : IDisposable
     }
 
     private static bool HoldsNumbers(NodeMetadata output) =>
-        output.IsTensor && (Fractions.Contains(output.ElementDataType) || Wholes.Contains(output.ElementDataType));
+        output.IsTensor
+        && (Fractions.Contains(output.ElementDataType) || Wholes.Contains(output.ElementDataType) || MayBeMask(output));
+
+    /// <summary>Flags beside a model's answer are no rival to it. An unknown shape has no dimensions.</summary>
+    private static bool MayBeMask(NodeMetadata output) =>
+        output.ElementDataType == Element.Bool && output.Dimensions is [] or [_, _, _, ..];
 
     private static void Convert(OrtValue value, Element type, Span<float> numbers)
     {
@@ -109,7 +114,7 @@ internal sealed class OnnxModel : IDisposable
                     numbers
                 );
                 break;
-            case Element.UInt8:
+            case Element.UInt8 or Element.Bool:
                 TensorPrimitives.ConvertTruncating<byte, float>(raw[..length], numbers);
                 break;
             case Element.Int8:
@@ -143,8 +148,9 @@ internal sealed class OnnxModel : IDisposable
         }
 
         Convert(value, info.ElementDataType, _buffers[name]);
-        return new Tensor(name, shape, _buffers[name], Wholes.Contains(info.ElementDataType))
+        return new Tensor(name, shape, _buffers[name], IsWhole: !Fractions.Contains(info.ElementDataType))
         {
+            IsBool = info.ElementDataType == Element.Bool,
             IsBytes = info.ElementDataType is Element.UInt8 or Element.Int8,
         };
     }

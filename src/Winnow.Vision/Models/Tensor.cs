@@ -15,6 +15,9 @@ internal sealed record Tensor(string Name, int[] Shape, float[] Values, bool IsW
     /// <summary>Whether its type is a byte, as for quantised scores. Wider whole numbers are labels.</summary>
     public bool IsBytes { get; init; }
 
+    /// <summary>Whether its values are false and true, as 0 and 1.</summary>
+    public bool IsBool { get; init; }
+
     public static bool IsShare(float value) => value is >= -Slack and <= 1 + Slack;
 
     /// <summary>Whether these are the chances of outcomes of which exactly one comes about.</summary>

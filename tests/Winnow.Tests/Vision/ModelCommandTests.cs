@@ -187,6 +187,39 @@ public sealed class ModelCommandTests : IDisposable
     public void A_map_that_is_named_as_a_by_product_leaves_the_other(string first, string second, double marked) =>
         Assert.Equal(marked, Morph(TwoMasks(first, second)).Expect(0).Json.Number("marked"));
 
+    [Theory]
+    [InlineData(new[] { 1, 32, 32 }, 256, 0.25)]
+    [InlineData(new[] { 1, 1, 32, 32 }, 256, 0.25)]
+    [InlineData(new[] { 1, 32, 32, 1 }, 512, 0.5)]
+    public void A_mask_of_bool_marks_what_is_true(int[] shape, int cells, double marked)
+    {
+        TinyModel top = new TinyModel(Input).Fixed("y", shape, Ones(cells), TinyModel.Bool);
+
+        JsonElement result = Morph(top, "--relations", "flip-lr,flip-ud").Expect(0).Json;
+
+        Assert.Equal(marked, result.Number("marked"));
+        Assert.Equal(["flip-ud"], Broken(result));
+    }
+
+    [Fact]
+    public void Channels_of_bool_are_read_only_if_each_pixel_has_one_class()
+    {
+        float[] oneHot = [.. Ones(256), .. new float[1024], .. Ones(768)];
+        TinyModel exclusive = new TinyModel(Input).Fixed("y", [1, 2, 32, 32], oneHot, TinyModel.Bool);
+        TinyModel separate = new TinyModel(Input).Fixed("y", [1, 2, 32, 32], Ones(256), TinyModel.Bool);
+
+        Assert.Equal(0.75, Morph(exclusive).Expect(0).Json.Number("marked"));
+        Assert.Contains("gives a pixel no class or several", Morph(separate).Expect(2).Error);
+    }
+
+    [Fact]
+    public void A_flag_beside_the_scores_is_no_second_answer()
+    {
+        TinyModel model = new TinyModel(Input).Fixed("sure", [1, 1], [1], TinyModel.Bool).Mean("y", axes: [2, 3]);
+
+        Assert.Contains("a classifier of 3 classes, from 'y'", Morph(model).Expect(0).Error);
+    }
+
     /// <summary>Each gives the picture's box, of the second class, wherever it is.</summary>
     private static TinyModel Detector(string layout)
     {

@@ -13,6 +13,7 @@ internal sealed class TinyModel
     public const int Float = 1;
     public const int Byte = 2;
     public const int Long = 7;
+    public const int Bool = 9;
     public const int Half = 10;
 
     // Values of AttributeProto.AttributeType.
