@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Winnow.Metamorphic;
 using Winnow.Metamorphic.Programs;
 using Winnow.Processes;
@@ -90,6 +91,21 @@ internal sealed class ImageSubjects(ImageFolder images, Feed? features)
         return new PairFiles(SystemOptions.Images.Name, source, followUp);
     }
 
+    private static float[] FeaturesOf(Picture picture, Feed feed)
+    {
+        float[] values = feed.Run(picture, feed.Model.Outputs[0])[0].Values;
+        if (!TensorPrimitives.IsFiniteAll<float>(values))
+        {
+            throw new InputException(
+                feed.Model.Path,
+                $"the output for {picture.File} holds NaN or infinity",
+                "give --features another model"
+            );
+        }
+
+        return [.. values];
+    }
+
     private Subject<Picture, TOutput> Create<TOutput>(
         Func<Picture, TOutput> system,
         Func<Trial<Picture, TOutput>, bool> holds,
@@ -113,8 +129,6 @@ internal sealed class ImageSubjects(ImageFolder images, Feed? features)
         };
 
         float[] Context(Picture picture, TOutput answer) =>
-            features is null
-                ? ownContext(picture, answer)
-                : [.. features.Run(picture, features.Model.Outputs[0])[0].Values];
+            features is null ? ownContext(picture, answer) : FeaturesOf(picture, features);
     }
 }

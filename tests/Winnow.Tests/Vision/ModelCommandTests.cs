@@ -220,6 +220,18 @@ public sealed class ModelCommandTests : IDisposable
         Assert.Contains("a classifier of 3 classes, from 'y'", Morph(model).Expect(0).Error);
     }
 
+    [Theory]
+    [InlineData(float.NaN)]
+    [InlineData(float.PositiveInfinity)]
+    public void Features_that_are_no_numbers_name_their_model_and_the_image(float feature)
+    {
+        File.WriteAllBytes(_box["f.onnx"], new TinyModel(Input).Fixed("y", [1, 4], [1, feature]).ToBytes());
+
+        Finished run = Morph(new TinyModel(Input).Mean("logits", axes: [2, 3]), "--features", "f.onnx");
+
+        Assert.Contains($"f.onnx: the output for {Path.Join("in", "blue", "0.png")} holds NaN", run.Expect(2).Error);
+    }
+
     /// <summary>Each gives the picture's box, of the second class, wherever it is.</summary>
     private static TinyModel Detector(string layout)
     {
