@@ -57,9 +57,9 @@ internal sealed class MorphRun(ParseResult parsed, CancellationToken cancel)
         }
 
         bool wouldPassGate = problem is null && search.Log.Violations <= gate * search.Log.Trials;
-        if (answers is { AreEmpty: true } && wouldPassGate)
+        if (answers?.Blindness is { } blindness && wouldPassGate)
         {
-            problem = "the model found nothing in the unchanged images, so the limit on violations says nothing";
+            problem = $"{blindness}, so the limit on violations says nothing";
             Terminal.Error.Line(("error: ", Tone.Bad), problem);
         }
 

@@ -46,7 +46,11 @@ internal sealed class DetectorCheck(ModelTask task, IBoxLayout layout, Dictionar
         }
 
         bool foundNothing = empty == images.Length || _sources.Values.All(source => source.Map <= MostDrop);
-        return new SourceAnswers(images.Length, oddity) { Map = map, AreEmpty = foundNothing };
+        return new SourceAnswers(images.Length, oddity)
+        {
+            Map = map,
+            Blindness = foundNothing ? SourceAnswers.FoundNothing : null,
+        };
     }
 
     /// <summary>A file's first picture is its source; later ones are follow-ups.</summary>

@@ -21,7 +21,7 @@ internal sealed class MaskCheck(ModelTask task, MaskReader reader)
         return new SourceAnswers(_sources.Count, oddity)
         {
             Marked = _sources.Values.Average(mask => mask.Marked),
-            AreEmpty = uniform == _sources.Count,
+            Blindness = uniform == _sources.Count ? SourceAnswers.FoundNothing : null,
         };
     }
 

@@ -14,8 +14,19 @@ internal sealed class ClassifierCheck(ModelTask task, ScoreReader reader)
     /// <summary>An accuracy is suspect below this share of the way from guessing to always being right.</summary>
     private const double LeastSkill = 0.25;
 
+    /// <summary>
+    /// It takes about the logarithm of the number of classes, in logits, to go from guessing to an even chance. A lead
+    /// that moves by less than this share of that is as of a model that is fed washed-out images.
+    /// </summary>
+    private const double LeastSwing = 0.5;
+
     /// <summary>By file. Its first picture is the source.</summary>
     private readonly Dictionary<string, int> _sources = [];
+
+    /// <summary>Of the first picture's class, over sources and follow-ups.</summary>
+    private LeadRange? _lead;
+
+    private bool _gaveAnotherClass;
 
     /// <summary>A file's class is its folder's name, if that is a class's name or number.</summary>
     public SourceAnswers Answers()
@@ -36,7 +47,7 @@ internal sealed class ClassifierCheck(ModelTask task, ScoreReader reader)
             oddity = $"{count:N0} are taken for {task.NameOf(commonest)}";
         }
 
-        return new SourceAnswers(_sources.Count, oddity) { Accuracy = accuracy };
+        return new SourceAnswers(_sources.Count, oddity) { Accuracy = accuracy, Blindness = Blindness(accuracy) };
     }
 
     public Classification Run(Picture picture)
@@ -49,7 +60,40 @@ internal sealed class ClassifierCheck(ModelTask task, ScoreReader reader)
             );
         var answer = Classification.FromScores(scores);
         _sources.TryAdd(picture.File, answer.Class);
+        _lead ??= StartLead(answer.Class);
+        _lead.Add(scores);
+        _gaveAnotherClass |= answer.Class != _lead.Class;
         return answer;
+    }
+
+    /// <summary>The made-up pictures count, since a sound model's scores may hardly differ among like images.</summary>
+    private LeadRange StartLead(int category)
+    {
+        var lead = new LeadRange(category, reader.GivesChances);
+        foreach (float[] scores in reader.SpecimenScores)
+        {
+            lead.Add(scores);
+        }
+
+        return lead;
+    }
+
+    /// <summary>One class for everything is also what a sound model gives for images that are all of it.</summary>
+    private string? Blindness(double? accuracy)
+    {
+        if (_lead is null || _gaveAnotherClass)
+        {
+            return null;
+        }
+
+        string sameClass = $"the model takes every image, changed or not, for {task.NameOf(_lead.Class)}";
+        if (accuracy < 1)
+        {
+            return $"{sameClass}, even where the folder names another class";
+        }
+
+        bool isBorneOut = accuracy is not null || _lead.Width > LeastSwing * Math.Log(reader.Classes!.Value);
+        return _lead.Responds && isBorneOut ? null : $"{sameClass}, with scores that hardly depend on the image";
     }
 
     private int? LabelOf(string file)

@@ -25,6 +25,7 @@ internal sealed class ScoreReader : IOutputReader
     private static readonly int[] EmbeddingLengths = [128, 192, 256, 384, 512, 576, 768, 1024, 1280, 1536, 2048, 4096];
 
     private readonly Tensor _output;
+    private readonly Tensor[] _answers;
 
     /// <summary>Whether its numbers all lie between 0 and 1.</summary>
     private readonly bool _areShares;
@@ -32,6 +33,7 @@ internal sealed class ScoreReader : IOutputReader
     private ScoreReader(Tensor output, Tensor[] answers)
     {
         _output = output;
+        _answers = answers;
         _areShares = !output.IsNamed("logit") && answers.All(answer => answer.Values.All(Tensor.IsShare));
         IsDistribution = !IsSingle && answers.All(answer => Tensor.IsDistribution(answer.Values));
         bool haveUnitLength = answers.All(answer =>
@@ -66,6 +68,12 @@ internal sealed class ScoreReader : IOutputReader
     public bool IsDistribution { get; }
 
     public bool IsEmbedding { get; }
+
+    /// <summary>Whether <see cref="Scores"/> gives chances, and not logits.</summary>
+    public bool GivesChances => IsDistribution || IsSingle || _areShares;
+
+    /// <summary>The scores of the specimen's made-up pictures.</summary>
+    public IEnumerable<float[]> SpecimenScores => _answers.Select(Scores).OfType<float[]>();
 
     private bool IsSingle => _output.Values.Length == 1;
 

@@ -7,6 +7,8 @@ namespace Winnow.Vision.Tasks;
 /// <param name="Oddity">What looks like wrong preparation, to follow "of so many images"; null if nothing does.</param>
 internal sealed record SourceAnswers(int Images, string? Oddity)
 {
+    public const string FoundNothing = "the model found nothing in the unchanged images";
+
     /// <summary>With fewer images, any answers may be chance.</summary>
     private const int LeastImages = 10;
 
@@ -20,11 +22,11 @@ internal sealed record SourceAnswers(int Images, string? Oddity)
     public double? Marked { get; init; }
 
     /// <summary>
-    /// Whether it found nothing in any, so that little could break. One image alone is a finding's reproduction.
+    /// Why little could break, whatever the change; null if it could. One image alone is a finding's reproduction.
     /// </summary>
-    public bool AreEmpty
+    public string? Blindness
     {
-        get => field && Images > 1;
+        get => Images > 1 ? field : null;
         init;
     }
 

@@ -232,6 +232,60 @@ public sealed class ModelCommandTests : IDisposable
         Assert.Contains($"f.onnx: the output for {Path.Join("in", "blue", "0.png")} holds NaN", run.Expect(2).Error);
     }
 
+    [Theory]
+    [InlineData("fixed")]
+    [InlineData("fixed chances")]
+    [InlineData("washed out")]
+    public void A_classifier_whose_scores_ignore_the_image_passes_no_gate(string kind)
+    {
+        Paint("in/blue/1.png");
+        var model = new TinyModel(Input);
+        model = kind switch
+        {
+            "fixed" => model.Fixed("logits", [1, 3], [0, 1, 3]),
+            "fixed chances" => model.Fixed("y", [1, 3], [0, 0, 1]),
+            _ => model.Mean("logits", axes: [2, 3]),
+        };
+
+        // This scaling puts blue far ahead in every picture.
+        Finished run = Morph(model, "--scaling", "0,0,-20/1,1,1", "--max-violation-rate", "0").Expect(3);
+
+        Assert.Equal("incomplete", run.Json.GetProperty("status").GetString());
+        Assert.Contains("for class 2, with scores that hardly depend on the image", run.Error);
+    }
+
+    [Theory]
+    [InlineData("blue", true, 0)]
+    [InlineData("blue", false, 0)]
+    [InlineData("red", true, 3)]
+    public void One_class_from_scores_that_respond_passes_a_gate_unless_a_folder_names_another(
+        string folder,
+        bool namesClasses,
+        int exitCode
+    )
+    {
+        Paint($"in/{folder}/1.png");
+        string[] names = namesClasses ? ["--classes", _box.Write("names", "red\ngreen\nblue\n")] : [];
+
+        Finished run = Morph(new TinyModel(Input).Mean("logits", axes: [2, 3]), [.. names, "--max-violation-rate", "0"]);
+
+        Assert.Equal(0, run.Expect(exitCode).Json.Number("violations"));
+    }
+
+    [Fact]
+    public void Faint_scores_pass_a_gate_only_if_the_folders_bear_their_class_out()
+    {
+        Paint("in/blue/1.png");
+        string[] faint = ["--scaling", "0/100", "--max-violation-rate", "0"];
+        string names = _box.Write("names", "red\ngreen\nblue\n");
+
+        Finished unnamed = Morph(new TinyModel(Input).Mean("logits", axes: [2, 3]), faint);
+        Finished named = Morph(new TinyModel(Input).Mean("logits", axes: [2, 3]), [.. faint, "--classes", names]);
+
+        Assert.Contains("hardly depend on the image", unnamed.Expect(3).Error);
+        Assert.Equal(1, named.Expect(0).Json.Number("accuracy"));
+    }
+
     /// <summary>Each gives the picture's box, of the second class, wherever it is.</summary>
     private static TinyModel Detector(string layout)
     {
