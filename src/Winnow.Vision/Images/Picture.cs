@@ -53,9 +53,11 @@ internal sealed record Picture(string File, int Width, int Height, byte[] Pixels
         byte[] pixels = new byte[BytesPerPixel * image.Width * image.Height];
         var picture = new Picture(path, image.Width, image.Height, pixels);
         using var target = new PinnedPixels(picture);
-        if (!image.ReadPixels(target.Pixmap, 0, 0, SKImageCachingHint.Disallow))
+        SKCodecResult result = Decode(data!, image, target.Pixmap);
+        if (result != SKCodecResult.Success)
         {
-            throw new InputException(path, "the image is damaged", "replace it");
+            string fault = result == SKCodecResult.IncompleteInput ? "cut short" : "damaged";
+            throw new InputException(path, $"the image is {fault}", "replace it");
         }
 
         if (image.AlphaType != SKAlphaType.Opaque)
@@ -91,6 +93,25 @@ internal sealed record Picture(string File, int Width, int Height, byte[] Pixels
         source.Pixmap.ScalePixels(target, new SKSamplingOptions(SKFilterMode.Linear, SKMipmapMode.Linear));
         using SKData encoded = small.Encode(SKEncodedImageFormat.Webp, ThumbnailQuality);
         return encoded.ToArray();
+    }
+
+    /// <summary>Only a codec tells of missing data, and only an image turns itself upright.</summary>
+    private static SKCodecResult Decode(SKData data, SKImage image, SKPixmap target)
+    {
+        using SKCodec codec = SKCodec.Create(data);
+        if (codec.EncodedFormat == SKEncodedImageFormat.Jpeg && !JpegMarkers.ReachEnd(data.AsSpan()))
+        {
+            return SKCodecResult.IncompleteInput;
+        }
+
+        SKImageInfo asStored = target.Info.WithSize(codec.Info.Width, codec.Info.Height);
+        SKCodecResult result = codec.GetPixels(asStored, target.GetPixels());
+        if (result != SKCodecResult.Success || codec.EncodedOrigin == SKEncodedOrigin.TopLeft)
+        {
+            return result;
+        }
+
+        return image.ReadPixels(target, 0, 0, SKImageCachingHint.Disallow) ? result : SKCodecResult.ErrorInInput;
     }
 
     /// <summary>The colours are premultiplied by alpha, so white adds to every byte what alpha lacks.</summary>

@@ -286,6 +286,19 @@ public sealed class ModelCommandTests : IDisposable
         Assert.Equal(1, named.Expect(0).Json.Number("accuracy"));
     }
 
+    [Fact]
+    public void An_image_that_is_cut_short_is_named_and_skipped()
+    {
+        byte[] whole = File.ReadAllBytes(_box["in/blue/0.png"]);
+        File.WriteAllBytes(_box["in/blue/cut.png"], whole[..^40]);
+
+        Finished run = Morph(new TinyModel(Input).Mean("logits", axes: [2, 3])).Expect(0);
+
+        Assert.Contains("cut.png: the image is cut short", run.Error);
+        Assert.EndsWith("cut.png", Assert.Single(run.Json.Items("skipped")).GetString());
+        Assert.Equal(1, run.Json.Number("sourcesTried"));
+    }
+
     /// <summary>Each gives the picture's box, of the second class, wherever it is.</summary>
     private static TinyModel Detector(string layout)
     {

@@ -8,6 +8,14 @@ public sealed class PictureTests : IDisposable
     private const int Width = 4;
     private const int Height = 2;
 
+    /// <summary>16 by 16 grey pixels in six scans, which Skia cannot write.</summary>
+    private const string ProgressiveJpeg = """
+        /9j/4AAQSkZJRgABAQAAAQABAAD/2wBDABsSFBcUERsXFhceHBsgKEIrKCUlKFE6PTBCYFVlZF9VXVtqeJmBanGQc1tdhbWGkJ6j
+        q62rZ4C8ybqmx5moq6T/wgALCAAQABABAREA/8QAFQABAQAAAAAAAAAAAAAAAAAAAAX/2gAIAQEAAAABmj//xAAUEAEAAAAAAAAA
+        AAAAAAAAAAAg/9oACAEBAAEFAh//xAAUEAEAAAAAAAAAAAAAAAAAAAAg/9oACAEBAAY/Ah//xAAUEAEAAAAAAAAAAAAAAAAAAAAg
+        /9oACAEBAAE/IR//2gAIAQEAAAAQD//EABQQAQAAAAAAAAAAAAAAAAAAACD/2gAIAQEAAT8QH//Z
+        """;
+
     private readonly Sandbox _box = new();
 
     public void Dispose() => _box.Dispose();
@@ -40,6 +48,32 @@ public sealed class PictureTests : IDisposable
         byte[] png = Encode(SKColorType.Bgra8888, halfRed, SKEncodedImageFormat.Png);
 
         Assert.Equal([127, 127, 255, 255], Load(png).Pixels[..Picture.BytesPerPixel]);
+    }
+
+    [Theory]
+    [InlineData(SKEncodedImageFormat.Png)]
+    [InlineData(SKEncodedImageFormat.Jpeg)]
+    public void AFileThatIsCutShortIsRefused(SKEncodedImageFormat format)
+    {
+        Picture noise = Pictures.Grey(64, 64, place => (byte)SeededRandom.For(place).Below(byte.MaxValue));
+        using var pixels = new PinnedPixels(noise);
+        using SKData encoded = pixels.Pixmap.Encode(format, quality: 100)!;
+        byte[] whole = encoded.ToArray();
+
+        Assert.Equal(64, Load(whole).Height);
+        Assert.Contains("cut short", Assert.Throws<InputException>(() => Load(whole[..(whole.Length / 2)])).Message);
+    }
+
+    [Fact]
+    public void AProgressiveJpegNeedsItsOwnEndAndMayHaveBytesAfterIt()
+    {
+        // A comment that holds the marker of an end, as a thumbnail does.
+        byte[] comment = Convert.FromHexString("FFFE0004FFD9");
+        byte[] plain = Convert.FromBase64String(ProgressiveJpeg);
+        byte[] whole = [.. plain[..2], .. comment, .. plain[2..]];
+
+        Assert.Equal(Load(plain).Pixels, Load([.. whole, .. "trailer"u8]).Pixels);
+        Assert.Contains("cut short", Assert.Throws<InputException>(() => Load(whole[..^40])).Message);
     }
 
     private static byte[] Encode(SKColorType type, SKColor colour, SKEncodedImageFormat format)
