@@ -21,7 +21,7 @@ internal sealed class MorphJson(MorphOutcome outcome)
         json.WriteNumber("sources", outcome.Names.Length);
         json.WriteNumber("sourcesTried", result.SourcesTried);
         json.WriteNumber("sourcesBroken", outcome.BrokenSources);
-        json.WriteNumber("inferences", outcome.Model?.Feed.Model.Inferences);
+        json.WriteNumber("inferences", outcome.Model?.Inferences);
         json.WriteNumber("inferenceDuration", outcome.Model?.Feed.Model.Clock.Elapsed.TotalSeconds);
         json.WriteNumber("map50", outcome.Answers?.Map);
         json.WriteNumber("accuracy", outcome.Answers?.Accuracy);

@@ -58,7 +58,6 @@ internal sealed class Feed
     public Tensor[] Run(Picture picture, params string[] outputs)
     {
         Input input = (picture.Attachment as Prepared)?.TakeFor(this, picture) ?? Fill(picture);
-        Model.Inferences++;
         Tensor[] tensors = Model.Run(input.Typed, Shape, outputs);
         _spare.Push(input);
         return tensors;

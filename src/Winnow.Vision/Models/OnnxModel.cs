@@ -64,9 +64,6 @@ internal sealed class OnnxModel : IDisposable
     /// <summary>The time spent inside the model.</summary>
     public Stopwatch Clock { get; } = new();
 
-    /// <summary>How often it has run on a source or a follow-up.</summary>
-    public int Inferences { get; set; }
-
     /// <param name="input">The numbers, of the shape's type.</param>
     /// <param name="shape">Their shape.</param>
     /// <param name="outputs">Which outputs to give.</param>

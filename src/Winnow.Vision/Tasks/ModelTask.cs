@@ -14,6 +14,9 @@ internal sealed record ModelTask(Preset Preset, Feed Feed, IOutputReader Reader,
 {
     private readonly string[] _outputs = Array.ConvertAll(Reader.Outputs, output => output.Name);
 
+    /// <summary>How often the model has run on a source or a follow-up.</summary>
+    public int Inferences { get; private set; }
+
     public string OutputWords => string.Join(", ", Reader.Outputs.AsEnumerable());
 
     public string PreparationWords
@@ -35,6 +38,7 @@ internal sealed record ModelTask(Preset Preset, Feed Feed, IOutputReader Reader,
 
     public Tensor[] Run(Picture picture)
     {
+        Inferences++;
         Tensor[] outputs = Feed.Run(picture, _outputs);
         return Array.Exists(outputs, output => TensorPrimitives.IsNaNAny<float>(output.Values))
             ? throw Unreadable(picture, "holds NaN", "check --scaling")

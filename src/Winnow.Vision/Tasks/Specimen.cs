@@ -44,19 +44,7 @@ internal sealed class Specimen(Feed feed, string[] outputs)
         return new Picture("", Side, Side, pixels);
     }
 
-    private Tensor[] Run(int picture)
-    {
-        if (_runs[picture] is null)
-        {
-            _runs[picture] = Array.ConvertAll(feed.Run(Squares(picture), outputs), tensor =>
-                tensor with
-                {
-                    Values = [.. tensor.Values],
-                }
-            );
-            feed.Model.Inferences = 0;
-        }
+    private static Tensor Copy(Tensor tensor) => tensor with { Values = [.. tensor.Values] };
 
-        return _runs[picture]!;
-    }
+    private Tensor[] Run(int picture) => _runs[picture] ??= Array.ConvertAll(feed.Run(Squares(picture), outputs), Copy);
 }
