@@ -29,9 +29,15 @@ internal sealed class TaskFinder(OnnxModel model, ModelOptions options)
         }
 
         Preset preset = options.Preset ?? Guess();
-        Specimen specimen = SpecimenFor(preset, reader: null);
-        specimen = SpecimenFor(preset, Choose(preset, specimen));
+        Specimen specimen = SpecimenFor(preset);
         IOutputReader reader = Choose(preset, specimen);
+        if (reader is SsdLayout layout)
+        {
+            // Only the outputs tell which framework an SSD is from, and so how its images are scaled.
+            specimen = SpecimenFor(preset, layout.UsualScaling);
+            reader = Choose(preset, specimen);
+        }
+
         if (
             reader.Doubt is { } doubt
             && options.Preset is null
@@ -81,7 +87,7 @@ internal sealed class TaskFinder(OnnxModel model, ModelOptions options)
 
     private Preset Guess()
     {
-        Specimen specimen = SpecimenFor(Preset.Classifier, reader: null);
+        Specimen specimen = SpecimenFor(Preset.Classifier);
         Preset[] detectors = Array.FindAll(Preset.Detectors, preset => preset.Fits(specimen));
         if (detectors.Length > 1)
         {
@@ -152,9 +158,9 @@ internal sealed class TaskFinder(OnnxModel model, ModelOptions options)
         );
     }
 
-    private Specimen SpecimenFor(Preset preset, IOutputReader? reader)
+    private Specimen SpecimenFor(Preset preset, Scaling? usualScaling = null)
     {
-        Preparation preparation = options.Overrule(UsualPreparation(preset, reader));
+        Preparation preparation = options.Overrule(UsualPreparation(preset, usualScaling));
         if (!_specimens.TryGetValue(preparation, out Specimen? specimen))
         {
             specimen = _specimens[preparation] = new Specimen(new Feed(model, preparation), OutputsToRead());
@@ -163,10 +169,10 @@ internal sealed class TaskFinder(OnnxModel model, ModelOptions options)
         return specimen;
     }
 
-    private Preparation UsualPreparation(Preset preset, IOutputReader? reader)
+    private Preparation UsualPreparation(Preset preset, Scaling? usualScaling)
     {
         InputShape shape = InputShape.Choose(model.Input.Dimensions, options.Overrule(preset.Preparation));
-        Scaling scaling = (reader as SsdLayout)?.UsualScaling ?? preset.UsualScaling(shape);
+        Scaling scaling = usualScaling ?? preset.UsualScaling(shape);
         Preparation usual = preset.Preparation with { Scaling = scaling };
         usual = preset == Preset.ImageNet ? usual : _notes.Overrule(usual);
         return model.Input.ElementDataType == Element.UInt8 ? usual with { Scaling = Scaling.Bytes } : usual;
