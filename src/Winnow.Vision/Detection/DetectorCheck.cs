@@ -32,7 +32,7 @@ internal sealed class DetectorCheck(ModelTask task, IBoxLayout layout, Dictionar
         trial.FollowUpOutput.Map >= trial.SourceOutput.Map - MostDrop;
 
     public static double MarginOf(Trial<Picture, Detections> trial) =>
-        Math.Clamp((trial.FollowUpOutput.Map - trial.SourceOutput.Map + MostDrop) / WidestMargin, -1, 1);
+        (trial.FollowUpOutput.Map - trial.SourceOutput.Map + MostDrop) / WidestMargin;
 
     public SourceAnswers Answers()
     {

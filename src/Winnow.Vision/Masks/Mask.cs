@@ -25,7 +25,7 @@ internal sealed record Mask(int Width, int Height, byte[] Classes)
 
     public static bool Holds(Trial<Picture, Mask> trial) => Change(trial) <= MostChange;
 
-    public static double MarginOf(Trial<Picture, Mask> trial) => Math.Max(-1, 1 - (Change(trial) / MostChange));
+    public static double MarginOf(Trial<Picture, Mask> trial) => 1 - (Change(trial) / MostChange);
 
     /// <summary>
     /// Of the area that either mask marks, the share whose class differs once the source's mask has moved with the
