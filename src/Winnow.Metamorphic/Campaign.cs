@@ -30,6 +30,9 @@ public sealed class Campaign<TInput, TOutput>
     /// </summary>
     internal Func<TInput, TInput>? Prepare { get; init; }
 
+    /// <summary>Whether sources may be fetched on other threads even without <see cref="Prepare"/>.</summary>
+    internal bool LoadsAhead { get; init; }
+
     /// <summary>Runs the campaign. An exception of the system or a relation passes through.</summary>
     /// <param name="options">The strategy and limits; null for the defaults.</param>
     /// <param name="cancel">Ends it early, with what has been found.</param>

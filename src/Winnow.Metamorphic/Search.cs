@@ -70,9 +70,6 @@ internal sealed class Search<TInput, TOutput>
     /// <summary>Where set, a source that cannot be loaded is reported here and left out.</summary>
     public Action<int, InputException>? Skipped { get; init; }
 
-    /// <summary>Told which source will be loaded next, unless the search loads ahead itself.</summary>
-    public Action<int>? Upcoming { get; init; }
-
     /// <summary>Called after each trial that the strategy chose.</summary>
     public Action? Progressed { get; set; }
 
@@ -187,11 +184,6 @@ internal sealed class Search<TInput, TOutput>
         if (loading is null || FinishLoading(source, loading) is not { } input)
         {
             return;
-        }
-
-        if (!_runner.WorksAhead && sources.Upcoming is { } next)
-        {
-            Upcoming?.Invoke(next);
         }
 
         _runner.RunSource(source, input);

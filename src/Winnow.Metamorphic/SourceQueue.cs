@@ -13,23 +13,6 @@ internal sealed class SourceQueue<TInput>(int[] order, Func<int, Work<Prepared<T
 
     public bool IsEmpty => _begun.Count == 0 && _next == order.Length;
 
-    /// <summary>The next source that will be loaded; null if none is begun.</summary>
-    public int? Upcoming
-    {
-        get
-        {
-            foreach ((int source, Work<Prepared<TInput>>? loading) in _begun)
-            {
-                if (loading is not null)
-                {
-                    return source;
-                }
-            }
-
-            return null;
-        }
-    }
-
     public (int Source, Work<Prepared<TInput>>? Loading) Dequeue()
     {
         while (_loads <= ahead && _next < order.Length)

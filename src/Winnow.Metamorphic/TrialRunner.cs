@@ -18,7 +18,7 @@ internal sealed class TrialRunner<TInput, TOutput>(Campaign<TInput, TOutput> cam
     public Work<Prepared<TInput>> StartLoading(int source)
     {
         bool needsSystem = !_baselines.ContainsKey(source);
-        return new Work<Prepared<TInput>>(Load, WorksAhead);
+        return new Work<Prepared<TInput>>(Load, WorksAhead || campaign.LoadsAhead);
 
         Prepared<TInput> Load()
         {

@@ -117,16 +117,13 @@ internal sealed class ImageSubjects(ImageFolder images, Feed? features)
         var campaign = new Campaign<Picture, TOutput>
         {
             Sources = images,
+            LoadsAhead = true,
             System = system,
             Relations = ImageRelations.All(holds, margin),
             Prepare = task is null ? null : task.Feed.Prepare,
             Context = Context,
         };
-        return new Subject<Picture, TOutput>(campaign, images.Files, SavePair)
-        {
-            Prefetch = images.Prefetch,
-            Model = task,
-        };
+        return new Subject<Picture, TOutput>(campaign, images.Files, SavePair) { Model = task };
 
         float[] Context(Picture picture, TOutput answer) =>
             features is null ? ownContext(picture, answer) : FeaturesOf(picture, features);

@@ -38,7 +38,6 @@ internal sealed class MorphRun(ParseResult parsed, CancellationToken cancel)
         var skipped = new List<string>();
         var search = new Search<TInput, TOutput>(WithChosenRelations(subject.Campaign), options, cancel)
         {
-            Upcoming = subject.Prefetch,
             Found = SavePair,
             Skipped = NoteSkipped,
         };
@@ -87,6 +86,7 @@ internal sealed class MorphRun(ParseResult parsed, CancellationToken cancel)
         new()
         {
             Sources = whole.Sources,
+            LoadsAhead = whole.LoadsAhead,
             System = whole.System,
             Context = whole.Context,
             Prepare = whole.Prepare,

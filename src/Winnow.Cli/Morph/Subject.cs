@@ -13,9 +13,6 @@ internal sealed record Subject<TInput, TOutput>(
     Func<string, Trial<TInput, TOutput>, PairFiles> Save
 )
 {
-    /// <summary>Starts to load a source that will be needed soon.</summary>
-    public Action<int>? Prefetch { get; init; }
-
     /// <summary>Null if the system is a program.</summary>
     public ModelTask? Model { get; init; }
 

@@ -11,8 +11,6 @@ internal sealed class ImageFolder : IReadOnlyList<Picture>
 
     private static readonly string[] Endings = [".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif"];
 
-    private Prefetched? _next;
-
     /// <summary>A single file is taken for an image whatever its name.</summary>
     public ImageFolder(string path, Action<string> warn) => Files = File.Exists(path) ? [path] : FindImages(path, warn);
 
@@ -20,15 +18,7 @@ internal sealed class ImageFolder : IReadOnlyList<Picture>
 
     public int Count => Files.Length;
 
-    public Picture this[int index] =>
-        _next?.Index == index ? _next.Decoding.GetAwaiter().GetResult() : Picture.Load(Files[index]);
-
-    /// <summary>Starts to decode an image that will be asked for soon.</summary>
-    public void Prefetch(int index)
-    {
-        Task<Picture> decoding = Task.Run(() => Picture.Load(Files[index]));
-        _next = new Prefetched(index, decoding);
-    }
+    public Picture this[int index] => Picture.Load(Files[index]);
 
     public IEnumerator<Picture> GetEnumerator() => Files.Select(Picture.Load).GetEnumerator();
 
@@ -65,6 +55,4 @@ internal sealed class ImageFolder : IReadOnlyList<Picture>
     }
 
     private static bool IsNamedLikeAnImage(string file) => Endings.Contains(Path.GetExtension(file).ToLowerInvariant());
-
-    private sealed record Prefetched(int Index, Task<Picture> Decoding);
 }
