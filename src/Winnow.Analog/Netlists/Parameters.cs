@@ -123,7 +123,7 @@ internal sealed class Parameters(Parameters? outer)
     }
 
     /// <summary>The innermost piece of a reduced formula that keeps it from being a number.</summary>
-    public static Formula Obstacle(Formula formula)
+    private static Formula Obstacle(Formula formula)
     {
         while (formula is Application call && Array.Find(call.Arguments, each => each is not Constant) is { } inner)
         {
