@@ -14,7 +14,10 @@ internal sealed record UnfaultedPart(string Name, string Reason)
         IEnumerable<Element> others = circuit.Elements.Where(part =>
             part.Owner is null && !withFaults.Contains(part.Name)
         );
-        return [.. others.Select(Explain).Distinct()];
+        IEnumerable<UnfaultedPart> switchedOff = circuit
+            .SwitchedOff.Where(part => part.Model is null || withFaults.Contains(part.Model))
+            .Select(part => new UnfaultedPart(part.Name, "switched off by m=0"));
+        return [.. others.Select(Explain).Distinct(), .. switchedOff];
 
         UnfaultedPart Explain(Element part) =>
             part.Model is { } model && !withFaults.Contains(model)

@@ -9,6 +9,9 @@ internal sealed record Circuit(Deck Deck, Instance Top, List<Card> Directives, L
 {
     public const string Ground = "0";
 
+    /// <summary>The parts that are in the netlist, but not among the elements.</summary>
+    public required List<SwitchedOffPart> SwitchedOff { get; init; }
+
     /// <summary>Every node that is known by name. For a foreign part that is every word after its name.</summary>
     public HashSet<string> Nodes => field ??= CollectNodes();
 

@@ -13,6 +13,7 @@ internal sealed class Flattener
 
     private readonly HashSet<string> _names = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<Element> _elements = [];
+    private readonly List<SwitchedOffPart> _switchedOff = [];
     private readonly Func<string, bool> _isReached;
     private readonly Action<string> _warn;
     private int _nesting;
@@ -37,7 +38,10 @@ internal sealed class Flattener
             };
             flattener.Expand(cards, top);
             flattener.RequireKnownReferences();
-            return new Circuit(deck, top, cards.FindAll(card => card.IsDirective), flattener._elements);
+            return new Circuit(deck, top, cards.FindAll(card => card.IsDirective), flattener._elements)
+            {
+                SwitchedOff = flattener._switchedOff,
+            };
         }
         catch (ForeignException error)
         {
@@ -120,7 +124,7 @@ internal sealed class Flattener
             }
             else
             {
-                _elements.AddRange(PartReader.Read(card, instance));
+                AddPart(card, instance);
             }
         }
     }
@@ -136,6 +140,17 @@ internal sealed class Flattener
         {
             throw card.Place.Error($"the circuit has over {MostParts:N0} parts", "simulate a part of it");
         }
+    }
+
+    private void AddPart(Card card, Instance instance)
+    {
+        List<Element> elements = PartReader.Read(card, instance);
+        if (elements is [])
+        {
+            _switchedOff.Add(new SwitchedOffPart(instance.PartName(card.Words[0]), instance.Model));
+        }
+
+        _elements.AddRange(elements);
     }
 
     private void AddInstance(Card card, Instance outer)
@@ -156,6 +171,7 @@ internal sealed class Flattener
         };
         if (inner.Copies == 0)
         {
+            _switchedOff.Add(new SwitchedOffPart(name, outer.Model));
             return;
         }
 

@@ -12,6 +12,7 @@ internal static class PartReader
     /// <summary>A part's name and its first two nodes.</summary>
     public const int WordsThroughNodes = 3;
 
+    /// <summary>Empty only for a part that is switched off.</summary>
     public static List<Element> Read(Card card, Instance instance)
     {
         // KiCad writes a symbol that has no simulation model as "U1 __U1".

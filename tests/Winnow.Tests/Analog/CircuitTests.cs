@@ -53,6 +53,28 @@ public sealed class CircuitTests : IDisposable
     }
 
     [Fact]
+    public void APartThatIsSwitchedOffIsListedAsWithoutFaults()
+    {
+        const string SwitchedOff = """
+            C2 out 0 1u m=0
+            X1 out spare m=0
+            X2 out load
+            .subckt spare p
+            C1 p 0 1u
+            .ends
+            .subckt load p
+            C1 p 0 1n
+            C2 p 0 1u m=0
+            .ends
+            """;
+
+        UnfaultedPart[] parts = Design(Options(LowPass + SwitchedOff)).Unfaulted;
+
+        Assert.Equal(["V1", "C2", "X1", "X2.C2"], parts.Select(part => part.Name));
+        Assert.All(parts[1..], part => Assert.Equal("switched off by m=0", part.Reason));
+    }
+
+    [Fact]
     public void NoToneRejectsAGoodCircuitAtAnyCornerOfItsTolerances()
     {
         CircuitOptions options = LowPassWithTolerances();
