@@ -267,7 +267,10 @@ public sealed class ModelCommandTests : IDisposable
         Paint($"in/{folder}/1.png");
         string[] names = namesClasses ? ["--classes", _box.Write("names", "red\ngreen\nblue\n")] : [];
 
-        Finished run = Morph(new TinyModel(Input).Mean("logits", axes: [2, 3]), [.. names, "--max-violation-rate", "0"]);
+        Finished run = Morph(
+            new TinyModel(Input).Mean("logits", axes: [2, 3]),
+            [.. names, "--max-violation-rate", "0"]
+        );
 
         Assert.Equal(0, run.Expect(exitCode).Json.Number("violations"));
     }
