@@ -120,7 +120,7 @@ internal sealed class ImageSubjects(ImageFolder images, Feed? features)
             LoadsAhead = true,
             System = system,
             Relations = ImageRelations.All(holds, margin),
-            Prepare = task is null ? null : task.Feed.Prepare,
+            Prepare = task is null ? null : task.RunAhead,
             Context = Context,
         };
         return new Subject<Picture, TOutput>(campaign, images.Files, SavePair) { Model = task };

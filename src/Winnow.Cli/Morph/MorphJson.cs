@@ -22,7 +22,7 @@ internal sealed class MorphJson(MorphOutcome outcome)
         json.WriteNumber("sourcesTried", result.SourcesTried);
         json.WriteNumber("sourcesBroken", outcome.BrokenSources);
         json.WriteNumber("inferences", outcome.Model?.Inferences);
-        json.WriteNumber("inferenceDuration", outcome.Model?.Feed.Model.Clock.Elapsed.TotalSeconds);
+        json.WriteNumber("inferenceDuration", outcome.Model?.Feed.Model.InferenceTime.TotalSeconds);
         json.WriteNumber("map50", outcome.Answers?.Map);
         json.WriteNumber("accuracy", outcome.Answers?.Accuracy);
         json.WriteNumber("marked", outcome.Answers?.Marked);

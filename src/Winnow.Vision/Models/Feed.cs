@@ -7,7 +7,7 @@ using Element = Microsoft.ML.OnnxRuntime.Tensors.TensorElementType;
 
 namespace Winnow.Vision.Models;
 
-/// <summary>Feeds pictures to a model, prepared in one way. Only <see cref="Prepare"/> is for other threads.</summary>
+/// <summary>Feeds pictures to a model, prepared in one way. Several threads may use it at once.</summary>
 internal sealed class Feed
 {
     /// <summary>Inputs are megabytes each, so their memory is used again.</summary>
@@ -48,16 +48,9 @@ internal sealed class Feed
 
     public Placement PlaceOf(Picture picture) => Placement.Of(picture, Shape, Preparation.Fit);
 
-    /// <summary>The picture with its input attached, for one run.</summary>
-    public Picture Prepare(Picture picture) =>
-        picture with
-        {
-            Attachment = new Prepared(this, picture.Pixels, Fill(picture)),
-        };
-
     public Tensor[] Run(Picture picture, params string[] outputs)
     {
-        Input input = (picture.Attachment as Prepared)?.TakeFor(this, picture) ?? Fill(picture);
+        Input input = Fill(picture);
         Tensor[] tensors = Model.Run(input.Typed, Shape, outputs);
         _spare.Push(input);
         return tensors;
@@ -100,15 +93,4 @@ internal sealed class Feed
     /// <param name="Numbers">A copy of the image for each place in the batch.</param>
     /// <param name="Typed">The same in the model's type.</param>
     private sealed record Input(float[] Numbers, Array Typed);
-
-    private sealed class Prepared(Feed feed, byte[] pixels, Input input)
-    {
-        private Input? _input = input;
-
-        /// <summary>
-        /// Null if it has been taken, or is for another model or for the picture that this one was made from.
-        /// </summary>
-        public Input? TakeFor(Feed taker, Picture picture) =>
-            taker == feed && picture.Pixels == pixels ? Interlocked.Exchange(ref _input, null) : null;
-    }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Microsoft.ML.OnnxRuntime;
@@ -6,7 +5,7 @@ using Element = Microsoft.ML.OnnxRuntime.Tensors.TensorElementType;
 
 namespace Winnow.Vision.Models;
 
-/// <summary>An ONNX model with one input, which is a tensor.</summary>
+/// <summary>An ONNX model with one input, which is a tensor. Several threads may run it at once.</summary>
 internal sealed class OnnxModel : IDisposable
 {
     private const OrtLoggingLevel LogLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL;
@@ -16,9 +15,7 @@ internal sealed class OnnxModel : IDisposable
 
     private readonly InferenceSession _session;
     private readonly RunOptions _runOptions;
-
-    /// <summary>By output, the memory that each run's numbers go into.</summary>
-    private readonly Dictionary<string, float[]> _buffers = [];
+    private readonly Lanes _lanes = new();
 
     static OnnxModel() => OnnxTelemetry.Disable();
 
@@ -61,8 +58,8 @@ internal sealed class OnnxModel : IDisposable
     /// <summary>What its exporter noted in it.</summary>
     public Dictionary<string, string> Metadata { get; }
 
-    /// <summary>The time spent inside the model.</summary>
-    public Stopwatch Clock { get; } = new();
+    /// <summary>For how long it has been running on any image.</summary>
+    public TimeSpan InferenceTime => _lanes.BusyTime;
 
     /// <param name="input">The numbers, of the shape's type.</param>
     /// <param name="shape">Their shape.</param>
@@ -81,6 +78,7 @@ internal sealed class OnnxModel : IDisposable
 
     public void Dispose()
     {
+        _lanes.Dispose();
         _runOptions.Dispose();
         _session.Dispose();
     }
@@ -129,7 +127,7 @@ internal sealed class OnnxModel : IDisposable
         }
     }
 
-    private Tensor Read(string name, OrtValue value, int batch)
+    private static Tensor Read(string name, OrtValue value, int batch)
     {
         OrtTensorTypeAndShapeInfo info = value.GetTensorTypeAndShape();
         int[] shape = Array.ConvertAll(info.Shape, side => (int)side);
@@ -139,13 +137,9 @@ internal sealed class OnnxModel : IDisposable
         }
 
         int length = shape.Aggregate(1, (product, side) => product * side);
-        if (_buffers.GetValueOrDefault(name)?.Length != length)
-        {
-            _buffers[name] = new float[length];
-        }
-
-        Convert(value, info.ElementDataType, _buffers[name]);
-        return new Tensor(name, shape, _buffers[name], IsWhole: !Fractions.Contains(info.ElementDataType))
+        float[] numbers = GC.AllocateUninitializedArray<float>(length);
+        Convert(value, info.ElementDataType, numbers);
+        return new Tensor(name, shape, numbers, IsWhole: !Fractions.Contains(info.ElementDataType))
         {
             IsBool = info.ElementDataType == Element.Bool,
             IsBytes = info.ElementDataType is Element.UInt8 or Element.Int8,
@@ -159,7 +153,7 @@ internal sealed class OnnxModel : IDisposable
             throw new InputException(Path, "there is no such file", "check the path");
         }
 
-        using var options = new SessionOptions { LogSeverityLevel = LogLevel };
+        using var options = new SessionOptions { LogSeverityLevel = LogLevel, IntraOpNumThreads = Lanes.ThreadsEach };
         try
         {
             return new InferenceSession(Path, options);
@@ -172,7 +166,7 @@ internal sealed class OnnxModel : IDisposable
 
     private IDisposableReadOnlyCollection<OrtValue> Infer(OrtValue input, InputShape shape, string[] outputs)
     {
-        Clock.Start();
+        _lanes.Enter();
         try
         {
             return _session.Run(_runOptions, _session.InputNames, [input], outputs);
@@ -183,7 +177,7 @@ internal sealed class OnnxModel : IDisposable
         }
         finally
         {
-            Clock.Stop();
+            _lanes.Leave();
         }
     }
 

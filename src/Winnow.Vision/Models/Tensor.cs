@@ -5,7 +5,7 @@ namespace Winnow.Vision.Models;
 /// <summary>One output of a model for one image.</summary>
 /// <param name="Name">The output's name.</param>
 /// <param name="Shape">Its dimensions. A fixed batch is cut down to its first image.</param>
-/// <param name="Values">Its numbers, whatever their type was. The next run may overwrite them.</param>
+/// <param name="Values">Its numbers, whatever their type was.</param>
 /// <param name="IsWhole">Whether that type holds only whole numbers.</param>
 internal sealed record Tensor(string Name, int[] Shape, float[] Values, bool IsWhole = false)
 {

@@ -36,10 +36,24 @@ internal sealed record ModelTask(Preset Preset, Feed Feed, IOutputReader Reader,
         }
     }
 
+    /// <summary>The picture with the model's outputs attached, for <see cref="Run"/>. Any thread may call it.</summary>
+    public Picture RunAhead(Picture picture)
+    {
+        try
+        {
+            return picture with { Attachment = Feed.Run(picture, _outputs) };
+        }
+        catch (InputException)
+        {
+            // Here the model's fault would pass for the image's. It comes up again in the picture's turn.
+            return picture;
+        }
+    }
+
     public Tensor[] Run(Picture picture)
     {
         Inferences++;
-        Tensor[] outputs = Feed.Run(picture, _outputs);
+        Tensor[] outputs = picture.Attachment as Tensor[] ?? Feed.Run(picture, _outputs);
         return Array.Exists(outputs, output => TensorPrimitives.IsNaNAny<float>(output.Values))
             ? throw Unreadable(picture, "holds NaN", "check --scaling")
             : outputs;

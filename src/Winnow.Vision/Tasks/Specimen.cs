@@ -44,7 +44,5 @@ internal sealed class Specimen(Feed feed, string[] outputs)
         return new Picture("", Side, Side, pixels);
     }
 
-    private static Tensor Copy(Tensor tensor) => tensor with { Values = [.. tensor.Values] };
-
-    private Tensor[] Run(int picture) => _runs[picture] ??= Array.ConvertAll(feed.Run(Squares(picture), outputs), Copy);
+    private Tensor[] Run(int picture) => _runs[picture] ??= feed.Run(Squares(picture), outputs);
 }
