@@ -169,7 +169,7 @@ internal static class SimulatedCycle
 
     private sealed class Silent : IRunObserver
     {
-        public void Listing() { }
+        public void Listing(ListingStep step) { }
 
         public void Starting(string headline, string detail, int tests) { }
 

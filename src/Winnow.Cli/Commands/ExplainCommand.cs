@@ -33,7 +33,7 @@ internal sealed class ExplainCommand : Command
     /// </summary>
     private static async Task<PlanRequest> ListAsync(Workspace workspace, PlanRequest request, HistoryStore store)
     {
-        if (workspace.Config.Runner is null)
+        if (workspace.Config.Suites.Length == 0)
         {
             return request with { Suite = KnownSuite.Of(store) };
         }

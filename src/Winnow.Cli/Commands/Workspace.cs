@@ -53,7 +53,7 @@ internal sealed class Workspace(ParseResult parsed)
             throw new InputException("there is no winnow.toml in this folder or above it", "run 'winnow init' first");
         }
 
-        if (Config.Runner is null)
+        if (Config.Suites.Length == 0)
         {
             string names = string.Join(", ", RunnerKind.All.Select(kind => kind.Name));
             throw new InputException(
@@ -64,7 +64,7 @@ internal sealed class Workspace(ParseResult parsed)
             );
         }
 
-        return Config.Runner();
+        return Config.Suites[0].CreateRunner(ListingOptions.ReadTyped(parsed));
     }
 
     /// <summary>The request with the tests that the runner lists, for a command that runs none.</summary>
@@ -72,10 +72,9 @@ internal sealed class Workspace(ParseResult parsed)
     {
         using var interrupt = new Interrupt();
         await using IRunner runner = CreateRunner();
-        RunProgress.ShowListing();
         return request with
         {
-            Suite = await runner.ListSomeAsync(request.Lab.Agents[0], interrupt.Token),
+            Suite = await runner.ListSomeAsync(request.Lab.Agents[0], ShowToPerson, interrupt.Token),
             Impact = runner.Completing(request.Impact),
         };
     }
@@ -100,6 +99,14 @@ internal sealed class Workspace(ParseResult parsed)
         catch (InputException)
         {
             // Storing results needs no configuration; planning will say what is wrong with it.
+        }
+    }
+
+    private static void ShowToPerson(ListingStep step)
+    {
+        if (Terminal.Error.Interactive)
+        {
+            RunProgress.Show(step);
         }
     }
 

@@ -38,6 +38,10 @@ internal sealed class RunCommand : Command
     {
         Description = "Also record the functions and files that each test uses, for --since",
     };
+    private readonly Option<bool> _verbose = new("--verbose")
+    {
+        Description = "Show what passing tests print too, and put it in the --junit report",
+    };
 
     public RunCommand()
         : base(
@@ -45,8 +49,9 @@ internal sealed class RunCommand : Command
             CommonOptions.Describe("List, plan and run the tests, and record the results.", "run --budget 5m")
         )
     {
-        this.AddOptions([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, _map, CommonOptions.Cycle]);
-        this.AddOptions([.. RunFiles.Options, .. MachineOptions.All]);
+        this.AddOptions([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, _map, _verbose]);
+        Arguments.Add(ListingOptions.Typed);
+        this.AddOptions([CommonOptions.Cycle, .. RunFiles.Options, .. MachineOptions.All]);
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
@@ -55,7 +60,7 @@ internal sealed class RunCommand : Command
         ThreadPool.GetMinThreads(out int workers, out int completions);
         ThreadPool.SetMinThreads(workers + SpareThreads, completions);
         using var interrupt = new Interrupt();
-        using var progress = new RunProgress();
+        using var progress = new RunProgress(request.Options.Verbose);
         return await RunPipeline.RunAsync(request, runner, progress, TimeProvider.System, interrupt.Token);
     }
 
@@ -113,6 +118,8 @@ internal sealed class RunCommand : Command
             )
             {
                 ConfirmTime = config.ConfirmTime,
+                Verbose = parsed.GetValue(_verbose),
+                InPart = config.Suites.Any(suite => suite.Kind.SelectsWithinTests(ListingOptions.ReadTyped(parsed))),
             },
             Machine = MachineOptions.Read(parsed, onServer: PostgresUrl.IsUrl(workspace.StorePath), rest),
             Timing = MachineOptions.ReadTiming(parsed),

@@ -1,6 +1,7 @@
 using Winnow.Cli.Output;
 using Winnow.Execution;
 using Winnow.Model;
+using Winnow.Runners;
 using Winnow.Text;
 
 namespace Winnow.Cli.Run;
@@ -8,7 +9,8 @@ namespace Winnow.Cli.Run;
 /// <summary>
 /// Shows a run on standard error: lines that stay, and on a terminal a block under them that is redrawn.
 /// </summary>
-internal sealed class RunProgress : IRunObserver, IDisposable
+/// <param name="verbose">Whether every test gets a line, with what it printed.</param>
+internal sealed class RunProgress(bool verbose) : IRunObserver, IDisposable
 {
     /// <summary>In a larger run, tests that pass are only counted.</summary>
     private const int MostTestsListed = 200;
@@ -34,15 +36,10 @@ internal sealed class RunProgress : IRunObserver, IDisposable
     private int _drawnLines;
     private TimeSpan _lastLog;
 
-    public static void ShowListing()
-    {
-        if (Terminal.Error.Interactive)
-        {
-            Terminal.Error.Line(("Listing tests...", Tone.Faint));
-        }
-    }
+    public static void Show(ListingStep step) =>
+        Terminal.Error.Line((step == ListingStep.Building ? "Building..." : "Listing tests...", Tone.Faint));
 
-    public void Listing() => ShowListing();
+    public void Listing(ListingStep step) => Show(step);
 
     public void Starting(string headline, string detail, int tests)
     {
@@ -59,7 +56,7 @@ internal sealed class RunProgress : IRunObserver, IDisposable
             Count(result.Test, failed);
         }
 
-        if (!failed && !flaky && _planned > MostTestsListed)
+        if (!failed && !flaky && !verbose && _planned > MostTestsListed)
         {
             return;
         }
@@ -144,7 +141,7 @@ internal sealed class RunProgress : IRunObserver, IDisposable
                 _shown[result.Test] = news;
             }
 
-            Print([label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text], news);
+            Print([label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text], news ?? result.Printed);
         }
     }
 

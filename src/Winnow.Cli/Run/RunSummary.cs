@@ -40,6 +40,7 @@ internal static class RunSummary
             json.WriteNumber(RunDocument.Name(status), result.With(status).Count);
         }
 
+        json.WriteNumber("rows", result.Rows);
         json.WriteNumber("quarantined", result.Quarantined);
         json.WriteBoolean("interrupted", result.Interrupted);
         json.WriteStrings("problems", result.Problems.Select(problem => problem.Message));
@@ -75,10 +76,11 @@ internal static class RunSummary
     {
         string leftOut = result.Tests.Any(HasOwnCause) ? "left out" : result.LeftOutWords;
         string ran = $"ran {result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")}";
+        string rows = result.Rows > result.Ran.Count() ? $" ({result.Rows:N0} rows)" : "";
         string stopped = result.Interrupted ? "not run after the interrupt" : "not run after the first failure";
         Terminal.Out.Line(
             Verdict(result),
-            $": {ran} in {Durations.Format(result.Elapsed)}: {result.With(TestStatus.Passed).Count:N0} passed",
+            $": {ran}{rows} in {Durations.Format(result.Elapsed)}: {result.With(TestStatus.Passed).Count:N0} passed",
             Count(TestStatus.Failed, "failed"),
             Count(TestStatus.Flaky, "flaky"),
             CountIfAny(TestStatus.Skipped, "skipped"),
@@ -124,6 +126,11 @@ internal static class RunSummary
         if (test.Output is { } output)
         {
             json.WriteString("output", output);
+        }
+
+        if (test.Printed is { } printed)
+        {
+            json.WriteString("printed", printed);
         }
     }
 }

@@ -1,6 +1,5 @@
 using Winnow.Model;
 using Winnow.Ranking;
-using Winnow.Runners;
 using Winnow.Selection;
 using Winnow.Text;
 
@@ -22,8 +21,8 @@ internal sealed record Config(string Root, Lab Lab)
     /// <summary>The limit of alpha and beta, which are the exponents of the <c>product</c> strategy.</summary>
     private const double MostExponent = 10;
 
-    /// <summary>Makes the configured runner. Null where the file names none.</summary>
-    public Func<IRunner>? Runner { get; init; }
+    /// <summary>Empty where the file names no runner.</summary>
+    public SuiteConfig[] Suites { get; init; } = [];
 
     /// <summary>The longest that a test may run, unless a rule says otherwise.</summary>
     public TimeSpan? Timeout { get; init; }
@@ -69,13 +68,13 @@ internal sealed record Config(string Root, Lab Lab)
         string text = TextFile.ReadAll(path, warn);
         TomlSection file = TomlSection.Parse(text, path);
         string[] keys = ["runner", "agents", "timeout", "retries", "order", "confirm-time", "unrelated"];
-        string[] tables = ["agent", "resource", "rule", "rank", "rotate"];
-        file.Only([.. keys, .. tables, .. RunnerNames()]);
+        string[] tables = ["agent", "resource", "rule", "rank", "rotate", "suite"];
+        file.Only([.. keys, .. tables, .. SuiteReader.RunnerNames]);
 
         string root = Path.GetDirectoryName(Path.GetFullPath(path))!;
         return new Config(root, LabReader.Read(file))
         {
-            Runner = ReadRunner(file, root),
+            Suites = SuiteReader.Read(file, root),
             Timeout = file.Duration("timeout"),
             Retries = file.Integer("retries", 0, MostRetries) ?? 0,
             Order = ReadOrder(file),
@@ -84,34 +83,6 @@ internal sealed record Config(string Root, Lab Lab)
             Ranker = ReadRanker(file.Table("rank")),
             Rotation = ReadRotation(file.Table("rotate")),
         };
-    }
-
-    private static string[] RunnerNames() => [.. RunnerKind.All.Select(kind => kind.Name)];
-
-    private static Func<IRunner>? ReadRunner(TomlSection file, string root)
-    {
-        string? name = file.String("runner");
-        string[] known = RunnerNames();
-        if (name is not null && !known.Contains(name))
-        {
-            throw file.Of("runner").Error($"unknown runner {Wording.Quote(name)}", Wording.Suggest(name, known));
-        }
-
-        Func<IRunner>? chosen = null;
-        foreach (RunnerKind kind in RunnerKind.All)
-        {
-            if (kind.Name == name)
-            {
-                chosen = kind.Configure(file.Table(kind.Name), root);
-            }
-            else if (file.Has(kind.Name))
-            {
-                // Every runner's table is checked, so that a mistake shows when it is made.
-                kind.Configure(file.Table(kind.Name), root);
-            }
-        }
-
-        return chosen;
     }
 
     private static TestOrder ReadOrder(TomlSection file) =>

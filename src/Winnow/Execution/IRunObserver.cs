@@ -1,4 +1,5 @@
 using Winnow.Model;
+using Winnow.Runners;
 
 namespace Winnow.Execution;
 
@@ -11,8 +12,8 @@ internal sealed record AgentActivity(string Agent, TestId? Test, TimeSpan Time);
 /// <summary>Hears of a run as it goes. Calls come from several threads at once.</summary>
 internal interface IRunObserver
 {
-    /// <summary>The runner is about to build and list the tests.</summary>
-    void Listing();
+    /// <summary>The runner is about to build the tests, or to list them.</summary>
+    void Listing(ListingStep step);
 
     /// <summary>The plan is settled, and tests are about to start.</summary>
     /// <param name="headline">What will run.</param>

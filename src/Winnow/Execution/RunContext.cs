@@ -64,9 +64,8 @@ internal sealed record RunContext(
     /// <param name="time">The time of an agent that has no budget of its own.</param>
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Lab here, TimeSpan? time)
     {
-        Observer.Listing();
         Runner.Introduce(here, Request.Machine.IsOneOfMany);
-        Task<IReadOnlyList<ListedTest>> listing = Runner.ListSomeAsync(here.Agents[0], Interrupt);
+        Task<IReadOnlyList<ListedTest>> listing = Runner.ListSomeAsync(here.Agents[0], Observer.Listing, Interrupt);
         IEnumerable<Agent> timed = here.Agents.Skip(1).Where(agent => (agent.Budget ?? time) is not null);
         await Task.WhenAll([listing, .. timed.Select(agent => Runner.WarmUpAsync(agent, Interrupt))]);
         return await listing;

@@ -32,6 +32,9 @@ internal sealed record RunResult(
     /// <summary>The tests that have a result.</summary>
     public IEnumerable<TestReport> Ran => Tests.Where(test => test.Ran);
 
+    /// <summary>How many tests the tool itself would count among those.</summary>
+    public int Rows => Ran.Sum(test => test.Attempts[0].Rows);
+
     /// <summary>The tests with no result.</summary>
     public IEnumerable<TestId> Unrun => Tests.Where(test => !test.Ran).Select(test => test.Id);
 

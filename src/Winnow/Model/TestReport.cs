@@ -33,6 +33,9 @@ internal sealed record TestReport(TestId Id, TestStatus Status, IReadOnlyList<Te
     /// <summary>What explains its last failure.</summary>
     public string? Output => Attempts.LastOrDefault(attempt => !string.IsNullOrEmpty(attempt.Output))?.Output;
 
+    /// <summary>What its last attempt printed, beside what explains a failure.</summary>
+    public string? Printed => Attempts is [.., TestResult last] ? last.Printed : null;
+
     /// <summary>In words, why it is missing, if that is known, or left out for other than the budget.</summary>
     public string? Cause { get; init; }
 

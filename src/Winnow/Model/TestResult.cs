@@ -26,6 +26,18 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>What explains a failure.</summary>
     public string? Output { get; init; }
 
+    /// <summary>What a test that did not fail has printed. It is kept only where the user asks for it.</summary>
+    public string? Printed { get; init; }
+
+    /// <summary>How many tests the tool itself counts for it, such as a theory's rows or a file's cases.</summary>
+    public int Rows { get; init; } = 1;
+
+    /// <summary>
+    /// True where the user's arguments may have selected only some of its rows. A failure is then a failure of the
+    /// test, but any other outcome says nothing of the whole, and nor does the duration.
+    /// </summary>
+    public bool InPart { get; init; }
+
     /// <summary>Failed attempts that the runner itself made before this one.</summary>
     public int Reruns { get; init; }
 
@@ -58,7 +70,12 @@ internal sealed record TestResult(TestId Test, Outcome Outcome, double? Duration
     /// <summary>As the history holds it, with the runner's own reruns first.</summary>
     public IEnumerable<Attempt> Attempts()
     {
-        double? seconds = Duration is { } exact && !Slowed ? Math.Round(exact, StoredDecimals) : null;
+        if (InPart && Outcome != Outcome.Failed)
+        {
+            yield break;
+        }
+
+        double? seconds = Duration is { } exact && !Slowed && !InPart ? Math.Round(exact, StoredDecimals) : null;
         for (int rerun = 0; rerun <= Reruns; rerun++)
         {
             Outcome outcome = rerun < Reruns ? Outcome.Failed : Outcome;

@@ -57,6 +57,11 @@ internal static class JUnitWriter
             outcomes.Add(reason);
         }
 
+        if (test.Printed is { } printed)
+        {
+            outcomes.Add(new JUnitOutcome("system-out", Text: Markup.Plain(printed)));
+        }
+
         (string className, string name) = SplitName(test.Id.Text);
         double? seconds = test.Attempts is [.., var last] ? last.Duration : null;
         return new JUnitCase(className, name, [.. outcomes], seconds);

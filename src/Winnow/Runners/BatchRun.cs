@@ -1,54 +1,33 @@
 using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Processes;
-using Winnow.Text;
 
 namespace Winnow.Runners;
 
-/// <summary>A test that has started and has no result yet.</summary>
-internal sealed record RunningTest(TestId Test, TimeSpan Time);
-
 /// <summary>
-/// One start of a runner on a batch: what the runner is asked to do, and what it has reported. Safe for several
-/// threads.
+/// One start of a runner on a batch: what the runner is asked to do, and its way to report. All ids are as the runner
+/// spells them. Safe for several threads.
 /// </summary>
 internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
     private readonly CancellationTokenSource _kill = new();
-    private readonly HashSet<TestId> _wanted = [.. batch.Tests.Select(test => test.Id)];
-    private readonly Lock _gate = new();
+    private readonly BatchLog _log = new(batch, agent, clock);
+    private IdPrefix _prefix = IdPrefix.None;
 
-    /// <summary>The timestamp at which each running test started.</summary>
-    private readonly Dictionary<TestId, long> _running = [];
-
-    /// <summary>Each test's rows so far, joined.</summary>
-    private readonly Dictionary<TestId, TestResult> _results = [];
-
-    /// <summary>The tests whose rows so far do not yet make a result.</summary>
-    private readonly HashSet<TestId> _awaitingRows = [];
-
-    private readonly Dictionary<TestId, string> _causes = [];
-
-    private readonly Dictionary<TestId, Reach?> _apart = [];
-
-    private TestId? _lastWithPartialRow;
-    private long _began = clock.GetTimestamp();
-    private long? _firstStart;
-    private long _lastEvent = clock.GetTimestamp();
-
-    public Batch Batch => batch;
+    /// <summary>Its candidates have the plan's ids; see <see cref="IdOf"/>.</summary>
+    public Batch Batch { get; private set; } = batch;
 
     /// <summary>The tests to run; never empty. They run in the tool's own order unless <see cref="Ordered"/>.</summary>
-    public TestId[] Tests { get; } = [.. batch.Tests.Select(test => test.Id)];
+    public TestId[] Tests { get; private set; } = [.. batch.Tests.Select(test => test.Id)];
 
-    public Agent Agent => agent;
+    public Agent Agent { get; } = agent;
 
     /// <summary>Whether to follow the order of <see cref="Tests"/> where the runner can.</summary>
-    public bool Ordered => batch.Risky && !batch.Tests[0].HasUnit;
+    public bool Ordered => Batch.Risky && !Batch.Tests[0].HasUnit;
 
     /// <summary>Whether nothing in the batch may run side by side.</summary>
-    public bool HoldsResources => batch.Demand.Resources.Length > 0;
+    public bool HoldsResources => Batch.Demand.Resources.Length > 0;
 
     /// <summary>
     /// Whether a runner that keeps its process between batches must start a new one. The batch may repeat tests of an
@@ -68,13 +47,32 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     /// <summary>Whether events should come without delay, even at some cost.</summary>
     public bool Watched { get; init; }
 
+    /// <summary>Whether <see cref="TestResult.Printed"/> is wanted.</summary>
+    public bool Verbose { get; init; }
+
+    /// <inheritdoc cref="TestResult.InPart"/>
+    public bool InPart { get; init; }
+
     /// <summary>
     /// Hears when a test gets its result, and again for each further row that fails, with its output.
     /// </summary>
-    public Action<TestResult>? Ended { get; init; }
+    public Action<TestResult>? Ended
+    {
+        init => _log.Ended = value;
+    }
 
     /// <summary>Hears a test's whole result when it gets one, and again whenever a further row changes it.</summary>
-    public Action<TestResult>? Changed { get; init; }
+    public Action<TestResult>? Changed
+    {
+        init => _log.Changed = value;
+    }
+
+    /// <summary>Whether a test's failure leaves the run green, and so must not excuse an exit code.</summary>
+    public Func<TestId, bool> IsQuarantined
+    {
+        get => test => field(_prefix.Add(test));
+        init;
+    } = _ => false;
 
     /// <summary>Tells the user something that fails nothing, such as that a check was switched off.</summary>
     public Action<string> Notice { get; init; } = _ => { };
@@ -86,202 +84,93 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
     public CancellationToken Kill => _kill.Token;
 
     /// <summary>Output to show if a test times out.</summary>
-    public OutputTail? Output { get; set; }
+    public OutputTail? Output
+    {
+        get => _log.Output;
+        set => _log.Output = value;
+    }
 
     /// <summary>The last test or row that was reported.</summary>
-    public TestResult? LastRow { get; private set; }
+    public TestResult? LastRow => _log.LastRow is { } row && _prefix.IsOn(row.Test) ? WithoutPrefix(row) : null;
 
     /// <summary>The test that the runner has named as the cause of its error, if any.</summary>
-    public TestId? Culprit { get; private set; }
+    public TestId? Culprit => _log.Culprit is { } test ? _prefix.Remove(test) : null;
 
     /// <summary>The tests that earlier batches ran in the same process, where the runner keeps one.</summary>
-    public IEnumerable<TestId> Earlier { get; set; } = [];
+    public IEnumerable<TestId> Earlier
+    {
+        get => _log.Earlier.Select(_prefix.Remove);
+        set => _log.Earlier = value.Select(_prefix.Add);
+    }
 
     /// <summary>How long the runner has been silent.</summary>
-    public TimeSpan Silence => clock.GetElapsedTime(Volatile.Read(ref _lastEvent));
+    public TimeSpan Silence => _log.Silence;
 
-    public bool HasResults
+    public bool HasResults => _log.HasResults;
+
+    /// <summary>The same start, as the runner of one of several suites sees it.</summary>
+    /// <param name="prefix">What the plan's ids have in front of that runner's.</param>
+    /// <param name="tests">Those of the batch's tests that it is to run.</param>
+    public BatchRun ForSuite(IdPrefix prefix, Candidate[] tests)
     {
-        get
-        {
-            lock (_gate)
-            {
-                return _results.Count > _awaitingRows.Count;
-            }
-        }
+        var view = (BatchRun)MemberwiseClone();
+        view._prefix = prefix;
+        view.Batch = Batch with { Tests = tests };
+        view.Tests = Array.ConvertAll(tests, view.IdOf);
+        return view;
     }
 
-    /// <summary>Whether a test's failure leaves the run green, and so must not excuse an exit code.</summary>
-    public Func<TestId, bool> IsQuarantined { get; init; } = _ => false;
+    public TestId IdOf(Candidate test) => _prefix.Remove(test.Id);
 
-    /// <summary>The tests whose duration the history knows.</summary>
-    private HashSet<TestId> Timed => field ??= [.. batch.Tests.Where(test => !test.Guessed).Select(test => test.Id)];
+    public bool Wants(TestId test) => _log.Wants(_prefix.Add(test));
 
     /// <summary>Says that one-off preparation is over, so that it is not taken for the cost of every batch.</summary>
-    public void Ready() => _began = clock.GetTimestamp();
+    public void Ready() => _log.Ready();
 
     /// <summary>Says that the process that ran the tests so far has ended, so that none counts as running.</summary>
-    public void Idle() => _lastWithPartialRow = null;
+    public void Idle() => _log.Idle();
 
-    public void Started(TestId test)
-    {
-        lock (_gate)
-        {
-            _lastEvent = clock.GetTimestamp();
-            _firstStart ??= _lastEvent;
-            _running[test] = _lastEvent;
-        }
-    }
+    public void Started(TestId test) => _log.Started(_prefix.Add(test));
 
     /// <summary>Says that a test is not running, though it has no result yet.</summary>
-    public void Paused(TestId test)
-    {
-        lock (_gate)
-        {
-            _running.Remove(test);
-        }
-    }
+    public void Paused(TestId test) => _log.Paused(_prefix.Add(test));
 
     /// <summary>Names all the tests that are running now.</summary>
-    public void Running(IEnumerable<TestId> tests)
-    {
-        lock (_gate)
-        {
-            HashSet<TestId> now = [.. tests];
-            foreach (TestId paused in _running.Keys.Except(now).ToList())
-            {
-                Paused(paused);
-            }
-
-            foreach (TestId started in now.Except(_running.Keys).ToList())
-            {
-                Started(started);
-            }
-        }
-    }
+    public void Running(IEnumerable<TestId> tests) => _log.Running(tests.Select(_prefix.Add));
 
     /// <summary>
     /// Reports a test or one of its rows. The test has a result once its last row is in or one fails.
     /// </summary>
-    public void Report(TestResult reported)
-    {
-        lock (_gate)
-        {
-            TestResult row = Complete(reported);
-            TestId test = row.Test;
-            NoteArrival(row);
-
-            TestResult? earlier = _results.GetValueOrDefault(test);
-            bool hadResult = earlier is not null && !_awaitingRows.Contains(test);
-            bool failed = row.Outcome == Outcome.Failed;
-            TestResult result = earlier is null ? row : Join(earlier, row);
-            _results[test] = result;
-            if (row.Partial && !failed && !hadResult)
-            {
-                _awaitingRows.Add(test);
-                return;
-            }
-
-            _awaitingRows.Remove(test);
-            Changed?.Invoke(result);
-            if (failed || !hadResult)
-            {
-                Ended?.Invoke(result with { Output = row.Output });
-            }
-        }
-    }
+    public void Report(TestResult row) =>
+        _log.Report(row with { Test = _prefix.Add(row.Test), Printed = Verbose ? row.Printed : null, InPart = InPart });
 
     /// <summary>Replaces a result's outcome with one that is no failure, as a tear-down that skips does.</summary>
-    public void Overrule(TestId test, Outcome outcome)
-    {
-        lock (_gate)
-        {
-            _results[test] = _results[test] with { Outcome = outcome, Output = null };
-            Changed?.Invoke(_results[test]);
-        }
-    }
+    public void Overrule(TestId test, Outcome outcome) => _log.Overrule(_prefix.Add(test), outcome);
 
     /// <summary>Says which failed test the error that the runner is about to throw belongs to, if any.</summary>
-    public void Blame(TestId? test)
-    {
-        lock (_gate)
-        {
-            Culprit = test;
-            LastRow = test is null ? null : _results[test];
-        }
-    }
+    public void Blame(TestId? test) => _log.Blame(test is null ? null : _prefix.Add(test));
 
     /// <summary>Says that these tests will run in another start of the tool than some of this company.</summary>
-    public void SetApart(IEnumerable<TestId> tests, Reach company)
-    {
-        lock (_gate)
-        {
-            foreach (TestId test in tests)
-            {
-                _apart[test] = company;
-            }
-        }
-    }
+    public void SetApart(IEnumerable<TestId> tests, Reach company) => _log.SetApart(tests.Select(_prefix.Add), company);
 
     /// <summary>Says why a test will get no result, such as "its name changed after it was listed".</summary>
-    public void Unreported(TestId test, string cause)
-    {
-        lock (_gate)
-        {
-            _causes.TryAdd(test, cause);
-        }
-    }
+    public void Unreported(TestId test, string cause) => _log.Unreported(_prefix.Add(test), cause);
 
     /// <summary>Why the runner gave no result for a test, if it has said.</summary>
-    public string? CauseOf(TestId test)
-    {
-        lock (_gate)
-        {
-            return _causes.GetValueOrDefault(test);
-        }
-    }
-
-    public bool Wants(TestId test) => _wanted.Contains(test);
+    public string? CauseOf(TestId test) => _log.CauseOf(_prefix.Add(test));
 
     public List<RunningTest> RunningTests()
     {
-        lock (_gate)
-        {
-            // Hosts announce the start of a test, but not of each row that it makes as it runs.
-            if (_running.Count == 0 && _lastWithPartialRow is { } test && _awaitingRows.Contains(test))
-            {
-                return [new RunningTest(test, Silence)];
-            }
-
-            return [.. _running.Select(entry => new RunningTest(entry.Key, clock.GetElapsedTime(entry.Value)))];
-        }
+        List<RunningTest> own = _log.RunningTests().FindAll(running => _prefix.IsOn(running.Test));
+        return own.ConvertAll(running => running with { Test = _prefix.Remove(running.Test) });
     }
 
     /// <summary>The results of the tests that have one.</summary>
-    public List<TestResult> Results()
-    {
-        lock (_gate)
-        {
-            return [.. _results.Values.Where(result => !_awaitingRows.Contains(result.Test))];
-        }
-    }
+    public List<TestResult> Results() =>
+        _log.Results().FindAll(result => _prefix.IsOn(result.Test)).ConvertAll(WithoutPrefix);
 
     /// <summary>Where the time has gone so far. Null where tests do not share a start of the runner.</summary>
-    public BatchTiming? Timing()
-    {
-        if (batch.Tests[0].Group is not { } group)
-        {
-            return null;
-        }
-
-        lock (_gate)
-        {
-            double busy = clock.GetElapsedTime(_firstStart ?? _lastEvent, _lastEvent).TotalSeconds;
-            double startup = Math.Max(0, clock.GetElapsedTime(_began).TotalSeconds - busy);
-            double testTime = Results().Sum(result => result.SetUp + ((result.Duration ?? 0) * (1 + result.Reruns)));
-            return new BatchTiming(group, startup, busy, testTime);
-        }
-    }
+    public BatchTiming? Timing() => _log.Timing();
 
     public void RequestStop() => _stop.Cancel();
 
@@ -293,52 +182,6 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         _kill.Dispose();
     }
 
-    /// <summary>Two rows of a test as one result, with the worse outcome.</summary>
-    private static TestResult Join(TestResult first, TestResult second)
-    {
-        bool firstIsWorse = first.Outcome == Outcome.Failed || second.Outcome == Outcome.Skipped;
-        bool bothHaveOutput = first.Output is not null && second.Output is not null;
-        return first with
-        {
-            Outcome = firstIsWorse ? first.Outcome : second.Outcome,
-            Duration = (first.Duration + second.Duration) ?? first.Duration ?? second.Duration,
-            Output = bothHaveOutput ? OutputTail.Of(first.Output, second.Output) : first.Output ?? second.Output,
-            SetUp = first.SetUp + second.SetUp,
-            Declared = first.Declared && second.Declared,
-            Reruns = first.Reruns + second.Reruns,
-            Final = first.Final || second.Final,
-            Shared = first.Shared || second.Shared,
-        };
-    }
-
-    /// <summary>Fills in what a runner does not know, and drops what must not be kept.</summary>
-    private TestResult Complete(TestResult row)
-    {
-        double? seconds = row.Duration is >= 0 and <= Durations.MaxSeconds ? row.Duration : null;
-        return row with
-        {
-            Duration = seconds,
-            Slowed = row is { Slowed: true, Outcome: Outcome.Passed } && Timed.Contains(row.Test),
-            Output = row.Output is null ? null : Secrets.HideInOutput(row.Output),
-            Apart = _apart.GetValueOrDefault(row.Test),
-            Agent = agent.Name,
-            Time = clock.GetUtcNow().AddSeconds(-(seconds ?? 0)),
-            Final = row.Final || !Wants(row.Test),
-        };
-    }
-
-    private void NoteArrival(TestResult row)
-    {
-        _lastEvent = clock.GetTimestamp();
-        LastRow = row;
-        _running.Remove(row.Test);
-        if (row.Partial)
-        {
-            _lastWithPartialRow = row.Test;
-        }
-
-        // Not every runner announces starts, so the first one may have to be worked out from the first result.
-        long started = _lastEvent - (long)((row.SetUp + (row.Duration ?? 0)) * clock.TimestampFrequency);
-        _firstStart ??= Math.Max(_began, started);
-    }
+    private TestResult WithoutPrefix(TestResult result) =>
+        _prefix == IdPrefix.None ? result : result with { Test = _prefix.Remove(result.Test) };
 }

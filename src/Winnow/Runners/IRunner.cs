@@ -15,6 +15,12 @@ internal interface IRunner : IAsyncDisposable
     /// <summary>Whether an agent's batches share a process, unless one is <see cref="BatchRun.Fresh"/>.</summary>
     bool KeepsProcess => false;
 
+    /// <summary>Whether a build comes before the listing.</summary>
+    bool Builds => false;
+
+    /// <summary>The runner that does the work for a listed test, where this one stands for several.</summary>
+    IRunner RunnerOf(TestId test) => this;
+
     /// <summary>Hears who takes part in a run, before the listing. A mere listing has no such call.</summary>
     /// <param name="here">The lab with this process's agents. Those of other shards are absent from it.</param>
     /// <param name="isOneOfMany">Whether other processes of winnow run other parts of the same plan.</param>
@@ -32,7 +38,11 @@ internal interface IRunner : IAsyncDisposable
     /// </summary>
     IReadOnlyList<CompiledCode> ReadCompiledCode() => [];
 
-    /// <summary>Builds if need be, and lists every test. Comes first, once.</summary>
+    /// <summary>Builds the tests, where <see cref="Builds"/> says so. Comes first, once.</summary>
+    /// <exception cref="RunnerException">The build failed.</exception>
+    Task BuildAsync(Agent agent, CancellationToken cancel) => Task.CompletedTask;
+
+    /// <summary>Lists every test. Comes once, after any build.</summary>
     /// <exception cref="RunnerException">The list could not be had whole.</exception>
     Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel);
 
@@ -54,13 +64,26 @@ internal interface IRunner : IAsyncDisposable
     sealed ImpactRequest? Completing(ImpactRequest? change) =>
         change is null ? null : change with { ReadCompiled = ReadCompiledCode };
 
-    /// <summary>Lists, and refuses an empty list, on which any run would pass.</summary>
-    sealed async Task<IReadOnlyList<ListedTest>> ListSomeAsync(Agent agent, CancellationToken cancel)
+    /// <summary>Builds and lists, and refuses an empty list, on which any run would pass.</summary>
+    sealed async Task<IReadOnlyList<ListedTest>> ListSomeAsync(
+        Agent agent,
+        Action<ListingStep> begin,
+        CancellationToken cancel
+    )
     {
+        if (Builds)
+        {
+            begin(ListingStep.Building);
+            await BuildAsync(agent, cancel);
+        }
+
+        begin(ListingStep.Listing);
         IReadOnlyList<ListedTest> suite = await ListAsync(agent, cancel);
         if (suite.Count == 0)
         {
-            throw new RunnerException("the runner listed no tests; check its settings in winnow.toml");
+            throw new RunnerException(
+                "the runner listed no tests; check its settings in winnow.toml, and any arguments after --"
+            );
         }
 
         return suite;

@@ -12,16 +12,22 @@ using Winnow.Text;
 
 namespace Winnow.Runners;
 
+/// <summary>Checks a runner's table, and gives a way to make the runner.</summary>
+/// <param name="table">The table.</param>
+/// <param name="root">The suite's folder.</param>
+/// <param name="typed">The arguments that follow <c>--</c> on the command line, which are for the tool.</param>
+internal delegate Func<IRunner> RunnerReader(TomlSection table, string root, string[] typed);
+
 /// <summary>A runner as winnow.toml and <c>init</c> know it.</summary>
 /// <param name="Name">The value of <c>runner</c>, and the name of its table.</param>
 /// <param name="Detect">Whether a folder looks like one of its projects.</param>
 /// <param name="Propose">What <c>init</c> is to write for a folder.</param>
-/// <param name="Configure">Checks its table, and gives a way to make the runner in a folder.</param>
+/// <param name="Configure">Reads its table.</param>
 internal sealed record RunnerKind(
     string Name,
     Func<string, bool> Detect,
     Func<string, Proposal> Propose,
-    Func<TomlSection, string, Func<IRunner>> Configure
+    RunnerReader Configure
 )
 {
     /// <summary>In the order in which <c>init</c> tries them.</summary>
@@ -46,6 +52,12 @@ internal sealed record RunnerKind(
 
     /// <summary>Whether the project's own test command is known to start this runner's tool.</summary>
     public Func<string, bool> IsUsual { get; init; } = _ => false;
+
+    /// <summary>
+    /// Whether these typed arguments may make the tool run only a part of what winnow takes for one test, such as some
+    /// cases of a file.
+    /// </summary>
+    public Func<string[], bool> SelectsWithinTests { get; init; } = _ => false;
 
     /// <summary>The runners whose projects a folder looks like, likeliest first.</summary>
     public static RunnerKind[] DetectAll(string root)

@@ -125,7 +125,7 @@ public sealed class CommandTests : IDisposable
         Finished init = _box.Winnow("init", "--json").Expect(0);
 
         Assert.Equal(runner, init.Json.GetProperty("runner").GetString());
-        Assert.NotNull(Config.Read(_box["winnow.toml"], Assert.Fail).Runner);
+        Assert.Single(Config.Read(_box["winnow.toml"], Assert.Fail).Suites);
     }
 
     [Fact]

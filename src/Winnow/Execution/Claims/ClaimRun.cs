@@ -60,7 +60,7 @@ internal sealed class ClaimRun
     {
         Push(Split(_claim.Batch));
         bool runsToTheEnd = !Options.FailFast && Budget.Limit is null;
-        if (runsToTheEnd && _company.Preview(Micros.From(_context.Runner.RestartCost)) is { } preview)
+        if (runsToTheEnd && _company.Preview(Micros.From(RunnerOf(_claim.Batch.Tests).RestartCost)) is { } preview)
         {
             await StartRunnerAsync(preview);
         }
@@ -89,6 +89,8 @@ internal sealed class ClaimRun
     /// <summary>Quick tests may share a claim though each needs a start of its own.</summary>
     private static List<Candidate[]> Split(Batch batch) =>
         batch.Tests[0] is { Group: null, HasUnit: false } ? [.. batch.Tests.Chunk(1)] : [batch.Tests];
+
+    private IRunner RunnerOf(Candidate[] tests) => _context.Runner.RunnerOf(tests[0].Id);
 
     private void Push(List<Candidate[]> starts)
     {
@@ -188,7 +190,7 @@ internal sealed class ClaimRun
     private Hearing NewHearing(Lineup lineup, bool fresh)
     {
         RunLedger ledger = _context.Ledger;
-        bool inUsedProcess = !fresh && _context.Runner.KeepsProcess && ledger.HasWorked(_agent);
+        bool inUsedProcess = !fresh && RunnerOf(lineup.Tests).KeepsProcess && ledger.HasWorked(_agent);
         HashSet<TestId> present = [.. lineup.Tests.Select(test => test.Id)];
         var absences = new Absences(_company, present.Contains, inUsedProcess);
         return new Hearing(lineup, absences, _doubts, _results, ledger, _context.Observer);
@@ -206,6 +208,8 @@ internal sealed class ClaimRun
         return new BatchRun(_claim.Batch with { Tests = lineup.Tests }, _agent, _context.Clock)
         {
             Fresh = fresh,
+            Verbose = Options.Verbose,
+            InPart = Options.InPart,
             StopOnFailure = stopsOnFailure,
             IsQuarantined = lab.IsQuarantined,
             MayStop = isRun && (Options.FailFast || Budget.Limit is not null),

@@ -15,7 +15,7 @@ internal sealed class LostVerdicts(RunLedger ledger, Company company, ClaimResul
 
     /// <summary>Whether a start would put at risk earlier tests that may not run again under this claim.</summary>
     public bool NeedsOwnProcess(Lineup lineup, Agent agent) =>
-        context.Runner.KeepsProcess
+        context.Runner.RunnerOf(lineup.Tests[0].Id).KeepsProcess
         && lineup.Tests.Any(test => ledger.Lab.IsQuarantined(test.Id))
         && !ledger.TestsOf(agent).All(company.MayRepeat);
 

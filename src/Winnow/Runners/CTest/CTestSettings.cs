@@ -26,7 +26,7 @@ internal sealed record CTestSettings(string Folder, Launch Generate, Launch Buil
         File.Exists(Path.Join(root, ProjectFile))
         && ProjectFiles.Mention(root, [ProjectFile, "*.cmake"], ["add_test", "_discover_tests"]);
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("folder", "configuration", "build", "filter", "args");
         string folder = Path.Combine(root, table.String("folder") ?? UsualFolder);
@@ -42,7 +42,7 @@ internal sealed record CTestSettings(string Folder, Launch Generate, Launch Buil
 
         Launch build = table.Command("build", root, usualBuild);
         string[] filter = table.Strings("filter") ?? [];
-        var options = new CTestOptions([.. filter, .. table.Arguments()]);
+        var options = new CTestOptions([.. filter, .. table.Arguments(typed)]);
         return () => new CTestRunner(new CTestSettings(folder, generate, build, ctest, options));
     }
 }

@@ -22,7 +22,7 @@ internal sealed record CommandSettings(Launch List, Launch Run, int? SkipCode)
 
     public static RunnerKind Kind { get; } = new("command", Detect: _ => false, _ => new Proposal(Template), Configure);
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("list", "run", "skip-code");
         Launch list = RequiredCommand(table, "list", root, example: """["cat", "tests.txt"]""");

@@ -87,7 +87,7 @@ internal sealed class DotnetRunner : IRunner
         GiveNotices(batch);
         IEnumerable<ListedModule> involved = _modules.Where(listed => batch.Tests.Any(listed.Cases.Contains));
         bool stopsItself = involved.All(listed => listed.Module.StopsBetweenTests);
-        var starts = new ShortStarts(batch, test => _units[test]) { PlaceOf = test => _places[test.Id] };
+        var starts = new ShortStarts(batch, test => _units[test]) { PlaceOf = test => _places[batch.IdOf(test)] };
         foreach (TestId[] tests in stopsItself ? [batch.Tests] : starts.Cut())
         {
             bool hasFailed = batch.StopOnFailure && batch.Results().Exists(result => result.Outcome == Outcome.Failed);

@@ -24,7 +24,7 @@ internal sealed record DotnetSettings(string Root, string[] Projects, string[] B
 
     private static bool Detect(string root) => new ProjectChoice(root).Chosen.Length > 0;
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("project", "projects", "parallel-projects", "configuration", "build-args", "settings");
         string[]? named = ProjectsIn(table);

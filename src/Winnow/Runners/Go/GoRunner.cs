@@ -80,7 +80,7 @@ internal sealed class GoRunner(GoSettings settings) : IRunner
     {
         _unhurried ??= batch.MayStop ? null : batch.Agent;
         var run = new ToolRun(batch, "go test");
-        var starts = new ShortStarts(batch, GoIds.PackageOf) { PlaceOf = test => _places[test.Id] };
+        var starts = new ShortStarts(batch, GoIds.PackageOf) { PlaceOf = test => _places[batch.IdOf(test)] };
         foreach (TestId[] tests in starts.Cut())
         {
             foreach (IGrouping<GoModule, TestId> module in tests.GroupBy(ModuleOf))

@@ -31,12 +31,12 @@ internal sealed record GoSettings(Launch GoTest, string[]? Modules, string[] Pac
 
     private static bool Detect(string root) => ProjectFiles.Find(root, GoModules.Manifest).Any();
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("command", "modules", "packages", "args");
         Launch command = table.Command("command", root, usual: ["go", "test"]);
         string[] packages = table.Strings("packages") ?? [EveryPackage];
-        var settings = new GoSettings(command, table.Strings("modules"), packages, table.Arguments());
+        var settings = new GoSettings(command, table.Strings("modules"), packages, table.Arguments(typed));
         return () => new GoRunner(settings.WithGoFound());
     }
 

@@ -16,7 +16,7 @@ internal sealed record GoogleTestSettings(Launch? Build, Launch[] Programs, stri
     private static bool Detect(string root) =>
         ProjectFiles.Mention(root, ["CMakeLists.txt", "meson.build", "Makefile"], ["gtest", "googletest"]);
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("programs", "build", "args");
         Place source = table.Of("programs");
@@ -30,7 +30,7 @@ internal sealed record GoogleTestSettings(Launch? Build, Launch[] Programs, stri
         }
 
         Launch? build = table.Has("build") ? table.Command("build", root, usual: []) : null;
-        string[] arguments = [.. table.Arguments().Where(argument => !GoogleTestFlags.IsBrief(argument))];
+        string[] arguments = [.. table.Arguments(typed).Where(argument => !GoogleTestFlags.IsBrief(argument))];
         Launch[] programs =
         [
             .. names.Select(name => new Launch([AsPath(name), .. arguments], root) { Source = source }),

@@ -55,13 +55,13 @@ internal static class JestSettings
         return needsYarn ? ["yarn", .. command.DefaultIfEmpty(Name)] : command;
     }
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only(["command", .. NodeTool.Keys]);
         string[] usual = File.Exists(Path.Join(root, LocalScript))
             ? ["node", LocalScript]
             : ["npx", "--no", "--", Name];
-        return Tool.Configure(table, table.Command("command", root, usual));
+        return Tool.Configure(table, table.Command("command", root, usual), typed);
     }
 
     private static Launch Inject(Launch command, string scripts, string[] arguments)

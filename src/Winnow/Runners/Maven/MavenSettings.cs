@@ -54,10 +54,10 @@ internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard
         return Launch.Which(Wrapper, root) is null ? ["sh", Wrapper] : [Wrapper];
     }
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("command", "args", "include", "exclude");
-        Launch maven = table.Command("command", root, usual: ["mvn"]).With([.. table.Arguments(), "--batch-mode"]);
+        Launch maven = table.Command("command", root, usual: ["mvn"]).With([.. table.Arguments(typed), "--batch-mode"]);
         Wildcard[]? include = Patterns(table, "include");
         Wildcard[] exclude = Patterns(table, "exclude") ?? [];
         return () => new MavenRunner(new MavenSettings(maven, include, exclude));

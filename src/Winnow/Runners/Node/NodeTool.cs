@@ -17,9 +17,9 @@ internal sealed record NodeTool(string Name, string[] Scripts, Func<Launch, stri
     public static string[] Keys { get; } = ["args", "expand", "env"];
 
     /// <summary>Reads the keys that both tools have, and gives a way to make the runner.</summary>
-    public Func<IRunner> Configure(TomlSection table, Launch command)
+    public Func<IRunner> Configure(TomlSection table, Launch command, string[] typed)
     {
-        string[] arguments = table.Arguments();
+        string[] arguments = table.Arguments(typed);
         string[] expanded = table.Strings("expand") ?? [];
         TomlSection env = table.Table("env");
         Dictionary<string, string> variables = env.Keys.ToDictionary(name => name, name => env.String(name)!);

@@ -32,12 +32,12 @@ internal static class PytestSettings
     private static bool Detect(string root) =>
         ProjectFiles.Find(root, "pytest.ini", "conftest.py", "test_*.py", "*_test.py", "tests.py", "runtests.py").Any();
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("command", "args", "env");
         Place source = table.Of("command");
         string[]? command = table.Strings("command");
-        string[] arguments = table.Arguments();
+        string[] arguments = table.Arguments(typed);
         TomlSection env = table.Table("env");
         Dictionary<string, string> variables = env.Keys.ToDictionary(name => name, name => env.String(name)!);
         if (command is not null && !ToolSettings.NamesProgram(command))

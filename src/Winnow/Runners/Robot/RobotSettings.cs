@@ -13,10 +13,10 @@ internal sealed record RobotSettings(Launch Robot, string[] Paths)
 
     private static bool Detect(string root) => ProjectFiles.Find(root, RobotProposal.SuiteFiles).Any();
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("command", "paths", "args");
-        Launch robot = table.Command("command", root, usual: ["robot"]).With(table.Arguments());
+        Launch robot = table.Command("command", root, usual: ["robot"]).With(table.Arguments(typed));
         string[] paths = table.Strings("paths") ?? ["."];
         return () => new RobotRunner(new RobotSettings(robot, paths));
     }

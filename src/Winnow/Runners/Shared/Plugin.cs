@@ -10,7 +10,8 @@ namespace Winnow.Runners.Shared;
 /// names, and lists the tests where that is empty. It should start no further test once the file that the selection
 /// names as <c>stop</c> exists, or after a failure if <c>stopOnFailure</c> is set. It prints a line of JSON behind
 /// <c>WINNOW_MARK</c> for each event: <c>started</c>; <c>ended</c> with its outcome; <c>revised</c> with another;
-/// <c>settingUp</c> with a suite's tests; <c>tornDown</c>; <c>notice</c>; or <c>fault</c>.
+/// <c>settingUp</c> with a suite's tests; <c>tornDown</c>; <c>notice</c>; or <c>fault</c>. If <c>verbose</c> is set,
+/// a test that passes should have its <c>output</c> too.
 /// </summary>
 internal sealed class Plugin : IDisposable
 {
@@ -47,6 +48,7 @@ internal sealed class Plugin : IDisposable
         {
             json.WriteStrings("tests", tests.Select(test => test.Text));
             json.WriteString("stop", stopFile);
+            json.WriteBoolean("verbose", run.Batch.Verbose);
             json.WriteBoolean("stopOnFailure", run.Batch.StopOnFailure);
         });
         using CancellationTokenRegistration asking = run.Batch.Stop.Register(() => File.WriteAllText(stopFile, ""));
@@ -130,6 +132,7 @@ internal sealed class Plugin : IDisposable
             {
                 Output = message.Text("output"),
                 Reruns = (int)(message.Number("reruns") ?? 0),
+                Rows = (int)(message.Number("rows") ?? 1),
                 Declared = message.Is("declared"),
             };
             if (message.Is("unlisted"))

@@ -75,7 +75,7 @@ internal sealed class ShortStarts(BatchRun batch, Func<TestId, string> unitOf)
             List<Candidate> tests = Take(pieces, Room(), SecondsOf);
             SetApart(tests, units, isFirst);
             long began = Stopwatch.GetTimestamp();
-            yield return [.. tests.Select(test => test.Id)];
+            yield return [.. tests.Select(batch.IdOf)];
 
             // The planned start-up may have been a guess.
             if (isFirst && batch.Timing() is { } timing)
@@ -102,7 +102,7 @@ internal sealed class ShortStarts(BatchRun batch, Func<TestId, string> unitOf)
 
     /// <summary>Units that a test is known to depend on stay in its start.</summary>
     private object KeyOf(Candidate test) =>
-        test.Place is { Block: { } block } place && block != place.Unit ? block : unitOf(test.Id);
+        test.Place is { Block: { } block } place && block != place.Unit ? block : unitOf(batch.IdOf(test));
 
     private IEnumerable<Candidate[]> PiecesOf(IEnumerable<Candidate> unit)
     {
@@ -129,7 +129,7 @@ internal sealed class ShortStarts(BatchRun batch, Func<TestId, string> unitOf)
         foreach (IGrouping<object, Candidate> part in tests.GroupBy(KeyOf))
         {
             bool isWholeUnit = part.Count() == units[part.Key].Count();
-            batch.SetApart(part.Select(test => test.Id), isWholeUnit ? Reach.Group : Reach.Unit);
+            batch.SetApart(part.Select(batch.IdOf), isWholeUnit ? Reach.Group : Reach.Unit);
         }
     }
 }

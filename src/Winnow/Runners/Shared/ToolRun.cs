@@ -70,7 +70,12 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
         if (seconds > 0 && _lastEnded is { } test)
         {
             // A declared skip is the one row that changes no verdict.
-            var row = new TestResult(test, Outcome.Skipped, null) { SetUp = seconds, Declared = true };
+            var row = new TestResult(test, Outcome.Skipped, null)
+            {
+                SetUp = seconds,
+                Declared = true,
+                Rows = 0,
+            };
             batch.Report(row with { Partial = AwaitsRows(test) });
         }
 
@@ -100,7 +105,10 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
     public void Ended(TestId test, Outcome outcome, double? seconds, string? output = null, int reruns = 0) =>
         Ended(new TestResult(test, outcome, seconds) { Output = output, Reruns = reruns });
 
-    /// <summary>Reports a test. Tests that the tool adds by itself count as set-up, unless they fail.</summary>
+    /// <summary>
+    /// Reports a test. If it did not fail, its output counts as <see cref="TestResult.Printed"/>. Tests that the tool adds by itself
+    /// count as set-up, unless they fail.
+    /// </summary>
     public void Ended(TestResult result)
     {
         ReportPendingFailure();
@@ -125,6 +133,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
             {
                 SetUp = result.SetUp + _setUp.Take(result.Duration + result.SetUp),
                 Output = failed ? OutputTail.Of(result.Output) : null,
+                Printed = failed ? null : result.Printed ?? result.Output,
                 Partial = AwaitsRows(test),
             }
         );
@@ -141,7 +150,7 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
 
         _sawFailure = true;
         _batchHasFailure = true;
-        batch.Report(new TestResult(test, outcome, null) { Output = OutputTail.Of(output) });
+        batch.Report(new TestResult(test, outcome, null) { Output = OutputTail.Of(output), Rows = 0 });
     }
 
     /// <summary>Says why the tool gives no result for a test, where that is no sign of a crash.</summary>

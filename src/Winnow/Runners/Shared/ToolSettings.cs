@@ -18,8 +18,9 @@ internal static class ToolSettings
         return new Launch(command, root) { Source = table.Of(key) };
     }
 
-    /// <summary>The user's own arguments for the tool.</summary>
-    public static string[] Arguments(this TomlSection table) => table.Strings("args") ?? [];
+    /// <summary>The user's own arguments for the tool: those of the table, and then those that were typed.</summary>
+    public static string[] Arguments(this TomlSection table, string[] typed) =>
+        [.. table.Strings("args") ?? [], .. typed];
 
     public static bool NamesProgram(string[] command) => command.Length > 0 && command[0].Length > 0;
 }

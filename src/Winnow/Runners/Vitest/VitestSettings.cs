@@ -57,10 +57,10 @@ internal static class VitestSettings
         return needsYarn ? ["yarn", .. node] : node;
     }
 
-    private static Func<IRunner> Configure(TomlSection table, string root)
+    private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only(["node", .. NodeTool.Keys]);
-        return Tool.Configure(table, table.Command("node", root, usual: [NodeProgram]));
+        return Tool.Configure(table, table.Command("node", root, usual: [NodeProgram]), typed);
     }
 
     private static Launch Inject(Launch node, string scripts, string[] arguments) =>

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Winnow.Execution;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Runners;
 
 namespace Winnow.Tests.Execution.Order;
 
@@ -83,7 +84,7 @@ internal sealed class ModelProject(ModelSuite suite) : IRunObserver, IDisposable
 
     public void Note(string message) => Said.Enqueue(message);
 
-    public void Listing() { }
+    public void Listing(ListingStep step) { }
 
     public void Starting(string headline, string detail, int tests) { }
 

@@ -5,6 +5,7 @@ using Winnow.Execution.Queues;
 using Winnow.History;
 using Winnow.Model;
 using Winnow.Planning;
+using Winnow.Runners;
 using Winnow.Text;
 
 namespace Winnow.Tests.Execution.Simulation;
@@ -105,7 +106,7 @@ internal sealed class SimulatedRun : IRunObserver, IDisposable
 
     public void Problem(RunnerException problem) => Problems.Add(problem.Message);
 
-    public void Listing() { }
+    public void Listing(ListingStep step) { }
 
     public void Starting(string headline, string detail, int tests) { }
 
