@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.Diagnostics;
 using Winnow.Cli.Commands;
+using Winnow.Cli.Init;
 using Winnow.Cli.Morph;
 using Winnow.Cli.Output;
 using Winnow.Cli.Run;

@@ -9,6 +9,8 @@ namespace Winnow.Cli;
 /// <summary>Turns a mistake on the command line into an error that proposes a way out.</summary>
 internal static class UsageCheck
 {
+    private const string Separator = "--";
+
     public static void RequireValid(ParseResult parsed, string[] arguments)
     {
         Command command = parsed.CommandResult.Command;
@@ -31,8 +33,13 @@ internal static class UsageCheck
             return parsed.UnmatchedTokens[0];
         }
 
+        if (ListingOptions.AreOn(parsed.CommandResult.Command))
+        {
+            return FirstBeforeSeparator(parsed, arguments);
+        }
+
         // With this separator, a value may look like an option.
-        if (arguments.Contains("--"))
+        if (arguments.Contains(Separator))
         {
             return null;
         }
@@ -45,6 +52,14 @@ internal static class UsageCheck
             .FirstOrDefault(value => value.StartsWith("--", StringComparison.Ordinal));
     }
 
+    /// <summary>The test tool's arguments swallow every word that is not winnow's, wherever it stands.</summary>
+    private static string? FirstBeforeSeparator(ParseResult parsed, string[] arguments)
+    {
+        IReadOnlyList<Token> swallowed = parsed.GetResult(ListingOptions.Typed)?.Tokens ?? [];
+        int afterSeparator = arguments.SkipWhile(word => word != Separator).Skip(1).Count();
+        return swallowed.Count > afterSeparator ? swallowed[0].Value : null;
+    }
+
     private static InputException StrayWordError(string word, Command command)
     {
         string quoted = Wording.Quote(word);
@@ -52,7 +67,18 @@ internal static class UsageCheck
         {
             Option[] options = [.. command.Options, CommonOptions.Json, CommonOptions.Encoding];
             string[] names = [.. options.Select(option => option.Name).Distinct()];
-            return new InputException($"unknown option {quoted}", Wording.Suggest(word, names));
+            string remedy = ListingOptions.AreOn(command)
+                ? OwnOrTheTools(word, names, command)
+                : Wording.Suggest(word, names);
+            return new InputException($"unknown option {quoted}", remedy);
+        }
+
+        if (ListingOptions.AreOn(command))
+        {
+            return new InputException(
+                $"unexpected argument {quoted}",
+                $"select tests with --only {quoted}, or put the test tool's arguments after {Separator}"
+            );
         }
 
         if (command.Subcommands.Count > 0)
@@ -62,6 +88,15 @@ internal static class UsageCheck
         }
 
         return new InputException($"unexpected argument {quoted}", HelpHint(command));
+    }
+
+    private static string OwnOrTheTools(string option, string[] names, Command command)
+    {
+        string pointer =
+            $"the test tool's options go after {Separator}, as in 'winnow {command.Name} {Separator} {option}'";
+        return Wording.ProbablyMeant(option, names) is { } meant
+            ? $"did you mean {Wording.Quote(meant)}? If not, {pointer}"
+            : pointer;
     }
 
     private static string HelpHint(Command command)

@@ -45,7 +45,26 @@ internal sealed class PlanCommand : Command
             ScheduleView.Svg,
             .. PlanningOptions.All,
         ]);
+        ListingOptions.AddTo(this);
         SetAction((parsed, _) => RunAsync(parsed));
+    }
+
+    private static async Task<PlanRequest> ListAsync(ParseResult parsed, Workspace workspace, PlanRequest request)
+    {
+        if (PlanningOptions.ReadTests(parsed) is not { } given)
+        {
+            return await workspace.ListAsync(request);
+        }
+
+        if (request.Narrowing is not { Suites: [], Arguments: [] })
+        {
+            throw new InputException("with --tests no runner starts", "leave out --suite, and what follows --");
+        }
+
+        return request with
+        {
+            Suite = given,
+        };
     }
 
     private async Task<int> RunAsync(ParseResult parsed)
@@ -65,13 +84,8 @@ internal sealed class PlanCommand : Command
         }
 
         Lab lab = OnAllMachines(parsed, request.Lab);
-        request = PlanningOptions.ReadTests(parsed) is { } given
-            ? request with
-            {
-                Suite = given,
-            }
-            : await workspace.ListAsync(request);
-        request = request with { Lab = lab };
+        request = await ListAsync(parsed, workspace, request);
+        request = request with { Suite = request.Narrowing.Apply(request.Suite, lab), Lab = lab };
         Show(parsed, store.OutlastingDamage(MakePlan));
         return ExitCode.Done;
 

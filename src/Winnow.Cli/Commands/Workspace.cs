@@ -64,7 +64,7 @@ internal sealed class Workspace(ParseResult parsed)
             );
         }
 
-        return Config.Suites[0].CreateRunner(ListingOptions.ReadTyped(parsed));
+        return Config.CreateRunner(ListingOptions.Read(parsed));
     }
 
     /// <summary>The request with the tests that the runner lists, for a command that runs none.</summary>

@@ -24,14 +24,19 @@ internal sealed partial class Terminal
     /// <summary>How many of the first columns of a <see cref="LongTable"/> are set right.</summary>
     private const int NumberColumns = 2;
 
+    /// <summary>A narrower terminal is left to break lines itself.</summary>
+    private const int LeastWrappedWidth = 20;
+
+    private readonly int _descriptor;
     private readonly StandardOutput _stream;
     private readonly bool _coloured;
 
-    private Terminal(StandardOutput stream, bool redirected, bool flushEachLine)
+    private Terminal(int descriptor, Func<Stream> open, bool redirected, bool flushEachLine)
     {
-        _stream = stream;
+        _descriptor = descriptor;
+        _stream = new StandardOutput(descriptor, open);
         var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-        Writer = new StreamWriter(stream, utf8, BufferCharacters) { AutoFlush = flushEachLine, NewLine = "\n" };
+        Writer = new StreamWriter(_stream, utf8, BufferCharacters) { AutoFlush = flushEachLine, NewLine = "\n" };
         Interactive = !redirected && Environment.GetEnvironmentVariable("TERM") != "dumb" && !IsSet("CI");
         _coloured = Interactive && !IsSet("NO_COLOR");
         if (OperatingSystem.IsWindows() && !redirected)
@@ -41,18 +46,10 @@ internal sealed partial class Terminal
     }
 
     public static Terminal Out { get; } =
-        new(
-            new StandardOutput(StandardStreams.Output, Console.OpenStandardOutput),
-            Console.IsOutputRedirected,
-            flushEachLine: false
-        );
+        new(StandardStreams.Output, Console.OpenStandardOutput, Console.IsOutputRedirected, flushEachLine: false);
 
     public static Terminal Error { get; } =
-        new(
-            new StandardOutput(StandardStreams.Error, Console.OpenStandardError),
-            Console.IsErrorRedirected,
-            flushEachLine: true
-        );
+        new(StandardStreams.Error, Console.OpenStandardError, Console.IsErrorRedirected, flushEachLine: true);
 
     /// <summary>For machine-readable output, which is written as it is.</summary>
     public StreamWriter Writer { get; }
@@ -94,7 +91,24 @@ internal sealed partial class Terminal
         return line.ToString();
     }
 
-    public void Line(params ReadOnlySpan<Piece> pieces) => Writer.Write(Render(pieces) + "\n");
+    /// <summary>Writes a line of prose. On a terminal it is broken between words, and in a pipe or a log never.</summary>
+    public void Line(params ReadOnlySpan<Piece> pieces)
+    {
+        int width = Interactive ? TerminalWidth.Of(_descriptor) : 0;
+        if (width < LeastWrappedWidth)
+        {
+            Row(pieces);
+            return;
+        }
+
+        foreach (Piece[] line in WordWrap.Break(pieces, width))
+        {
+            Row(line);
+        }
+    }
+
+    /// <summary>Writes a line whose layout matters, as it is.</summary>
+    public void Row(params ReadOnlySpan<Piece> pieces) => Writer.Write(Render(pieces) + "\n");
 
     /// <summary>Shows a program's output behind a margin, without its colours.</summary>
     public void Quote(string? output)
@@ -107,7 +121,7 @@ internal sealed partial class Terminal
         string plain = Markup.Plain(output).Trim('\r', '\n');
         foreach (string line in plain.ReplaceLineEndings("\n").Split('\n'))
         {
-            Line(("  | ", Tone.Faint), line);
+            Row(("  | ", Tone.Faint), line);
         }
     }
 
@@ -118,10 +132,10 @@ internal sealed partial class Terminal
     {
         string[] titles = Array.ConvertAll(headings, heading => heading.Trim());
         int[] widths = ColumnWidths(titles, rows);
-        Line((Align(titles, headings, widths), Tone.Strong));
+        Row((Align(titles, headings, widths), Tone.Strong));
         foreach (string[] row in rows)
         {
-            Line(Align(row, headings, widths));
+            Row(Align(row, headings, widths));
         }
     }
 

@@ -27,7 +27,7 @@ internal static class TerminalGantt
         {
             string name = chart.Rows[row].Name.PadRight(nameWidth)[..nameWidth];
             Piece[] cells = Cells(chart.Rows[row].Bars, chart.Length);
-            Terminal.Out.Line([$"{name} ", .. cells]);
+            Terminal.Out.Row([$"{name} ", .. cells]);
         }
 
         PrintAxis(nameWidth, chart.Length);
@@ -75,6 +75,6 @@ internal static class TerminalGantt
         const string start = "0s";
         string margin = new(' ', nameWidth);
         string end = Durations.Format(length).PadLeft(AxisWidth - start.Length);
-        Terminal.Out.Line(($"{margin} {start}{end}", Tone.Faint));
+        Terminal.Out.Row(($"{margin} {start}{end}", Tone.Faint));
     }
 }

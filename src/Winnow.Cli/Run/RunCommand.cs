@@ -50,7 +50,7 @@ internal sealed class RunCommand : Command
         )
     {
         this.AddOptions([.. PlanningOptions.All, _failFast, _retries, _timeout, _rest, _map, _verbose]);
-        Arguments.Add(ListingOptions.Typed);
+        ListingOptions.AddTo(this);
         this.AddOptions([CommonOptions.Cycle, .. RunFiles.Options, .. MachineOptions.All]);
         SetAction((parsed, _) => RunAsync(parsed));
     }
@@ -62,6 +62,18 @@ internal sealed class RunCommand : Command
         using var interrupt = new Interrupt();
         using var progress = new RunProgress(request.Options.Verbose);
         return await RunPipeline.RunAsync(request, runner, progress, TimeProvider.System, interrupt.Token);
+    }
+
+    /// <summary>Other machines, and the map, would take the result of a part for that of the whole test.</summary>
+    private static void RequireWholeTests(RunRequest request)
+    {
+        if (request.Options.InPart && (request.Map || request.Machine.IsOneOfMany))
+        {
+            throw new InputException(
+                "the arguments after -- may select a part of a test, which --map and shards cannot take",
+                "select whole tests with --only"
+            );
+        }
     }
 
     private static int ExitCodeOf(RunResult result)
@@ -78,6 +90,7 @@ internal sealed class RunCommand : Command
     {
         var workspace = new Workspace(parsed);
         RunRequest request = ReadRequest(parsed, workspace);
+        RequireWholeTests(request);
         RunFiles.Begin(parsed);
         FinishedRun run;
         try
@@ -119,7 +132,7 @@ internal sealed class RunCommand : Command
             {
                 ConfirmTime = config.ConfirmTime,
                 Verbose = parsed.GetValue(_verbose),
-                InPart = config.Suites.Any(suite => suite.Kind.SelectsWithinTests(ListingOptions.ReadTyped(parsed))),
+                InPart = config.SelectsWithinTests(ListingOptions.Read(parsed)),
             },
             Machine = MachineOptions.Read(parsed, onServer: PostgresUrl.IsUrl(workspace.StorePath), rest),
             Timing = MachineOptions.ReadTiming(parsed),

@@ -141,7 +141,10 @@ internal sealed class RunProgress(bool verbose) : IRunObserver, IDisposable
                 _shown[result.Test] = news;
             }
 
-            Print([label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text], news ?? result.Printed);
+            Print(
+                [label, ($" {time, 7}  {result.Agent}  ", Tone.Faint), result.Test.Text],
+                string.IsNullOrEmpty(news) ? result.Printed : news
+            );
         }
     }
 

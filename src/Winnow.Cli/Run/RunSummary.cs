@@ -15,11 +15,17 @@ internal static class RunSummary
     {
         Terminal.Out.Line();
         NameList.Print(("failed: ", Tone.Bad), Names(TestStatus.Failed));
+        NameList.Print(("failed earlier: ", Tone.Bad), result.FailedEarlier.Select(test => test.Text));
         NameList.Print(("failed in quarantine: ", Tone.Notice), Names(TestStatus.FailedInQuarantine));
         NameList.Print(("flaky: ", Tone.Notice), Names(TestStatus.Flaky));
         PrintCauses(result.Tests.Where(test => test.Status == TestStatus.Missing), ("no result: ", Tone.Bad));
         PrintCauses(result.Tests.Where(HasOwnCause), ("left out: ", Tone.Notice));
         PrintCounts(result);
+        if (result.NarrowedBy is { } options)
+        {
+            Terminal.Out.Line(("Narrowed: ", Tone.Notice), $"these are only the tests listed with {options}");
+        }
+
         NameList.Print(("error: ", Tone.Bad), result.Problems.Select(problem => problem.Message).Distinct());
         if (offerRest && result.Tests.Any(test => !test.Ran && !HasOwnCause(test)))
         {
@@ -31,7 +37,7 @@ internal static class RunSummary
 
     public static void Write(Utf8JsonWriter json, RunResult result, string cycle)
     {
-        json.WriteString("status", Verdict(result).Text.ToLowerInvariant());
+        json.WriteString("status", Status(result));
         json.WriteString("cycle", cycle);
         json.WriteNumber("duration", RunDocument.Seconds(result.Elapsed));
         json.WriteNumber("ran", result.Ran.Count());
@@ -43,18 +49,31 @@ internal static class RunSummary
         json.WriteNumber("rows", result.Rows);
         json.WriteNumber("quarantined", result.Quarantined);
         json.WriteBoolean("interrupted", result.Interrupted);
+        json.WriteString("narrowedBy", result.NarrowedBy);
+        json.WriteStrings("failedEarlier", result.FailedEarlier.Select(test => test.Text));
         json.WriteStrings("problems", result.Problems.Select(problem => problem.Message));
         json.WriteObjects("tests", result.Tests, test => WriteTest(json, test));
     }
 
-    private static Piece Verdict(RunResult result)
+    /// <summary>It speaks for this run's own tests, as the exit code does.</summary>
+    private static string Status(RunResult result)
     {
         if (result.Incomplete)
         {
-            return ("Incomplete", Tone.Bad);
+            return "incomplete";
         }
 
-        return result.Has(TestStatus.Failed) ? ("Failed", Tone.Bad) : ("Passed", Tone.Good);
+        return result.Has(TestStatus.Failed) ? "failed" : "passed";
+    }
+
+    private static Piece Verdict(RunResult result)
+    {
+        if (result.Incomplete || result.Has(TestStatus.Failed))
+        {
+            return (result.VerdictWords, Tone.Bad);
+        }
+
+        return (result.VerdictWords, result.FailedEarlier.Count > 0 ? Tone.Notice : Tone.Good);
     }
 
     /// <summary>Each cause stands once, under the tests that it kept from a result.</summary>

@@ -54,7 +54,11 @@ internal sealed record RunContext(
     }
 
     /// <summary>A cycle that starts now, at this commit.</summary>
-    public Cycle NewCycle(string? name) => Cycle.Begin(name, Head, Clock);
+    public Cycle NewCycle(string? name) =>
+        Cycle.Begin(name, Head, Clock) with
+        {
+            IsNarrowed = Request.Planning.Narrowing.IsAny,
+        };
 
     public Task OpenCycleAsync(Cycle cycle, IReadOnlyList<string> changes) =>
         Store.WriteAsync(writer => new CycleRecorder(writer, cycle).Open(changes));
@@ -68,7 +72,7 @@ internal sealed record RunContext(
         Task<IReadOnlyList<ListedTest>> listing = Runner.ListSomeAsync(here.Agents[0], Observer.Listing, Interrupt);
         IEnumerable<Agent> timed = here.Agents.Skip(1).Where(agent => (agent.Budget ?? time) is not null);
         await Task.WhenAll([listing, .. timed.Select(agent => Runner.WarmUpAsync(agent, Interrupt))]);
-        return await listing;
+        return Request.Planning.Narrowing.Apply(await listing, here);
     }
 
     /// <summary>The request with the budget that its confidence calls for, if it names one.</summary>

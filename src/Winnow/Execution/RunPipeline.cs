@@ -57,6 +57,8 @@ internal sealed class RunPipeline(RunContext context, Watchdog? watchdog)
         result = result with
         {
             OnlyAffected = context.Request.Machine.Plan?.OnlyAffected ?? context.Request.Planning.OnlyAffected,
+            NarrowedBy = context.Request.Planning.Narrowing.Words,
+            FailedEarlier = work.FailedEarlier,
         };
         ImpactMap map = ImpactMap.Empty;
         result = await AfterAsync(result, async () =>

@@ -16,6 +16,9 @@ internal sealed record Cycle(string Name, string? Commit = null, DateTimeOffset?
     /// <inheritdoc cref="Head.Edits"/>
     public string? Edits { get; init; }
 
+    /// <summary>Whether its run listed only a part of the tests, and so says nothing of the others.</summary>
+    public bool IsNarrowed { get; init; }
+
     /// <summary>What was checked out, as far as the history keeps it.</summary>
     public Head Head => new(Commit, Branch) { Edits = Edits };
 

@@ -38,6 +38,12 @@ internal sealed class CycleRecorder(HistoryWriter writer, Cycle cycle)
     {
         writer.BeginRun(cycle);
         AddChanges(changes);
+
+        // Were the run killed before it closed the cycle, every other test would count as passed over.
+        if (cycle.IsNarrowed)
+        {
+            writer.MarkListed(cycle);
+        }
     }
 
     public void AddChanges(IEnumerable<string> changes) => writer.AddChanges(cycle, changes);

@@ -8,7 +8,7 @@ namespace Winnow.History;
 /// <summary>The history of results, in a SQLite file or a PostgreSQL schema. For one thread at a time.</summary>
 internal sealed partial class HistoryStore : IDisposable
 {
-    private const string CycleColumns = "name, \"commit\", time, branch, edits";
+    private const string CycleColumns = "name, \"commit\", time, branch, edits, listed";
 
     private readonly bool _wholeCyclesOnly;
     private readonly Dictionary<string, (long Id, string Name)> _testRows = [];
@@ -91,7 +91,11 @@ internal sealed partial class HistoryStore : IDisposable
             .With(after)
             .With(through)
             .With(_wholeCyclesOnly ? 1 : 0)
-            .ToList(row => new StoredCycle(ReadCycle(row, 2), row.Long(0), Listed: row.Int(1) == 1));
+            .ToList(row => new StoredCycle(
+                ReadCycle(row, 2),
+                row.Long(0),
+                Listed: (CycleListing)row.Int(1) != CycleListing.Unknown
+            ));
         var reader = new CycleReader(_database);
         foreach ((Cycle cycle, long id, bool listed) in cycles)
         {
@@ -168,6 +172,7 @@ internal sealed partial class HistoryStore : IDisposable
         {
             Branch = row.TextOrNull(first + 3),
             Edits = row.TextOrNull(first + 4),
+            IsNarrowed = (CycleListing)row.Int(first + 5) == CycleListing.Narrowed,
         };
 
     private static TestId ReadTest(Statement row) => TestId.Stored(row.Text(0));

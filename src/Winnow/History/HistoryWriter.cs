@@ -55,8 +55,8 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
     public void AddUnrun(Cycle cycle, IEnumerable<TestId> suite)
     {
         CycleRow row = RowOf(cycle);
-        database["UPDATE cycle SET listed = 1 WHERE id = ? AND listed = 0"].With(row.Id).Run();
-        bool changed = database.Changes > 0;
+        MarkListed(cycle);
+        bool changed = false;
         HashSet<long> known =
         [
             .. database["SELECT test FROM unrun WHERE cycle = ?1 UNION ALL SELECT test FROM attempt WHERE cycle = ?1"]
@@ -75,6 +75,18 @@ internal sealed partial class HistoryWriter(Database database, TestTable tests)
         }
 
         if (changed)
+        {
+            MarkChanged(row);
+        }
+    }
+
+    /// <summary>Says that a cycle's tests are known, unless that has been said.</summary>
+    public void MarkListed(Cycle cycle)
+    {
+        CycleRow row = RowOf(cycle);
+        CycleListing listing = cycle.IsNarrowed ? CycleListing.Narrowed : CycleListing.Whole;
+        database["UPDATE cycle SET listed = ? WHERE id = ? AND listed = 0"].With((long)listing).With(row.Id).Run();
+        if (database.Changes > 0)
         {
             MarkChanged(row);
         }

@@ -22,7 +22,12 @@ internal sealed class RankerLearner(RankerSettings settings) : ILearner
         // The tests with attempts come first, because the observations name them by index.
         IEnumerable<TestId> suite = attempted.Concat(cycle.Unrun ?? []);
         string[] keys = [.. suite.Select(test => test.HistoryKey)];
-        Assessment assessment = Ranker.Model.Assess(keys, cycle.Changes, () => cycle.Cycle.Head);
+        Assessment assessment = Ranker.Model.Assess(
+            keys,
+            cycle.Changes,
+            () => cycle.Cycle.Head,
+            cycle.Cycle.IsNarrowed
+        );
         Ranker.Learn(assessment, observations, listed: cycle.Unrun is not null);
     }
 

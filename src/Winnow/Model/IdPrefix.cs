@@ -10,7 +10,9 @@ internal sealed record IdPrefix(string Text)
 
     public bool IsOn(TestId test) => test.Text.StartsWith(Text, StringComparison.Ordinal);
 
-    public TestId Add(TestId test) => Text.Length == 0 ? test : new TestId(Text + test.Text);
+    public string Add(string name) => Text + name;
+
+    public TestId Add(TestId test) => Text.Length == 0 ? test : new TestId(Add(test.Text));
 
     public TestId Remove(TestId test) => Text.Length == 0 ? test : new TestId(test.Text[Text.Length..]);
 }

@@ -17,6 +17,31 @@ internal sealed record RunResult(
     /// <summary>Whether the tests that a change cannot reach were left out.</summary>
     public bool OnlyAffected { get; init; }
 
+    /// <summary>The options, as typed, that may have kept tests out of the list. Null where there were none.</summary>
+    public string? NarrowedBy { get; init; }
+
+    /// <summary>The tests that failed in the run that this one completes. They are not among its own.</summary>
+    public IReadOnlyList<TestId> FailedEarlier { get; init; } = [];
+
+    /// <summary>The verdict, for people.</summary>
+    public string VerdictWords
+    {
+        get
+        {
+            if (Incomplete)
+            {
+                return "Incomplete";
+            }
+
+            if (Has(TestStatus.Failed))
+            {
+                return "Failed";
+            }
+
+            return FailedEarlier.Count > 0 ? "No further failure" : "Passed";
+        }
+    }
+
     /// <summary>In words, what became of the tests that were left out.</summary>
     public string LeftOutWords => OnlyAffected ? "left out as unaffected, or for a budget" : "left out for the budget";
 

@@ -32,6 +32,17 @@ internal struct Tally
     /// </summary>
     public readonly double? Duration => _timed ? (_earlierSeconds + _latestSeconds) / Math.Max(1, _timedRounds) : null;
 
+    public static Tally Of(IEnumerable<Attempt> attempts)
+    {
+        var tally = new Tally();
+        foreach (Attempt attempt in attempts)
+        {
+            tally.Add(attempt);
+        }
+
+        return tally;
+    }
+
     public void Add(in Attempt attempt)
     {
         if (attempt.Retry == 0)

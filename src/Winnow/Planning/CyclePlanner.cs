@@ -53,7 +53,14 @@ internal static class CyclePlanner
             suite.Order.KeepGroupsWhole();
         }
 
-        Demand[] demands = Demands.Of(ids, request.Lab, request.Forced, warnings.Add, suite.Order);
+        Demand[] demands = Demands.Of(
+            ids,
+            request.Lab,
+            request.Forced,
+            warnings.Add,
+            suite.Order,
+            request.Narrowing.IsAny
+        );
         HashSet<TestId> forced = request.Forced;
         if (request.Cover is not null)
         {

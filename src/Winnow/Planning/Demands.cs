@@ -19,12 +19,14 @@ internal static class Demands
     /// <param name="forced">Tests that count as <c>always</c>.</param>
     /// <param name="warn">Hears of patterns that match nothing, which are most likely mistyped.</param>
     /// <param name="order">Gives the units, whose tests share what they need; null where each stands alone.</param>
+    /// <param name="isNarrowed">Whether there are other tests, which a pattern may be for.</param>
     public static Demand[] Of(
         IReadOnlyList<TestId> tests,
         Lab lab,
         HashSet<TestId> forced,
         Action<string> warn,
-        UsualOrder? order = null
+        UsualOrder? order = null,
+        bool isNarrowed = false
     )
     {
         var sharedRules = new SharedRules(lab, order ?? UsualOrder.None);
@@ -58,7 +60,11 @@ internal static class Demands
             demands[index] = demand;
         }
 
-        WarnOfUnmatched(patterns, bySignature.Keys, warn);
+        if (!isNarrowed)
+        {
+            WarnOfUnmatched(patterns, bySignature.Keys, warn);
+        }
+
         Demand[] distinct = [.. bySignature.Values];
         JoinCohorts(distinct, lab);
         Chain(distinct);

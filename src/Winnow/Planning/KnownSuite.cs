@@ -17,11 +17,12 @@ internal static class KnownSuite
         var ids = new HashSet<TestId>();
         foreach (CycleResults cycle in store.Cycles(after: store.PositionBefore(MostResults, MostCycles)))
         {
-            if (cycle.Unrun is not null)
+            if (cycle.Unrun is not null && !cycle.Cycle.IsNarrowed)
             {
-                ids = [.. cycle.Unrun];
+                ids.Clear();
             }
 
+            ids.UnionWith(cycle.Unrun ?? []);
             ids.UnionWith(cycle.Attempts.Select(attempt => attempt.Test));
         }
 

@@ -7,12 +7,15 @@ using Winnow.Selection;
 namespace Winnow.Planning;
 
 /// <summary>Everything beside the history that a plan depends on.</summary>
-/// <param name="Suite">All the tests there are.</param>
+/// <param name="Suite">All the listed tests.</param>
 /// <param name="Lab">Where they can run.</param>
 /// <param name="Budget">The time allowed.</param>
 internal sealed record PlanRequest(IReadOnlyList<ListedTest> Suite, Lab Lab, Budget? Budget = null)
 {
     public RankerSettings Ranker { get; init; } = new();
+
+    /// <summary>What may have kept tests out of <see cref="Suite"/>.</summary>
+    public Narrowing Narrowing { get; init; } = Narrowing.None;
 
     /// <summary>
     /// The share of failing builds to catch, where the budget is still to be chosen from the history.

@@ -40,7 +40,7 @@ internal static class PlanWarnings
         List<string> warnings = request.OnlyAffected
             ? [.. AffectedTests.Warnings(plan.Candidates, plan.Suite.Impact!)]
             : [];
-        if (PoorMatch(plan.Suite) is { } poorMatch)
+        if (!request.Narrowing.IsAny && PoorMatch(plan.Suite) is { } poorMatch)
         {
             warnings.Add(poorMatch);
         }

@@ -40,7 +40,14 @@ internal sealed class RankedSuite
         TestId[] ids = Array.ConvertAll(listed, test => test.Id);
         Impact = impact;
         _lab = request.Lab;
-        _ranking = new TestRanking(experience.Ranker, ids, request.Changes, request.Head, Adjust);
+        _ranking = new TestRanking(
+            experience.Ranker,
+            ids,
+            request.Changes,
+            request.Head,
+            Adjust,
+            request.Narrowing.IsAny
+        );
     }
 
     public Ranker Ranker => _ranking.Ranker;

@@ -15,16 +15,19 @@ internal sealed class TestRanking
     /// <param name="changes">The files that have changed.</param>
     /// <param name="head">Gives what is checked out.</param>
     /// <param name="adjust">Changes the default ranker's priorities by what the history does not know.</param>
+    /// <param name="isNarrowed">Whether the suite is only a part of the tests that there are.</param>
     public TestRanking(
         Ranker ranker,
         TestId[] tests,
         IReadOnlyList<string> changes,
         Func<Head>? head = null,
-        Action<double[]>? adjust = null
+        Action<double[]>? adjust = null,
+        bool isNarrowed = false
     )
     {
         Ranker = ranker;
-        Assessment = ranker.Model.Assess(Array.ConvertAll(tests, test => test.HistoryKey), changes, head);
+        string[] keys = Array.ConvertAll(tests, test => test.HistoryKey);
+        Assessment = ranker.Model.Assess(keys, changes, head, isNarrowed);
         Priorities = ranker.Priorities(Assessment);
         if (IsAuto)
         {

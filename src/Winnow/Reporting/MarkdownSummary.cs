@@ -68,17 +68,18 @@ internal static class MarkdownSummary
     private static void WriteHeading(TextWriter page, RunResult result)
     {
         string ran = $"{result.Ran.Count():N0} of {Wording.Count(result.Tests.Count, "test")}";
-        page.WriteLine($"## {VerdictOf(result)}: ran {ran} in {Durations.Format(result.Elapsed)}\n");
-    }
-
-    private static string VerdictOf(RunResult result)
-    {
-        if (result.Incomplete)
+        page.WriteLine($"## {result.VerdictWords}: ran {ran} in {Durations.Format(result.Elapsed)}\n");
+        if (result.NarrowedBy is { } options)
         {
-            return "Incomplete";
+            page.WriteLine($"<p>These are only the tests listed with <code>{Escape(Shorten(options))}</code>.</p>\n");
         }
 
-        return result.Has(TestStatus.Failed) ? "Failed" : "Passed";
+        if (result.FailedEarlier.Count > 0)
+        {
+            page.WriteLine(
+                $"{Wording.Count(result.FailedEarlier.Count, "test")} failed in the run that this completes.\n"
+            );
+        }
     }
 
     private static void WriteCounts(TextWriter page, List<Group> groups)

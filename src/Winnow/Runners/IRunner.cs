@@ -64,7 +64,7 @@ internal interface IRunner : IAsyncDisposable
     sealed ImpactRequest? Completing(ImpactRequest? change) =>
         change is null ? null : change with { ReadCompiled = ReadCompiledCode };
 
-    /// <summary>Builds and lists, and refuses an empty list, on which any run would pass.</summary>
+    /// <summary>Builds, and lists at least one test.</summary>
     sealed async Task<IReadOnlyList<ListedTest>> ListSomeAsync(
         Agent agent,
         Action<ListingStep> begin,
@@ -78,7 +78,12 @@ internal interface IRunner : IAsyncDisposable
         }
 
         begin(ListingStep.Listing);
-        IReadOnlyList<ListedTest> suite = await ListAsync(agent, cancel);
+        return RequireSome(await ListAsync(agent, cancel));
+    }
+
+    /// <summary>Refuses an empty list, on which any run would pass.</summary>
+    static IReadOnlyList<ListedTest> RequireSome(IReadOnlyList<ListedTest> suite)
+    {
         if (suite.Count == 0)
         {
             throw new RunnerException(

@@ -59,7 +59,7 @@ internal static class Wording
         return $"use one of {Some(choices, MostChoicesListed)}";
     }
 
-    private static string? ProbablyMeant(string typed, IReadOnlyCollection<string> choices)
+    public static string? ProbablyMeant(string typed, IReadOnlyCollection<string> choices)
     {
         if (typed.Length > LongestTypo || choices.Count == 0)
         {

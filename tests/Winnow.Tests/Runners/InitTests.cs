@@ -97,7 +97,7 @@ public sealed class InitTests : IDisposable
             ],
             leftOut.Order(StringComparer.Ordinal)
         );
-        Assert.Contains("cargo tests in 'core'", init.Error);
+        Assert.Contains("node:test tests in 'packages/a'", init.Error);
         Assert.Contains("# order = \"units\"", _box.Lines("winnow.toml"));
 
         static string Describe(JsonElement suite) =>

@@ -55,6 +55,7 @@ internal sealed record ShardResults(
         json.WriteString("commit", Cycle.Commit);
         json.WriteString("branch", Cycle.Branch);
         json.WriteString("edits", Cycle.Edits);
+        json.WriteFlag("narrowed", Cycle.IsNarrowed);
         json.WriteString("began", Timestamps.Format(Cycle.Time ?? Ended));
         json.WriteString("ended", Timestamps.Format(Ended));
         json.WriteStrings("agents", Agents);

@@ -54,6 +54,7 @@ internal sealed class ShardResultsReader(Action<string> warn)
         {
             Branch = json["branch"]?.Text,
             Edits = json["edits"]?.Text,
+            IsNarrowed = json.Flag("narrowed"),
         };
         return new ShardResults(path, cycle, json.Texts("agents"), plan, RunDocument.Read(json), ended)
         {

@@ -1,5 +1,6 @@
 using Winnow.Execution.Postgres;
 using Winnow.History;
+using Winnow.Model;
 using Winnow.Planning;
 using Winnow.Text;
 
@@ -17,15 +18,17 @@ internal sealed class FreshPlanSource(RunContext context) : IPlanSource
         // It is opened first, so that if this run gets no further, --rest cannot mistake an earlier one for it.
         await context.OpenCycleAsync(cycle, request.Changes);
         request = request with { Suite = await context.ListAsync(request.Lab, request.Budget?.Time) };
+        TestId[] failedEarlier = [];
         if (rest)
         {
+            failedEarlier = await context.Store.UseAsync(history => FailedIn(cycle, history));
             request = request with { Done = await context.Store.UseAsync(history => history.Reported(cycle)) };
         }
 
         Plan plan = await context.Store.UseAsync(history => context.Plan(request, history));
         Workload workload = Workload.Of(plan);
         context.Observer.Starting(Headline(plan), "", workload.TestCount);
-        return new OwnWork(cycle, workload, () => SavedPlan.Of(plan), plan.Suite);
+        return new OwnWork(cycle, workload, () => SavedPlan.Of(plan), plan.Suite) { FailedEarlier = failedEarlier };
     }
 
     private static string Headline(Plan plan)
@@ -42,6 +45,17 @@ internal sealed class FreshPlanSource(RunContext context) : IPlanSource
         }
 
         return plan.Request.OnlyAffected ? "Nothing needs to run" : "Nothing is left to run";
+    }
+
+    private TestId[] FailedIn(Cycle cycle, HistoryStore history)
+    {
+        IEnumerable<IGrouping<TestId, Attempt>> tests = history
+            .Cycle(cycle.Name)!
+            .Attempts.GroupBy(attempt => attempt.Test);
+        IEnumerable<TestId> failed = tests
+            .Where(test => Tally.Of(test).Verdict == Verdict.Failed)
+            .Select(test => test.Key);
+        return [.. failed.Where(test => !context.Request.Planning.Lab.IsQuarantined(test))];
     }
 
     private Cycle FindEarlierRun(HistoryStore history)

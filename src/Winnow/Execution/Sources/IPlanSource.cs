@@ -30,6 +30,9 @@ internal abstract record Work(Cycle Cycle, Lab Lab, RankedSuite Suite)
 
     /// <summary>The tests whose last result was a failure by the history of the machine that made the plan.</summary>
     public IReadOnlyList<TestId> Failing { get; init; } = [];
+
+    /// <inheritdoc cref="RunResult.FailedEarlier"/>
+    public IReadOnlyList<TestId> FailedEarlier { get; init; } = [];
 }
 
 /// <summary>Batches that are this process's alone.</summary>

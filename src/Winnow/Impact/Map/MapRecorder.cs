@@ -24,6 +24,7 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
     private readonly List<PartSet> _common = [];
     private readonly SortedSet<string> _languages = new(StringComparer.Ordinal);
     private readonly SortedSet<string> _installed = new(StringComparer.Ordinal);
+    private readonly List<MapRecorder> _suites = [];
     private int _partCount;
 
     /// <summary>
@@ -33,12 +34,26 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
 
     public SourceTree Tree => _tree;
 
+    /// <summary>What the map has in front of the runner's ids, and of the names of its compiled code.</summary>
+    private IdPrefix Prefix { get; init; } = IdPrefix.None;
+
     /// <summary>A set that several tests can rely on.</summary>
     /// <param name="origin">What ran to make it, such as "the fixture db".</param>
     /// <param name="parts">Its parts, in any order.</param>
     /// <param name="doubt">See <see cref="PartSet.Doubt"/>.</param>
     public static PartSet Share(string origin, IEnumerable<int> parts, string? doubt = null) =>
         new(PartSet.Pack(parts)) { Origin = origin, Doubt = doubt };
+
+    /// <summary>
+    /// A recorder for one of several suites, which takes its folder for the project's. It makes a recording of its own,
+    /// since what is common to its tests is not to the others.
+    /// </summary>
+    public MapRecorder ForSuite(string folder, IdPrefix prefix)
+    {
+        var suite = new MapRecorder(folder, began) { Prefix = prefix };
+        _suites.Add(suite);
+        return suite;
+    }
 
     /// <summary>The part that is all of a file. The file need not exist: its coming is then the change.</summary>
     public int WholeFile(string path)
@@ -91,7 +106,7 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
             Part[] parts = Array.ConvertAll(code.Parts, part => part.Part);
             var digest = new Digest();
             Array.ForEach(parts, part => digest.Add(part.Name.ToString()).Add(part.Checksum));
-            return new MappedFile(code.Name, FileForm.Compiled, digest.Value, parts);
+            return new MappedFile(Prefix.Add(code.Name), FileForm.Compiled, digest.Value, parts);
         });
 
     /// <summary>Says what a test used. What is said of it more than once adds up.</summary>
@@ -99,20 +114,8 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
     /// <param name="own">The parts that it used as it ran, in any order.</param>
     /// <param name="shared">The sets that it relies on.</param>
     /// <param name="doubt">See <see cref="PartSet.Doubt"/>, such as "starts a child process".</param>
-    public void Add(TestId test, IEnumerable<int> own, IEnumerable<PartSet> shared, string? doubt = null)
-    {
-        lock (_gate)
-        {
-            if (_tests.TryGetValue(test, out Footprint? earlier))
-            {
-                own = own.Concat(earlier.Own.ToList());
-                shared = shared.Concat(earlier.Shared);
-                doubt ??= earlier.Own.Doubt;
-            }
-
-            _tests[test] = new Footprint(test.Text, Share("", own, doubt), [.. shared.Distinct()]);
-        }
-    }
+    public void Add(TestId test, IEnumerable<int> own, IEnumerable<PartSet> shared, string? doubt = null) =>
+        AddTo(Prefix.Add(test), own, shared, doubt);
 
     /// <summary>Says that every test relies on a set.</summary>
     public void AddCommon(PartSet set)
@@ -142,30 +145,54 @@ internal sealed class MapRecorder(string root, DateTimeOffset began)
     }
 
     /// <summary>The map of all the tests that were added.</summary>
-    public ImpactMap Finish() => MapOf(_tests.Values);
+    public ImpactMap Finish() => new(RecordingOf(_tests.Values, _tree));
 
     /// <summary>The map of the tests that ran. One that did not pass may have stopped short of what it uses.</summary>
-    public ImpactMap Finish(RunResult result)
+    public ImpactMap Finish(RunResult result) =>
+        new([
+            .. _suites.Prepend(this).SelectMany(recorder => recorder.RecordingOf(recorder.FootprintsIn(result), _tree)),
+        ]);
+
+    private void AddTo(TestId test, IEnumerable<int> own, IEnumerable<PartSet> shared, string? doubt)
+    {
+        lock (_gate)
+        {
+            if (_tests.TryGetValue(test, out Footprint? earlier))
+            {
+                own = own.Concat(earlier.Own.ToList());
+                shared = shared.Concat(earlier.Shared);
+                doubt ??= earlier.Own.Doubt;
+            }
+
+            _tests[test] = new Footprint(test.Text, Share("", own, doubt), [.. shared.Distinct()]);
+        }
+    }
+
+    private IEnumerable<Footprint> FootprintsIn(RunResult result)
     {
         TestReport[] mapped = [.. result.Ran.Where(test => _tests.ContainsKey(test.Id))];
         foreach (TestReport test in mapped.Where(test => test.Status is TestStatus.Failed or TestStatus.Skipped))
         {
-            Add(test.Id, [], [], test.Status == TestStatus.Failed ? MapDoubts.Failed : MapDoubts.Skipped);
+            AddTo(test.Id, [], [], test.Status == TestStatus.Failed ? MapDoubts.Failed : MapDoubts.Skipped);
         }
 
-        return MapOf(mapped.Select(test => _tests[test.Id]));
+        return mapped.Select(test => _tests[test.Id]);
     }
 
-    private ImpactMap MapOf(IEnumerable<Footprint> footprints)
+    /// <summary>None if there is no footprint. Its paths start from the folder of the given tree.</summary>
+    private Recording[] RecordingOf(IEnumerable<Footprint> footprints, SourceTree project)
     {
         Footprint[] tests = [.. footprints];
-        var recording = new Recording(began, [.. _files], tests)
+        var recording = new Recording(began, [.. _files.Select(SeenFromProject)], tests)
         {
             Common = [.. _common],
             Languages = [.. _languages],
             Installed = [.. _installed],
         };
-        return tests.Length == 0 ? ImpactMap.Empty : new ImpactMap([recording]);
+        return tests.Length == 0 ? [] : [recording];
+
+        MappedFile SeenFromProject(MappedFile file) =>
+            file.Form == FileForm.Compiled ? file : file.At(project.Relative(_tree.FullPath(file.Path)));
     }
 
     private bool WasWrittenSince(string path) =>

@@ -39,6 +39,8 @@ internal sealed class MappedFile(string path, FileForm form, long checksum, int 
 
     public Part[] Parts => field ??= parts();
 
+    public MappedFile At(string otherPath) => new(otherPath, form, checksum, count, parts);
+
     public static MappedFile Undivided(string path, FileForm form, long checksum) =>
         new(path, form, checksum, [new Part(PartName.Whole, checksum)]);
 }

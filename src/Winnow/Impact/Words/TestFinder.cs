@@ -137,13 +137,15 @@ internal sealed class TestFinder
         TestSource? Within(string[] names) => Named(own.Value, names) ?? Named(_byName.Value, names);
     }
 
-    /// <summary>A tool's paths may start from a folder below the project's.</summary>
+    /// <summary>A tool's paths may start from a folder below the project's, or have a suite's name in front.</summary>
     private SourceFile? FileNamed(string path)
     {
         string? found = _paths.Contains(path)
             ? path
             : _byFileName[Path.GetFileName(path)]
-                .FirstOrDefault(other => other.EndsWith($"/{path}", StringComparison.Ordinal));
+                .FirstOrDefault(other =>
+                    other.EndsWith($"/{path}", StringComparison.Ordinal) || other == path[(path.IndexOf('/') + 1)..]
+                );
 
         // It is read apart from the tree, which would keep every test file's outline.
         return found is not null && new SourceFile(found, _tree.FullPath(found)) is { Text: not null } file

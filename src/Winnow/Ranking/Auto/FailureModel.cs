@@ -66,11 +66,17 @@ internal sealed class FailureModel(Tuning tuning)
     /// <param name="keys">The tests' history keys.</param>
     /// <param name="changes">The files that the cycle changed.</param>
     /// <param name="head">Gives what is checked out. Without it, the results of every branch count alike.</param>
-    public Assessment Assess(string[] keys, IReadOnlyList<string> changes, Func<Head>? head = null)
+    /// <param name="isNarrowed">Whether tests were kept out of the list, so that a missing one has not gone.</param>
+    public Assessment Assess(
+        string[] keys,
+        IReadOnlyList<string> changes,
+        Func<Head>? head = null,
+        bool isNarrowed = false
+    )
     {
         head ??= () => Head.Unknown;
         int[] slots = _memories.SlotsOf(keys);
-        Dictionary<string, string> renamedFrom = _memories.FindRenames(keys, slots, Cycles);
+        Dictionary<string, string> renamedFrom = isNarrowed ? [] : _memories.FindRenames(keys, slots, Cycles);
         TestMemory[] memories = _memories.Recall(keys, slots, renamedFrom);
         _branches.Recall(head, slots, memories);
 

@@ -88,7 +88,7 @@ internal sealed record Findings(
         IEnumerable<TestId> mentioned = ran.Keys.Concat(cycle.Unrun ?? []).Concat(plan?.Suite ?? []);
         TestId[] suite = [.. mentioned.Distinct(TestId.ByHistoryKey)];
         string[] keys = Array.ConvertAll(suite, test => test.HistoryKey);
-        Assessment assessment = model.Assess(keys, [], () => cycle.Cycle.Head);
+        Assessment assessment = model.Assess(keys, [], () => cycle.Cycle.Head, cycle.Cycle.IsNarrowed);
 
         var rows = new List<TestRow>(suite.Length);
         for (int test = 0; test < suite.Length; test++)

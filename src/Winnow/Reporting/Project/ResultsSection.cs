@@ -115,6 +115,11 @@ internal static class ResultsSection
         string explanation = suiteIsKnown
             ? "Nothing was left out."
             : "These results came from reports, which do not say whether tests were left out.";
+        if (findings.Cycle.Cycle.IsNarrowed)
+        {
+            explanation = "The run was narrowed on the command line, so there may be other tests.";
+        }
+
         page.Heading("All tests");
         page.Paragraph(explanation, "soft");
         SearchableList.Write(page, findings.Tests, filter: null);

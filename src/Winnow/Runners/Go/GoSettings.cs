@@ -14,7 +14,11 @@ internal sealed record GoSettings(Launch GoTest, string[]? Modules, string[] Pac
     public const string EveryPackage = "./...";
 
     public static RunnerKind Kind { get; } =
-        new("go", Detect, GoProposal.For, Configure) { Manifests = [GoModules.Manifest] };
+        new("go", Detect, GoProposal.For, Configure)
+        {
+            Manifests = [GoModules.Manifest],
+            SelectsWithinTests = SelectsSubtests,
+        };
 
     /// <summary>The command <c>go</c> itself. Null where the user's only stands in for <c>go test</c>.</summary>
     public Launch? Go { get; private init; }
@@ -31,11 +35,20 @@ internal sealed record GoSettings(Launch GoTest, string[]? Modules, string[] Pac
 
     private static bool Detect(string root) => ProjectFiles.Find(root, GoModules.Manifest).Any();
 
+    private static bool SelectsSubtests(string[] typed)
+    {
+        var flags = new GoFlags(typed);
+        string[] patterns = [flags["run"] ?? "", flags["skip"] ?? ""];
+        return patterns.SelectMany(GoPattern.Alternatives).Any(pattern => pattern.Subtests.Length > 0);
+    }
+
+    /// <summary>Packages that are typed replace those of the table.</summary>
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("command", "modules", "packages", "args");
         Launch command = table.Command("command", root, usual: ["go", "test"]);
-        string[] packages = table.Strings("packages") ?? [EveryPackage];
+        string[] configured = table.Strings("packages") ?? [EveryPackage];
+        string[] packages = new GoFlags(typed).Packages.Count > 0 ? [] : configured;
         var settings = new GoSettings(command, table.Strings("modules"), packages, table.Arguments(typed));
         return () => new GoRunner(settings.WithGoFound());
     }

@@ -138,7 +138,7 @@ internal sealed partial class GoogleTestOutput(
         _ended.Add(result.Test);
         _sawFailure |= result.Outcome == Outcome.Failed;
         string? output = result.Outcome == Outcome.Failed ? $"{run.Recent}\nin {program.Launch.Program}" : null;
-        run.Ended(result with { Output = output });
+        run.Ended(result with { Output = output, Printed = run.Batch.Verbose ? run.Recent.ToString() : null });
     }
 
     private void TakeLineBetweenTests(string line)

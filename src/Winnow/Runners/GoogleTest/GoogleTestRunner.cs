@@ -14,13 +14,13 @@ internal sealed class GoogleTestRunner(GoogleTestSettings settings) : IRunner
     private GoogleTestFlags? _flags;
     private GoogleTestReport? _report;
 
+    public bool Builds => settings.Build is not null;
+
+    public Task BuildAsync(Agent agent, CancellationToken cancel) =>
+        settings.Build!.ReadAsync(agent, "the build", cancel);
+
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        if (settings.Build is { } build)
-        {
-            await build.ReadAsync(agent, "the build", cancel);
-        }
-
         _flags = new GoogleTestFlags(settings.Arguments, agent);
         _report = new GoogleTestReport(_flags.Output, settings.Programs[0].Folder);
         _programs = [.. settings.Programs.Select(launch => new TestProgram(launch, _scratch))];

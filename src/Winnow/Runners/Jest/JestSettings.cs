@@ -14,6 +14,18 @@ internal static class JestSettings
     private const string Restarter = "winnow-jest-restart.cjs";
     private const string NodeOptions = "NODE_OPTIONS";
 
+    /// <summary>These select a file's cases, or some of the projects that run it.</summary>
+    private static readonly string[] OptionsWithinFiles =
+    [
+        "-t",
+        "--testNamePattern",
+        "--test-name-pattern",
+        "--selectProjects",
+        "--select-projects",
+        "--ignoreProjects",
+        "--ignore-projects",
+    ];
+
     private static readonly NodeTool Tool = new(
         "Jest",
         [
@@ -33,6 +45,7 @@ internal static class JestSettings
         {
             Manifests = [NodePackage.FileName],
             IsUsual = root => NodeProposal.IsUsual(root, Name),
+            SelectsWithinTests = typed => typed.HaveOption(OptionsWithinFiles),
         };
 
     private static Proposal Propose(string root)

@@ -26,9 +26,9 @@ function mostReruns(result) {
   return most;
 }
 
-function failureOutput(result) {
-  const logged = (result.console ?? []).map((line) => line.message);
-  return [result.failureMessage, ...logged].join("\n");
+// Undefined where Jest has let the lines through as they came, as it does for a file that runs alone.
+function logged(result) {
+  return result.console?.map((line) => line.message).join("\n");
 }
 
 module.exports = class {
@@ -58,7 +58,9 @@ module.exports = class {
       outcome,
       declared: true,
       reruns: failed ? 0 : mostReruns(result),
-      output: failed ? failureOutput(result) : undefined,
+      output: failed ? [result.failureMessage, logged(result)].join("\n") : undefined,
+      printed: logged(result),
+      rows: result.testResults.length,
     });
   }
 

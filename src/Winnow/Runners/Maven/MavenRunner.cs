@@ -20,9 +20,11 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
     private MavenSuite? _suite;
     private bool _checksCoverage;
 
+    public bool Builds => true;
+
     private MavenSuite Suite => _suite!;
 
-    public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
+    public async Task BuildAsync(Agent agent, CancellationToken cancel)
     {
         var options = new MavenOptions(settings.Maven);
         List<MavenModule> poms = MavenModule.FindAll(settings.Maven.Folder);
@@ -33,8 +35,10 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
         await settings.Maven.With("-q", "test-compile").ReadAsync(agent, "the build", cancel);
         _suite = new MavenSuite(modules, settings, options);
         _checksCoverage = poms.Exists(module => ChecksCoverage(module, options));
-        return [.. Suite.Listed(judgedAsWhole: _checksCoverage)];
     }
+
+    public Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel) =>
+        Task.FromResult<IReadOnlyList<ListedTest>>([.. Suite.Listed(judgedAsWhole: _checksCoverage)]);
 
     public async Task RunAsync(BatchRun batch)
     {

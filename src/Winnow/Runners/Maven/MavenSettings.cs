@@ -14,7 +14,11 @@ internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard
     private const string Wrapper = "./mvnw";
 
     public static RunnerKind Kind { get; } =
-        new("maven", Detect, Propose, Configure) { Manifests = [MavenModule.PomName] };
+        new("maven", Detect, Propose, Configure)
+        {
+            Manifests = [MavenModule.PomName],
+            SelectsWithinTests = typed => typed.Any(SelectsMethods),
+        };
 
     /// <summary>Whether a class is one of the suite's.</summary>
     /// <param name="className">Its full name.</param>
@@ -24,6 +28,10 @@ internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard
         bool included = Include?.Any(pattern => pattern.Matches(className)) ?? picked;
         return included && !Exclude.Any(pattern => pattern.Matches(className));
     }
+
+    /// <summary>Such as -Dtest=CartTest#adds, -Dgroups=quick or -DexcludedGroups=slow.</summary>
+    private static bool SelectsMethods(string argument) =>
+        argument.Contains('#') || argument.Contains("groups=", StringComparison.OrdinalIgnoreCase);
 
     private static bool Detect(string root) => File.Exists(Path.Join(root, MavenModule.PomName));
 

@@ -148,7 +148,8 @@ internal sealed partial class SurefireOutput(ToolRun run, MavenSuite suite, Test
         {
             if (result.Outcome != Outcome.Failed || !_failuresMayClear)
             {
-                Report(result);
+                // Surefire 2 keeps a test's output in its report only if it fails.
+                Report(result.Printed is "" ? result with { Printed = run.Recent.ToString() } : result);
             }
         }
     }
@@ -211,7 +212,7 @@ internal sealed partial class SurefireOutput(ToolRun run, MavenSuite suite, Test
                 return;
             }
 
-            result = result with { Duration = null };
+            result = result with { Duration = null, Rows = 0 };
         }
 
         _reported[test] = result.Outcome;

@@ -44,9 +44,9 @@ internal sealed class SurefireReports(MavenSuite suite)
     private static TestResult RowOf(TestId test, XElement testCase)
     {
         double? seconds = SecondsIn(testCase.Attribute("time")?.Value);
+        string?[] printed = [testCase.Element("system-out")?.Value, testCase.Element("system-err")?.Value];
         if ((testCase.Element("failure") ?? testCase.Element("error")) is { } failure)
         {
-            string?[] printed = [testCase.Element("system-out")?.Value, testCase.Element("system-err")?.Value];
             string? reason = failure.Value.Length > 0 ? failure.Value : failure.Attribute("message")?.Value;
             string output = OutputTail.Of([.. printed, testCase.Attribute("name")?.Value, reason]);
             return new TestResult(test, Outcome.Failed, seconds) { Output = output };
@@ -54,7 +54,7 @@ internal sealed class SurefireReports(MavenSuite suite)
 
         Outcome outcome = testCase.Element("skipped") is null ? Outcome.Passed : Outcome.Skipped;
         int reruns = testCase.Elements().Count(child => child.Name.LocalName is "flakyFailure" or "flakyError");
-        return new TestResult(test, outcome, seconds) { Reruns = reruns };
+        return new TestResult(test, outcome, seconds) { Reruns = reruns, Printed = OutputTail.Of(printed) };
     }
 
     private static TestResult Join(TestResult[] rows)
@@ -67,6 +67,8 @@ internal sealed class SurefireReports(MavenSuite suite)
         return new TestResult(rows[0].Test, outcome, seconds)
         {
             Output = OutputTail.Of([.. rows.Select(row => row.Output)]),
+            Printed = OutputTail.Of([.. rows.Select(row => row.Printed)]),
+            Rows = rows.Sum(row => row.Rows),
             Reruns = outcome == Outcome.Failed ? 0 : rows.Max(row => row.Reruns),
         };
     }
@@ -79,7 +81,7 @@ internal sealed class SurefireReports(MavenSuite suite)
         xml.MoveToContent();
         if (suite.Contains(own))
         {
-            yield return new TestResult(own, Outcome.Skipped, 0) { SetUp = SecondsIn(xml["time"]) ?? 0 };
+            yield return new TestResult(own, Outcome.Skipped, 0) { SetUp = SecondsIn(xml["time"]) ?? 0, Rows = 0 };
         }
 
         while (!xml.EOF)

@@ -40,6 +40,7 @@ internal sealed record NodeOrder(IReadOnlyCollection<TestId> Tests, string Resul
         json.WriteFlag("ordered", Batch.Ordered && !Whole);
         json.WriteFlag("serial", Batch.HoldsResources);
         json.WriteFlag("stopOnFailure", Batch.StopOnFailure);
+        json.WriteFlag("verbose", Batch.Verbose);
     }
 
     private static void WriteFiles(Utf8JsonWriter json, string results, IEnumerable<TestId> tests)

@@ -30,6 +30,9 @@ internal sealed class NodeProcess : IAsyncDisposable
 
     private volatile BatchRun? _batch;
     private RunnerException? _fault;
+
+    /// <summary>What has come on standard output since a file last started.</summary>
+    private OutputTail _printedSinceStart = new();
     private bool _stopped;
 
     /// <param name="tool">The tool's name.</param>
@@ -152,6 +155,7 @@ internal sealed class NodeProcess : IAsyncDisposable
         if (markAt < 0)
         {
             _printed.Append($"{line}\n");
+            _printedSinceStart.Append($"{line}\n");
             return;
         }
 
@@ -185,6 +189,7 @@ internal sealed class NodeProcess : IAsyncDisposable
 
     private void TakeStart(TestId test)
     {
+        _printedSinceStart = new OutputTail();
         if (_batch?.Wants(test) == true)
         {
             _batch.Started(test);
@@ -209,6 +214,8 @@ internal sealed class NodeProcess : IAsyncDisposable
             new TestResult(test, outcome, message.Number("seconds"))
             {
                 Output = message.Text("output") is { } output ? OutputTail.Of(output) : null,
+                Printed = message.Text("printed") ?? _printedSinceStart.ToString(),
+                Rows = (int)(message.Number("rows") ?? 1),
                 Reruns = (int)(message.Number("reruns") ?? 0),
                 Partial = message.Is("partial"),
                 Declared = outcome == Outcome.Skipped && message.Is("declared"),

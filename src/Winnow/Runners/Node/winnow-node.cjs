@@ -104,7 +104,8 @@ class Progress {
     this.#began.delete(run);
     this.#runsToCome.set(id, toCome);
     this.#sawFailure ||= result.outcome === "failed";
-    send({ ended: id, seconds: (now() - began) / MILLISECONDS_PER_SECOND, partial: toCome > 0, ...result });
+    const printed = this.#order.verbose && result.outcome !== "failed" ? result.printed : undefined;
+    send({ ended: id, seconds: (now() - began) / MILLISECONDS_PER_SECOND, partial: toCome > 0, ...result, printed });
   }
 }
 

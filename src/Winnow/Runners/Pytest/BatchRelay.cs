@@ -103,6 +103,8 @@ internal sealed class BatchRelay(BatchRun batch, RowMap rows, PytestWorker worke
         return new TestResult(own, outcome, message.Number("seconds"))
         {
             Output = OutputTail.Of(message.Text("output"), alias, shuffle),
+            Printed = message.Text("printed"),
+            Rows = message.TryGetProperty("rows", out JsonElement count) ? count.GetInt32() : 1,
             SetUp = message.Number("setUp"),
             Reruns = (int)message.Number("reruns"),
             Declared = message.Flag("declared"),

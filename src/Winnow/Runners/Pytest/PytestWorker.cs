@@ -107,6 +107,7 @@ internal sealed class PytestWorker : IAsyncDisposable
             ["tests"] = Messages.ListOf(relay.Rows.Own),
             ["ordered"] = batch.Ordered && !Listing.KeepsPlace,
             ["stopOnFailure"] = batch.StopOnFailure,
+            ["verbose"] = batch.Verbose,
             ["quarantined"] = Messages.ListOf(relay.Quarantined),
         };
 

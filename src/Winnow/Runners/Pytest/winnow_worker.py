@@ -58,8 +58,12 @@ def explain(failures: list[Any]) -> str:
     if not failures:
         return ""
     errors = [report.longreprtext for report in failures]
-    captured = [f"--- {title} ---\n{text}" for title, text in failures[-1].sections]
-    return valid_unicode("\n".join(errors + captured))
+    return valid_unicode("\n".join(errors + captured(failures[-1])))
+
+
+def captured(report: Any) -> list[str]:
+    """What a test had printed and logged by the end of this phase."""
+    return [f"--- {title} ---\n{text}" for title, text in report.sections]
 
 
 def valid_unicode(text: str) -> str:
@@ -118,6 +122,7 @@ class Worker:
         self.began = 0.0
         self.announced = True
         self.reported = False
+        self.verbose = False
 
         # How much of the session's count of failures winnow has heard of as failed tests.
         self.failures_heard = 0
@@ -245,6 +250,7 @@ class Worker:
     def serve_batch(self, session: pytest.Session, request: dict[str, Any]) -> None:
         items = self.listing.select(session.items, request["tests"], request["ordered"])
         self.teardown.watched = set(request["quarantined"])
+        self.verbose = request["verbose"]
         try:
             ran_all = self.run_batch(session, items, request["stopOnFailure"])
             halt = session.shouldfail or session.shouldstop
@@ -322,6 +328,7 @@ class Worker:
         outcome = outcome_of(phases)
         if outcome is None:
             return
+        is_first_report = not self.reported
         self.reported = True
         reruns = [report for report in phases if report.outcome == "rerun"]
         failures = [report for report in phases if is_failure(report)]
@@ -331,6 +338,7 @@ class Worker:
             seconds=max(0, seconds - shared) / (1 + len(reruns)),
             setUp=shared,
             reruns=len(reruns),
+            rows=int(is_first_report),
             slowed=self.mapper is not None and self.mapper.is_slow,
             declared=outcome == "skipped" and self.test in self.listing.declared,
             # The fixture that failed to close may be another test's, which a retry would not open.
@@ -338,6 +346,7 @@ class Worker:
             shared=bool(self.teardown.errors),
             # A test that passed on a rerun is explained by the last attempt that failed.
             output=valid_unicode(self.teardown.complete(explain(failures or reruns[-1:]))),
+            printed=valid_unicode("\n".join(captured(phases[-1]))) if self.verbose and not failures else None,
         )
 
 

@@ -9,7 +9,11 @@ namespace Winnow.Runners.Robot;
 /// <param name="Paths">The suites' files or folders.</param>
 internal sealed record RobotSettings(Launch Robot, string[] Paths)
 {
-    public static RunnerKind Kind { get; } = new("robot", Detect, RobotProposal.For, Configure);
+    public static RunnerKind Kind { get; } =
+        new("robot", Detect, RobotProposal.For, Configure)
+        {
+            SelectsWithinTests = typed => typed.HaveOption("--dryrun"),
+        };
 
     private static bool Detect(string root) => ProjectFiles.Find(root, RobotProposal.SuiteFiles).Any();
 

@@ -37,7 +37,7 @@ def load(variable: str) -> Any:
 
 
 class Listener:
-    """Keeps the result that Robot is filling in, and its errors."""
+    """Keeps the result that Robot is filling in, its errors, and if asked what the test logs."""
 
     ROBOT_LISTENER_API_VERSION = 3
 
@@ -45,10 +45,17 @@ class Listener:
         self.test: Any = None
         self.on_start: Callable[[], None] = lambda: None
         self.errors: List[str] = []
+        self.verbose = False
+        self.logged: List[str] = []
 
     def start_test(self, data: Any, result: Any) -> None:
         self.test = result
+        self.logged = []
         self.on_start()
+
+    def log_message(self, message: Any) -> None:
+        if self.verbose:
+            self.logged.append(message.message)
 
     def message(self, message: Any) -> None:
         if message.level == "ERROR":
@@ -175,6 +182,7 @@ class Batch(Guide):
     def __init__(self, settings: Any) -> None:
         super().__init__(settings)
         self.selection = load("WINNOW_SELECTION")
+        self.listener.verbose = self.selection["verbose"]
         self.wanted = set(self.selection["tests"])
         listing = load("WINNOW_LISTING")
         self.suites = listing["suites"]
@@ -236,7 +244,7 @@ class Batch(Guide):
             ended=name,
             outcome=OUTCOMES.get(result.status, "failed"),
             seconds=result.elapsedtime / MILLISECONDS_PER_SECOND,
-            output=origin + result.message,
+            output="\n".join([*self.listener.logged, origin + result.message]),
             declared=result.status == "SKIP" and self.skip_tags.match(result.tags),
             unlisted=name not in self.listed,
         )

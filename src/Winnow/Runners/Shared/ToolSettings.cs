@@ -22,5 +22,9 @@ internal static class ToolSettings
     public static string[] Arguments(this TomlSection table, string[] typed) =>
         [.. table.Strings("args") ?? [], .. typed];
 
+    /// <summary>Whether the arguments hold one of these options, alone or with <c>=</c> and a value.</summary>
+    public static bool HaveOption(this string[] arguments, params string[] names) =>
+        arguments.Any(argument => names.Contains(argument.Split('=')[0]));
+
     public static bool NamesProgram(string[] command) => command.Length > 0 && command[0].Length > 0;
 }

@@ -44,6 +44,18 @@ internal static class NodeSuites
         return tools.Select(tool => new Suite(tool, folder));
     }
 
+    /// <summary>Whether a script of the package in a folder starts the tool there.</summary>
+    public static bool IsStartedIn(string folder, string tool)
+    {
+        if (NodePackage.Read(folder) is not { } package)
+        {
+            return false;
+        }
+
+        IEnumerable<ToolCall> calls = package.ScriptNames.SelectMany(script => ToolCall.In(package, script));
+        return calls.Any(call => call.Tool == tool && !call.Step.Elsewhere);
+    }
+
     /// <summary>Whether the tool, started at the root, runs a package's tests as that package would.</summary>
     public static bool IsRunFromRoot(string root, Suite suite)
     {

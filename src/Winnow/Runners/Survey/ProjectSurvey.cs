@@ -30,10 +30,10 @@ internal sealed class ProjectSurvey
         return [.. detected.Where(kind => kind.HasManifestIn(_root) || _suites.Exists(suite => suite.Runner == kind))];
     }
 
-    /// <summary>The suites that a runner at the root does not run.</summary>
-    public List<Suite> LeftOutBy(RunnerKind runner)
+    /// <summary>The suites that a runner at the root does not run; with no runner, all.</summary>
+    public List<Suite> LeftOutBy(RunnerKind? runner)
     {
-        List<Suite> left = _suites.FindAll(suite => !IsRunBy(runner, suite));
+        List<Suite> left = _suites.FindAll(suite => runner is null || !IsRunBy(runner, suite));
         return left.FindAll(suite => !left.Exists(outer => IsPartOf(suite, outer)));
     }
 

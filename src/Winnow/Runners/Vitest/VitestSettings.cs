@@ -15,6 +15,15 @@ internal static class VitestSettings
     /// <summary>Words that only find the tool, as winnow does too.</summary>
     private static readonly string[] Finders = ["npx", "pnpx", "bunx", "npm", "pnpm", "yarn"];
 
+    /// <summary>These select a file's cases, or some of the projects that run it.</summary>
+    private static readonly string[] OptionsWithinFiles =
+    [
+        "-t",
+        "--testNamePattern",
+        "--test-name-pattern",
+        "--project",
+    ];
+
     private static readonly NodeTool Tool = new(
         "Vitest",
         [Driver, "winnow-vitest-reporter.mjs", "winnow-vitest-map.mjs", "winnow-vitest-setup.js"],
@@ -26,7 +35,12 @@ internal static class VitestSettings
         {
             Manifests = [NodePackage.FileName],
             IsUsual = root => NodeProposal.IsUsual(root, Name),
+            SelectsWithinTests = typed => typed.HaveOption(OptionsWithinFiles) || typed.Any(NamesLine),
         };
+
+    /// <summary>Such as cart.test.js:12.</summary>
+    private static bool NamesLine(string argument) =>
+        argument.Split(':') is [_, .., string line] && int.TryParse(line, out _);
 
     private static Proposal Propose(string root)
     {

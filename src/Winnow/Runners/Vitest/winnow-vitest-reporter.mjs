@@ -39,18 +39,24 @@ function mostReruns(tests) {
   return most;
 }
 
+function loggedBy(entities) {
+  return entities.flatMap((each) => each.task.logs ?? []).map((log) => log.content);
+}
+
 function resultOf(module) {
   const tests = [...module.children.allTests()];
   const suiteErrors = [module, ...module.children.allSuites()].flatMap((suite) => suite.errors());
   const failedTests = tests.filter((test) => test.result().state === "failed");
   const failed = suiteErrors.length > 0 || failedTests.length > 0 || module.state() === "failed";
   const explanations = failedTests.map((test) => `${test.fullName}\n${explain(test.result().errors ?? [])}`);
-  const logged = [module, ...failedTests].flatMap((each) => each.task.logs ?? []).map((log) => log.content);
+  const logged = loggedBy([module, ...failedTests]);
   return {
     outcome: outcomeOf(failed, tests),
     declared: isIsolated(module.project),
     reruns: failed ? 0 : mostReruns(tests),
     output: failed ? [explain(suiteErrors), ...explanations, ...logged].join("\n") : undefined,
+    printed: loggedBy([module, ...module.children.allSuites(), ...tests]).join(""),
+    rows: tests.length,
   };
 }
 
