@@ -10,12 +10,15 @@ spec:
   completionMode: Indexed
   completions: 8
   parallelism: 8
-  # A pod that is lost is replaced and rejoins. winnow's own verdicts are final.
+  # A pod that is evicted or killed is replaced and rejoins. winnow's own verdicts are final.
   backoffLimit: 8
   podFailurePolicy:
     rules:
+      # The first rule that matches applies. This one comes first because winnow exits 3 when an eviction interrupts it.
+      - action: Count
+        onPodConditions: [{ type: DisruptionTarget, status: "True" }]
       - action: FailJob
-        onExitCodes: { operator: In, values: [1, 2] }
+        onExitCodes: { containerName: tests, operator: In, values: [1, 2, 3] }
   template:
     spec:
       restartPolicy: Never
