@@ -12,7 +12,7 @@ inputs:
     description: The folder of winnow.toml. The history is kept in .winnow there.
     default: .
   history:
-    description: A name for the history, which jobs with the same name share. By default each job of a matrix has its own.
+    description: A name by which jobs share a history. By default each job and matrix entry has its own.
     default: ""
   winnow:
     description: An installed winnow, or an archive from scripts/pack. By default the action builds its own source.

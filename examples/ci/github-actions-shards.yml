@@ -1,5 +1,5 @@
 # Four shards with no server. main runs and maps every test. A pull request gets ten minutes on each shard.
-# Replace OWNER/winnow@COMMIT with the repository that holds winnow, and ./ci/setup with what installs your dependencies.
+# Replace OWNER/winnow@COMMIT with the repository that holds winnow, and ./ci/setup with your own set-up.
 name: tests
 on:
   push:
@@ -21,7 +21,9 @@ jobs:
       - uses: OWNER/winnow@COMMIT
         with:
           command: plan
-          args: --shards 4 --out plan.json ${{ github.event_name == 'pull_request' && '--since auto --budget 10m' || '' }}
+          args: >-
+            --shards 4 --out plan.json
+            ${{ github.event_name == 'pull_request' && '--since auto --budget 10m' || '' }}
           history: tests
       - uses: actions/upload-artifact@v7
         with: { name: plan, path: plan.json, overwrite: true }

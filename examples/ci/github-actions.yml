@@ -1,5 +1,5 @@
 # One job. main runs every test and maps what each uses. A pull request runs those that its change can reach.
-# Replace OWNER/winnow@COMMIT with the repository that holds winnow, and ./ci/setup with what installs your dependencies.
+# Replace OWNER/winnow@COMMIT with the repository that holds winnow, and ./ci/setup with your own set-up.
 name: tests
 on:
   push:
