@@ -1,5 +1,6 @@
 using Mono.Cecil;
 using Mono.Cecil.Cil;
+using Winnow.Processes;
 using Winnow.Runners.Dotnet.Metadata;
 
 namespace Winnow.Runners.Dotnet.Mapping.Instrumenting;
@@ -175,13 +176,27 @@ internal sealed class Instrumenter
         {
             Array.ForEach(GetSearchDirectories(), RemoveSearchDirectory);
             AddSearchDirectory(folder);
-            DirectoryInfo shared = new FileInfo(typeof(object).Assembly.Location).Directory!.Parent!.Parent!;
-            foreach (DirectoryInfo framework in shared.GetDirectories("Microsoft.*.App"))
+            foreach (DirectoryInfo shared in SharedFolders().Where(each => each.Exists))
             {
-                foreach (DirectoryInfo version in framework.GetDirectories())
+                foreach (DirectoryInfo framework in shared.GetDirectories("Microsoft.*.App"))
                 {
-                    AddSearchDirectory(version.FullName);
+                    Array.ForEach(framework.GetDirectories(), version => AddSearchDirectory(version.FullName));
                 }
+            }
+        }
+
+        /// <summary>A self-contained winnow has no shared frameworks, so it needs those of dotnet.</summary>
+        private static IEnumerable<DirectoryInfo> SharedFolders()
+        {
+            if (Launch.Which("dotnet", ".") is { } dotnet)
+            {
+                string program = File.ResolveLinkTarget(dotnet, returnFinalTarget: true)?.FullName ?? dotnet;
+                yield return new DirectoryInfo(Path.Join(Path.GetDirectoryName(program), "shared"));
+            }
+
+            if (new FileInfo(typeof(object).Assembly.Location).Directory?.Parent?.Parent is { Name: "shared" } own)
+            {
+                yield return own;
             }
         }
     }
