@@ -10,13 +10,20 @@ namespace Winnow.History;
 /// </summary>
 /// <remarks>
 /// Results that are added to a cycle inside a checkpoint force a fresh start. So the latest cycles count as open and
-/// stay out of it. Those before them are settled.
+/// stay out of it. Those before them are settled. Where the open cycles take long to learn, a second checkpoint holds
+/// them too, and the settled one is there to fall back on when they change.
 /// </remarks>
 internal static class Checkpoints
 {
     // The open cycles stay within both limits.
     private const long MostOpenResults = 100_000;
     private const int MostOpenCycles = 20;
+
+    /// <summary>Beside a latest checkpoint, the settled one may lack this many times as much as is open.</summary>
+    private const int Lag = 2;
+
+    /// <summary>Fewer results are learned about as quickly as a checkpoint is saved.</summary>
+    private const long LeastResultsToSave = 15_000;
 
     /// <summary>The ranker after the whole history.</summary>
     public static Ranker Restore(HistoryStore store, RankerSettings settings) =>
@@ -41,48 +48,73 @@ internal static class Checkpoints
 
     private static void Advance(HistoryStore store, ILearner learner, bool toEnd)
     {
-        Checkpoint? newer = store.Snapshot(() => CatchUp(store, learner, toEnd));
-        if (newer is not null)
+        foreach (Checkpoint newer in store.Snapshot(() => CatchUp(store, learner, toEnd)))
         {
-            store.TrySaveCheckpoint(learner.Name, learner.Version, newer.Position, newer.Revision, newer.State);
+            store.TrySaveCheckpoint(newer.Name, learner.Version, newer.Position, newer.Revision, newer.State);
         }
     }
 
     /// <summary>
-    /// Teaches the learner the settled cycles that its checkpoint lacks, and with <paramref name="toEnd"/> the open
-    /// ones too. Returns the checkpoint to save, or null where the stored one is up to date.
+    /// Teaches the learner the cycles that its checkpoints lack: all with <paramref name="toEnd"/>, and else those that
+    /// are worth saving. Returns the checkpoints to save.
     /// </summary>
-    private static Checkpoint? CatchUp(HistoryStore store, ILearner learner, bool toEnd)
+    private static List<Checkpoint> CatchUp(HistoryStore store, ILearner learner, bool toEnd)
     {
         long lastSettled = store.PositionBefore(MostOpenResults, MostOpenCycles);
-        long lastLearned = store.CheckpointPosition(learner.Name, learner.Version);
-        bool isBehind = lastLearned < lastSettled;
-        if (!isBehind && !toEnd)
+        long settled = store.CheckpointPosition(learner.Name, learner.Version);
+        long latest = store.CheckpointPosition(LatestName(learner), learner.Version);
+
+        // While the latest checkpoint serves, the settled one may lag, so that both need not be loaded each time.
+        bool usesLatest =
+            latest > lastSettled && settled >= store.PositionBefore(Lag * MostOpenResults, Lag * MostOpenCycles);
+        List<CycleSize> unlearned = store.SizesAfter(usesLatest ? latest : lastSettled);
+        bool savesLatest = unlearned.Count > 1 && unlearned.Sum(cycle => cycle.Results) >= LeastResultsToSave;
+        bool isSettledDue = !usesLatest && settled < lastSettled;
+        if (!toEnd && !savesLatest && !isSettledDue)
         {
-            return null;
+            return [];
         }
 
-        if (lastLearned > 0 && !TryLoad(learner, store.CheckpointState(learner.Name)))
+        List<Checkpoint> newer = [];
+        bool hasLatest = usesLatest && TryLoad(learner, store.CheckpointState(LatestName(learner)));
+        long learned = hasLatest ? latest : LearnSettled(store, learner, settled, lastSettled, newer);
+        if (toEnd || savesLatest)
         {
-            lastLearned = 0;
-            isBehind = lastSettled > 0;
+            Teach(learner, store.Cycles(after: learned));
         }
 
-        Checkpoint? newer = null;
-        if (isBehind)
+        if (savesLatest)
         {
-            Teach(learner, store.Cycles(after: lastLearned, through: lastSettled));
-            newer = new Checkpoint(lastSettled, store.Revision(lastSettled), StateOf(learner));
-            lastLearned = lastSettled;
-        }
-
-        if (toEnd)
-        {
-            Teach(learner, store.Cycles(after: lastLearned));
+            newer.Add(Take(store, learner, LatestName(learner), unlearned[^1].Position));
         }
 
         return newer;
     }
+
+    /// <summary>Returns the position that the learner has reached, and adds a checkpoint if that is news.</summary>
+    private static long LearnSettled(
+        HistoryStore store,
+        ILearner learner,
+        long saved,
+        long lastSettled,
+        List<Checkpoint> newer
+    )
+    {
+        long learned = saved > 0 && TryLoad(learner, store.CheckpointState(learner.Name)) ? saved : 0;
+        if (learned >= lastSettled)
+        {
+            return learned;
+        }
+
+        Teach(learner, store.Cycles(after: learned, through: lastSettled));
+        newer.Add(Take(store, learner, learner.Name, lastSettled));
+        return lastSettled;
+    }
+
+    private static string LatestName(ILearner learner) => $"latest {learner.Name}";
+
+    private static Checkpoint Take(HistoryStore store, ILearner learner, string name, long position) =>
+        new(name, position, store.Revision(position), StateOf(learner));
 
     private static void Teach(ILearner learner, IEnumerable<CycleResults> cycles)
     {
@@ -136,5 +168,5 @@ internal static class Checkpoints
     }
 
     /// <summary>A learner's state after the cycles up to a position, and the revision of those cycles.</summary>
-    private sealed record Checkpoint(long Position, long Revision, byte[] State);
+    private sealed record Checkpoint(string Name, long Position, long Revision, byte[] State);
 }

@@ -1,5 +1,8 @@
 namespace Winnow.History;
 
+/// <summary>A cycle's place in the history, and how many results it has.</summary>
+internal sealed record CycleSize(long Position, long Results);
+
 /// <summary>Reads and writes the rows behind <see cref="Checkpoints"/>.</summary>
 internal sealed partial class HistoryStore
 {
@@ -9,6 +12,17 @@ internal sealed partial class HistoryStore
         // The factor keeps a cycle more from making up for a revision less.
         const string Combined = "SELECT sum(revision) * 1000003 + count(*) FROM cycle WHERE position <= ?";
         return _database[Combined].With(through).Scalar() ?? 0;
+    }
+
+    /// <summary>The cycles after a position that have results, oldest first.</summary>
+    public List<CycleSize> SizesAfter(long position)
+    {
+        const string Sizes = """
+            SELECT position, (SELECT max(sequence) FROM attempt WHERE cycle = id) FROM cycle
+            WHERE position > ? ORDER BY position
+            """;
+        List<CycleSize> cycles = _database[Sizes].With(position).ToList(row => new CycleSize(row.Long(0), row.Long(1)));
+        return cycles.FindAll(cycle => cycle.Results > 0);
     }
 
     /// <summary>
