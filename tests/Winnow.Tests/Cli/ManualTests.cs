@@ -30,7 +30,7 @@ public sealed partial class ManualTests : IDisposable
 
             // One test of the example lab fails.
             int exitCode = line.Contains("examples/lab") ? 1 : 0;
-            Bash($"cd {folder}\n{command}").Expect(exitCode);
+            _box.Bash($"cd {folder}\n{command}").Expect(exitCode);
         }
 
         Assert.True(File.Exists(_box["project/winnow-report.html"]));
@@ -57,6 +57,16 @@ public sealed partial class ManualTests : IDisposable
         Assert.All(usages, usage => Assert.Empty(UnknownOptions(usage, root)));
     }
 
+    [Fact]
+    public void Every_link_in_the_manual_leads_to_a_file_and_a_heading()
+    {
+        string[] pages = Directory.GetFiles(Path.Join(Sandbox.Repository, "docs"), "*.md", SearchOption.AllDirectories);
+
+        IEnumerable<string> broken = pages.Append(Path.Join(Sandbox.Repository, "README.md")).SelectMany(BrokenLinksOf);
+
+        Assert.Equal("", string.Join('\n', broken));
+    }
+
     [Theory]
     [InlineData("re", "report replay record")]
     [InlineData("history ''", "import export merge prune")]
@@ -67,7 +77,7 @@ public sealed partial class ManualTests : IDisposable
     public void Bash_completes_commands_options_and_values(string typed, string offered)
     {
         Needs.Shell();
-        Finished shell = Bash(
+        Finished shell = _box.Bash(
             $$"""
             source <(winnow completion bash)
             COMP_WORDS=(winnow {{typed}})
@@ -96,6 +106,29 @@ public sealed partial class ManualTests : IDisposable
         return used.Except(options.Select(option => option.Name));
     }
 
+    private static IEnumerable<string> BrokenLinksOf(string page)
+    {
+        foreach (Match link in Link().Matches(File.ReadAllText(page)))
+        {
+            string file = link.Groups["file"].Value;
+            string target = file == "" ? page : Path.Join(Path.GetDirectoryName(page), file);
+            Group heading = link.Groups["heading"];
+            if (!Path.Exists(target) || (heading.Success && !AnchorsOf(target).Contains(heading.Value)))
+            {
+                yield return $"{Path.GetFileName(page)}: {link.Value}";
+            }
+        }
+    }
+
+    /// <summary>As GitHub makes them from headings.</summary>
+    private static IEnumerable<string> AnchorsOf(string page) =>
+        File.ReadLines(page)
+            .Where(line => line.StartsWith('#'))
+            .Select(line => line.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-'))
+            .Select(heading =>
+                string.Concat(heading.Where(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_'))
+            );
+
     /// <summary>The lines of a Markdown page's shell blocks, without comments and blanks.</summary>
     private static string[] ShellLinesOf(string page)
     {
@@ -112,15 +145,11 @@ public sealed partial class ManualTests : IDisposable
         _box.Program("git", "update-ref", "refs/remotes/origin/main", "HEAD").Expect(0);
     }
 
-    /// <summary>Runs a script in which <c>winnow</c> is the tool under test.</summary>
-    private Finished Bash(string script)
-    {
-        string tool = string.Join(' ', Sandbox.Tool.Select(word => $"'{word}'"));
-        return _box.Program("bash", "-c", $"winnow() {{ {tool} \"$@\"; }}\n{script}");
-    }
-
     [GeneratedRegex("```sh\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex ShellBlock();
+
+    [GeneratedRegex(@"\]\((?<file>[^):#]*)(#(?<heading>[^)]+))?\)")]
+    private static partial Regex Link();
 
     [GeneratedRegex("^dotnet (test|pack|tool install)")]
     private static partial Regex RunByCi();

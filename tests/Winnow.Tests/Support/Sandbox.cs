@@ -75,12 +75,12 @@ internal sealed class Sandbox : IDisposable
     }
 
     /// <summary>Copies in the content of one of the repository's folders.</summary>
-    public void CopyFrom(string folder)
+    public void CopyFrom(string folder, string into = "")
     {
         string source = Path.Join(Repository, folder);
         foreach (string file in Directory.GetFiles(source, "*", SearchOption.AllDirectories))
         {
-            string copy = this[Path.GetRelativePath(source, file)];
+            string copy = this[Path.Join(into, Path.GetRelativePath(source, file))];
             Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
             File.Copy(file, copy, overwrite: true);
         }
@@ -148,6 +148,13 @@ internal sealed class Sandbox : IDisposable
     public Finished Winnow(params string[] arguments) => Wait(Start(arguments));
 
     public Finished Program(string program, params string[] arguments) => Wait(StartProgram(program, arguments));
+
+    /// <summary>Runs a script in which <c>winnow</c> is the tool under test.</summary>
+    public Finished Bash(string script)
+    {
+        string tool = string.Join(' ', Tool.Select(word => $"'{word}'"));
+        return Program("bash", "-c", $"winnow() {{ {tool} \"$@\"; }}\n{script}");
+    }
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 

@@ -1,0 +1,5 @@
+PERCENT = {"book": 7, "toy": 19}
+
+
+def tax_on(cents, kind):
+    return round(cents * PERCENT[kind] / 100)
