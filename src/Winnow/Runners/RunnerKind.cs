@@ -1,3 +1,4 @@
+using Winnow.Runners.Cargo;
 using Winnow.Runners.Command;
 using Winnow.Runners.CTest;
 using Winnow.Runners.Dotnet;
@@ -5,6 +6,7 @@ using Winnow.Runners.Go;
 using Winnow.Runners.GoogleTest;
 using Winnow.Runners.Jest;
 using Winnow.Runners.Maven;
+using Winnow.Runners.Playwright;
 using Winnow.Runners.Pytest;
 using Winnow.Runners.Robot;
 using Winnow.Runners.Vitest;
@@ -39,6 +41,8 @@ internal sealed record RunnerKind(
         MavenSettings.Kind,
         VitestSettings.Kind,
         JestSettings.Kind,
+        PlaywrightSettings.Kind,
+        CargoSettings.Kind,
         CTestSettings.Kind,
         GoogleTestSettings.Kind,
         RobotSettings.Kind,

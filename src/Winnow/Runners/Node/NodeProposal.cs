@@ -5,7 +5,7 @@ using Winnow.Text;
 
 namespace Winnow.Runners.Node;
 
-/// <summary>Turns the script that runs Jest or Vitest into a table, and names what the table cannot hold.</summary>
+/// <summary>Turns the script that runs a test tool into a table, and names what the table cannot hold.</summary>
 internal sealed partial class NodeProposal
 {
     private const string UsualScript = "test";
@@ -26,7 +26,9 @@ internal sealed partial class NodeProposal
         string script = ScriptsByLikelihood().FirstOrDefault(name => CallIn(name) is not null) ?? UsualScript;
         Call = CallIn(script);
         NameOtherSteps(script);
-        if (script != UsualScript)
+
+        // Browser tests commonly have a script of their own, beside a usual one for another suite.
+        if (script != UsualScript && tool != ToolCall.Playwright)
         {
             NameOtherSteps(UsualScript);
         }
@@ -43,8 +45,12 @@ internal sealed partial class NodeProposal
         && (
             package.DependsOn(tool)
             || package.Field(tool).ValueKind == JsonValueKind.Object
-            || package.ScriptNames.Any(script => CallsIn(package, script, tool).Any())
+            || IsScripted(root, tool)
         );
+
+    /// <summary>Whether any script starts the tool.</summary>
+    public static bool IsScripted(string root, string tool) =>
+        NodePackage.Read(root) is { } package && package.ScriptNames.Any(script => CallsIn(package, script, tool).Any());
 
     /// <summary>Whether <c>npm test</c> starts the tool.</summary>
     public static bool IsUsual(string root, string tool) =>
@@ -101,7 +107,7 @@ internal sealed partial class NodeProposal
     )]
     private static partial Regex Selection();
 
-    [GeneratedRegex("watch|debug|update|:ui|:dev|snap", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("watch|debug|update|:ui|:dev|snap|headed", RegexOptions.IgnoreCase)]
     private static partial Regex ForPeople();
 
     /// <summary>Of several, the first that is not narrowed to some files.</summary>
@@ -111,7 +117,8 @@ internal sealed partial class NodeProposal
     private IEnumerable<string> ScriptsByLikelihood()
     {
         IEnumerable<string> others = _package!.ScriptNames.Where(name => !ForPeople().IsMatch(name));
-        return [UsualScript, "test:ci", "test:unit", .. others];
+        string[] ofTool = _tool == ToolCall.Playwright ? ["test:e2e", "e2e"] : ["test:unit"];
+        return [UsualScript, "test:ci", .. ofTool, .. others];
     }
 
     private void NameOtherSteps(string script)

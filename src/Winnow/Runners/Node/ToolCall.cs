@@ -10,6 +10,7 @@ internal sealed partial record ToolCall(ScriptStep Step, string Tool, ShellWord[
 {
     public const string Jest = "jest";
     public const string Vitest = "vitest";
+    public const string Playwright = "playwright";
 
     /// <summary>Programs that are test tools, by the tool's name.</summary>
     private static readonly string[] Programs =
@@ -43,7 +44,7 @@ internal sealed partial record ToolCall(ScriptStep Step, string Tool, ShellWord[
         ("tsdx", "test", Jest),
         ("dts", "test", Jest),
         ("kcd-scripts", "test", Jest),
-        ("playwright", "test", "playwright"),
+        (Playwright, "test", Playwright),
         ("cypress", "run", "cypress"),
         ("node", "--test", "node:test"),
         ("tsx", "--test", "node:test"),
