@@ -26,10 +26,13 @@ internal sealed record BuiltProgram(string File, string Kind, string Name)
     /// Whether it has the option <c>--list</c>. It cannot be asked, because a program with a harness of its own may
     /// answer by running its tests.
     /// </summary>
-    public bool OffersList { get; } = Holds(File, HelpOfList);
+    public bool OffersList { get; } = Holds(File, HelpOfList) || Holds(File, EntryOfLibtest);
 
     /// <summary>The words of libtest, which its imitations copy.</summary>
     private static ReadOnlySpan<byte> HelpOfList => "List all tests and benchmarks"u8;
+
+    /// <summary>What a program imports where libtest is a shared library, as it is for older compilers' macros.</summary>
+    private static ReadOnlySpan<byte> EntryOfLibtest => "4test16test_main_static"u8;
 
     /// <summary>The test programs among Cargo's JSON messages.</summary>
     public static List<BuiltProgram> In(string messages)

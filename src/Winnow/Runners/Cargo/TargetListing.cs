@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Winnow.Model;
 using Winnow.Processes;
@@ -58,7 +59,7 @@ internal sealed partial record TargetListing(
         Func<string, bool> select = target.IsDocumentation ? arguments.SelectExample : arguments.Select;
         return new TargetListing(target, Harness.Libtest, names, names.Where(select).ToLookup(target.IdOf));
 
-        static int CountIn(Capture count) => int.Parse(count.Value, System.Globalization.CultureInfo.InvariantCulture);
+        static int CountIn(Capture count) => int.Parse(count.Value, CultureInfo.InvariantCulture);
     }
 
     /// <summary>With no summary to check it by, a list is believed only if it is all that was printed.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using Winnow.Model;
 using Winnow.Runners.Shared;
@@ -8,12 +9,17 @@ namespace Winnow.Runners.Playwright;
 /// <summary>Reads what winnow's reporter prints in one start of Playwright.</summary>
 /// <param name="run">Hears of the tests.</param>
 /// <param name="isOverlooked">Whether a test that Playwright has found would be run by no start.</param>
-internal sealed class PlaywrightOutput(ToolRun run, Func<TestId, bool> isOverlooked) : IOutputParser
+/// <param name="standing">The run's failures that no later start may clear, as one that confirms them would.</param>
+internal sealed class PlaywrightOutput(
+    ToolRun run,
+    Func<TestId, bool> isOverlooked,
+    ConcurrentDictionary<TestId, TestResult> standing
+) : IOutputParser
 {
     /// <summary>The exit code for failed tests.</summary>
     private const int TestsFailed = 1;
 
-    private readonly List<TestId> _failed = [];
+    private readonly List<TestResult> _failed = [];
     private readonly List<TestResult> _keptOut = [];
     private readonly List<string> _errors = [];
 
@@ -76,23 +82,27 @@ internal sealed class PlaywrightOutput(ToolRun run, Func<TestId, bool> isOverloo
     private void TakeResult(TestId test, JsonElement message)
     {
         Outcome outcome = Enum.Parse<Outcome>(message.Text("outcome")!, ignoreCase: true);
+        var result = new TestResult(test, outcome, message.Number("seconds"))
+        {
+            Output = message.Text("output"),
+            Reruns = (int)message.Number("reruns")!,
+            Rows = RowsIn(message),
+            Final = message.Is("final"),
+            Declared = outcome == Outcome.Skipped,
+        };
+        if (result.Final)
+        {
+            standing.TryAdd(test, result);
+        }
+
         if (outcome == Outcome.Failed)
         {
-            _failed.Add(test);
+            _failed.Add(result);
         }
 
         // A test's duration has its hooks. The rest is workers starting, and retries.
         run.DiscountPause();
-        run.Report(
-            new TestResult(test, outcome, message.Number("seconds"))
-            {
-                Output = message.Text("output"),
-                Reruns = (int)message.Number("reruns")!,
-                Rows = RowsIn(message),
-                Final = message.Is("final"),
-                Declared = outcome == Outcome.Skipped,
-            }
-        );
+        run.Report(standing.GetValueOrDefault(test, result));
     }
 
     private void TakeKeptOut(TestId test, JsonElement message)
@@ -106,7 +116,7 @@ internal sealed class PlaywrightOutput(ToolRun run, Func<TestId, bool> isOverloo
         if (tests.Where(isOverlooked).ToList() is [_, ..] overlooked)
         {
             _errors.Add(
-                $"{Wording.Some(overlooked)} cannot be selected, because playwright test --list does not show it. "
+                $"playwright test --list does not show {Wording.Some(overlooked)}, so no batch selects it. "
                     + "Tests that come of global set-up run only with the whole suite, on one agent."
             );
         }
@@ -123,10 +133,13 @@ internal sealed class PlaywrightOutput(ToolRun run, Func<TestId, bool> isOverloo
             return;
         }
 
-        List<TestId> causes = _failed.FindAll(test => !run.Batch.IsQuarantined(test));
-        foreach (TestId test in causes)
+        List<TestResult> causes = _failed.FindAll(failure => !run.Batch.IsQuarantined(failure.Test));
+        foreach (TestResult failure in causes)
         {
-            run.Batch.Report(new TestResult(test, Outcome.Skipped, null) { Rows = 0, Final = true });
+            standing.TryAdd(failure.Test, failure with { Final = true });
+
+            // A skip is the one row that changes no verdict.
+            run.Batch.Report(new TestResult(failure.Test, Outcome.Skipped, null) { Rows = 0, Final = true });
         }
 
         foreach (TestResult skip in _keptOut)

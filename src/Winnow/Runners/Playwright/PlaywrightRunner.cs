@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.Json;
 using Winnow.Model;
@@ -15,12 +16,14 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
 {
     private const string Tool = "Playwright";
     private const string Script = "winnow-playwright.cjs";
+    private const string TaskVariable = "WINNOW_TASK";
 
     /// <summary>How often an agent that waits for its turn shows that it has not hung.</summary>
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(10);
 
     private readonly Scratch _scratch = new();
     private readonly SemaphoreSlim _turn = new(settings.SideBySide ? int.MaxValue : 1);
+    private readonly ConcurrentDictionary<TestId, TestResult> _standing = [];
     private PlaywrightListing _listing = null!;
     private Agent _lister = null!;
     private int _starts;
@@ -40,7 +43,7 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
         long began = Stopwatch.GetTimestamp();
         string file = _scratch.NewPath(".json");
         string[] arguments = settings.Arguments.With(["--list", $"--reporter={_scratch.Unpack(Script)}"]);
-        Launch list = settings.On(agent, new() { ["WINNOW_LISTING"] = file }).With(arguments);
+        Launch list = settings.On(agent, new() { [TaskVariable] = "list", ["WINNOW_LISTING"] = file }).With(arguments);
         string output = await list.ReadAsync(agent, "playwright test --list", cancel);
         if (!File.Exists(file))
         {
@@ -90,8 +93,8 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
 
         string[] config = _listing.ConfigFile is { Length: > 0 } file ? [$"--config={file}"] : [];
         string[] reporter = settings.Arguments.Reporter is { } names ? [$"--reporter={names}"] : [];
-        Launch merge = settings.On(_lister, Unattended()).With(["merge-reports", .. config, .. reporter, Blobs]);
-        await merge.ReadAsync(_lister, "playwright merge-reports", cancel);
+        Launch merge = settings.On(_lister, VariablesFor("merge")).With(["merge-reports", .. config, .. reporter, Blobs]);
+        await merge.ReadAsync(_lister, "playwright merge-reports, with the project's own reporters,", cancel);
     }
 
     public ValueTask DisposeAsync()
@@ -101,9 +104,16 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
         return ValueTask.CompletedTask;
     }
 
-    /// <summary>The HTML reporter would otherwise serve its report after a failure, and wait.</summary>
-    private static Dictionary<string, string> Unattended() =>
-        new() { ["PLAYWRIGHT_HTML_OPEN"] = "never", ["PW_TEST_HTML_REPORT_OPEN"] = "never" };
+    /// <summary>The variables that add winnow's reporter to the project's, for a run or a merge.</summary>
+    private Dictionary<string, string> VariablesFor(string task) =>
+        new()
+        {
+            ["PW_TEST_REPORTER"] = Reporter,
+            [TaskVariable] = task,
+
+            // The HTML reporter would otherwise serve its report after a failure, and wait.
+            ["PLAYWRIGHT_HTML_OPEN"] = "never",
+        };
 
     /// <summary>Two starts would share a web server's port, and the files that set-up writes.</summary>
     private async Task WaitForTurnAsync(BatchRun batch)
@@ -129,17 +139,15 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
         bool isPlain = number == 1 && isWhole;
         _ranPlainly |= isPlain;
 
-        var output = new PlaywrightOutput(run, test => !isWhole && !_ranPlainly && !_listing.Has(test));
-        Dictionary<string, string> variables = Unattended();
-        variables["PW_TEST_REPORTER"] = Reporter;
-        variables["WINNOW_LISTING"] = "";
+        var output = new PlaywrightOutput(run, test => !isWhole && !_ranPlainly && !_listing.Has(test), _standing);
+        Dictionary<string, string> variables = VariablesFor("run");
         variables["WINNOW_MARK"] = output.Mark;
         variables["WINNOW_VERBOSE"] = run.Batch.Verbose ? "1" : "";
         List<string> options = run.Batch.HoldsResources ? ["--workers=1"] : [];
         if (!isPlain)
         {
             // A start empties its output folder, where an earlier one may have left the trace of a failure.
-            string folder = Path.Join(_listing.OutputFolder, $"winnow-{Environment.ProcessId}-{number}");
+            string folder = OutputFolders.New(_listing.OutputFolder, number);
             options.AddRange([$"--output={folder}", "--reporter=blob"]);
             variables["PLAYWRIGHT_BLOB_OUTPUT_FILE"] = Path.Join(Blobs, $"{number:D9}.zip");
             variables["PWTEST_BLOB_DO_NOT_REMOVE"] = "1";
@@ -157,7 +165,7 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
     /// <summary>Writes the file where every version of Playwright looks for the last run, and gives its path.</summary>
     private string WriteSelection(string folder, TestId[] tests)
     {
-        string file = Path.Join(Directory.CreateDirectory(folder).FullName, ".last-run.json");
+        string file = Path.Join(folder, ".last-run.json");
         JsonOutput.Save(file, json =>
         {
             json.WriteString("status", "failed");

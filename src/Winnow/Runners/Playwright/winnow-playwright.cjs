@@ -1,5 +1,6 @@
-// A reporter for Playwright Test. With --list it writes the tests to the file that WINNOW_LISTING names. In a run it
-// prints a line of JSON behind WINNOW_MARK for each event.
+// A reporter for Playwright Test. WINNOW_TASK says what it does. For "list" it writes the tests to the file that
+// WINNOW_LISTING names. For "run" it prints a line of JSON behind WINNOW_MARK for each event. For "merge" it makes the
+// exit code tell of another reporter's verdict.
 'use strict';
 const fs = require('node:fs');
 const { stripVTControlCharacters } = require('node:util');
@@ -84,17 +85,13 @@ function explainFailure(test, named) {
 }
 
 class Lister {
-  constructor(file) {
-    this.file = file;
-  }
-
   onBegin(config, suite) {
     const focused = focusedIn(suite);
     const groups = groupById(selectable(focused.length > 0 ? focused : suite.allTests(), config));
     const tests = [...groups].map(([id, cases]) => ({ id, file: fileOf(cases[0]), cases: cases.map((one) => one.id) }));
     const [project] = config.filteredProjects ?? config.projects;
     const listing = { tests, focused: focused.length > 0, config: config.configFile, output: project.outputDir };
-    fs.writeFileSync(this.file, JSON.stringify(listing));
+    fs.writeFileSync(process.env.WINNOW_LISTING, JSON.stringify(listing));
   }
 
   onError(error) {
@@ -192,7 +189,26 @@ class Follower {
   }
 }
 
-module.exports = function Reporter() {
-  const listing = process.env.WINNOW_LISTING;
-  return listing ? new Lister(listing) : new Follower();
-};
+/** A project's reporter may fail a run whose tests passed, which merge-reports would not show in its exit code. */
+class Judge {
+  onBegin(config, suite) {
+    this.suite = suite;
+  }
+
+  onError() {
+    this.sawError = true;
+  }
+
+  onEnd({ status }) {
+    if (status !== 'failed' || this.sawError) return;
+    if (this.suite.allTests().some((test) => ['unexpected', 'flaky'].includes(test.outcome()))) return;
+    process.stderr.write('A reporter failed the run, though no test failed.\n');
+    process.on('exit', () => (process.exitCode = 1));
+  }
+
+  printsToStdio() {
+    return false;
+  }
+}
+
+module.exports = { list: Lister, run: Follower, merge: Judge }[process.env.WINNOW_TASK];
