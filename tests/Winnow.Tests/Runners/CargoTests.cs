@@ -108,7 +108,10 @@ public sealed class CargoTests : IDisposable
 
             var starts = Doctests.Select([.. wanted.Chunk(1)], all);
 
-            Assert.Equal(wanted, starts.SelectMany(start => all.Where(new HarnessArguments(start.Filters).SelectExample)));
+            Assert.Equal(
+                wanted,
+                starts.SelectMany(start => all.Where(new HarnessArguments(start.Filters).SelectExample))
+            );
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed record BuiltProgram(string File, string Kind, string Name)
     /// <summary>The words of libtest, which its imitations copy.</summary>
     private static ReadOnlySpan<byte> HelpOfList => "List all tests and benchmarks"u8;
 
-    /// <summary>What a program imports where libtest is a shared library, as it is for older compilers' macros.</summary>
+    /// <summary>What a program imports where libtest is a shared library, as with older compilers.</summary>
     private static ReadOnlySpan<byte> EntryOfLibtest => "4test16test_main_static"u8;
 
     /// <summary>The test programs among Cargo's JSON messages.</summary>

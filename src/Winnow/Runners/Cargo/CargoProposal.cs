@@ -2,7 +2,7 @@ using Winnow.Runners.Shared;
 
 namespace Winnow.Runners.Cargo;
 
-/// <summary>What <c>init</c> writes for Cargo. One agent will do, since a program runs its tests side by side.</summary>
+/// <summary>What <c>init</c> writes for Cargo. One agent will do, since tests already run side by side.</summary>
 internal static class CargoProposal
 {
     private const string WholeWorkspace = "--workspace";
@@ -29,7 +29,11 @@ internal static class CargoProposal
             words.Insert(0, WholeWorkspace);
         }
 
-        if (arguments.Build.Exists(CargoArguments.NamesPackage) || arguments.Targets.Count > 0 || arguments.Harness.Narrows)
+        if (
+            arguments.Build.Exists(CargoArguments.NamesPackage)
+            || arguments.Targets.Count > 0
+            || arguments.Harness.Narrows
+        )
         {
             warnings.Add($"only the tests of '{usual!.Text}' are run, as in {usual.File}");
         }

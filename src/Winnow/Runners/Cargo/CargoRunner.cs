@@ -111,7 +111,8 @@ internal sealed class CargoRunner(CargoSettings settings) : IRunner
 
         string NameOf(TestId test) => listing.Names[test].First();
 
-        (string[], string[]) Exactly(List<TestId> chunk) => ([.. chunk.Select(NameOf)], ["--exact", .. chunk.Select(NameOf)]);
+        (string[], string[]) Exactly(List<TestId> chunk) =>
+            ([.. chunk.Select(NameOf)], ["--exact", .. chunk.Select(NameOf)]);
     }
 
     private async Task RunLibtestAsync(BatchRun batch, TargetListing listing)
@@ -124,7 +125,9 @@ internal sealed class CargoRunner(CargoSettings settings) : IRunner
         };
         foreach (TestId[] tests in starts.Cut())
         {
-            foreach ((string[] names, string[] filters) in Select(listing, Array.FindAll(tests, listing.Names.Contains)))
+            foreach (
+                (string[] names, string[] filters) in Select(listing, Array.FindAll(tests, listing.Names.Contains))
+            )
             {
                 Launch launch = target.WithUnstable([.. OptionsFor(batch), .. filters], batch.Agent);
                 await run.RunAsync(launch, names.Select(target.IdOf), new LibtestOutput(run, target, names));

@@ -27,7 +27,10 @@ internal sealed record CargoSettings(Launch Cargo, CargoArguments Arguments)
     {
         table.Only("command", "args");
         Launch cargo = table.Command("command", root, usual: ["cargo"]);
-        if (Path.GetFileNameWithoutExtension(cargo.Program) != "cargo" || cargo.Arguments is not ([_] or [_, ['+', ..]]))
+        if (
+            Path.GetFileNameWithoutExtension(cargo.Program) != "cargo"
+            || cargo.Arguments is not ([_] or [_, ['+', ..]])
+        )
         {
             throw cargo.Error(
                 "'command' can only name cargo and a toolchain, because winnow starts the test programs itself",

@@ -7,8 +7,8 @@ namespace Winnow.Runners.Cargo;
 
 /// <summary>
 /// Learns how Cargo would start each target's tests. Cargo cannot be asked for one target of one package without
-/// choosing features anew, so winnow starts the programs itself. Here Cargo prints each command, and then fails to start
-/// it, because its runner and its rustdoc are set to programs that do not exist.
+/// choosing features anew, so winnow starts the programs itself. Here Cargo prints each command, and then fails to
+/// start it, because its runner and its rustdoc are set to programs that do not exist.
 /// </summary>
 /// <param name="settings">The settings.</param>
 /// <param name="programs">The test programs, which have been built.</param>
@@ -42,7 +42,9 @@ internal sealed partial class DryRun(CargoSettings settings, List<BuiltProgram> 
         List<CargoTarget> targets = [];
         foreach (PrintedCommand command in CommandsIn(log))
         {
-            targets.Add(ProgramOf(command) is { } program ? await TargetOfAsync(command, program, cancel) : DocsOf(command));
+            targets.Add(
+                ProgramOf(command) is { } program ? await TargetOfAsync(command, program, cancel) : DocsOf(command)
+            );
         }
 
         bool sawAll =
@@ -81,7 +83,10 @@ internal sealed partial class DryRun(CargoSettings settings, List<BuiltProgram> 
             ?? holders.FirstOrDefault(package);
     }
 
-    [GeneratedRegex(@"^release: (?<version>\d+\.\d+).*^host: (?<host>\S+)", RegexOptions.Multiline | RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"^release: (?<version>\d+\.\d+).*^host: (?<host>\S+)",
+        RegexOptions.Multiline | RegexOptions.Singleline
+    )]
     private static partial Regex VersionReport();
 
     [GeneratedRegex("^ {3}Doc-tests ", RegexOptions.Multiline)]
@@ -128,7 +133,11 @@ internal sealed partial class DryRun(CargoSettings settings, List<BuiltProgram> 
     private BuiltProgram? ProgramOf(PrintedCommand command) =>
         programs.Find(program => command.Words.Contains(program.File));
 
-    private async Task<CargoTarget> TargetOfAsync(PrintedCommand command, BuiltProgram program, CancellationToken cancel)
+    private async Task<CargoTarget> TargetOfAsync(
+        PrintedCommand command,
+        BuiltProgram program,
+        CancellationToken cancel
+    )
     {
         string[] runner = [.. command.Words.TakeWhile(word => word != program.File)];
         if (runner is [NoRunner])
@@ -143,7 +152,7 @@ internal sealed partial class DryRun(CargoSettings settings, List<BuiltProgram> 
         return new CargoTarget($"{package}/{program.Label}", launch, program);
     }
 
-    /// <summary>Has Cargo begin on one program of the same platform, if possible one that only lists its tests.</summary>
+    /// <summary>Has Cargo begin on one program of the platform, if possible one that only lists its tests.</summary>
     private async Task<string[]> ReadRunnerAsync(BuiltProgram program, CancellationToken cancel)
     {
         if (!_config.MaySet("runner"))

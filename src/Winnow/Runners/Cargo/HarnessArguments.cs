@@ -43,7 +43,9 @@ internal sealed class HarnessArguments
 
     /// <summary>Whether they may leave out a test that would otherwise run.</summary>
     public bool Narrows =>
-        _filters.Count + _skips.Count > 0 || Options.Contains("--ignored") || Options.Contains("--exclude-should-panic");
+        _filters.Count + _skips.Count > 0
+        || Options.Contains("--ignored")
+        || Options.Contains("--exclude-should-panic");
 
     /// <summary>Whether a test program would run the test of this name.</summary>
     public bool Select(string name) => Passes(name, _filters, _skips);

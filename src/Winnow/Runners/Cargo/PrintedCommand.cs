@@ -69,7 +69,9 @@ internal sealed partial record PrintedCommand(Dictionary<string, string> Variabl
     private static string ProgramAt(string log, int place)
     {
         string[] pieces = log[place..log.IndexOf('\n', place)].TrimEnd('`').Split(' ');
-        IEnumerable<string> paths = Enumerable.Range(1, pieces.Length).Select(count => string.Join(' ', pieces[..count]));
+        IEnumerable<string> paths = Enumerable
+            .Range(1, pieces.Length)
+            .Select(count => string.Join(' ', pieces[..count]));
         return Path.IsPathRooted(pieces[0]) ? paths.FirstOrDefault(File.Exists, pieces[0]) : pieces[0];
     }
 

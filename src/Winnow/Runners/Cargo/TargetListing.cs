@@ -37,7 +37,9 @@ internal sealed partial record TargetListing(
         try
         {
             string output = await target.WithUnstable(list, agent).ReadAsync(agent, purpose, cancel);
-            return Summary().IsMatch(output) ? OfLibtest(target, output, arguments) : OfOther(target, output, arguments);
+            return Summary().IsMatch(output)
+                ? OfLibtest(target, output, arguments)
+                : OfOther(target, output, arguments);
         }
         catch (RunnerException) when (!target.IsDocumentation)
         {
@@ -53,7 +55,10 @@ internal sealed partial record TargetListing(
         int counted = Summary().Matches(output).SelectMany(line => line.Groups["count"].Captures).Sum(CountIn);
         if (names.Length != counted)
         {
-            throw new RunnerException($"{target.Name} counts {counted} tests, but names {names.Length}", OutputTail.Of(output));
+            throw new RunnerException(
+                $"{target.Name} counts {counted} tests, but names {names.Length}",
+                OutputTail.Of(output)
+            );
         }
 
         Func<string, bool> select = target.IsDocumentation ? arguments.SelectExample : arguments.Select;

@@ -42,15 +42,12 @@ internal sealed partial class NodeProposal
     /// <summary>Whether the package in the folder uses the tool.</summary>
     public static bool Uses(string root, string tool) =>
         NodePackage.Read(root) is { } package
-        && (
-            package.DependsOn(tool)
-            || package.Field(tool).ValueKind == JsonValueKind.Object
-            || IsScripted(root, tool)
-        );
+        && (package.DependsOn(tool) || package.Field(tool).ValueKind == JsonValueKind.Object || IsScripted(root, tool));
 
     /// <summary>Whether any script starts the tool.</summary>
     public static bool IsScripted(string root, string tool) =>
-        NodePackage.Read(root) is { } package && package.ScriptNames.Any(script => CallsIn(package, script, tool).Any());
+        NodePackage.Read(root) is { } package
+        && package.ScriptNames.Any(script => CallsIn(package, script, tool).Any());
 
     /// <summary>Whether <c>npm test</c> starts the tool.</summary>
     public static bool IsUsual(string root, string tool) =>

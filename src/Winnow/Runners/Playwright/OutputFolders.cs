@@ -10,7 +10,9 @@ internal static class OutputFolders
     /// <summary>Makes the folder of a start. The first also removes those of runs that have ended.</summary>
     public static string New(string output, int start)
     {
-        string folder = Directory.CreateDirectory(Path.Join(output, $"{Prefix}-{Environment.ProcessId}-{start}")).FullName;
+        string folder = Directory
+            .CreateDirectory(Path.Join(output, $"{Prefix}-{Environment.ProcessId}-{start}"))
+            .FullName;
         if (start == 1)
         {
             Array.ForEach(Array.FindAll(Directory.GetDirectories(output), IsLeftOver), Remove);

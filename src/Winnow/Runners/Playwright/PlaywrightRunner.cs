@@ -93,7 +93,9 @@ internal sealed class PlaywrightRunner(PlaywrightSettings settings) : IRunner
 
         string[] config = _listing.ConfigFile is { Length: > 0 } file ? [$"--config={file}"] : [];
         string[] reporter = settings.Arguments.Reporter is { } names ? [$"--reporter={names}"] : [];
-        Launch merge = settings.On(_lister, VariablesFor("merge")).With(["merge-reports", .. config, .. reporter, Blobs]);
+        Launch merge = settings
+            .On(_lister, VariablesFor("merge"))
+            .With(["merge-reports", .. config, .. reporter, Blobs]);
         await merge.ReadAsync(_lister, "playwright merge-reports, with the project's own reporters,", cancel);
     }
 

@@ -53,7 +53,7 @@ internal sealed record PlaywrightSettings(
         };
     }
 
-    /// <summary>The package <c>playwright</c> alone is no sign, since other test tools drive browsers with it.</summary>
+    /// <summary>The package <c>playwright</c> alone is no sign, since other tools drive browsers with it.</summary>
     private static bool Detect(string root) =>
         Directory.EnumerateFiles(root, ConfigFiles).Any()
         || NodePackage.Read(root)?.DependsOn(Package) == true
@@ -85,7 +85,9 @@ internal sealed record PlaywrightSettings(
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only(["command", "side-by-side", .. NodeTool.Keys]);
-        string[] usual = File.Exists(Path.Join(root, LocalScript)) ? ["node", LocalScript] : ["npx", "--no", "--", Name];
+        string[] usual = File.Exists(Path.Join(root, LocalScript))
+            ? ["node", LocalScript]
+            : ["npx", "--no", "--", Name];
         Launch command = table.Command("command", root, usual);
         if (command.Arguments[^1] == "test")
         {
