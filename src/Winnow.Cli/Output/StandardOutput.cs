@@ -12,8 +12,6 @@ internal sealed class StandardOutput : Stream
     /// <summary>EPIPE, which has this number on every Unix.</summary>
     private const int BrokenPipe = 32;
 
-    private readonly int _descriptor;
-
     /// <summary>Null where the stream was closed from the start.</summary>
     private readonly Stream? _console;
 
@@ -21,9 +19,11 @@ internal sealed class StandardOutput : Stream
     /// <param name="open">Opens the console's stream for it.</param>
     public StandardOutput(int descriptor, Func<Stream> open)
     {
-        _descriptor = descriptor;
+        Descriptor = descriptor;
         _console = StandardStreams.IsClosed(descriptor) ? null : open();
     }
+
+    public int Descriptor { get; }
 
     /// <summary>Why something was not written. Null while all has been.</summary>
     public string? Failure { get; private set; }
@@ -84,7 +84,7 @@ internal sealed class StandardOutput : Stream
     {
         while (!bytes.IsEmpty)
         {
-            nint written = SystemWrite(_descriptor, in bytes[0], bytes.Length);
+            nint written = SystemWrite(Descriptor, in bytes[0], bytes.Length);
             if (written < 0)
             {
                 bool isBroken = Marshal.GetLastPInvokeError() == BrokenPipe;

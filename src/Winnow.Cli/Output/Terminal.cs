@@ -27,16 +27,14 @@ internal sealed partial class Terminal
     /// <summary>A narrower terminal is left to break lines itself.</summary>
     private const int LeastWrappedWidth = 20;
 
-    private readonly int _descriptor;
     private readonly StandardOutput _stream;
     private readonly bool _coloured;
 
-    private Terminal(int descriptor, Func<Stream> open, bool redirected, bool flushEachLine)
+    private Terminal(StandardOutput stream, bool redirected, bool flushEachLine)
     {
-        _descriptor = descriptor;
-        _stream = new StandardOutput(descriptor, open);
+        _stream = stream;
         var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-        Writer = new StreamWriter(_stream, utf8, BufferCharacters) { AutoFlush = flushEachLine, NewLine = "\n" };
+        Writer = new StreamWriter(stream, utf8, BufferCharacters) { AutoFlush = flushEachLine, NewLine = "\n" };
         Interactive = !redirected && Environment.GetEnvironmentVariable("TERM") != "dumb" && !IsSet("CI");
         _coloured = Interactive && !IsSet("NO_COLOR");
         if (OperatingSystem.IsWindows() && !redirected)
@@ -46,10 +44,18 @@ internal sealed partial class Terminal
     }
 
     public static Terminal Out { get; } =
-        new(StandardStreams.Output, Console.OpenStandardOutput, Console.IsOutputRedirected, flushEachLine: false);
+        new(
+            new StandardOutput(StandardStreams.Output, Console.OpenStandardOutput),
+            Console.IsOutputRedirected,
+            flushEachLine: false
+        );
 
     public static Terminal Error { get; } =
-        new(StandardStreams.Error, Console.OpenStandardError, Console.IsErrorRedirected, flushEachLine: true);
+        new(
+            new StandardOutput(StandardStreams.Error, Console.OpenStandardError),
+            Console.IsErrorRedirected,
+            flushEachLine: true
+        );
 
     /// <summary>For machine-readable output, which is written as it is.</summary>
     public StreamWriter Writer { get; }
@@ -94,7 +100,7 @@ internal sealed partial class Terminal
     /// <summary>Writes a line of prose. On a terminal it is broken between words, and in a pipe or a log never.</summary>
     public void Line(params ReadOnlySpan<Piece> pieces)
     {
-        int width = Interactive ? TerminalWidth.Of(_descriptor) : 0;
+        int width = Interactive ? TerminalWidth.Of(_stream.Descriptor) : 0;
         if (width < LeastWrappedWidth)
         {
             Row(pieces);

@@ -21,6 +21,11 @@ internal static class RunSummary
         PrintCauses(result.Tests.Where(test => test.Status == TestStatus.Missing), ("no result: ", Tone.Bad));
         PrintCauses(result.Tests.Where(HasOwnCause), ("left out: ", Tone.Notice));
         PrintCounts(result);
+        if (result.Ran.Any() && result.Ran.All(test => test.Status == TestStatus.Skipped))
+        {
+            Terminal.Out.Line(("Every test that was started was skipped, so nothing was tested.", Tone.Notice));
+        }
+
         if (result.NarrowedBy is { } options)
         {
             Terminal.Out.Line(("Narrowed: ", Tone.Notice), $"these are only the tests listed with {options}");

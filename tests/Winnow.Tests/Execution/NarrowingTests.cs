@@ -123,11 +123,11 @@ public sealed class NarrowingTests : IDisposable
     [InlineData("plan -c Release", "as in 'winnow plan -- -c'")]
     [InlineData("run --budgt 5m", "did you mean '--budget'?")]
     [InlineData("run tests/test_a.py", "--only 'tests/test_a.py'")]
-    public void The_tools_arguments_before_the_separator_get_a_pointer(string typed, string pointer)
+    public void The_tools_arguments_before_the_separator_get_a_pointer(string typed, string advice)
     {
         _box.Lab(["a"], "");
 
-        Assert.Contains(pointer, _box.Winnow(typed.Split(' ')).Expect(2).Error);
+        Assert.Contains(advice, _box.Winnow(typed.Split(' ')).Expect(2).Error);
         Assert.Empty(_box.TakeLog());
     }
 

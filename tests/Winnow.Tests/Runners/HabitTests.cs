@@ -26,6 +26,22 @@ public sealed class HabitTests : IDisposable
         Assert.DoesNotContain(Printed, _box.Winnow("run").Expect(1).Error);
     }
 
+    [Fact]
+    public void Pytests_debugger_passes_no_test_and_what_hides_output_is_named()
+    {
+        string settings = $"runner = 'pytest'\n[pytest]\ncommand = ['{Needs.Pytest()}', '-m', 'pytest']";
+        _box.Write("winnow.toml", settings);
+        _box.Write("test_x.py", "import pytest\ndef test_later(): pytest.skip()\ndef test_rig(): assert False\n");
+
+        Assert.Contains("with '--pdb'", _box.Winnow("run", "--", "--pdb").Expect(2).Error);
+        Finished skipped = _box.Winnow("run", "--", "-s", "-k", "later").Expect(0);
+        Assert.Contains("use winnow's --verbose", skipped.Error);
+        Assert.Contains("nothing was tested", skipped.Out);
+
+        _box.Write("winnow.toml", $"{settings}\nargs = ['--trace']");
+        Assert.Contains("with the option 'trace'", _box.Winnow("run").Expect(3).Error);
+    }
+
     [Theory]
     [InlineData("jest", "")]
     [InlineData("vitest", "import { test } from 'vitest';")]

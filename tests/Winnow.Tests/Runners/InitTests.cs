@@ -88,10 +88,11 @@ public sealed class InitTests : IDisposable
         Assert.Equal("jest", init.Json.Text("runner"));
         Assert.Equal(
             [
-                "cargo core",
+                "cargo core cargo",
+                "cargo core/macros cargo",
                 "jest packages/b jest",
                 "node:test packages/a",
-                "playwright e2e",
+                "playwright e2e playwright",
                 "pytest tools pytest",
                 "vitest . vitest",
             ],
@@ -107,7 +108,7 @@ public sealed class InitTests : IDisposable
     [Fact]
     public void A_vendored_suite_is_not_taken_for_the_projects_own()
     {
-        _box.Write("Cargo.toml", "");
+        _box.Write("mix.exs", "");
         _box.Write("third_party/x/test_a.py", "");
 
         Assert.Empty(new ProjectSurvey(_box.Root).Runners());

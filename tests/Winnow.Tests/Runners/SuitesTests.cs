@@ -142,6 +142,36 @@ public sealed class SuitesTests : IDisposable
         Assert.Contains("# folder = \"examples/b\"", _box.Lines("winnow.toml"));
     }
 
+    [Fact]
+    public void Init_takes_a_workspace_for_one_suite_and_leaves_out_crates_with_no_test()
+    {
+        _box.Write("pyproject.toml", "");
+        _box.Write("test_a.py", "");
+        _box.Write("core/Cargo.toml", "[workspace]\nmembers = ['lexer']\nexclude = ['fuzz']");
+        foreach (string crate in (string[])["core/lexer", "core/fuzz", "glue"])
+        {
+            _box.Write($"{crate}/Cargo.toml", "[package]");
+            _box.Write($"{crate}/src/lib.rs", crate == "glue" ? "" : "#[test] fn t() {}");
+        }
+
+        Finished init = _box.Winnow("init", "--json").Expect(0);
+
+        Assert.Equal(["core"], init.Json.Items("suites").Select(suite => suite.Text("folder")));
+        Assert.Equal(["core/fuzz", "glue"], init.Json.Items("leftOut").Select(suite => suite.Text("folder")).Order());
+    }
+
+    [Theory]
+    [InlineData("jest", 1)]
+    [InlineData("jest && playwright test", 2)]
+    public void Init_takes_playwright_beside_jest_only_if_npm_test_does(string script, int suites)
+    {
+        _box.Write("package.json", $$"""{ "scripts": { "test": "{{script}}", "e2e": "playwright test" } }""");
+
+        _box.Winnow("init").Expect(0);
+
+        Assert.Equal(suites, Config.Read(_box["winnow.toml"], Assert.Fail).Suites.Length);
+    }
+
     private string Describe(SuiteConfig suite) =>
         $"{suite.Prefix.Text.TrimEnd('/')} {suite.Kind.Name} {Path.GetRelativePath(_box.Root, suite.Folder)}".Trim();
 

@@ -19,6 +19,7 @@ internal sealed record GoogleTestSettings(Launch? Build, Launch[] Programs, stri
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("programs", "build", "args");
+        ToolSettings.RefuseIdle(typed, "--gtest_list_tests");
         Place source = table.Of("programs");
         string[] names = table.Strings("programs") ?? [];
         if (names.Length == 0)

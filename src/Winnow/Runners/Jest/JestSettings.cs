@@ -71,6 +71,7 @@ internal static class JestSettings
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only(["command", .. NodeTool.Keys]);
+        ToolSettings.RefuseIdle(typed, "--listTests", "--showConfig", "--clearCache");
         string[] usual = File.Exists(Path.Join(root, LocalScript))
             ? ["node", LocalScript]
             : ["npx", "--no", "--", Name];

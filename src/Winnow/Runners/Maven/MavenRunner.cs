@@ -139,7 +139,7 @@ internal sealed class MavenRunner(MavenSettings settings) : IRunner
         {
             throw settings.Maven.Error(
                 $"-D{property} keeps Maven from running any test",
-                $"remove it from 'args' or .mvn/maven.config, or add -D{property}=false to 'args'"
+                $"remove it from the arguments or .mvn/maven.config, or add -D{property}=false to 'args'"
             );
         }
     }

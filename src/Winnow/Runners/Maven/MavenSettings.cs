@@ -13,11 +13,14 @@ internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard
 {
     private const string Wrapper = "./mvnw";
 
+    /// <summary>The classes of the other modules are still listed, and their skips must not be recorded.</summary>
+    private static readonly string[] ModuleOptions = ["-pl", "--projects", "-rf", "--resume-from"];
+
     public static RunnerKind Kind { get; } =
         new("maven", Detect, Propose, Configure)
         {
             Manifests = [MavenModule.PomName],
-            SelectsWithinTests = typed => typed.Any(SelectsMethods),
+            SelectsWithinTests = typed => typed.Any(SelectsMethods) || typed.HaveOption(ModuleOptions),
         };
 
     /// <summary>Whether a class is one of the suite's.</summary>

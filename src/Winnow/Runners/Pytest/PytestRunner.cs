@@ -26,6 +26,9 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
     private ListedTest[] _suite = [];
     private HashSet<TestId> _ids = [];
 
+    /// <summary>What the user should know of the arguments.</summary>
+    public string? Warning { get; init; }
+
     public TimeSpan RestartCost { get; private set; }
 
     public bool KeepsProcess => true;
@@ -65,6 +68,11 @@ internal sealed class PytestRunner(Launch pytest) : IRunner
 
     public async Task RunAsync(BatchRun batch)
     {
+        if (Warning is not null)
+        {
+            batch.Notice(Warning);
+        }
+
         try
         {
             BatchRelay relay = await RelayForAsync(batch);

@@ -12,6 +12,11 @@ internal static class PytestSettings
     /// <summary>A Python program that exits 0 if pytest is installed.</summary>
     private const string PytestCheck = "import importlib.util as u, sys; sys.exit(not u.find_spec('pytest'))";
 
+    private const string CaptureWarning =
+        "with -s, pytest does not capture what tests print, so winnow cannot show it; use winnow's --verbose instead";
+
+    private static readonly string[] CaptureOff = ["-s", "--capture=no"];
+
     /// <summary>In order of preference: those of the project's own environment come first.</summary>
     private static readonly string[] Pythons =
     [
@@ -35,6 +40,7 @@ internal static class PytestSettings
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("command", "args", "env");
+        ToolSettings.RefuseIdle(typed, "--co", "--collect-only", "--fixtures", "--markers", "--pdb", "--trace");
         Place source = table.Of("command");
         string[]? command = table.Strings("command");
         string[] arguments = table.Arguments(typed);
@@ -49,7 +55,10 @@ internal static class PytestSettings
         return () =>
         {
             var pytest = new Launch(command ?? FindPytest(root), root) { Source = source, Environment = variables };
-            return new PytestRunner(pytest.With(["-p", WorkerStarter.PluginModule, .. arguments]));
+            return new PytestRunner(pytest.With(["-p", WorkerStarter.PluginModule, .. arguments]))
+            {
+                Warning = typed.Intersect(CaptureOff).Any() ? CaptureWarning : null,
+            };
         };
     }
 

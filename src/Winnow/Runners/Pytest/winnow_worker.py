@@ -81,7 +81,8 @@ def tear_down(session: pytest.Session, keep: pytest.Session | None) -> None:
 
 
 def refuse_options_that_run_nothing(config: pytest.Config) -> None:
-    for option in ("collectonly", "setuponly", "setupplan"):
+    # With no terminal, the debugger that `trace` starts quits at once, and the test counts as passed.
+    for option in ("collectonly", "setuponly", "setupplan", "trace"):
         if getattr(config.option, option, False):
             raise pytest.UsageError(f"winnow cannot run tests with the option '{option}'")
 

@@ -19,8 +19,23 @@ internal static class ToolSettings
     }
 
     /// <summary>The user's own arguments for the tool: those of the table, and then those that were typed.</summary>
-    public static string[] Arguments(this TomlSection table, string[] typed) =>
-        [.. table.Strings("args") ?? [], .. typed];
+    public static string[] Arguments(this TomlSection table, string[] typed)
+    {
+        RefuseIdle(typed, "--help", "-h", "--version");
+        return [.. table.Strings("args") ?? [], .. typed];
+    }
+
+    /// <summary>Refuses typed options with which the tool would run no test, or would wait for a person.</summary>
+    public static void RefuseIdle(string[] typed, params string[] options)
+    {
+        if (Array.Find(options, option => typed.HaveOption(option)) is { } idle)
+        {
+            throw new InputException(
+                $"with {Wording.Quote(idle)} the test tool gives winnow no results",
+                "give that option to the tool itself; 'winnow plan' shows what would run"
+            );
+        }
+    }
 
     /// <summary>Whether the arguments hold one of these options, alone or with <c>=</c> and a value.</summary>
     public static bool HaveOption(this string[] arguments, params string[] names) =>

@@ -1,3 +1,4 @@
+using Winnow.Runners.Cargo;
 using Winnow.Runners.Maven;
 using Winnow.Runners.Node;
 
@@ -37,9 +38,22 @@ internal sealed class ProjectSurvey
         return left.FindAll(suite => !left.Exists(outer => IsPartOf(suite, outer)));
     }
 
-    /// <summary>Each of Node's packages is a suite. Other tools are named once for a tree of folders.</summary>
-    private bool IsPartOf(Suite suite, Suite outer) =>
-        suite.Tool == outer.Tool && suite.IsBelow(outer.Folder) && !IsPackage(suite);
+    /// <summary>
+    /// Each of Node's packages is a suite, and each of Cargo's workspaces. Other tools are named once for a tree of
+    /// folders.
+    /// </summary>
+    private bool IsPartOf(Suite suite, Suite outer)
+    {
+        if (suite.Tool != outer.Tool || !suite.IsBelow(outer.Folder))
+        {
+            return false;
+        }
+
+        return suite.Runner == CargoSettings.Kind ? IsInWorkspace(suite, outer.Folder) : !IsPackage(suite);
+    }
+
+    private bool IsInWorkspace(Suite crate, string folder) =>
+        CargoWorkspace.Includes(Path.Join(_root, folder), Path.Join(_root, crate.Folder));
 
     private bool IsPackage(Suite suite) => NodeSuites.In(_root, suite.Folder).Contains(suite);
 
@@ -69,6 +83,8 @@ internal sealed class ProjectSurvey
         return runner.Name switch
         {
             ToolCall.Jest or ToolCall.Vitest => NodeSuites.IsRunFromRoot(_root, suite),
+            ToolCall.Playwright => !IsPackage(suite) && NodeSuites.IsStartedIn(_root, suite.Tool),
+            "cargo" => IsInWorkspace(suite, Suite.Root),
             "maven" => MavenModule
                 .FindAll(_root)
                 .Exists(module => OwnFiles.Relative(_root, module.Folder) == suite.Folder),

@@ -9,28 +9,6 @@ internal sealed class SuiteChoice
     /// <summary>Runners that find every project below their folder by themselves.</summary>
     private static readonly string[] FindOwnProjects = ["dotnet", "go"];
 
-    /// <summary>Runners whose manifest stands in every folder of a project, so that the outermost is its own.</summary>
-    private static readonly string[] BuiltByCMake = ["ctest", "googletest"];
-
-    /// <summary>Folders whose projects are there to be read, or timed.</summary>
-    private static readonly string[] Showcases =
-    [
-        "bench",
-        "benches",
-        "benchmark",
-        "benchmarks",
-        "demo",
-        "demos",
-        "doc",
-        "docs",
-        "example",
-        "examples",
-        "playground",
-        "sample",
-        "samples",
-        "website",
-    ];
-
     private readonly string _root;
 
     /// <param name="root">The project's folder.</param>
@@ -111,14 +89,21 @@ internal sealed class SuiteChoice
     {
         ChosenSuite[] suites = [.. seen.Where(suite => suite.Runner is not null).Select(SuiteFor).Distinct()];
         ChosenSuite[] all = beside is null ? suites : [new ChosenSuite(beside, Suite.Root), .. suites];
-        return Array.ConvertAll(suites, suite => suite with { Doubt = suite.Doubt ?? DoubtOf(suite, all) });
+        return Array.ConvertAll(suites, suite =>
+            suite with
+            {
+                Doubt = suite.Doubt ?? new SuiteDoubts(_root, all).Of(suite),
+            }
+        );
     }
 
     private ChosenSuite SuiteFor(Suite seen)
     {
         RunnerKind runner = seen.Runner!;
         List<string> folders = Upwards(seen.Folder);
-        if (BuiltByCMake.Contains(runner.Name))
+
+        // CMake's file stands in every folder of a project, so the outermost is the project's own.
+        if (SuiteDoubts.BuiltByCMake.Contains(runner.Name))
         {
             folders.Reverse();
         }
@@ -135,58 +120,5 @@ internal sealed class SuiteChoice
         }
 
         return new ChosenSuite(runner, seen.Folder) { Doubt = "no project file says how they are run" };
-    }
-
-    private string? DoubtOf(ChosenSuite suite, ChosenSuite[] all)
-    {
-        if (suite.Folder.Split('/').Intersect(Showcases, StringComparer.OrdinalIgnoreCase).Any())
-        {
-            return "they seem to belong to an example, a benchmark or the documentation";
-        }
-
-        if (Array.Find(all, other => other.Folder == suite.Folder && IsPreferred(other.Runner, suite)) is { } rival)
-        {
-            return $"{rival.Runner.Name} may run the same tests";
-        }
-
-        string folder = Path.Join(_root, suite.Folder);
-        if (suite.Runner.Name is ToolCall.Jest or ToolCall.Vitest && !NodeSuites.IsStartedIn(folder, suite.Runner.Name))
-        {
-            return "no script of their package starts them";
-        }
-
-        return Array.Exists(all, outer => TakesIn(outer, suite))
-            ? $"{suite.Runner.Name} in a folder above may run them too"
-            : null;
-    }
-
-    /// <summary>Jest, Vitest and pytest look for tests in every folder below their own.</summary>
-    private bool TakesIn(ChosenSuite outer, ChosenSuite inner)
-    {
-        bool isAbove = outer.Folder != inner.Folder && Upwards(inner.Folder).Contains(outer.Folder);
-        if (outer.Runner != inner.Runner || !isAbove)
-        {
-            return false;
-        }
-
-        string name = outer.Runner.Name;
-        return name is "pytest"
-            || (
-                name is ToolCall.Jest or ToolCall.Vitest && NodeSuites.IsStartedIn(Path.Join(_root, outer.Folder), name)
-            );
-    }
-
-    /// <summary>Of Jest and Vitest in one package, or CTest and GoogleTest in one project, the likelier is taken.</summary>
-    private bool IsPreferred(RunnerKind other, ChosenSuite suite)
-    {
-        string[] pair = [other.Name, suite.Runner.Name];
-        bool areRivals = pair.All(BuiltByCMake.Contains) || pair.All(name => name is ToolCall.Jest or ToolCall.Vitest);
-        if (other == suite.Runner || !areRivals)
-        {
-            return false;
-        }
-
-        RunnerKind[] likeliest = RunnerKind.DetectAll(Path.Join(_root, suite.Folder));
-        return Array.Find(likeliest, kind => pair.Contains(kind.Name)) == other;
     }
 }
