@@ -42,10 +42,9 @@ internal sealed class Ranker(RankerSettings settings)
     /// </summary>
     public int[] Order(Assessment tests, double[] priorities)
     {
-        int[] order = [.. Enumerable.Range(0, tests.Count)];
         double[] sortKeys = Array.ConvertAll(priorities, priority => -priority);
-        Array.Sort(sortKeys, order);
-        BreakTies(tests, order, sortKeys);
+        int[] order = Sorting.Order(sortKeys);
+        BreakTies(tests, order, Array.ConvertAll(order, test => sortKeys[test]));
         return order;
     }
 

@@ -7,11 +7,5 @@ internal sealed record Timetable(int[] Agents, long[] Starts, long Makespan)
     public Timetable OrShorter(Timetable other) => other.Makespan < Makespan ? other : this;
 
     /// <summary>The jobs in the order of their starts, and of their numbers where those are equal.</summary>
-    public int[] JobsByStart()
-    {
-        int[] order = [.. Enumerable.Range(0, Starts.Length)];
-        long[] starts = Starts;
-        Array.Sort(order, (a, b) => starts[a] == starts[b] ? a - b : starts[a].CompareTo(starts[b]));
-        return order;
-    }
+    public int[] JobsByStart() => Sorting.Order(Starts);
 }

@@ -44,12 +44,13 @@ internal sealed class Packing
     public static Packing Greedy(AssignmentProblem problem, double[] prices)
     {
         var packing = new Packing(problem);
-        int[] tasks = [.. Enumerable.Range(0, problem.Tasks)];
+        double[] losses = new double[problem.Tasks];
+        for (int task = 0; task < losses.Length; task++)
+        {
+            losses[task] = packing.LossPerWeight(task, prices);
+        }
 
-        // The task's number breaks ties, because the sort is not stable.
-        (double, int)[] keys = Array.ConvertAll(tasks, task => (packing.LossPerWeight(task, prices), task));
-        Array.Sort(keys, tasks);
-        foreach (int task in tasks)
+        foreach (int task in Sorting.Order(losses))
         {
             packing.Move(task, packing.BestOption(task, prices));
         }

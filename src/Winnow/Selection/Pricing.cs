@@ -101,14 +101,13 @@ internal static class Pricing
             }
         }
 
-        Array.Sort(negatedDensities, weights);
         double room = problem.Capacities.Sum(capacity => (double)capacity);
-        for (int place = 0; place < weights.Length; place++)
+        foreach (int task in Sorting.Order(negatedDensities))
         {
-            room -= weights[place];
+            room -= weights[task];
             if (room < 0)
             {
-                return -negatedDensities[place];
+                return -negatedDensities[task];
             }
         }
 

@@ -15,7 +15,11 @@ internal sealed class SqliteDatabase : Database
     /// <summary>The low byte of an extended result code is its primary code.</summary>
     private const int PrimaryCodeMask = 0xFF;
 
-    private readonly SqliteConnection _connection;
+    /// <summary>Has a backup copy everything in one step.</summary>
+    private const int AllPages = -1;
+
+    /// <summary>SQLite's own handle. Opening an ADO.NET connection takes a tenth of a small plan's time.</summary>
+    private readonly sqlite3 _connection;
     private readonly Dictionary<string, SqliteStatement> _statements = [];
 
     static SqliteDatabase()
@@ -31,33 +35,29 @@ internal sealed class SqliteDatabase : Database
     public SqliteDatabase(string path, SqliteOpenMode mode, string? source = null)
     {
         Path = path;
-        var settings = new SqliteConnectionStringBuilder
+        string file = mode == SqliteOpenMode.Memory ? ":memory:" : source ?? System.IO.Path.GetFullPath(path);
+        int code = raw.sqlite3_open_v2(file, out _connection, FlagsOf(mode) | raw.SQLITE_OPEN_URI, vfs: null);
+        if (code != raw.SQLITE_OK)
         {
-            DataSource = mode == SqliteOpenMode.Memory ? ":memory:" : source ?? System.IO.Path.GetFullPath(path),
-            Mode = mode,
-            Pooling = false,
-            ForeignKeys = false,
-        };
-        _connection = new SqliteConnection(settings.ToString());
-        try
-        {
-            _connection.Open();
-        }
-        catch (SqliteException error)
-        {
-            throw Failure(error.SqliteErrorCode);
+            using (_connection)
+            {
+                throw Failure(code);
+            }
         }
 
-        raw.sqlite3_busy_timeout(_connection.Handle, (int)LockPatience.TotalMilliseconds);
+        raw.sqlite3_busy_timeout(_connection, (int)LockPatience.TotalMilliseconds);
+
+        // This build of SQLite checks them by default, which slows every insert. IsDamaged does it when needed.
+        raw.sqlite3_exec(_connection, "PRAGMA foreign_keys = OFF");
     }
 
     public override string Path { get; }
 
-    public override long Changes => raw.sqlite3_changes(_connection.Handle);
+    public override long Changes => raw.sqlite3_changes(_connection);
 
-    private bool IsReadOnly => raw.sqlite3_db_readonly(_connection.Handle, "main") == 1;
+    private bool IsReadOnly => raw.sqlite3_db_readonly(_connection, "main") == 1;
 
-    private bool InTransaction => raw.sqlite3_get_autocommit(_connection.Handle) == 0;
+    private bool InTransaction => raw.sqlite3_get_autocommit(_connection) == 0;
 
     public override Statement this[string sql]
     {
@@ -65,7 +65,7 @@ internal sealed class SqliteDatabase : Database
         {
             if (!_statements.TryGetValue(sql, out SqliteStatement? statement))
             {
-                Check(raw.sqlite3_prepare_v2(_connection.Handle, sql, out sqlite3_stmt handle));
+                Check(raw.sqlite3_prepare_v2(_connection, sql, out sqlite3_stmt handle));
                 statement = new SqliteStatement(this, handle);
                 _statements[sql] = statement;
             }
@@ -108,7 +108,15 @@ internal sealed class SqliteDatabase : Database
         // This refuses a damaged, foreign or newer file in words that the copying would not.
         Schema.Version(this, Schema.Migrations.Count);
         var copy = new SqliteDatabase(Path, SqliteOpenMode.Memory);
-        _connection.BackupDatabase(copy._connection);
+        using (sqlite3_backup backup = raw.sqlite3_backup_init(copy._connection, "main", _connection, "main"))
+        {
+            int code = raw.sqlite3_backup_step(backup, AllPages);
+            if (code != raw.SQLITE_DONE)
+            {
+                throw Failure(code);
+            }
+        }
+
         Schema.Migrate(copy, Schema.Migrations);
         copy.Execute("PRAGMA query_only = true");
         return copy;
@@ -136,12 +144,12 @@ internal sealed class SqliteDatabase : Database
 
     public override void Compact() => TryExecute("VACUUM");
 
-    public override void Execute(string script) => Check(raw.sqlite3_exec(_connection.Handle, script));
+    public override void Execute(string script) => Check(raw.sqlite3_exec(_connection, script));
 
     /// <summary>Runs a script, unless it needs a lock that SQLite will not wait for.</summary>
     public bool TryExecute(string script)
     {
-        int code = raw.sqlite3_exec(_connection.Handle, script);
+        int code = raw.sqlite3_exec(_connection, script);
         if (code == raw.SQLITE_BUSY)
         {
             return false;
@@ -186,10 +194,18 @@ internal sealed class SqliteDatabase : Database
         catch
         {
             // Its result is not checked: after some failures SQLite has rolled back already.
-            raw.sqlite3_exec(_connection.Handle, "ROLLBACK");
+            raw.sqlite3_exec(_connection, "ROLLBACK");
             throw;
         }
     }
+
+    private static int FlagsOf(SqliteOpenMode mode) =>
+        mode switch
+        {
+            SqliteOpenMode.ReadOnly => raw.SQLITE_OPEN_READONLY,
+            SqliteOpenMode.ReadWrite => raw.SQLITE_OPEN_READWRITE,
+            _ => raw.SQLITE_OPEN_READWRITE | raw.SQLITE_OPEN_CREATE,
+        };
 
     private InputException Failure(int code)
     {
@@ -218,7 +234,7 @@ internal sealed class SqliteDatabase : Database
                     FileFault = FileFault.Refused,
                 };
             default:
-                string message = raw.sqlite3_errmsg(_connection.Handle).utf8_to_string();
+                string message = raw.sqlite3_errmsg(_connection).utf8_to_string();
                 return new InputException(Path, $"the history cannot be used: {message}", DamagedFile.Advice)
                 {
                     FileFault = FileFault.Unexpected,

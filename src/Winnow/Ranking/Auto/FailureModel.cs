@@ -80,9 +80,9 @@ internal sealed class FailureModel(Tuning tuning)
         TestMemory[] memories = _memories.Recall(keys, slots, renamedFrom);
         _branches.Recall(head, slots, memories);
 
-        List<double> measured = SortedMeasuredDurations(memories);
-        double median = measured.Count > 0 ? measured[measured.Count / 2] : DefaultDuration;
-        double mean = measured.Count > 0 ? measured.Average() : DefaultDuration;
+        double[] measured = SortedMeasuredDurations(memories);
+        double median = measured.Length > 0 ? measured[measured.Length / 2] : DefaultDuration;
+        double mean = measured.Length > 0 ? measured.Average() : DefaultDuration;
 
         var tests = new Assessment
         {
@@ -201,7 +201,7 @@ internal sealed class FailureModel(Tuning tuning)
     }
 
     /// <summary>Sorted, so that their sum does not depend on the order of the list.</summary>
-    private static List<double> SortedMeasuredDurations(TestMemory[] memories)
+    private static double[] SortedMeasuredDurations(TestMemory[] memories)
     {
         var durations = new List<double>(memories.Length);
         foreach (ref readonly TestMemory memory in memories.AsSpan())
@@ -212,8 +212,8 @@ internal sealed class FailureModel(Tuning tuning)
             }
         }
 
-        durations.Sort();
-        return durations;
+        double[] unsorted = [.. durations];
+        return Array.ConvertAll(Sorting.Order(unsorted), place => unsorted[place]);
     }
 
     /// <summary>Any cycle with an unknown list of tests may have had this one, and counts.</summary>

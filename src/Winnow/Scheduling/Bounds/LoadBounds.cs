@@ -144,13 +144,13 @@ internal static class LoadBounds
     private static long LeastMakespan(IEnumerable<Job> jobs, int machines)
     {
         long[] durations = Array.ConvertAll([.. jobs], job => job.Duration);
-        Array.Sort(durations);
+        int[] shortestFirst = Sorting.Order(durations);
 
         // At n, the total of the n longest jobs.
         long[] longestTotal = new long[durations.Length + 1];
         for (int n = 1; n <= durations.Length; n++)
         {
-            longestTotal[n] = longestTotal[n - 1] + durations[^n];
+            longestTotal[n] = longestTotal[n - 1] + durations[shortestFirst[^n]];
         }
 
         long meanLoadRoundedUp = (longestTotal[^1] + machines - 1) / machines;

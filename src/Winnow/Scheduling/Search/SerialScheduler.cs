@@ -79,6 +79,13 @@ internal sealed class SerialScheduler
         long makespan = 0;
         foreach (int next in order)
         {
+            // Most jobs wait for none, and need not go through the stack.
+            if (_jobs[next].After.Length == 0 && starts[next] == NotPlaced)
+            {
+                PlaceJob(next, ready: 0);
+                continue;
+            }
+
             _pending.Push(next);
             while (_pending.TryPeek(out int job))
             {
@@ -88,14 +95,19 @@ internal sealed class SerialScheduler
                 }
                 else if (ReadyTime(_jobs[job].After, starts) is long ready)
                 {
-                    int fixedAgent = agentOf is null ? AnyAgent : agentOf(job);
-                    (agents[job], starts[job]) = Insert(job, ready, fixedAgent);
-                    makespan = Math.Max(makespan, starts[job] + _jobs[job].Duration);
+                    PlaceJob(job, ready);
                 }
             }
         }
 
         return new Timetable(agents, starts, makespan);
+
+        void PlaceJob(int job, long ready)
+        {
+            int fixedAgent = agentOf is null ? AnyAgent : agentOf(job);
+            (starts[job], agents[job]) = Insert(job, ready, fixedAgent);
+            makespan = Math.Max(makespan, starts[job] + _jobs[job].Duration);
+        }
     }
 
     private static long ShortestDuration(Job[] jobs)
@@ -159,7 +171,7 @@ internal sealed class SerialScheduler
     }
 
     /// <summary>Puts a job into its earliest gap from the time at which it is ready.</summary>
-    private (int Agent, long Start) Insert(int jobNumber, long ready, int fixedAgent)
+    private Opening Insert(int jobNumber, long ready, int fixedAgent)
     {
         Job job = _jobs[jobNumber];
         int onlyAgent = job.Cohort > 0 ? CohortAgent(jobNumber, fixedAgent) : fixedAgent;
@@ -167,7 +179,7 @@ internal sealed class SerialScheduler
             onlyAgent == AnyAgent ? _preferredAgents[jobNumber] : new ReadOnlySpan<int>(in onlyAgent);
         if (job.Duration == 0 && ready == 0)
         {
-            return (agents[0], 0);
+            return new Opening(Start: 0, agents[0]);
         }
 
         // The resources and the agents put the start off in turn, until both agree on it.
@@ -180,7 +192,7 @@ internal sealed class SerialScheduler
             if (agentFree == resourcesFree || job.Resources.Length == 0)
             {
                 Occupy(job, agent, start);
-                return (agent, start);
+                return new Opening(start, agent);
             }
         }
     }

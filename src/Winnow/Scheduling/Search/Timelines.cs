@@ -3,6 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Winnow.Scheduling.Search;
 
+/// <summary>A time at which a job can start on a timeline.</summary>
+internal readonly record struct Opening(long Start, int Timeline);
+
 /// <summary>
 /// The free time of things that serve one job at a time: agents, and each unit of each resource. A timeline is free
 /// from the end of its last job on, and in the gaps before that, which are kept in order of time.
@@ -60,7 +63,7 @@ internal sealed class Timelines
     }
 
     /// <summary>The earliest start from a time on, and the first of the timelines that offers it.</summary>
-    public (long Start, int Timeline) Earliest(ReadOnlySpan<int> timelines, long from, long duration)
+    public Opening Earliest(ReadOnlySpan<int> timelines, long from, long duration)
     {
         long earliest = long.MaxValue;
         int chosen = -1;
@@ -79,7 +82,7 @@ internal sealed class Timelines
         }
 
         Steps += StepsPerQuery + (StepsPerTimeline * lookedAt);
-        return (earliest, chosen);
+        return new Opening(earliest, chosen);
     }
 
     /// <summary>Takes time that <see cref="Earliest"/> offered.</summary>
@@ -87,6 +90,12 @@ internal sealed class Timelines
     {
         List<Gap> gaps = _gaps[timeline];
         long end = start + duration;
+        if (start == _ends[timeline] && _shortestJob > 0)
+        {
+            _ends[timeline] = end;
+            return;
+        }
+
         if (start >= _ends[timeline])
         {
             InsertGap(timeline, gaps.Count, _ends[timeline], start);

@@ -24,6 +24,8 @@ internal sealed class Urgency(ScheduleProblem problem, SerialScheduler scheduler
     /// <summary>Stands in for a total weight of zero, by which the wait could not be divided.</summary>
     private const double LeastTotalWeight = 1e-12;
 
+    private const int NoJob = -1;
+
     private readonly Job[] _jobs = problem.Jobs;
     private readonly bool[] _constrained = ConstrainedJobs(problem.Jobs);
 
@@ -94,9 +96,9 @@ internal sealed class Urgency(ScheduleProblem problem, SerialScheduler scheduler
     /// <summary>A job and all that are more urgent, and then the rest as they start in the timetable.</summary>
     private static int[] OrderWithFront(Timetable timetable, int lastInFront)
     {
-        IEnumerable<int> front = Enumerable.Range(0, lastInFront + 1);
-        IEnumerable<int> rest = timetable.JobsByStart().Where(job => job > lastInFront);
-        return [.. front, .. rest];
+        long[] starts = [.. timetable.Starts];
+        Array.Fill(starts, long.MinValue, 0, lastInFront + 1);
+        return Sorting.Order(starts);
     }
 
     private Timetable PlaceOnAgents(int[] order, int[] agents) => scheduler.Place(order, job => agents[job]);
@@ -152,50 +154,34 @@ internal sealed class Urgency(ScheduleProblem problem, SerialScheduler scheduler
     /// </summary>
     private Timetable SortSequences(Timetable timetable)
     {
-        long[] starts = [.. timetable.Starts];
-        var openSequences = new List<int>[problem.AgentCount];
-        for (int agent = 0; agent < openSequences.Length; agent++)
+        // Each sequence's jobs run back to back from its first job's start, by number and so by urgency.
+        int[] firstJobs = FirstJobsOfSequences(timetable);
+        long[] nextStarts = [.. timetable.Starts];
+        long[] starts = new long[_jobs.Length];
+        for (int job = 0; job < _jobs.Length; job++)
         {
-            openSequences[agent] = [];
-        }
-
-        foreach (int job in timetable.JobsByStart())
-        {
-            List<int> sequence = openSequences[timetable.Agents[job]];
-            if (_constrained[job])
-            {
-                SortSequence(sequence, starts);
-                sequence.Clear();
-            }
-            else
-            {
-                sequence.Add(job);
-            }
-        }
-
-        foreach (List<int> sequence in openSequences)
-        {
-            SortSequence(sequence, starts);
+            starts[job] = nextStarts[firstJobs[job]];
+            nextStarts[firstJobs[job]] += _jobs[job].Duration;
         }
 
         return new Timetable(timetable.Agents, starts, Makespan(starts));
     }
 
-    /// <summary>Runs the jobs back to back from the first one's start, by number and so by urgency.</summary>
-    private void SortSequence(List<int> sequence, long[] starts)
+    /// <summary>For each job, the one that now starts its sequence. A constrained job is a sequence of its own.</summary>
+    private int[] FirstJobsOfSequences(Timetable timetable)
     {
-        if (sequence.Count == 0)
+        int[] firstJobs = new int[_jobs.Length];
+        int[] openOnAgent = new int[problem.AgentCount];
+        Array.Fill(openOnAgent, NoJob);
+        foreach (int job in timetable.JobsByStart())
         {
-            return;
+            int agent = timetable.Agents[job];
+            bool joinsOpen = !_constrained[job] && openOnAgent[agent] != NoJob;
+            firstJobs[job] = joinsOpen ? openOnAgent[agent] : job;
+            openOnAgent[agent] = _constrained[job] ? NoJob : firstJobs[job];
         }
 
-        long time = starts[sequence[0]];
-        sequence.Sort();
-        foreach (int job in sequence)
-        {
-            starts[job] = time;
-            time += _jobs[job].Duration;
-        }
+        return firstJobs;
     }
 
     private long Makespan(long[] starts)
