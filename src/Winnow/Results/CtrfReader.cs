@@ -81,6 +81,12 @@ internal sealed class CtrfReader(ReportBuilder report)
         return names.Where(name => !string.IsNullOrEmpty(name)).Distinct();
     }
 
+    private static string OutputOf(JsonInput test)
+    {
+        JsonInput?[] parts = [test["message"], test["trace"], .. ListIn(test, "stdout"), .. ListIn(test, "stderr")];
+        return string.Join('\n', parts.Where(part => part is { IsText: true }).Select(part => part!.Text));
+    }
+
     /// <summary>A flaky test that gives no count is taken to have had one retry.</summary>
     private static double RetriesOf(JsonInput test) => test["retries"]?.Number ?? (test.Flag("flaky") ? 1 : 0);
 
@@ -138,6 +144,10 @@ internal sealed class CtrfReader(ReportBuilder report)
         List<Attempt> chain = EarlierAttempts(test, id);
         chain.Add(AttemptOf(test, id));
         report.AddChain(chain.ConvertAll(attempt => attempt with { Time = start }));
+        if (report.Detailed)
+        {
+            report.Describe(OutputOf(test), [.. FileAndSuitesOf(test)]);
+        }
     }
 
     /// <summary>Some writers list the last attempt among the retries too, so the count or a pass ends them.</summary>

@@ -14,6 +14,9 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
     /// <summary>How much larger a number is if its comma marks thousands, and not decimals.</summary>
     private const int Thousand = 1000;
 
+    /// <summary>PHPUnit 9 writes an error of this type for a test that asserts nothing, and passes it.</summary>
+    private const string RiskyTest = @"PHPUnit\Framework\RiskyTestError";
+
     /// <summary>Holds every element, and has nothing to pass on.</summary>
     private static readonly Suite Document = new(Depth: -1, Name: null, Host: null, Time: null, Seconds: null);
 
@@ -22,6 +25,12 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
 
     /// <summary>The attempts at the current case.</summary>
     private readonly List<Attempt> _chain = [];
+
+    /// <summary>What the current case printed, and why it failed, where details are wanted.</summary>
+    private readonly List<string> _texts = [];
+
+    /// <summary>The type of each of its failures and errors, likewise.</summary>
+    private readonly List<string?> _faultTypes = [];
 
     private int _unnamedCases;
     private bool _claimsFailures;
@@ -62,13 +71,23 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
                     ReadCase(parent);
                     break;
                 case "error" or "failure" when xml.Depth == parent.Depth + 1:
-                    AddError(parent);
+                    report.AddError(parent.Name, parent.Host, parent.Time, report.Detailed ? ReadMessage() : null);
                     break;
             }
         } while (xml.Next());
 
         EndSuitesFrom(depth: 0);
-        if (_claimsFailures && !report.Attempts.Exists(attempt => attempt.Outcome == Outcome.Failed))
+        if (!_claimsFailures || report.Attempts.Exists(attempt => attempt.Outcome == Outcome.Failed))
+        {
+            return;
+        }
+
+        // A runner's verdict rests on the report, so a warning would not do.
+        if (report.Detailed)
+        {
+            report.AddError(ReportBuilder.WholeRun, output: "a header counts failures that no test case has");
+        }
+        else
         {
             report.Warn("a header counts failures that no test case has, so they are not recorded");
         }
@@ -86,14 +105,20 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
             bool isEmpty = report.Attempts.Count == suite.Start.Attempts && !report.HasFailure(suite.Start);
             if (suite.ClaimsFailures && isEmpty)
             {
-                AddError(suite);
+                report.AddError(suite.Name, suite.Host, suite.Time);
             }
 
             report.EndSuite(suite.Start, suite.Seconds);
         }
     }
 
-    private void AddError(Suite suite) => report.AddError(suite.Name, suite.Host, suite.Time);
+    /// <summary>The current element's text, and its message unless the text repeats that.</summary>
+    private string ReadMessage()
+    {
+        string message = xml["message"] ?? "";
+        string text = xml.ReadText();
+        return text.Contains(message, StringComparison.Ordinal) ? text : $"{message}\n{text}";
+    }
 
     private Suite ReadSuite(Suite parent)
     {
@@ -113,6 +138,7 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
         return suite with
         {
             Name = xml["name"] ?? parent.Name,
+            File = xml["file"] ?? parent.File,
             Host = xml["hostname"] ?? parent.Host,
             Time = Timestamp() ?? parent.Time,
         };
@@ -129,20 +155,25 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
 
         // Surefire and GoogleTest write the error of a whole class as a case whose name is empty.
         bool standsForSuite = name is null && xml.IsPresent("name");
+        string?[]? holders = report.Detailed ? [xml["file"], suite.File, xml["class"], className, suite.Name] : null;
         ReadChain(blank, suite);
+        string output = string.Join('\n', _texts);
         if (standsForSuite && _chain[^1].Outcome == Outcome.Failed)
         {
-            report.AddError(className ?? suite.Name, blank.Agent, blank.Time);
+            report.AddError(className ?? suite.Name, blank.Agent, blank.Time, output);
             return;
         }
 
         report.AddChain(_chain);
+        report.Describe(output, holders, onlyWarned: _faultTypes is [RiskyTest]);
     }
 
     /// <summary>Reads the case's own result and those of its reruns, in the order in which they ran.</summary>
     private void ReadChain(in Attempt blank, Suite suite)
     {
         _chain.Clear();
+        _texts.Clear();
+        _faultTypes.Clear();
         double? seconds = CaseSeconds(suite);
         Outcome outcome = OutcomeOf(xml["status"]) ?? OutcomeOf(xml["result"]) ?? Outcome.Passed;
         bool wasNotRun = xml.Has("status", "notrun");
@@ -153,6 +184,10 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
             {
                 case "failure" or "error":
                     outcome = Outcome.Failed;
+                    KeepFault();
+                    break;
+                case "system-out" or "system-err" when report.Detailed:
+                    _texts.Add(xml.ReadText());
                     break;
                 case "skipped" when outcome != Outcome.Failed:
                     outcome = wasNotRun && IsCTestFailure(xml["message"]) ? Outcome.Failed : Outcome.Skipped;
@@ -166,6 +201,15 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
         // Surefire's form: the case is the first of several failures, or else the pass that ended them.
         int place = outcome == Outcome.Failed ? 0 : _chain.Count;
         _chain.Insert(place, blank with { Outcome = outcome, Duration = seconds });
+    }
+
+    private void KeepFault()
+    {
+        if (report.Detailed)
+        {
+            _faultTypes.Add(xml["type"]);
+            _texts.Add(ReadMessage());
+        }
     }
 
     private double? CaseSeconds(Suite suite)
@@ -215,6 +259,8 @@ internal sealed class JUnitReader(ReportXml xml, ReportBuilder report)
     private sealed record Suite(int Depth, string? Name, string? Host, DateTimeOffset? Time, double? Seconds)
     {
         public SuiteStart Start { get; init; }
+
+        public string? File { get; init; }
 
         /// <summary>Whether its header counts a failure or an error.</summary>
         public bool ClaimsFailures { get; init; }

@@ -9,7 +9,7 @@ namespace Winnow.Results;
 /// </summary>
 internal sealed class JestReader(ReportBuilder report, string projectFolder)
 {
-    private readonly List<string> _foreignFiles = [];
+    private readonly ProjectPaths _paths = new(projectFolder);
 
     public static bool IsOne(JsonInput root) => root["testResults"] is { IsList: true };
 
@@ -55,18 +55,12 @@ internal sealed class JestReader(ReportBuilder report, string projectFolder)
             report.Warn("the run was interrupted, so results may be missing");
         }
 
-        if (_foreignFiles.Count > 0)
-        {
-            report.Warn(
-                "test files that are not in this project keep their full paths as ids, "
-                    + $"so record from the project's folder: {Wording.Some(_foreignFiles)}"
-            );
-        }
+        _paths.WarnOfForeignFiles(report);
     }
 
     private void ReadFile(JsonInput file)
     {
-        var id = new TestId(IdOf(file.Required("name").Text));
+        var id = new TestId(_paths.IdOf(file.Required("name").Text));
         DateTimeOffset? time = EpochTime.Of(file["startTime"]);
         SuiteStart start = report.BeginSuite();
         IReadOnlyList<JsonInput> tests = file.Required("assertionResults").Items;
@@ -96,34 +90,5 @@ internal sealed class JestReader(ReportBuilder report, string projectFolder)
         List<Attempt> chain = ReportBuilder.UntimedFailures(id, RetriesOf(test, outcome));
         chain.Add(new Attempt(id, outcome, seconds));
         report.AddChain(chain.ConvertAll(attempt => attempt with { Time = time }));
-    }
-
-    /// <summary>The path within the project. From another checkout, its longest end that is here.</summary>
-    private string IdOf(string written)
-    {
-        string path = written.Replace('\\', '/');
-        string root = Path.GetFullPath(projectFolder).Replace('\\', '/').TrimEnd('/') + "/";
-        if (path.StartsWith(root, StringComparison.Ordinal))
-        {
-            return path[root.Length..];
-        }
-
-        bool isFullPath = path is ['/', ..] or [_, ':', '/', ..];
-        if (!isFullPath)
-        {
-            return path;
-        }
-
-        for (int slash = path.IndexOf('/'); slash >= 0; slash = path.IndexOf('/', slash + 1))
-        {
-            string end = path[(slash + 1)..];
-            if (File.Exists(root + end))
-            {
-                return end;
-            }
-        }
-
-        _foreignFiles.Add(path);
-        return path;
     }
 }

@@ -12,7 +12,10 @@ namespace Winnow.Results;
 internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
 {
     public const string Formats =
-        "JUnit, TRX, NUnit, xUnit, TestNG, Robot, Jest, Cucumber, CTRF, TAP or go test -json reports";
+        "JUnit, TRX, NUnit, xUnit, TestNG, Robot, Jest, Mocha, RSpec, Cucumber, CTRF, TAP or go test -json reports";
+
+    /// <summary>By the place of a case's last attempt. Empty unless it was asked for.</summary>
+    public Dictionary<int, CaseDetail> Details { get; private init; } = [];
 
     /// <summary>What its suites took beside the durations of their tests, inner suites first.</summary>
     private List<SuiteOverhead> Overheads { get; init; } = [];
@@ -23,12 +26,13 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
     /// <param name="path">The file.</param>
     /// <param name="warn">Hears of what was not understood.</param>
     /// <param name="projectFolder">The folder to which ids that are paths are relative.</param>
-    public static Report? Read(string path, Action<string> warn, string projectFolder = ".")
+    /// <param name="detailed">Whether to fill <see cref="Details"/>.</param>
+    public static Report? Read(string path, Action<string> warn, string projectFolder = ".", bool detailed = false)
     {
         using Stream bytes = TextFile.OpenBytes(path);
         Task<string> hashing = bytes is FileStream ? Task.Run(() => HashOf(path)) : Task.FromResult(HashOf(bytes));
         using StreamReader text = TextFile.Decode(bytes, path, warn);
-        var found = new ReportBuilder(path, warn);
+        var found = new ReportBuilder(path, warn) { Detailed = detailed };
         if (!TryRead(text, found, projectFolder))
         {
             return null;
@@ -40,7 +44,11 @@ internal sealed record Report(string Path, string Hash, List<Attempt> Attempts)
         }
 
         NumberParts(found.Attempts);
-        return new Report(path, hashing.GetAwaiter().GetResult(), found.Attempts) { Overheads = found.Overheads };
+        return new Report(path, hashing.GetAwaiter().GetResult(), found.Attempts)
+        {
+            Overheads = found.Overheads,
+            Details = found.Details,
+        };
     }
 
     /// <summary>Adds to each test's duration its share of the time that its suites spent outside tests.</summary>

@@ -31,6 +31,12 @@ internal sealed class ReportBuilder(string path, Action<string> warn)
 
     public List<Attempt> Attempts { get; } = [];
 
+    /// <summary>Whether the report is read for a runner, which wants <see cref="Details"/>.</summary>
+    public bool Detailed { get; init; }
+
+    /// <inheritdoc cref="Report.Details"/>
+    public Dictionary<int, CaseDetail> Details { get; } = [];
+
     /// <summary>Inner suites come before those around them.</summary>
     public List<SuiteOverhead> Overheads { get; } = [];
 
@@ -69,14 +75,34 @@ internal sealed class ReportBuilder(string path, Action<string> warn)
         }
     }
 
+    /// <summary>Says more of the case that was added last.</summary>
+    /// <param name="output">Why it failed, and what it printed.</param>
+    /// <param name="holders">The files, classes and suites that hold it, nearest first.</param>
+    /// <param name="onlyWarned">Whether its failure is one that the tool does not count.</param>
+    public void Describe(string? output, string?[]? holders = null, bool onlyWarned = false)
+    {
+        if (!Detailed)
+        {
+            return;
+        }
+
+        Details[Attempts.Count - 1] = new CaseDetail
+        {
+            Output = output,
+            Holders = [.. (holders ?? []).OfType<string>().Distinct()],
+            OnlyWarned = onlyWarned,
+        };
+    }
+
     /// <summary>Adds an error outside any test. Several of one suite are one failure.</summary>
-    public void AddError(string? suite, string? agent = null, DateTimeOffset? time = null)
+    public void AddError(string? suite, string? agent = null, DateTimeOffset? time = null, string? output = null)
     {
         suite = string.IsNullOrWhiteSpace(suite) ? WholeRun : suite;
         _failures++;
         if (_failedSuites.Add(suite))
         {
             Attempts.Add(new Attempt(SuiteErrors.IdOf(suite), Outcome.Failed, null) { Agent = agent, Time = time });
+            Describe(output);
         }
     }
 

@@ -8,6 +8,9 @@ internal sealed record ReportSearch
     /// <summary>The folder to which ids that are paths are relative.</summary>
     public string ProjectFolder { get; init; } = ".";
 
+    /// <summary>Whether to fill <see cref="Report.Details"/>.</summary>
+    public bool Detailed { get; init; }
+
     /// <summary>Gets first refusal of each file.</summary>
     public Predicate<string> TakenByCaller { get; init; } = _ => false;
 
@@ -114,7 +117,7 @@ internal sealed class ReportFinder(ReportSearch search, Action<string> warn)
             return false;
         }
 
-        if (Report.Read(file, warn, search.ProjectFolder) is { } report)
+        if (Report.Read(file, warn, search.ProjectFolder, search.Detailed) is { } report)
         {
             _reports.Add(report);
             return true;

@@ -123,6 +123,14 @@ internal static class ReportFormats
         {
             JestReader.Read(root, report, projectFolder);
         }
+        else if (root.IsObject && MochaReader.IsOne(root))
+        {
+            MochaReader.Read(root, report, projectFolder);
+        }
+        else if (root.IsObject && RSpecReader.IsOne(root))
+        {
+            RSpecReader.Read(root, report, projectFolder);
+        }
         else if (root.IsObject && RobotJsonReader.IsOne(root))
         {
             RobotJsonReader.Read(root, report);

@@ -79,6 +79,10 @@ internal sealed class TapParser(ReportBuilder report)
         {
             _point!.Time = content[DurationKey.Length..].Trim();
         }
+        else if (report.Detailed)
+        {
+            (_point!.Diagnostics ??= []).Add(content);
+        }
 
         return true;
     }

@@ -10,6 +10,9 @@ namespace Winnow.Results;
 /// </summary>
 internal sealed class TapReader(ReportBuilder report)
 {
+    /// <summary>The names of the file and the suites around the current point, the innermost on top.</summary>
+    private readonly Stack<string?> _suites = [];
+
     public static bool IsStream(string text) => TapLine.Telltale().IsMatch(text.Replace('\r', '\n'));
 
     public static void Read(string text, ReportBuilder report)
@@ -49,6 +52,7 @@ internal sealed class TapReader(ReportBuilder report)
     private void ReadStream(TapStream stream, string? suite, bool isTodo)
     {
         long place = 0;
+        _suites.Push(suite);
         foreach (TapPoint point in WithBatsTimes(stream.Points))
         {
             place++;
@@ -56,6 +60,7 @@ internal sealed class TapReader(ReportBuilder report)
             ReadPoint(point, Join(suite, name), isTodo || point.IsTodo);
         }
 
+        _suites.Pop();
         if (!isTodo && stream.Fault() is { } fault)
         {
             report.Warn($"{(suite is null ? ReportBuilder.WholeRun : Wording.Quote(suite))} {fault}");
@@ -73,6 +78,7 @@ internal sealed class TapReader(ReportBuilder report)
         if (point.Subtests is null or { Points: [], Planned: 0 })
         {
             report.Add(new Attempt(new TestId(name), outcome, seconds));
+            report.Describe(string.Join('\n', point.Diagnostics ?? []), [.. _suites]);
             return;
         }
 
@@ -80,7 +86,7 @@ internal sealed class TapReader(ReportBuilder report)
         ReadStream(point.Subtests, name, isTodo);
         if (outcome == Outcome.Failed && !report.HasFailure(start))
         {
-            report.AddError(name);
+            report.AddError(name, output: string.Join('\n', point.Diagnostics ?? []));
         }
 
         report.EndSuite(start, seconds);

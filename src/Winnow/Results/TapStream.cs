@@ -21,6 +21,9 @@ internal sealed record TapPoint(string Name, Outcome Outcome)
     /// <summary>Its duration as written: milliseconds, or a number and a unit.</summary>
     public string? Time { get; set; }
 
+    /// <summary>The lines of its YAML block, where details are wanted.</summary>
+    public List<string>? Diagnostics { get; set; }
+
     public TapStream? Subtests { get; set; }
 }
 
