@@ -1,11 +1,12 @@
 using System.IO.Pipes;
 using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
 
 namespace Winnow.Processes;
 
 /// <summary>
-/// A program's standard output on Unix. It ends once the program has ended and all that it wrote has been read, even if
-/// a process that it left behind holds the pipe open.
+/// A program's standard output. It ends once the program has ended and all that it wrote has been read, even if a
+/// process that it left behind holds the pipe open.
 /// </summary>
 internal sealed class ChildOutput : Stream
 {
@@ -23,9 +24,9 @@ internal sealed class ChildOutput : Stream
     private readonly CancellationTokenSource _overdue = new();
     private long _bytesWhileOverdue;
 
-    public ChildOutput(PipeStream pipe, Task exited)
+    public ChildOutput(Stream pipe, Task exited)
     {
-        _pipe = pipe;
+        _pipe = pipe as PipeStream ?? AsPipe((FileStream)pipe);
         _ = exited.ContinueWith(_ => _overdue.CancelAfter(Patience), TaskScheduler.Default);
     }
 
@@ -76,6 +77,25 @@ internal sealed class ChildOutput : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
+    /// <summary>On Windows, .NET gives a buffered file, which would hide what the pipe holds.</summary>
+    private static AnonymousPipeClientStream AsPipe(FileStream file)
+    {
+        SafeFileHandle handle = file.SafeFileHandle;
+        var taken = new SafePipeHandle(handle.DangerousGetHandle(), ownsHandle: true);
+        handle.SetHandleAsInvalid();
+        return new AnonymousPipeClientStream(PipeDirection.In, taken);
+    }
+
+    [DllImport("kernel32.dll")]
+    private static extern bool PeekNamedPipe(
+        SafePipeHandle pipe,
+        nint buffer,
+        uint bufferBytes,
+        nint bytesRead,
+        out uint bytesHeld,
+        nint bytesLeftInMessage
+    );
+
     [DllImport("libc", EntryPoint = "poll")]
     private static extern int Poll(ref PollRequest request, nuint count, int milliseconds);
 
@@ -100,6 +120,12 @@ internal sealed class ChildOutput : Stream
     /// <summary>Whether a read would not wait: the pipe holds something, or has been closed.</summary>
     private bool IsReadable()
     {
+        if (OperatingSystem.IsWindows())
+        {
+            bool isOpen = PeekNamedPipe(_pipe.SafePipeHandle, 0, 0, 0, out uint bytesHeld, 0);
+            return !isOpen || bytesHeld > 0;
+        }
+
         var request = new PollRequest((int)_pipe.SafePipeHandle.DangerousGetHandle(), PollForInput, Found: 0);
         return Poll(ref request, count: 1, milliseconds: 0) != 0;
     }

@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.IO.Pipes;
 using System.Runtime.InteropServices;
 using System.Text;
 using Winnow.Model;
@@ -43,6 +42,7 @@ internal sealed class ChildProcess : IAsyncDisposable
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
 
     private readonly Process _process;
+    private readonly WindowsJob? _job;
     private readonly Task _drained;
     private readonly Lazy<Task> _stopping;
 
@@ -50,16 +50,14 @@ internal sealed class ChildProcess : IAsyncDisposable
     {
         int stopSignal = launch.StopsOnInterrupt ? SigInt : SigTerm;
         _process = process;
+        _job = WindowsJob.Around(process);
         _stopping = new Lazy<Task>(() => TerminateAsync(stopSignal));
         Exited = process.WaitForExitAsync();
         Replies = process.StandardOutput;
-        if (launch.Piped && Replies.BaseStream is PipeStream pipe && !OperatingSystem.IsWindows())
-        {
-            Replies = new StreamReader(new ChildOutput(pipe, Exited), Utf8, bufferSize: ReadBufferCharacters);
-        }
-
         if (launch.Piped)
         {
+            var output = new ChildOutput(Replies.BaseStream, Exited);
+            Replies = new StreamReader(output, Utf8, bufferSize: ReadBufferCharacters);
             _drained = DrainAsync(process.StandardError);
         }
         else
@@ -156,6 +154,7 @@ internal sealed class ChildProcess : IAsyncDisposable
             Leftovers.LookInGroup(_process.Id);
         }
 
+        _job?.Dispose();
         _process.Dispose();
     }
 
@@ -167,16 +166,16 @@ internal sealed class ChildProcess : IAsyncDisposable
             command.Insert(0, Setsid);
         }
 
-        var start = new ProcessStartInfo(command[0], command[1..])
-        {
-            WorkingDirectory = launch.Folder,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            StandardInputEncoding = Utf8,
-            StandardOutputEncoding = Utf8,
-            StandardErrorEncoding = Utf8,
-        };
+        ProcessStartInfo start = BatchFile.IsOne(command[0])
+            ? BatchFile.StartInfo(command[0], command[1..])
+            : new ProcessStartInfo(command[0], command[1..]);
+        start.WorkingDirectory = launch.Folder;
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
+        start.StandardInputEncoding = Utf8;
+        start.StandardOutputEncoding = Utf8;
+        start.StandardErrorEncoding = Utf8;
         foreach ((string name, string value) in launch.Environment)
         {
             start.Environment[name] = value;
@@ -236,21 +235,32 @@ internal sealed class ChildProcess : IAsyncDisposable
         }
 
         SignalGroup(SigKill);
+        if (_job is not null)
+        {
+            await _job.KillAsync(Grace);
+        }
+
         await WaitAtMostAsync(Exited, Grace);
         await WaitAtMostAsync(_drained, DrainPatience);
     }
 
+    /// <summary>
+    /// On Windows a read of a pipe holds a thread, and several agents would leave the pool none for timeouts.
+    /// </summary>
+    private Task DrainAsync(StreamReader pipe) =>
+        OperatingSystem.IsWindows()
+            ? Task.Factory.StartNew(() => CopyAsync(pipe, blocking: true), TaskCreationOptions.LongRunning).Unwrap()
+            : CopyAsync(pipe, blocking: false);
+
     /// <summary>Copies a pipe to <see cref="Output"/> until it closes.</summary>
-    private async Task DrainAsync(StreamReader pipe)
+    private async Task CopyAsync(StreamReader pipe, bool blocking)
     {
         char[] buffer = new char[ReadBufferCharacters];
         try
         {
-            int read = await pipe.ReadAsync(buffer);
-            while (read > 0)
+            while ((blocking ? pipe.Read(buffer) : await pipe.ReadAsync(buffer)) is > 0 and int read)
             {
                 Output.Append(buffer.AsSpan(0, read));
-                read = await pipe.ReadAsync(buffer);
             }
 
             pipe.Dispose();

@@ -8,9 +8,6 @@ namespace Winnow.Processes;
 /// <param name="Folder">Its working directory, to which a relative program path refers.</param>
 internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
 {
-    /// <summary>Windows hands a batch file's arguments to cmd.exe, for which no quoting of these is safe.</summary>
-    private const string UnsafeForBatchFiles = "\"%!^&|<>\r\n";
-
     /// <summary>The program, as it was named.</summary>
     public string Program => Arguments[0];
 
@@ -39,16 +36,17 @@ internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
     public static string? Which(string program, string folder, string? searchPath = null)
     {
         bool isPath = program.AsSpan().ContainsAny('/', Path.DirectorySeparatorChar);
-        string[] places = isPath ? [folder] : SearchFolders(searchPath);
-        string[] extensions = OperatingSystem.IsWindows() ? [".exe", ".cmd", ".bat", ""] : [""];
+        string[] places = isPath ? [folder] : ProgramSearch.Folders(searchPath);
+        string[] extensions = ProgramSearch.Endings(program);
         foreach (string place in places)
         {
             foreach (string extension in extensions)
             {
                 string file = Path.Combine(folder, place, program + extension);
-                if (IsExecutable(file))
+                if (ProgramSearch.IsExecutable(file))
                 {
-                    return file;
+                    // cmd.exe takes a slash for the start of an option.
+                    return OperatingSystem.IsWindows() ? Path.GetFullPath(file) : file;
                 }
             }
         }
@@ -60,7 +58,7 @@ internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
     /// <exception cref="InputException">It is not there, or an argument cannot be passed to it.</exception>
     public string Resolve()
     {
-        string? path = Which(Program, Folder, Environment.GetValueOrDefault("PATH"));
+        string? path = Which(Program, Folder, OwnSearchPath());
         if (path is null)
         {
             throw NotFound();
@@ -74,35 +72,20 @@ internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
     public InputException Error(string cause, string remedy) =>
         Source?.Error(cause, remedy) ?? new InputException(cause, remedy);
 
-    private static string[] SearchFolders(string? searchPath)
-    {
-        string folders = searchPath ?? System.Environment.GetEnvironmentVariable("PATH") ?? "";
-        return folders.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
-    }
-
-    private static bool IsExecutable(string file)
-    {
-        if (!File.Exists(file))
-        {
-            return false;
-        }
-
-        if (OperatingSystem.IsWindows())
-        {
-            return true;
-        }
-
-        return (File.GetUnixFileMode(file) & (UnixFileMode.UserExecute | UnixFileMode.OtherExecute)) != 0;
-    }
+    /// <summary>Windows ignores the case of a variable's name, and itself writes "Path".</summary>
+    private string? OwnSearchPath() =>
+        OperatingSystem.IsWindows()
+            ? Environment.LastOrDefault(entry => entry.Key.Equals("PATH", StringComparison.OrdinalIgnoreCase)).Value
+            : Environment.GetValueOrDefault("PATH");
 
     private InputException NotFound()
     {
         if (File.Exists(Path.Combine(Folder, Program)))
         {
-            return Error(
-                $"{Wording.Quote(Program)} cannot be started",
-                "make it executable and write it as a path, such as ./run-test"
-            );
+            string remedy = OperatingSystem.IsWindows()
+                ? "write an .exe or .cmd file as a path, such as ./run-test.cmd, or put a script's interpreter first"
+                : "make it executable and write it as a path, such as ./run-test";
+            return Error($"{Wording.Quote(Program)} cannot be started", remedy);
         }
 
         return Error($"the program {Wording.Quote(Program)} was not found", "install it, or correct its name or PATH");
@@ -110,11 +93,15 @@ internal sealed record Launch(IReadOnlyList<string> Arguments, string Folder)
 
     private void CheckArguments(string path)
     {
-        bool isBatchFile =
-            OperatingSystem.IsWindows() && Path.GetExtension(path).ToLowerInvariant() is ".cmd" or ".bat";
+        bool isBatchFile = BatchFile.IsOne(path);
+        if (isBatchFile && path.Count('%') > 1)
+        {
+            throw Error($"cmd.exe may take a part of {Wording.Quote(path)} for a variable", "rename it without %");
+        }
+
         foreach (string argument in Arguments.Skip(1))
         {
-            if (argument.Contains('\0') || (isBatchFile && argument.Any(UnsafeForBatchFiles.Contains)))
+            if (argument.Contains('\0') || (isBatchFile && !BatchFile.CanTake(argument)))
             {
                 throw Error(
                     $"{Wording.Quote(argument)} cannot be passed safely to {Wording.Quote(Program)}",

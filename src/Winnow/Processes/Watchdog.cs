@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 
 namespace Winnow.Processes;
@@ -5,7 +6,8 @@ namespace Winnow.Processes;
 /// <summary>
 /// A second process that stops the tests when winnow cannot: after <c>kill -9</c>, or while it is suspended past a
 /// deadline. Otherwise a test would go on using equipment whose lock has passed to another machine. It knows the tests
-/// by a variable that all of winnow's later children inherit.
+/// by a variable that all of winnow's later children inherit. On Windows it is a job object around winnow, which keeps
+/// no deadline.
 /// </summary>
 internal sealed class Watchdog : IAsyncDisposable
 {
@@ -39,7 +41,11 @@ internal sealed class Watchdog : IAsyncDisposable
     /// <summary>How long the script has to end by itself once it is told to.</summary>
     private static readonly TimeSpan ExitPatience = TimeSpan.FromSeconds(10);
 
-    private readonly ChildProcess _shell;
+    // It has one of these.
+    private readonly ChildProcess? _shell;
+    private readonly WindowsJob? _job;
+
+    private Watchdog(WindowsJob job) => _job = job;
 
     private Watchdog(TimeSpan grace)
     {
@@ -55,6 +61,12 @@ internal sealed class Watchdog : IAsyncDisposable
     /// <param name="grace">The time from SIGTERM to SIGKILL.</param>
     public static Watchdog? Start(TimeSpan grace)
     {
+        if (OperatingSystem.IsWindows())
+        {
+            using var self = Process.GetCurrentProcess();
+            return WindowsJob.Around(self) is { } job && job.KillOnClose(true) ? new Watchdog(job) : null;
+        }
+
         bool canWork = OperatingSystem.IsLinux() && Launch.Which("bash", "/") is not null;
         return canWork ? new Watchdog(grace) : null;
     }
@@ -64,6 +76,17 @@ internal sealed class Watchdog : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        // The job holds winnow too, and the servers that a build leaves on purpose.
+        if (_job?.KillOnClose(false) == true)
+        {
+            _job.Dispose();
+        }
+
+        if (_shell is null)
+        {
+            return;
+        }
+
         Tell("done");
         await _shell.Exited.WaitAsync(ExitPatience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _shell.DisposeAsync();
@@ -76,7 +99,7 @@ internal sealed class Watchdog : IAsyncDisposable
     {
         try
         {
-            _shell.Input.Write($"{line}\n");
+            _shell?.Input.Write($"{line}\n");
         }
         catch (IOException)
         {
