@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Winnow.Model;
 using Winnow.Processes;
-using Winnow.Text;
 
 namespace Winnow.Runners.Command;
 
@@ -12,9 +11,8 @@ internal sealed class CommandRunner(CommandSettings settings) : IRunner
 {
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        CheckRunProgram(agent);
-        string listing = await ChildProcess.ReadAsync(settings.List, "the list command", cancel);
-        return [.. TextFile.Names(listing).Select(id => new ListedTest(new TestId(id)))];
+        TestId[] tests = await settings.ListAsync(agent, cancel);
+        return Array.ConvertAll(tests, test => new ListedTest(test));
     }
 
     /// <summary>A batch has several tests only where their order is fixed.</summary>
@@ -46,31 +44,27 @@ internal sealed class CommandRunner(CommandSettings settings) : IRunner
         int code = await child.WaitAsync(batch.Kill);
 
         Outcome outcome = OutcomeOf(code);
-        string? output = outcome == Outcome.Failed ? OutputTail.Of(child.Output.ToString(), $"exit code {code}") : null;
-        batch.Report(new TestResult(test, outcome, seconds) { Output = output });
+        var result = new TestResult(test, outcome, seconds);
+        string printed = child.Output.ToString();
+        batch.Report(
+            outcome == Outcome.Failed
+                ? result with
+                {
+                    Output = OutputTail.Of(printed, $"exit code {code}"),
+                }
+                : result with
+                {
+                    Printed = printed,
+                }
+        );
         return outcome;
-    }
-
-    /// <summary>Fails early if the program that runs the tests is missing, unless each test has its own.</summary>
-    private void CheckRunProgram(Agent agent)
-    {
-        if (settings.Run.Program.Contains(CommandSettings.Placeholder, StringComparison.Ordinal))
-        {
-            return;
-        }
-
-        Launch onAgent = settings.Run with { Environment = Launch.Variables(agent) };
-        onAgent.Resolve();
     }
 
     private Launch LaunchFor(TestId test, Agent agent)
     {
         Dictionary<string, string> variables = Launch.Variables(agent);
         variables["WINNOW_TEST"] = test.Text;
-        IEnumerable<string> arguments = settings.Run.Arguments.Select(argument =>
-            argument.Replace(CommandSettings.Placeholder, test.Text, StringComparison.Ordinal)
-        );
-        return settings.Run with { Arguments = [.. arguments], Environment = variables };
+        return settings.Run.ForTest(test) with { Environment = variables };
     }
 
     private Outcome OutcomeOf(int exitCode)
