@@ -15,7 +15,7 @@ internal sealed class CTestOptions
     private static readonly string[] CommonOptions =
     [
         .. "-FA --fixture-exclude-any -FS --fixture-exclude-setup -FC --fixture-exclude-cleanup".Split(' '),
-        .. "-C --build-config --test-dir".Split(' '),
+        "--test-dir",
     ];
 
     /// <summary>These hide the lines that tell of the tests, or fail a batch whose tests are all disabled.</summary>
@@ -44,6 +44,9 @@ internal sealed class CTestOptions
     public List<string> Common { get; } = [];
 
     public List<string> Running { get; } = [];
+
+    /// <summary>The last value of <c>-C</c>, which the build needs too.</summary>
+    public string? Configuration { get; private set; }
 
     /// <summary>Where <c>--output-junit</c> is to go, from the build tree.</summary>
     public string? JUnitFile { get; private set; }
@@ -85,6 +88,10 @@ internal sealed class CTestOptions
         else if (CommonOptions.Contains(name))
         {
             Common.AddRange([name, Value()]);
+        }
+        else if (name is "-C" or "--build-config")
+        {
+            Configuration = Value();
         }
         else if (name == "--output-junit")
         {

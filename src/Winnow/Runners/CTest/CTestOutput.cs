@@ -24,6 +24,8 @@ internal sealed partial class CTestOutput(ToolRun run, Dictionary<string, TestId
     /// <summary>How many failed attempts CTest has gone on from, by the test's number.</summary>
     private readonly Dictionary<string, int> _reruns = [];
 
+    private readonly VerboseLines? _verbose = run.Batch.Verbose ? new VerboseLines() : null;
+
     private bool _sawFailure;
 
     /// <summary>The tests that <c>ctest -N</c> printed, by number.</summary>
@@ -39,15 +41,17 @@ internal sealed partial class CTestOutput(ToolRun run, Dictionary<string, TestId
         string number = match.Groups["number"].Value;
         if (!testsByNumber.TryGetValue(number, out TestId? test) || !Names(match.Groups["subject"].Value, test))
         {
-            return false;
+            return _verbose?.Take(line) ?? false;
         }
 
         if (!match.Groups["seconds"].Success)
         {
+            _verbose?.Started(number);
             run.Started(test);
             return true;
         }
 
+        string? printed = _verbose?.Ended(number);
         double seconds = double.Parse(match.Groups["seconds"].Value, CultureInfo.InvariantCulture);
         string status = match.Groups["status"].Value.Trim(' ', '*');
         int reruns = _reruns.GetValueOrDefault(number);
@@ -55,7 +59,14 @@ internal sealed partial class CTestOutput(ToolRun run, Dictionary<string, TestId
         {
             Outcome outcome = status == "Passed" ? Outcome.Passed : Outcome.Skipped;
             bool disabled = status == "Not Run (Disabled)";
-            run.Ended(new TestResult(test, outcome, seconds) { Reruns = reruns, Declared = disabled });
+            run.Ended(
+                new TestResult(test, outcome, seconds)
+                {
+                    Reruns = reruns,
+                    Declared = disabled,
+                    Printed = printed,
+                }
+            );
             return true;
         }
 

@@ -22,6 +22,7 @@ internal sealed class CTestRunner : IRunner
     private readonly CTestSettings _settings;
     private readonly Scratch _scratch = new();
     private readonly ReportParts _reports;
+    private string? _configuration;
     private CTestSuite? _suite;
 
     public CTestRunner(CTestSettings settings)
@@ -30,19 +31,20 @@ internal sealed class CTestRunner : IRunner
         _reports = new ReportParts(_scratch);
     }
 
+    public bool Builds => true;
+
+    private Launch CTest => _configuration is null ? _settings.CTest : _settings.CTest.With("-C", _configuration);
+
     private CTestOptions Options => _settings.Options;
 
     private CTestSuite Suite => _suite!;
 
+    public async Task BuildAsync(Agent agent, CancellationToken cancel) =>
+        _configuration = await _settings.Build.RunAsync(Options.Configuration, agent, cancel);
+
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        if (!File.Exists(Path.Join(_settings.Folder, CTestSettings.CacheFile)))
-        {
-            await _settings.Generate.ReadAsync(agent, "configuring the build", cancel);
-        }
-
-        await _settings.Build.ReadAsync(agent, "the build", cancel);
-        Launch list = _settings.CTest.With([.. Options.Common, .. Options.Narrowing]);
+        Launch list = CTest.With([.. Options.Common, .. Options.Narrowing]);
         string numbers = await list.With("-N").ReadAsync(agent, "listing with ctest", cancel);
         string properties = await list.With("--show-only=json-v1").ReadAsync(agent, "listing with ctest", cancel);
         _suite = new CTestSuite(CTestOutput.ParseListing(numbers), properties);
@@ -68,7 +70,7 @@ internal sealed class CTestRunner : IRunner
     {
         if (Options.JUnitFile is { } file && _reports.Written() is [_, ..] parts)
         {
-            JUnitMerge.Save(JUnitMerge.Join(parts), Path.Combine(_settings.Folder, file));
+            JUnitMerge.Save(JUnitMerge.Join(parts), Path.Combine(_settings.Build.Folder, file));
         }
 
         return Task.CompletedTask;
@@ -94,6 +96,11 @@ internal sealed class CTestRunner : IRunner
             arguments.AddRange(["-I", selectionFile]);
         }
 
+        if (batch.Verbose)
+        {
+            arguments.Add("--verbose");
+        }
+
         if (batch.HoldsResources)
         {
             arguments.AddRange(["-j", "1"]);
@@ -109,7 +116,7 @@ internal sealed class CTestRunner : IRunner
             arguments.AddRange(["--output-junit", _reports.Next(".xml")]);
         }
 
-        return _settings.CTest.With(arguments) with
+        return CTest.With(arguments) with
         {
             Environment = Variables,
         };

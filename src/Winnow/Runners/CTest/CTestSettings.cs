@@ -5,12 +5,10 @@ using Winnow.Text;
 namespace Winnow.Runners.CTest;
 
 /// <summary>The <c>[ctest]</c> table.</summary>
-/// <param name="Folder">The build tree.</param>
-/// <param name="Generate">Has CMake configure the build tree.</param>
-/// <param name="Build">Builds it.</param>
+/// <param name="Build">Makes the build tree.</param>
 /// <param name="CTest">CTest, in the build tree.</param>
 /// <param name="Options">The user's options for it.</param>
-internal sealed record CTestSettings(string Folder, Launch Generate, Launch Build, Launch CTest, CTestOptions Options)
+internal sealed record CTestSettings(CTestBuild Build, Launch CTest, CTestOptions Options)
 {
     /// <summary>The file that marks a build tree as configured.</summary>
     public const string CacheFile = "CMakeCache.txt";
@@ -31,18 +29,17 @@ internal sealed record CTestSettings(string Folder, Launch Generate, Launch Buil
         table.Only("folder", "configuration", "build", "filter", "args");
         string folder = Path.Combine(root, table.String("folder") ?? UsualFolder);
         var generate = new Launch(["cmake", "-S", ".", "-B", folder], root) { Source = table.Place };
-        string[] usualBuild = ["cmake", "--build", folder];
-        var ctest = new Launch(["ctest"], folder) { Source = table.Place };
+        List<string> arguments = [.. table.Strings("filter") ?? [], .. table.Arguments(typed)];
         if (table.String("configuration") is { } configuration)
         {
             generate = generate.With($"-DCMAKE_BUILD_TYPE={configuration}");
-            usualBuild = [.. usualBuild, "--config", configuration];
-            ctest = ctest.With("-C", configuration);
+            arguments.InsertRange(0, ["-C", configuration]);
         }
 
-        Launch build = table.Command("build", root, usualBuild);
-        string[] filter = table.Strings("filter") ?? [];
-        var options = new CTestOptions([.. filter, .. table.Arguments(typed)]);
-        return () => new CTestRunner(new CTestSettings(folder, generate, build, ctest, options));
+        Launch command = table.Command("build", root, usual: ["cmake", "--build", folder]);
+        var build = new CTestBuild(folder, generate, command, IsOwnCommand: table.Has("build"));
+        var ctest = new Launch(["ctest"], folder) { Source = table.Place };
+        var settings = new CTestSettings(build, ctest, new CTestOptions(arguments));
+        return () => new CTestRunner(settings);
     }
 }

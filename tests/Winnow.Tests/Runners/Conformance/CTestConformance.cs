@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Winnow.Tests.Runners.Command;
 
 namespace Winnow.Tests.Runners.Conformance;
 
@@ -150,6 +151,56 @@ public sealed class CTestConformance : Promises
         Finished run = Box.Winnow("run", "--json").Expect(0);
 
         Assert.Equal(["shaky"], run.Tests("flaky"));
+    }
+
+    [Fact]
+    public void A_tree_of_several_configurations_tests_the_one_that_it_builds()
+    {
+        Needs.Program("ninja");
+        SetUp(["free"]);
+        AddToProject("add_custom_target(made ALL COMMAND ${CMAKE_COMMAND} -E touch made-$<CONFIG>)");
+        AddToProject("add_test(NAME uses COMMAND sh -c \"rm made-$<CONFIG> && echo $<CONFIG> >> ../log\")");
+        Box.Variables["CMAKE_GENERATOR"] = "Ninja Multi-Config";
+
+        Box.Winnow("run").Expect(0);
+        Box.Winnow("run", "--", "-C", "Release").Expect(0);
+        Configure("build = ['cmake', '--build', 'build', '--config', 'RelWithDebInfo']");
+        Box.Winnow("run").Expect(0);
+        Finished other = Box.Winnow("run", "--", "-C", "Debug").Expect(2);
+        Configure("build = ['true']");
+        Finished unknown = Box.Winnow("run").Expect(2);
+
+        Assert.Equal(["Debug", "Release", "RelWithDebInfo"], Box.Lines("log").Where(line => line != "free"));
+        Assert.Contains("'build' builds 'RelWithDebInfo'", other.Error);
+        Assert.Contains("does not say which it builds", unknown.Error);
+    }
+
+    [Fact]
+    public void Typed_arguments_narrow_the_suite()
+    {
+        SetUp(["add", "add.more", "subtract"]);
+        AddToProject("set_tests_properties(add.more subtract PROPERTIES LABELS slow)");
+
+        Assert.Equal(["add", "add.more"], Box.Winnow("run", "--json", "--", "-R", "add").Expect(0).Tests().Order());
+        Assert.Equal(["add", "add.more"], Box.TakeLog());
+        Box.Winnow("run", "--", "-L", "slow").Expect(0);
+        Assert.Equal(["add.more", "subtract"], Box.TakeLog().Distinct());
+    }
+
+    [Fact]
+    public void Each_passing_test_keeps_its_own_output_when_that_is_wanted()
+    {
+        Write([]);
+        AddScript("a", "echo one; echo 2: two");
+        AddScript("b", "echo three");
+        AddScript("c", "echo 3: four; false");
+        Configure("args = ['-j', '3']");
+
+        Finished run = Box.Winnow("run", "--verbose", "--json").Expect(1);
+
+        Assert.Equal("one\n2: two", run.Field("a", "printed").GetString());
+        Assert.Equal("three", run.Field("b", "printed").GetString());
+        Assert.Contains("| 3: four", run.Error);
     }
 
     protected override void Write(string[] names)
