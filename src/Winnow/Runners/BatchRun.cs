@@ -74,6 +74,13 @@ internal sealed class BatchRun(Batch batch, Agent agent, TimeProvider clock) : I
         init;
     } = _ => false;
 
+    /// <summary>The longest that a test may run, for a runner that cannot say which test is running.</summary>
+    public Func<TestId, TimeSpan?> TimeoutOf
+    {
+        get => test => field(_prefix.Add(test));
+        init;
+    } = _ => null;
+
     /// <summary>Tells the user something that fails nothing, such as that a check was switched off.</summary>
     public Action<string> Notice { get; init; } = _ => { };
 

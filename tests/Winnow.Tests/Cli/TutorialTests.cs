@@ -34,6 +34,7 @@ public sealed partial class TutorialTests : IDisposable
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/running.md")]
+    [InlineData("docs/runners.md")]
     public void A_page_that_shows_a_run_quotes_the_tutorial(string page)
     {
         string tutorial = Read("docs/tutorial.md");

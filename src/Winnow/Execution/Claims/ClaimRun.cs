@@ -212,6 +212,7 @@ internal sealed class ClaimRun
             InPart = Options.InPart,
             StopOnFailure = stopsOnFailure,
             IsQuarantined = lab.IsQuarantined,
+            TimeoutOf = TimeoutOf,
             MayStop = isRun && (Options.FailFast || Budget.Limit is not null),
             TimeLeft = Budget.Limit - Budget.Spent,
             Watched = Options.FailFast || timed || lineup.Tests.Length <= MostTestsWatched,

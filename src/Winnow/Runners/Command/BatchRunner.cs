@@ -33,9 +33,10 @@ internal sealed class BatchRunner(CommandSettings settings, BatchSettings form) 
     public async Task RunAsync(BatchRun batch)
     {
         long began = Stopwatch.GetTimestamp();
+        var starts = new TimedStarts(batch, form.UnitOf, (tests, kill) => RunStartsAsync(batch, tests, kill));
         foreach (TestId[] tests in new ShortStarts(batch, form.UnitOf).Cut().SelectMany(WithinCommandLine))
         {
-            await RunStartsAsync(batch, tests, batch.Kill);
+            await starts.RunAsync(tests);
             StopIfOutOfTime(batch, Stopwatch.GetElapsedTime(began));
         }
     }

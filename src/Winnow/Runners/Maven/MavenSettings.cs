@@ -62,7 +62,12 @@ internal sealed record MavenSettings(Launch Maven, Wildcard[]? Include, Wildcard
             return ["mvn"];
         }
 
-        return Launch.Which(Wrapper, root) is null ? ["sh", Wrapper] : [Wrapper];
+        if (Launch.Which(Wrapper, root) is not null)
+        {
+            return [Wrapper];
+        }
+
+        return OperatingSystem.IsWindows() ? ["mvn"] : ["sh", Wrapper];
     }
 
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)

@@ -11,8 +11,6 @@ namespace Winnow.Runners.Node;
 /// <param name="Inject">Puts those, from the given folder, into the command, and adds the given arguments.</param>
 internal sealed record NodeTool(string Name, string[] Scripts, Func<Launch, string, string[], Launch> Inject)
 {
-    private const string SearchPath = "PATH";
-
     /// <summary>The keys of the table that <see cref="Configure"/> reads.</summary>
     public static string[] Keys { get; } = ["args", "expand", "env"];
 
@@ -32,30 +30,18 @@ internal sealed record NodeTool(string Name, string[] Scripts, Func<Launch, stri
 
         Launch LaunchFor(Agent agent, string scripts)
         {
-            Dictionary<string, string> environment = EnvironmentOf(agent, command.Folder, variables);
+            Dictionary<string, string> own = variables.ToDictionary(
+                each => each.Key,
+                each => ShellExpansion.Variables(each.Value)
+            );
+            Dictionary<string, string> environment = ScriptEnvironment.With(
+                command.Folder,
+                own.Concat(Launch.Variables(agent))
+            );
             IEnumerable<string> words = arguments.SelectMany(argument =>
                 expanded.Contains(argument) ? ShellExpansion.Words(argument, command.Folder) : [argument]
             );
             return Inject(command with { Environment = environment }, scripts, [.. words]);
         }
-    }
-
-    /// <summary>What npm gives a script, then the table's variables, and then the agent's.</summary>
-    private static Dictionary<string, string> EnvironmentOf(Agent agent, string root, Dictionary<string, string> own)
-    {
-        Dictionary<string, string> variables = NodePackage.Read(root)?.ScriptVariables() ?? [];
-        foreach ((string name, string value) in own)
-        {
-            variables[name] = ShellExpansion.Variables(value);
-        }
-
-        foreach ((string name, string value) in Launch.Variables(agent))
-        {
-            variables[name] = value;
-        }
-
-        string? inherited = variables.GetValueOrDefault(SearchPath) ?? Environment.GetEnvironmentVariable(SearchPath);
-        variables[SearchPath] = string.Join(Path.PathSeparator, [.. NodePackage.ProgramFolders(root), inherited]);
-        return variables;
     }
 }

@@ -22,7 +22,6 @@ internal sealed record PlaywrightSettings(
     private const string Package = "@playwright/test";
     private const string LocalScript = $"node_modules/{Package}/cli.js";
     private const string ConfigFiles = "playwright.config.*";
-    private const string SearchPath = "PATH";
 
     public static RunnerKind Kind { get; } =
         new(Name, Detect, Propose, Configure)
@@ -35,20 +34,12 @@ internal sealed record PlaywrightSettings(
     /// <summary>The program with what npm gives a script, the table's variables, the agent's, and then these.</summary>
     public Launch On(Agent agent, Dictionary<string, string> own)
     {
-        Dictionary<string, string> variables = NodePackage.Read(Playwright.Folder)?.ScriptVariables() ?? [];
-        foreach ((string name, string value) in Variables.Concat(Launch.Variables(agent)).Concat(own))
-        {
-            variables[name] = value;
-        }
-
-        string? inherited = variables.GetValueOrDefault(SearchPath) ?? Environment.GetEnvironmentVariable(SearchPath);
-        IEnumerable<string> programs = NodePackage.ProgramFolders(Playwright.Folder);
-        variables[SearchPath] = string.Join(Path.PathSeparator, [.. programs, inherited]);
+        IEnumerable<KeyValuePair<string, string>> variables = Variables.Concat(Launch.Variables(agent)).Concat(own);
 
         // Only on SIGINT does Playwright stop its web servers, which have process groups of their own.
         return Playwright with
         {
-            Environment = variables,
+            Environment = ScriptEnvironment.With(Playwright.Folder, variables),
             StopsOnInterrupt = true,
         };
     }

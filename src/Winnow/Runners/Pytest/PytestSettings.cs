@@ -73,7 +73,8 @@ internal static class PytestSettings
             }
         }
 
-        return Launch.Which("pytest", root) is null ? ["python3", "-m", "pytest"] : ["pytest"];
+        string usualPython = OperatingSystem.IsWindows() ? "python" : "python3";
+        return Launch.Which("pytest", root) is null ? [usualPython, "-m", "pytest"] : ["pytest"];
     }
 
     private static bool HasPytest(string python, string root)

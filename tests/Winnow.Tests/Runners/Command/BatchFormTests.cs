@@ -132,6 +132,20 @@ public sealed class BatchFormTests : IDisposable
     }
 
     [Fact]
+    public void A_timeout_fails_only_the_test_that_hangs()
+    {
+        string[] ids = ["a", "hangs", "c"];
+        Configure(ids, Script);
+        _box.Remember("0", ids.Select(id => (id, "passed", 0.001)));
+
+        Finished run = _box.Winnow("run", "--timeout", "3s", "--json").Expect(1);
+
+        Assert.Equal(["hangs"], run.Tests("failed"));
+        Assert.Equal(["a", "c"], run.Tests("passed").Order());
+        Assert.Contains("timed out after 3", run.Error);
+    }
+
+    [Fact]
     public void Typed_arguments_may_leave_some_tests_without_a_case_but_not_all()
     {
         Configure(["a", "b"], Script);
