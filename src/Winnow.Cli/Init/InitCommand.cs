@@ -56,7 +56,7 @@ internal sealed class InitCommand : Command
     {
         if (suite.Runner is null)
         {
-            return "winnow has no runner for them, so keep their own step, or add a [[suite]] with the 'command' runner";
+            return "winnow has no runner for them, so keep their own step, or add a 'command' suite";
         }
 
         return Array.Find(choice.Suites, chosen => choice.Covers(chosen, suite))?.Doubt is { } doubt

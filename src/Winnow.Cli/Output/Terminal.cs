@@ -97,7 +97,9 @@ internal sealed partial class Terminal
         return line.ToString();
     }
 
-    /// <summary>Writes a line of prose. On a terminal it is broken between words, and in a pipe or a log never.</summary>
+    /// <summary>
+    /// Writes a line of prose. On a terminal it is broken between words, and in a pipe or a log never.
+    /// </summary>
     public void Line(params ReadOnlySpan<Piece> pieces)
     {
         int width = Interactive ? TerminalWidth.Of(_stream.Descriptor) : 0;

@@ -1,6 +1,8 @@
 namespace Winnow.History;
 
-/// <summary>What a cycle's attempts and unrun tests amount to. The numbers are stored, in <c>cycle.listed</c>.</summary>
+/// <summary>
+/// What a cycle's attempts and unrun tests amount to. The numbers are stored, in <c>cycle.listed</c>.
+/// </summary>
 internal enum CycleListing
 {
     /// <summary>There may have been any other tests, as when results come from reports.</summary>

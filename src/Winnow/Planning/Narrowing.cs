@@ -28,7 +28,9 @@ internal sealed record Narrowing(string[] Suites, string[] Patterns, string[] Ar
         }
     }
 
-    /// <summary>The tests that the patterns name, and those that the rules make them wait for, in their order.</summary>
+    /// <summary>
+    /// The tests that the patterns name, and those that the rules make them wait for, in their order.
+    /// </summary>
     /// <exception cref="InputException">A pattern names no test.</exception>
     public IReadOnlyList<ListedTest> Apply(IReadOnlyList<ListedTest> listed, Lab lab)
     {

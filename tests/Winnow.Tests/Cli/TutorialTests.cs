@@ -4,7 +4,7 @@ namespace Winnow.Tests.Cli;
 
 /// <summary>
 /// Types each tutorial's commands into one shell, and compares what they print with the page. Times never count. Where
-/// the page leaves lines out, those that it shows may come in any order and with other numbers, as plans depend on times.
+/// the page leaves lines out, those that it shows may come in any order and with other numbers, as plans vary.
 /// </summary>
 public sealed partial class TutorialTests : IDisposable
 {

@@ -194,7 +194,7 @@ public sealed class SuitesTests : IDisposable
         _box.Write($"{folder}/shop.py", "def one():\n    return 1\n\n\ndef two():\n    return 2\n");
         _box.Write(
             $"{folder}/test_shop.py",
-            "import shop\n\n\ndef test_one():\n    assert shop.one() == 1\n\n\ndef test_two():\n    assert shop.two() == 2\n"
+            "import shop\ndef test_one():\n    assert shop.one() == 1\ndef test_two():\n    assert shop.two() == 2\n"
         );
         AddSuite(folder, "pytest", $"command = ['{Needs.Pytest()}', '-m', 'pytest']");
     }

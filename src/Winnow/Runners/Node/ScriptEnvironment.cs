@@ -5,7 +5,9 @@ internal static class ScriptEnvironment
 {
     private const string SearchPath = "PATH";
 
-    /// <summary>npm's variables, and then these, of which the last wins. The packages' programs lead the path.</summary>
+    /// <summary>
+    /// npm's variables, and then these, of which the last wins. The packages' programs lead the path.
+    /// </summary>
     public static Dictionary<string, string> With(string root, IEnumerable<KeyValuePair<string, string>> own)
     {
         // Windows spells it Path.

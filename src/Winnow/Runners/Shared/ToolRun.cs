@@ -106,8 +106,8 @@ internal sealed class ToolRun(BatchRun batch, string tool, Func<TestId, int>? ro
         Ended(new TestResult(test, outcome, seconds) { Output = output, Reruns = reruns });
 
     /// <summary>
-    /// Reports a test. If it did not fail, its output counts as <see cref="TestResult.Printed"/>. Tests that the tool adds by itself
-    /// count as set-up, unless they fail.
+    /// Reports a test. If it did not fail, its output counts as <see cref="TestResult.Printed"/>. Tests that the
+    /// tool adds by itself count as set-up, unless they fail.
     /// </summary>
     public void Ended(TestResult result)
     {

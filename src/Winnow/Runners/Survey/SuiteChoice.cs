@@ -29,7 +29,9 @@ internal sealed class SuiteChoice
         AtTop = FoundAny ? AtTop : CommandSettings.Kind;
     }
 
-    /// <summary>The runner that starts at the root, and whose ids have no prefix. Null where all are in suites.</summary>
+    /// <summary>
+    /// The runner that starts at the root, and whose ids have no prefix. Null where all are in suites.
+    /// </summary>
     public RunnerKind? AtTop { get; }
 
     public ChosenSuite[] Suites { get; }

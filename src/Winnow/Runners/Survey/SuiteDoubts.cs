@@ -4,7 +4,7 @@ using Winnow.Runners.Node;
 namespace Winnow.Runners.Survey;
 
 /// <summary>
-/// Reasons to think that a suite is no part of a project's usual tests. Running such a one could turn a sound build red.
+/// Reasons to think that a suite is no part of a project's usual tests. Running it could fail a sound build.
 /// </summary>
 /// <param name="root">The project's folder.</param>
 /// <param name="all">Every suite that was seen, and the runner at the top.</param>
@@ -79,7 +79,9 @@ internal sealed class SuiteDoubts(string root, ChosenSuite[] all)
         };
     }
 
-    /// <summary>Beside other tests of its package, Playwright's need browsers and are mostly a step of their own.</summary>
+    /// <summary>
+    /// Beside other tests of its package, Playwright's need browsers and are mostly a step of their own.
+    /// </summary>
     private bool IsMainTool(ChosenSuite playwright)
     {
         string folder = FolderOf(playwright);

@@ -167,7 +167,9 @@ internal sealed class Urgency(ScheduleProblem problem, SerialScheduler scheduler
         return new Timetable(timetable.Agents, starts, Makespan(starts));
     }
 
-    /// <summary>For each job, the one that now starts its sequence. A constrained job is a sequence of its own.</summary>
+    /// <summary>
+    /// For each job, the one that now starts its sequence. A constrained job is a sequence of its own.
+    /// </summary>
     private int[] FirstJobsOfSequences(Timetable timetable)
     {
         int[] firstJobs = new int[_jobs.Length];
