@@ -172,6 +172,59 @@ public sealed class SuitesTests : IDisposable
         Assert.Equal(suites, Config.Read(_box["winnow.toml"], Assert.Fail).Suites.Length);
     }
 
+    [Theory]
+    [InlineData("libs/z/.git libs/z/package.json libs/z/a.test.js", "another repository")]
+    [InlineData("CMakeLists.txt libs/z/.git libs/z/CMakeLists.txt", "another repository")]
+    [InlineData("out/app/package.json out/app/a.test.js", "git ignores")]
+    [InlineData("{{name}}/package.json {{name}}/a.test.js", "a template")]
+    [InlineData("tests/projects/p/package.json tests/projects/p/a.test.js", "may be input")]
+    [InlineData("web/package.json web/vitest.config.js web/index.js", "seems to have no test")]
+    [InlineData("web/package.json web/a.test.js", null)]
+    [InlineData("tests/web/package.json tests/web/a.spec.ts", null)]
+    public void Init_takes_in_only_the_tests_that_are_the_projects_own(string files, string? doubt)
+    {
+        _box.Write("pyproject.toml", "");
+        _box.Write("test_a.py", "");
+        _box.Write(".gitignore", "out\n");
+        _box.CommitFiles();
+        foreach (string file in files.Split(' '))
+        {
+            _box.Write(
+                file,
+                file switch
+                {
+                    "libs/z/CMakeLists.txt" => "add_test(z z)",
+                    _ when Path.GetExtension(file) == ".json" =>
+                        """{ "scripts": { "test": "vitest --passWithNoTests" } }""",
+                    _ => "",
+                }
+            );
+        }
+
+        Finished init = _box.Winnow("init", "--json").Expect(0);
+
+        Assert.Equal(doubt is null ? 1 : 0, init.Json.Items("suites").Count());
+        Assert.Contains(doubt ?? "", init.Error);
+    }
+
+    [Fact]
+    public void Init_names_a_maven_project_that_is_no_module_of_the_suite_above_it()
+    {
+        _box.Write("pyproject.toml", "");
+        _box.Write("test_a.py", "");
+        _box.Write("java/pom.xml", "<project><modules><module>core</module></modules></project>");
+        foreach (string project in (string[])["java/core", "java/other"])
+        {
+            _box.Write($"{project}/pom.xml", "<project/>");
+            _box.Write($"{project}/src/test/java/ATest.java", "");
+        }
+
+        Finished init = _box.Winnow("init", "--json").Expect(0);
+
+        Assert.Equal(["java"], init.Json.Items("suites").Select(suite => suite.Text("folder")));
+        Assert.Equal(["java/other"], init.Json.Items("leftOut").Select(suite => suite.Text("folder")));
+    }
+
     private string Describe(SuiteConfig suite) =>
         $"{suite.Prefix.Text.TrimEnd('/')} {suite.Kind.Name} {Path.GetRelativePath(_box.Root, suite.Folder)}".Trim();
 

@@ -80,6 +80,18 @@ internal static partial class OwnFiles
     /// <summary>The folder of one of those paths, which is a dot at the root.</summary>
     public static string FolderOf(string file) => file.Contains('/') ? file[..file.LastIndexOf('/')] : Suite.Root;
 
+    /// <summary>The folder itself, and then each one above it, up to the root.</summary>
+    public static List<string> Upwards(string folder)
+    {
+        List<string> folders = [folder];
+        while (folders[^1] != Suite.Root)
+        {
+            folders.Add(FolderOf(folders[^1]));
+        }
+
+        return folders;
+    }
+
     public static string Relative(string root, string path) => Path.GetRelativePath(root, path).Replace('\\', '/');
 
     /// <summary>Such as googletest-1.16.0.</summary>

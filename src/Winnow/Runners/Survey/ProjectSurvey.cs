@@ -39,8 +39,8 @@ internal sealed class ProjectSurvey
     }
 
     /// <summary>
-    /// Each of Node's packages is a suite, and each of Cargo's workspaces. Other tools are named once for a tree of
-    /// folders.
+    /// Each of Node's packages is a suite, each of Cargo's workspaces, and each Maven project with its modules. Other
+    /// tools are named once for a tree of folders.
     /// </summary>
     private bool IsPartOf(Suite suite, Suite outer)
     {
@@ -49,8 +49,18 @@ internal sealed class ProjectSurvey
             return false;
         }
 
-        return suite.Runner == CargoSettings.Kind ? IsInWorkspace(suite, outer.Folder) : !IsPackage(suite);
+        return suite.Tool switch
+        {
+            "cargo" => IsInWorkspace(suite, outer.Folder),
+            "maven" => IsModule(suite, outer.Folder),
+            _ => !IsPackage(suite),
+        };
     }
+
+    private bool IsModule(Suite project, string folder) =>
+        MavenModule
+            .FindAll(Path.Join(_root, folder))
+            .Exists(module => OwnFiles.Relative(_root, module.Folder) == project.Folder);
 
     private bool IsInWorkspace(Suite crate, string folder) =>
         CargoWorkspace.Includes(Path.Join(_root, folder), Path.Join(_root, crate.Folder));
@@ -85,9 +95,7 @@ internal sealed class ProjectSurvey
             ToolCall.Jest or ToolCall.Vitest => NodeSuites.IsRunFromRoot(_root, suite),
             ToolCall.Playwright => !IsPackage(suite) && NodeSuites.IsStartedIn(_root, suite.Tool),
             "cargo" => IsInWorkspace(suite, Suite.Root),
-            "maven" => MavenModule
-                .FindAll(_root)
-                .Exists(module => OwnFiles.Relative(_root, module.Folder) == suite.Folder),
+            "maven" => IsModule(suite, Suite.Root),
             _ => true,
         };
     }

@@ -10,12 +10,14 @@ internal sealed class SuiteChoice
     private static readonly string[] FindOwnProjects = ["dotnet", "go"];
 
     private readonly string _root;
+    private readonly ForeignFolders _foreign;
 
     /// <param name="root">The project's folder.</param>
     /// <param name="named">The one runner that the user asks for, if any.</param>
     public SuiteChoice(string root, RunnerKind? named)
     {
         _root = root;
+        _foreign = new ForeignFolders(root);
         var survey = new ProjectSurvey(root);
         RunnerKind? likeliest = named ?? survey.Runners().FirstOrDefault();
         AtTop = named is not null || StaysAtTop(likeliest, survey) ? likeliest : null;
@@ -45,18 +47,6 @@ internal sealed class SuiteChoice
     /// <summary>Whether the chosen suite is there for one that the survey has seen.</summary>
     public bool Covers(ChosenSuite chosen, Suite seen) =>
         seen.Runner == chosen.Runner && SuiteFor(seen).Folder == chosen.Folder;
-
-    /// <summary>The folder itself, and then each one above it, up to the root.</summary>
-    private static List<string> Upwards(string folder)
-    {
-        List<string> folders = [folder];
-        while (folders[^1] != Suite.Root)
-        {
-            folders.Add(OwnFiles.FolderOf(folders[^1]));
-        }
-
-        return folders;
-    }
 
     /// <summary>In a repository that only holds projects, each of those is a suite in its own folder.</summary>
     private bool StaysAtTop(RunnerKind? runner, ProjectSurvey survey)
@@ -89,7 +79,9 @@ internal sealed class SuiteChoice
 
     private ChosenSuite[] Choose(List<Suite> seen, RunnerKind? beside)
     {
-        ChosenSuite[] suites = [.. seen.Where(suite => suite.Runner is not null).Select(SuiteFor).Distinct()];
+        IEnumerable<IGrouping<ChosenSuite, Suite>> projects = seen.Where(suite => suite.Runner is not null)
+            .GroupBy(SuiteFor);
+        ChosenSuite[] suites = [.. projects.Select(DoubtedIfForeign)];
         ChosenSuite[] all = beside is null ? suites : [new ChosenSuite(beside, Suite.Root), .. suites];
         return Array.ConvertAll(suites, suite =>
             suite with
@@ -99,10 +91,17 @@ internal sealed class SuiteChoice
         );
     }
 
+    /// <summary>A project file at the root may have no tests below it but those of a submodule.</summary>
+    private ChosenSuite DoubtedIfForeign(IGrouping<ChosenSuite, Suite> project)
+    {
+        string?[] doubts = [.. project.Select(seen => _foreign.DoubtOf(seen.Folder))];
+        return doubts.Contains(null) ? project.Key : project.Key with { Doubt = doubts[0] };
+    }
+
     private ChosenSuite SuiteFor(Suite seen)
     {
         RunnerKind runner = seen.Runner!;
-        List<string> folders = Upwards(seen.Folder);
+        List<string> folders = OwnFiles.Upwards(seen.Folder);
 
         // CMake's file stands in every folder of a project, so the outermost is the project's own.
         if (SuiteDoubts.BuiltByCMake.Contains(runner.Name))

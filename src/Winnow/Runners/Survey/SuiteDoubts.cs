@@ -33,6 +33,10 @@ internal sealed class SuiteDoubts(string root, ChosenSuite[] all)
         "website",
     ];
 
+    private static readonly string[] TestFolders = ["test", "tests", "__tests__"];
+
+    private static readonly string[] ScriptExtensions = [".js", ".jsx", ".mjs", ".cjs", ".ts", ".tsx", ".mts", ".cts"];
+
     /// <summary>In words that follow "because"; null if there is no doubt.</summary>
     public string? Of(ChosenSuite suite)
     {
@@ -41,12 +45,38 @@ internal sealed class SuiteDoubts(string root, ChosenSuite[] all)
             return "they seem to belong to an example, a benchmark or the documentation";
         }
 
+        if (MayBeTestInput(suite))
+        {
+            return "their project lies among tests, and may be input to those";
+        }
+
         if (Array.Find(all, other => other.Folder == suite.Folder && IsPreferred(other.Runner, suite)) is { } rival)
         {
             return $"{rival.Runner.Name} may run the same tests";
         }
 
         return OfItsRunner(suite) ?? OfNesting(suite);
+    }
+
+    /// <summary>Projects right inside a folder of tests, as tests/e2e is, mostly hold tests themselves.</summary>
+    private static bool MayBeTestInput(ChosenSuite suite)
+    {
+        IEnumerable<string> farAbove = suite.Folder.Split('/').SkipLast(2);
+        return suite.Runner.Name != "dotnet" && farAbove.Intersect(TestFolders, StringComparer.OrdinalIgnoreCase).Any();
+    }
+
+    private static bool HasScriptTests(string folder) =>
+        OwnFiles
+            .In(folder)
+            .Where(file => ScriptExtensions.Contains(Path.GetExtension(file)))
+            .Any(file =>
+                IsNamedAsTest(file) || SuiteSign.Holds(Path.Join(folder, file), "expect(", "import.meta.vitest")
+            );
+
+    private static bool IsNamedAsTest(string file)
+    {
+        string path = file.ToLowerInvariant().Replace(ToolCall.Vitest, "");
+        return path.Contains("test") || path.Contains("spec");
     }
 
     private static bool HasRustTests(string folder) =>
@@ -62,6 +92,16 @@ internal sealed class SuiteDoubts(string root, ChosenSuite[] all)
 
     private string FolderOf(ChosenSuite suite) => Path.Join(root, suite.Folder);
 
+    /// <summary>A workspace often gives the same script to every package, even to those with nothing to run.</summary>
+    private bool MayPassWithNoTests(string folder)
+    {
+        string[] settings = [NodePackage.FileName, "jest.*", "vite*.*"];
+        string[] folders = [folder, root];
+        return folders
+            .SelectMany(each => settings.SelectMany(name => Directory.EnumerateFiles(each, name)))
+            .Any(file => SuiteSign.Holds(file, "passWithNoTests", "pass-with-no-tests"));
+    }
+
     private string? OfItsRunner(ChosenSuite suite)
     {
         const string NoTests = "their project seems to have no test";
@@ -71,6 +111,7 @@ internal sealed class SuiteDoubts(string root, ChosenSuite[] all)
         {
             ToolCall.Jest or ToolCall.Vitest when !NodeSuites.IsStartedIn(folder, runner) =>
                 "no script of their package starts them",
+            ToolCall.Jest or ToolCall.Vitest when MayPassWithNoTests(folder) && !HasScriptTests(folder) => NoTests,
             ToolCall.Playwright when !IsMainTool(suite) => "'npm test' does not start them",
             "googletest" => "their programs have to be built and named first",
             "cargo" when !HasRustTests(folder) => NoTests,
@@ -100,6 +141,11 @@ internal sealed class SuiteDoubts(string root, ChosenSuite[] all)
         if (above.Length > 0 && runner is "cargo")
         {
             return "their package is not in the workspace above it";
+        }
+
+        if (above.Length > 0 && runner is "maven")
+        {
+            return "their project is no module of the one above it";
         }
 
         // These tools look for tests in every folder below their own.
