@@ -14,8 +14,13 @@ internal sealed record CaseResult(TestCase Case, Outcome Outcome, double? Second
     /// <summary>The error's message, or the reason for a skip.</summary>
     public string? Message { get; init; }
 
-    /// <summary>The error's stack trace, and what the case printed.</summary>
-    public string?[] Details { get; init; } = [];
+    public string? StackTrace { get; init; }
+
+    /// <summary>What the case printed, on each stream.</summary>
+    public string?[] Printed { get; init; } = [];
+
+    /// <summary>Whether the total of <c>dotnet test</c> includes it.</summary>
+    public bool IsCounted { get; init; } = true;
 
     public bool MessageHas(string text) => Message is not null && Message.Contains(text, StringComparison.Ordinal);
 }

@@ -25,7 +25,9 @@ internal sealed class DotnetRunner : IRunner
     private readonly VsTestPool _vsTest;
     private readonly PlatformPool _platform;
     private readonly ConcurrentDictionary<ListedModule, CoverletSession> _coverlet = [];
+    private List<TestModule> _built = [];
     private ListedModule[] _modules = [];
+    private ExpectedTests _expected = new([], 0);
     private Dictionary<TestId, string> _units = [];
     private Dictionary<TestId, int?> _places = [];
 
@@ -45,6 +47,8 @@ internal sealed class DotnetRunner : IRunner
         _platform = new PlatformPool(_scratch, _reports);
     }
 
+    public bool Builds => !_settings.Typed.NoBuild;
+
     public bool StartMapping(MapRecorder map)
     {
         _map = map;
@@ -53,9 +57,16 @@ internal sealed class DotnetRunner : IRunner
 
     public IReadOnlyList<CompiledCode> ReadCompiledCode() => _code.Value.ReadAll();
 
+    public Task BuildAsync(Agent agent, CancellationToken cancel) => FindModulesAsync(cancel);
+
     public async Task<IReadOnlyList<ListedTest>> ListAsync(Agent agent, CancellationToken cancel)
     {
-        List<TestModule> built = await BuildAsync(cancel);
+        if (!Builds)
+        {
+            await FindModulesAsync(cancel);
+        }
+
+        List<TestModule> built = _built;
         _code = new(() => new BuiltCode(built));
         _mapping = _map is null ? null : new MappingSession(_map, _code.Value, _scratch);
         var lister = new ModuleLister(_settings, _vsTest, _platform);
@@ -68,6 +79,7 @@ internal sealed class DotnetRunner : IRunner
             throw NoRuntime();
         }
 
+        _expected = new ExpectedTests(_modules, _settings.Typed.LeastTests);
         string? oneGroup = _settings.ParallelProjects ? Path.GetFileName(_settings.Projects[0]) : null;
         List<ListedTest> suite = DotnetSuite.Of(_modules, oneGroup);
         _units = suite.ToDictionary(test => test.Id, test => test.Unit!);
@@ -97,6 +109,7 @@ internal sealed class DotnetRunner : IRunner
             }
 
             await RunModulesAsync(batch, tests);
+            _expected.Count(batch);
         }
     }
 
@@ -104,6 +117,7 @@ internal sealed class DotnetRunner : IRunner
     {
         _reports.Finish();
         List<RunnerException> problems = _stranded.Length == 0 ? [] : [NoRuntime()];
+        problems.AddRange(_expected.Problems(_notice));
         foreach (CoverletSession session in _coverlet.Values)
         {
             if (await session.FinishAsync(cancel) is { } problem)
@@ -160,7 +174,8 @@ internal sealed class DotnetRunner : IRunner
         ];
         await InstrumentAsync(parts.Select(part => part.Listed), batch);
         bool sideBySide = _settings.ParallelProjects && !batch.HoldsResources;
-        var width = new ParallelOptions { MaxDegreeOfParallelism = sideBySide ? Environment.ProcessorCount : 1 };
+        int most = _settings.Typed.MostModules ?? Environment.ProcessorCount;
+        var width = new ParallelOptions { MaxDegreeOfParallelism = sideBySide ? most : 1 };
         await Parallel.ForEachAsync(parts.GroupBy(Lane), width, RunInTurnAsync);
 
         batch.Idle();
@@ -180,7 +195,7 @@ internal sealed class DotnetRunner : IRunner
         throw Joined([.. broken.Select(part => part.Problem!)]);
     }
 
-    private async Task<List<TestModule>> BuildAsync(CancellationToken cancel)
+    private async Task FindModulesAsync(CancellationToken cancel)
     {
         // vstest starts while the build runs.
         if (!DotnetBuild.GlobalJsonWantsPlatform(_settings.Root))
@@ -188,17 +203,17 @@ internal sealed class DotnetRunner : IRunner
             _vsTest.StartAhead();
         }
 
-        List<TestModule> built = await DotnetBuild.RunAsync(_settings, _scratch, cancel);
-        if (built.Count == 0)
+        _built = await DotnetBuild.RunAsync(_settings, _scratch, maps: _map is not null, cancel);
+        if (_built.Count == 0)
         {
             throw new InputException(
                 _settings.Projects[0],
                 "this holds no test project",
-                "set 'project' under [dotnet] in winnow.toml to one that does"
+                _settings.Typed.Project is null
+                    ? "set 'project' under [dotnet] in winnow.toml to one that does"
+                    : "name one that does"
             );
         }
-
-        return built;
     }
 
     private async Task StartHostAsync(ModuleRun run)
@@ -237,7 +252,8 @@ internal sealed class DotnetRunner : IRunner
             batch.Notice(warning);
         }
 
-        foreach (ListedModule empty in _modules.Where(listed => !listed.All.Any()))
+        _settings.Typed.Notices.ForEach(batch.Notice);
+        foreach (ListedModule empty in _modules.Where(listed => !listed.All.Any() && !listed.Module.HasTypedFilter))
         {
             batch.Notice($"no test was found in {empty.Module.Title}");
         }

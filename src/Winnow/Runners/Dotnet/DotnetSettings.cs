@@ -1,9 +1,10 @@
+using Winnow.Runners.Dotnet.Arguments;
 using Winnow.Runners.Dotnet.Projects;
 using Winnow.Text;
 
 namespace Winnow.Runners.Dotnet;
 
-/// <summary>The <c>[dotnet]</c> table.</summary>
+/// <summary>The <c>[dotnet]</c> table, with the typed arguments laid over it.</summary>
 /// <param name="Root">The folder of winnow.toml.</param>
 /// <param name="Projects">The full paths of projects or solutions.</param>
 /// <param name="BuildArguments">Further arguments for <c>dotnet build</c>.</param>
@@ -11,7 +12,9 @@ namespace Winnow.Runners.Dotnet;
 internal sealed record DotnetSettings(string Root, string[] Projects, string[] BuildArguments, string? RunSettings)
 {
     public static RunnerKind Kind { get; } =
-        new("dotnet", Detect, DotnetProposal.For, Configure) { Manifests = ["*.sln", "*.slnx", "*.*proj"] };
+        new("dotnet", Detect, DotnetProposal.For, Configure) { Manifests = ["*.sln", "*.slnx", "*.*proj"], SelectsWithinTests = typed => Parse(typed).SelectsRows };
+
+    public TestArguments Typed { get; init; } = new();
 
     /// <summary>Whether one agent runs test modules side by side.</summary>
     public bool ParallelProjects { get; init; }
@@ -19,17 +22,22 @@ internal sealed record DotnetSettings(string Root, string[] Projects, string[] B
     /// <summary>Where the table names no project, what the user should know of winnow's choice.</summary>
     public string? Warning { get; init; }
 
-    public bool ChoosesFramework =>
-        BuildArguments.Any(argument => argument.Split('=', ':')[0] is "-f" or "--framework");
+    public bool ChoosesFramework => HasBuildOption("-f", "--framework");
+
+    public bool ChoosesVerbosity => HasBuildOption("-v", "--verbosity");
+
+    private static TestArguments Parse(string[] typed) => TestArgumentParser.Parse(typed, Environment.CurrentDirectory);
 
     private static bool Detect(string root) => new ProjectChoice(root).Chosen.Length > 0;
 
     private static Func<IRunner> Configure(TomlSection table, string root, string[] typed)
     {
         table.Only("project", "projects", "parallel-projects", "configuration", "build-args", "settings");
-        string[]? named = ProjectsIn(table);
-        string? runSettings = table.String("settings");
-        string[] buildArguments = BuildArgumentsIn(table);
+        TestArguments arguments = Parse(typed);
+        string[]? configured = ProjectsIn(table);
+        string[]? named = arguments.Project is { } project ? [project] : configured;
+        string? runSettings = RunSettingsIn(table, arguments);
+        string[] buildArguments = arguments.Build.Over(BuildArgumentsIn(table));
         bool parallel = table.Flag("parallel-projects") ?? false;
 
         // The files need to exist only once the runner is wanted.
@@ -41,6 +49,7 @@ internal sealed record DotnetSettings(string Root, string[] Projects, string[] B
             return new DotnetRunner(
                 new DotnetSettings(root, projects, buildArguments, runSettingsPath)
                 {
+                    Typed = arguments,
                     ParallelProjects = parallel,
                     Warning = choice?.Warning,
                 }
@@ -61,6 +70,13 @@ internal sealed record DotnetSettings(string Root, string[] Projects, string[] B
         }
 
         return [project];
+    }
+
+    private static string? RunSettingsIn(TomlSection table, TestArguments typed)
+    {
+        string? configured = table.String("settings");
+        bool isReplaced = typed.Build.SetsProperty("VSTestSetting") || typed.Build.SetsProperty("RunSettingsFilePath");
+        return typed.RunSettings ?? (isReplaced ? null : configured);
     }
 
     private static string[] BuildArgumentsIn(TomlSection table)
@@ -95,4 +111,7 @@ internal sealed record DotnetSettings(string Root, string[] Projects, string[] B
 
         return Path.GetFullPath(path, root);
     }
+
+    private bool HasBuildOption(params string[] names) =>
+        BuildArguments.Any(argument => names.Contains(argument.Split('=', ':')[0]));
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using System.Xml;
 using System.Xml.Linq;
 using Winnow.Text;
@@ -7,10 +8,11 @@ namespace Winnow.Runners.Dotnet;
 /// <summary>
 /// The user's .runsettings, with winnow's additions. An empty setting reads as null, and null removes one.
 /// </summary>
-internal sealed class RunSettings
+internal sealed partial class RunSettings
 {
     private const string RunSection = "RunConfiguration";
     private const string NUnitSection = "NUnit";
+    private const string ParametersSection = "TestRunParameters";
 
     /// <summary>Above this limit, 2,000 by default, NUnit drops the selection and runs everything.</summary>
     private const int NUnitSelectLimit = 100_000_000;
@@ -28,6 +30,7 @@ internal sealed class RunSettings
         if (module.Platform is null)
         {
             module.VsTest.ApplyTo(this);
+            ResolvePaths(Path.GetDirectoryName(module.Project)!);
         }
 
         TestCaseFilter = Both(TestCaseFilter, module.Filter);
@@ -77,6 +80,9 @@ internal sealed class RunSettings
     /// <summary>Whether the user has narrowed the tests.</summary>
     public bool Filters => TestCaseFilter is not null || NUnitWhere is not null;
 
+    public bool TreatsNoTestsAsError =>
+        "true".Equals(Get(RunSection, "TreatNoTestsAsError"), StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Whether they say anything about running tests side by side.</summary>
     public bool SetsParallelization => Get(RunSection, "DisableParallelization") is not null;
 
@@ -92,11 +98,18 @@ internal sealed class RunSettings
         _root.Element("xUnit")?.SetElementValue("ParallelizeTestCollections", "false");
     }
 
-    /// <summary>Sets a value by its path, such as <c>NUnit.Where</c>.</summary>
-    public void Override(string path, string value)
+    /// <summary>Applies a setting from a command line, such as <c>NUnit.Where=cat==Slow</c>.</summary>
+    public void Override(string assignment)
     {
-        XElement element = path.Split('.').Select(name => XmlConvert.EncodeLocalName(name)).Aggregate(_root, ChildOf);
-        element.Value = value;
+        if (assignment.StartsWith(ParametersSection, StringComparison.Ordinal))
+        {
+            SetParameter(assignment);
+        }
+        else if (assignment.Split('=', count: 2) is [not "" and var path, string value])
+        {
+            IEnumerable<string> names = path.Trim().Split('.', StringSplitOptions.RemoveEmptyEntries);
+            names.Select(name => XmlConvert.EncodeLocalName(name)).Aggregate(_root, ChildOf).Value = value;
+        }
     }
 
     /// <summary>
@@ -154,7 +167,7 @@ internal sealed class RunSettings
     }
 
     /// <summary>The child of this name, which is added if need be.</summary>
-    private static XElement ChildOf(XElement parent, string name)
+    public static XElement ChildOf(XElement parent, string name)
     {
         XElement? child = parent.Element(name);
         if (child is null)
@@ -164,6 +177,28 @@ internal sealed class RunSettings
         }
 
         return child;
+    }
+
+    [GeneratedRegex("""^TestRunParameters\.Parameter\(name\s*=\s*"(?<name>.+?)"\s*,\s*value\s*=\s*"(?<value>.*)"\)$""")]
+    private static partial Regex Parameter();
+
+    private void SetParameter(string assignment)
+    {
+        // Shells need the quotes escaped, and some leave the backslashes in.
+        Match match = Parameter().Match(assignment.Replace("\\\"", "\""));
+        if (!match.Success)
+        {
+            throw new InputException(
+                $"the run setting {Wording.Quote(assignment)} is malformed",
+                "write TestRunParameters.Parameter(name=\"NAME\", value=\"VALUE\")"
+            );
+        }
+
+        string name = match.Groups["name"].Value;
+        XElement parameters = ChildOf(_root, ParametersSection);
+        parameters.Elements().Where(known => known.Attribute("name")?.Value == name).Remove();
+        XAttribute[] attributes = [new("name", name), new("value", match.Groups["value"].Value)];
+        parameters.Add(new XElement("Parameter", attributes));
     }
 
     private string? Get(string section, string name)

@@ -1,3 +1,5 @@
+using Winnow.Model;
+using Winnow.Processes;
 using Winnow.Runners.Dotnet.TestingPlatform;
 using Winnow.Runners.Dotnet.VsTest;
 
@@ -12,8 +14,17 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
     /// <summary>The path of its .runsettings file.</summary>
     public string? RunSettings { get; init; }
 
-    /// <summary>The project's own test filter.</summary>
+    /// <summary>Its filter in VSTest's language, beside any in its run settings.</summary>
     public string? Filter { get; init; }
+
+    /// <summary>Whether the command line has a filter, in any language.</summary>
+    public bool HasTypedFilter { get; init; }
+
+    /// <summary>The variables that the command line sets for its tests.</summary>
+    public Dictionary<string, string> Variables { get; init; } = [];
+
+    /// <summary>Where its listing may be kept for later runs.</summary>
+    public string? ListingFile { get; init; }
 
     /// <summary>Its target framework as projects and <c>-f</c> name it.</summary>
     public required string ShortFramework { get; init; }
@@ -72,7 +83,7 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
 
     public bool IsXunit3 { get; } = Has(Assembly, "xunit.v3.core.dll");
 
-    public bool IsXunit => IsXunit3 || Has(Assembly, "xunit.core.dll");
+    public bool IsXunit => IsXunit3 || IsXunit2;
 
     /// <summary>
     /// Whether it may be asked to stop. Of the others, NUnit cuts a running test off, a program on
@@ -88,11 +99,26 @@ internal sealed record TestModule(string Project, string Assembly, string Framew
 
     public bool IsNetFramework => Framework.StartsWith(".NETFramework", StringComparison.Ordinal);
 
+    private bool IsXunit2 { get; } = Has(Assembly, "xunit.core.dll");
+
+    /// <summary>The variables that its tests get on an agent.</summary>
+    public Dictionary<string, string> VariablesOn(Agent agent)
+    {
+        Dictionary<string, string> variables = new(Platform?.Variables ?? []);
+        foreach ((string name, string value) in Launch.Variables(agent).Concat(Variables))
+        {
+            variables[name] = value;
+        }
+
+        return variables;
+    }
+
     /// <summary>The same module in a copy of its folder.</summary>
     public TestModule MovedTo(string folder) =>
         this with
         {
             Assembly = Path.Join(folder, Name),
+            ListingFile = null,
             Platform = Platform?.Folder == Folder ? Platform.StartingIn(folder) : Platform,
         };
 

@@ -23,4 +23,13 @@ internal sealed class ListedModule(TestModule module, List<TestCase> cases, List
 
     /// <summary>The listed cases of this name.</summary>
     public IEnumerable<TestCase> Named(string name) => _byName[name];
+
+    /// <summary>Has the next run list the module anew, because this one did not go as the listing said.</summary>
+    public void Distrust()
+    {
+        if (module.ListingFile is { } file)
+        {
+            new KeptListing(file).Delete();
+        }
+    }
 }

@@ -1,5 +1,6 @@
 using Winnow.Model;
 using Winnow.Processes;
+using Winnow.Runners.Dotnet.Arguments;
 using Winnow.Runners.Dotnet.Filters;
 using Winnow.Runners.Dotnet.Metadata;
 using Winnow.Runners.Dotnet.TestingPlatform;
@@ -38,7 +39,7 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
         || output.Contains(MissingFrameworkSign, StringComparison.Ordinal);
 
     /// <summary>For a module whose framework is too old to name its tests on Microsoft.Testing.Platform.</summary>
-    private static TestModule FallBackToVsTest(TestModule module)
+    private TestModule FallBackToVsTest(TestModule module)
     {
         if (!module.HasVsTestHost)
         {
@@ -49,7 +50,7 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
             );
         }
 
-        return module with
+        return TypedModule.OnVsTest(module, settings.Typed) with
         {
             Platform = null,
             Filter = RunSettings.Both(module.Filter, module.Platform!.Value("filter")),
@@ -77,6 +78,7 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
         List<TestCase> cases = found.ConvertAll(new CaseAttributes(module, assembly).Complete);
         cases = await new ChangingNames(assembly, runSettings.FixesNUnitSeed).SettleAsync(cases, listAgain);
         Predicate<TestCase> passesFilter = ProjectFilter.Of(module, runSettings);
+        RefuseAskingForExplicitTests(module, cases.FindAll(passesFilter));
         ILookup<bool, TestCase> mayRun = cases.ToLookup(test => !test.Explicit && passesFilter(test));
         return new ListedModule(module, [.. mayRun[true]], [.. mayRun[false]])
         {
@@ -84,31 +86,72 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
         };
     }
 
+    /// <summary>NUnit and TUnit run explicit tests where a filter selects no others.</summary>
+    private static void RefuseAskingForExplicitTests(TestModule module, List<TestCase> selected)
+    {
+        bool mayAsk = module.HasTypedFilter && (module.IsNUnit || module.IsTUnit);
+        if (mayAsk && selected.Count > 0 && selected.TrueForAll(test => test.Explicit))
+        {
+            throw new InputException(
+                $"in {module.Title} the filter selects only explicit tests, such as {selected[0].Id.Quoted}",
+                "winnow never runs those, so use dotnet test for them"
+            );
+        }
+    }
+
     private async Task<ListedModule> DiscoverAsync(TestModule module, Agent agent, CancellationToken cancel)
     {
-        if (module.Platform is not null)
+        RefuseFilterThatCannotApply(module);
+        List<TestCase>? found = await RecallOrAskAsync(module, agent, cancel);
+        if (found is null)
         {
-            RefuseFilterThatCannotApply(module);
-            if (await platform.DiscoverAsync(module, agent, cancel) is { } cases)
-            {
-                return await DescribeAsync(module, cases, OnPlatformAsync);
-            }
-
             module = FallBackToVsTest(module);
+            found = await ListAgainAsync();
         }
 
-        return await DescribeAsync(module, await OnVsTestAsync(), OnVsTestAsync);
+        return await DescribeAsync(module, found, ListAgainAsync);
 
-        async Task<List<TestCase>> OnPlatformAsync() => await platform.DiscoverAsync(module, agent, cancel) ?? [];
-
-        Task<List<TestCase>> OnVsTestAsync() => vsTest.DiscoverAsync(module, agent, cancel);
+        async Task<List<TestCase>> ListAgainAsync() => await AskHostAsync(module, agent, cancel) ?? [];
     }
+
+    /// <summary>The listing of an earlier run if it still holds, or else the host's, which is kept if it may be.</summary>
+    private async Task<List<TestCase>?> RecallOrAskAsync(TestModule module, Agent agent, CancellationToken cancel)
+    {
+        if (module.ListingFile is null || ListingKey.Of(module, agent) is not { } key)
+        {
+            return await AskHostAsync(module, agent, cancel);
+        }
+
+        var kept = new KeptListing(module.ListingFile);
+        if (kept.Read(key) is { } recalled)
+        {
+            return recalled;
+        }
+
+        Task<bool> isFixed = Task.Run(() => FixedTests.In(module), cancel);
+        List<TestCase>? found = await AskHostAsync(module, agent, cancel);
+
+        // Another build may have changed the module while it was listed.
+        if (await isFixed && found is { Count: > 0 } && key == ListingKey.Of(module, agent))
+        {
+            kept.Write(key, found);
+        }
+
+        return found;
+    }
+
+    /// <inheritdoc cref="PlatformSession.DiscoverAsync"/>
+    private async Task<List<TestCase>?> AskHostAsync(TestModule module, Agent agent, CancellationToken cancel) =>
+        module.Platform is null
+            ? await vsTest.DiscoverAsync(module, agent, cancel)
+            : await platform.DiscoverAsync(module, agent, cancel);
 
     /// <summary>On Microsoft.Testing.Platform, only NUnit and MSTest take run settings.</summary>
     private void RefuseFilterThatCannotApply(TestModule module)
     {
         if (
-            module.IsNUnit
+            module.Platform is null
+            || module.IsNUnit
             || module.IsMSTest
             || settings.RunSettings is not { } file
             || !new RunSettings(module).Filters

@@ -11,14 +11,10 @@ internal sealed class AssemblyFile : IDisposable
     private readonly PEReader _file;
     private readonly MetadataReader _reader;
 
-    /// <summary>By plain name, which a generic type may share with others.</summary>
-    private readonly ILookup<string, TypeDefinitionHandle> _types;
-
     private AssemblyFile(PEReader file)
     {
         _file = file;
         _reader = file.GetMetadataReader();
-        _types = _reader.TypeDefinitions.ToLookup(type => TypeNames.Of(_reader, type).FullName);
     }
 
     public IEnumerable<AttributeUse> Attributes => Read(_reader.GetCustomAttributes(EntityHandle.AssemblyDefinition));
@@ -33,6 +29,37 @@ internal sealed class AssemblyFile : IDisposable
             .MemberReferences.Select(_reader.GetMemberReference)
             .Where(member => member.Parent.Kind == HandleKind.TypeReference)
             .Select(member => (TypeNames.Of(_reader, member.Parent).FullName, _reader.GetString(member.Name)));
+
+    /// <summary>The types of the attributes that it puts on anything.</summary>
+    public IEnumerable<TypeName> AttributeTypes =>
+        _reader.CustomAttributes.Select(handle => AttributeUse.TypeOf(_reader, _reader.GetCustomAttribute(handle)));
+
+    /// <summary>The classes and interfaces that its types directly extend.</summary>
+    public IEnumerable<TypeName> BaseTypes =>
+        _reader
+            .TypeDefinitions.Select(_reader.GetTypeDefinition)
+            .SelectMany(type => InterfacesOf(type).Append(type.BaseType))
+            .Select(type => TypeNames.Of(_reader, type));
+
+    /// <summary>The full name of the type whose method starts the program. Null for a library.</summary>
+    public string? EntryType
+    {
+        get
+        {
+            int token = _file.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress;
+            if (MetadataTokens.EntityHandle(token) is not { Kind: HandleKind.MethodDefinition, IsNil: false } method)
+            {
+                return null;
+            }
+
+            TypeDefinitionHandle type = _reader.GetMethodDefinition((MethodDefinitionHandle)method).GetDeclaringType();
+            return TypeNames.Of(_reader, type).FullName;
+        }
+    }
+
+    /// <summary>By plain name, which a generic type may share with others.</summary>
+    private ILookup<string, TypeDefinitionHandle> Types =>
+        field ??= _reader.TypeDefinitions.ToLookup(type => TypeNames.Of(_reader, type).FullName);
 
     /// <summary>Null where there is no such file, or it is no managed assembly.</summary>
     public static AssemblyFile? Open(string path)
@@ -55,7 +82,7 @@ internal sealed class AssemblyFile : IDisposable
         }
     }
 
-    public bool Has(string type) => _types.Contains(type);
+    public bool Has(string type) => Types.Contains(type);
 
     /// <summary>The attributes of whatever has this metadata token.</summary>
     public IEnumerable<AttributeUse> AttributesOf(int token) =>
@@ -63,15 +90,18 @@ internal sealed class AssemblyFile : IDisposable
 
     /// <summary>Adds what the types of this name declare to a class, and returns their base types.</summary>
     public List<TypeName> Describe(string name, TestClass into) =>
-        [.. _types[name].Select(type => Describe(type, into))];
+        [.. Types[name].Select(type => Describe(type, into))];
 
     /// <summary>Whether the code of a type, or of one nested in it, calls a member that a function picks.</summary>
     /// <param name="type">The type's full name.</param>
     /// <param name="picks">Is given the full name of a member's type, and the member's name.</param>
     public bool Calls(string type, Func<string, string, bool> picks) =>
-        _types[type].Any(handle => Calls(handle, picks));
+        Types[type].Any(handle => Calls(handle, picks));
 
     public void Dispose() => _file.Dispose();
+
+    private IEnumerable<EntityHandle> InterfacesOf(TypeDefinition type) =>
+        type.GetInterfaceImplementations().Select(handle => _reader.GetInterfaceImplementation(handle).Interface);
 
     private TypeName Describe(TypeDefinitionHandle handle, TestClass into)
     {

@@ -26,15 +26,8 @@ internal sealed record AttributeUse(string Name)
     public static AttributeUse Read(MetadataReader reader, CustomAttributeHandle handle)
     {
         CustomAttribute attribute = reader.GetCustomAttribute(handle);
-        EntityHandle type =
-            attribute.Constructor.Kind == HandleKind.MethodDefinition
-                ? reader.GetMethodDefinition((MethodDefinitionHandle)attribute.Constructor).GetDeclaringType()
-                : reader.GetMemberReference((MemberReferenceHandle)attribute.Constructor).Parent;
-        TypeName name = TypeNames.Of(reader, type);
-        string shortName = name.FullName.Split('.', '+')[^1];
-        var use = new AttributeUse(
-            shortName.EndsWith(Suffix, StringComparison.Ordinal) ? shortName[..^Suffix.Length] : shortName
-        );
+        TypeName name = TypeOf(reader, attribute);
+        var use = new AttributeUse(NameOf(name));
         use.Types.AddRange(name.Arguments.Select(argument => argument.FullName));
         try
         {
@@ -46,6 +39,22 @@ internal sealed record AttributeUse(string Name)
         }
 
         return use;
+    }
+
+    public static TypeName TypeOf(MetadataReader reader, CustomAttribute attribute)
+    {
+        EntityHandle type =
+            attribute.Constructor.Kind == HandleKind.MethodDefinition
+                ? reader.GetMethodDefinition((MethodDefinitionHandle)attribute.Constructor).GetDeclaringType()
+                : reader.GetMemberReference((MemberReferenceHandle)attribute.Constructor).Parent;
+        return TypeNames.Of(reader, type);
+    }
+
+    /// <summary>The <see cref="Name"/> of an attribute of this type.</summary>
+    public static string NameOf(TypeName type)
+    {
+        string name = type.FullName.Split('.', '+')[^1];
+        return name.EndsWith(Suffix, StringComparison.Ordinal) ? name[..^Suffix.Length] : name;
     }
 
     private void TakeArguments(CustomAttributeValue<TypeName> value)

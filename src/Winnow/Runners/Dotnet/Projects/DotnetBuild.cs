@@ -14,6 +14,7 @@ internal static class DotnetBuild
     public const string TargetsFile = "FindTestModules.targets";
 
     private const string OnlyTestProjects = "-t:_WinnowBuildTests";
+    private const string OnlyFind = "-t:_WinnowFindBuilt";
     private const string NoSuchTarget = "MSB4057";
 
     /// <summary>
@@ -21,10 +22,15 @@ internal static class DotnetBuild
     /// </summary>
     private static readonly DateTime LongAgo = new(2000, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    /// <summary>Builds, and returns the test modules in the order of their paths.</summary>
+    /// <summary>Builds, unless it is told not to, and returns the test modules in the order of their paths.</summary>
+    /// <param name="settings">What to build, and how.</param>
+    /// <param name="scratch">Takes the import.</param>
+    /// <param name="maps">Whether <see cref="TestModule.CopiedFiles"/> is needed.</param>
+    /// <param name="cancel">Stops it.</param>
     public static async Task<List<TestModule>> RunAsync(
         DotnetSettings settings,
         Scratch scratch,
+        bool maps,
         CancellationToken cancel
     )
     {
@@ -35,16 +41,13 @@ internal static class DotnetBuild
         {
             bool platformWanted =
                 GlobalJsonWantsPlatform(settings.Root) || GlobalJsonWantsPlatform(Path.GetDirectoryName(project)!);
-            await BuildAsync(BuildCommand(project, settings, targets, platformWanted), settings.Root, cancel);
-            foreach (string file in Directory.GetFiles(scratch.Folder, "*.module"))
-            {
-                var built = new ModuleFile(file);
-                File.Delete(file);
-                if (WasAskedFor(built.Project, project))
-                {
-                    modules.Add(built.ToModule(settings, platformWanted));
-                }
-            }
+            List<string> command = Command(project, settings, targets);
+            command.AddRange(
+                settings.Typed.NoBuild ? FindingOnly(project, maps) : Building(project, settings, platformWanted)
+            );
+            await BuildAsync(command, settings, cancel);
+            IEnumerable<ModuleFile> found = TakeModuleFiles(scratch).Where(file => WasAskedFor(file.Project, project));
+            modules.AddRange(found.Select(file => ModuleOf(file, settings, platformWanted)).OfType<TestModule>());
         }
 
         return
@@ -80,31 +83,47 @@ internal static class DotnetBuild
         }
     }
 
-    private static List<string> BuildCommand(
-        string project,
-        DotnetSettings settings,
-        string targets,
-        bool platformWanted
-    )
+    private static List<string> Command(string project, DotnetSettings settings, string targets)
     {
-        List<string> command = ["dotnet", "build", project, "--nologo", "--verbosity", "quiet", "-clp:ErrorsOnly"];
-        command.Add($"-p:CustomAfterDirectoryBuildTargets={targets}");
-        command.Add($"-p:CustomAfterMicrosoftCommonCrossTargetingTargets={targets}");
-
-        // On Microsoft.Testing.Platform, dotnet test builds the whole solution.
-        bool buildsAll = platformWanted && !settings.ChoosesFramework;
-        if (SolutionFile.IsSolution(project) && !buildsAll)
+        List<string> command = ["dotnet", "build", project, "--nologo"];
+        if (!settings.ChoosesVerbosity)
         {
-            command.Add(OnlyTestProjects);
+            command.AddRange("--verbosity", "quiet", "-clp:ErrorsOnly");
         }
 
+        command.Add($"-p:CustomAfterDirectoryBuildTargets={targets}");
+        command.Add($"-p:CustomAfterMicrosoftCommonCrossTargetingTargets={targets}");
         command.AddRange(settings.BuildArguments);
         return command;
     }
 
-    private static async Task BuildAsync(List<string> command, string folder, CancellationToken cancel)
+    private static string[] Building(string project, DotnetSettings settings, bool platformWanted)
     {
-        await using ChildProcess build = ChildProcess.Start(new Launch(command, folder));
+        // On Microsoft.Testing.Platform, dotnet test builds the whole solution.
+        bool buildsAll = platformWanted && !settings.ChoosesFramework;
+        return SolutionFile.IsSolution(project) && !buildsAll ? [OnlyTestProjects] : [];
+    }
+
+    private static string[] FindingOnly(string project, bool maps)
+    {
+        if (IsTraversal(project))
+        {
+            throw new InputException(
+                project,
+                "--no-build cannot find the tests of a traversal project",
+                "name a solution or a test project, or let winnow build"
+            );
+        }
+
+        string[] finding = [OnlyFind, "--no-restore", "-p:BuildProjectReferences=false"];
+        return maps ? [.. finding, "-p:_WinnowBeforeFind=GetCopyToOutputDirectoryItems"] : finding;
+    }
+
+    private static async Task BuildAsync(List<string> command, DotnetSettings settings, CancellationToken cancel)
+    {
+        // A build may read the typed variables, as it does under dotnet test.
+        var launch = new Launch(command, settings.Root) { Environment = settings.Typed.Variables };
+        await using ChildProcess build = ChildProcess.Start(launch);
         int code = await build.WaitAsync(cancel);
         if (code == 0)
         {
@@ -115,12 +134,42 @@ internal static class DotnetBuild
         string output = build.Output.ToString();
         if (output.Contains(NoSuchTarget, StringComparison.Ordinal) && command.Remove(OnlyTestProjects))
         {
-            await BuildAsync(command, folder, cancel);
+            await BuildAsync(command, settings, cancel);
             return;
         }
 
-        throw new RunnerException($"the build failed with exit code {code}", output);
+        string step = settings.Typed.NoBuild ? "reading the projects for --no-build" : "the build";
+        throw new RunnerException($"{step} failed with exit code {code}", output);
     }
+
+    private static List<ModuleFile> TakeModuleFiles(Scratch scratch)
+    {
+        string[] paths = Directory.GetFiles(scratch.Folder, "*.module");
+        List<ModuleFile> files = [.. paths.Select(path => new ModuleFile(path))];
+        Array.ForEach(paths, File.Delete);
+        return files;
+    }
+
+    /// <summary>Null for a project that was never restored, and that does not seem to hold tests.</summary>
+    private static TestModule? ModuleOf(ModuleFile file, DotnetSettings settings, bool platformWanted)
+    {
+        if (file.IsUnrestored)
+        {
+            return ProjectChoice.LooksLikeTestProject(file.Project, settings.Root) ? throw NotBuilt(file.Project) : null;
+        }
+
+        if (settings.Typed.NoBuild && !File.Exists(file.Assembly))
+        {
+            throw NotBuilt(file.Assembly);
+        }
+
+        return file.ToModule(settings, platformWanted);
+    }
+
+    private static InputException NotBuilt(string file) =>
+        new(file, "this has not been built", "build it with the same configuration first, or leave out --no-build");
+
+    private static bool IsTraversal(string project) => Path.GetExtension(project) == ".proj";
 
     /// <summary>
     /// A solution or a traversal project stands for all its test projects, but a project not for those that it refers
@@ -128,6 +177,6 @@ internal static class DotnetBuild
     /// </summary>
     private static bool WasAskedFor(string built, string asked) =>
         SolutionFile.IsSolution(asked)
-        || Path.GetExtension(asked) == ".proj"
+        || IsTraversal(asked)
         || Path.GetFileName(built).Equals(Path.GetFileName(asked), StringComparison.OrdinalIgnoreCase);
 }

@@ -5,12 +5,14 @@ namespace Winnow.Runners.Dotnet.Projects;
 /// <summary>The profile in launchSettings.json with which <c>dotnet run</c> would start a project.</summary>
 internal sealed record LaunchProfile(string? Arguments, Dictionary<string, string> Variables)
 {
+    public static LaunchProfile None { get; } = new(null, []);
+
     public static LaunchProfile Of(string project)
     {
         string file = Path.Join(Path.GetDirectoryName(project), "Properties", "launchSettings.json");
         if (!File.Exists(file))
         {
-            return new LaunchProfile(null, []);
+            return None;
         }
 
         JsonInput? profiles = JsonInput.Parse(File.ReadAllText(file), file)["profiles"];

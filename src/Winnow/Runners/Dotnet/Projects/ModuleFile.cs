@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Winnow.Runners.Dotnet.Arguments;
 using Winnow.Runners.Dotnet.TestingPlatform;
 using Winnow.Runners.Dotnet.VsTest;
 
@@ -8,6 +9,7 @@ namespace Winnow.Runners.Dotnet.Projects;
 internal sealed partial class ModuleFile
 {
     private const string BackslashMark = "{backslash}";
+    private const string ListingFileName = "winnow.listing";
 
     private readonly Dictionary<string, string> _properties = [];
 
@@ -24,13 +26,21 @@ internal sealed partial class ModuleFile
 
     public string Project => _properties["MSBuildProjectFullPath"];
 
+    public string Assembly => _properties["TargetPath"];
+
+    /// <summary>True where no restore has said whether it is a test project. No other property is then known.</summary>
+    public bool IsUnrestored => Has("Unrestored", "true");
+
     public TestModule ToModule(DotnetSettings settings, bool platformWanted)
     {
-        var module = new TestModule(Project, _properties["TargetPath"], _properties["TargetFrameworkMoniker"])
+        var module = new TestModule(Project, Assembly, _properties["TargetFrameworkMoniker"])
         {
             ShortFramework = Text("TargetFramework") ?? _properties["TargetFrameworkMoniker"],
             RunSettings = settings.RunSettings ?? FullPath("VSTestSetting") ?? FullPath("RunSettingsFilePath"),
             Filter = Text("VSTestTestCaseFilter"),
+            HasTypedFilter = settings.Typed.Filters,
+            Variables = settings.Typed.Variables,
+            ListingFile = FullPath("IntermediateOutputPath") is { } obj ? Path.Join(obj, ListingFileName) : null,
             FrameworksInTurn = Has("TestTfmsInParallel", "false"),
             SolutionFolder = Text("SolutionDir") is { } folder && Directory.Exists(folder) ? folder : null,
             CopiedFiles = ReadCopiedFiles(),
@@ -38,10 +48,10 @@ internal sealed partial class ModuleFile
         };
         if (!UsesPlatform(module, platformWanted))
         {
-            return module;
+            return TypedModule.OnVsTest(module, settings.Typed);
         }
 
-        PlatformOptions options = ReadPlatformOptions(module, platformWanted);
+        PlatformOptions options = ReadPlatformOptions(module, settings.Typed, platformWanted);
         return module with
         {
             Platform = options,
@@ -69,7 +79,7 @@ internal sealed partial class ModuleFile
 
     private Dictionary<string, string> ReadCopiedFiles()
     {
-        string output = Path.GetDirectoryName(_properties["TargetPath"])!;
+        string output = Path.GetDirectoryName(Assembly)!;
         var copied = new Dictionary<string, string>();
         foreach (string item in Items("CopiedFiles"))
         {
@@ -90,7 +100,9 @@ internal sealed partial class ModuleFile
             Collectors = Items("VSTestCollect"),
             Overrides = Items("VSTestCLIRunSettings"),
             ResultsDirectory = FullPath("VSTestResultsDirectory"),
-            HangTimeout = Text("VSTestBlameHangTimeout"),
+            Blame = Text("VSTestBlameHangTimeout") is { } timeout
+                ? new BlameOptions { OnHang = true, HangTimeout = timeout, HangDump = "None" }
+                : null,
             CoverletInBuild = Has("CollectCoverage", "true") && Text("CoverletOutputFormat") is not null,
         };
 
@@ -98,17 +110,19 @@ internal sealed partial class ModuleFile
         Items("VSTestTestAdapterPath").Concat(Items("TraceDataCollectorDirectoryPath")).Select(FromProject);
 
     /// <summary>Where global.json asks for the platform, dotnet test starts a module as dotnet run does.</summary>
-    private PlatformOptions ReadPlatformOptions(TestModule module, bool likeDotnetRun)
+    private PlatformOptions ReadPlatformOptions(TestModule module, TestArguments typed, bool likeDotnetRun)
     {
         string? own = Text("TestingPlatformCommandLineArguments");
+        List<string> added = TypedModule.ForPlatform(module, typed);
         if (!likeDotnetRun)
         {
-            return new PlatformOptions(module, own, module.Folder);
+            return new PlatformOptions(module, own, module.Folder, added);
         }
 
-        var profile = LaunchProfile.Of(Project);
-        string arguments = $"{Text("StartArguments")} {own} {profile.Arguments}";
-        return new PlatformOptions(module, arguments, FullPath("RunWorkingDirectory") ?? module.Folder)
+        LaunchProfile profile = typed.NoLaunchProfile ? LaunchProfile.None : LaunchProfile.Of(Project);
+        string? ofProfile = typed.NoLaunchProfileArguments ? null : profile.Arguments;
+        string arguments = $"{Text("StartArguments")} {own} {ofProfile}";
+        return new PlatformOptions(module, arguments, FullPath("RunWorkingDirectory") ?? module.Folder, added)
         {
             Variables = profile.Variables,
         };

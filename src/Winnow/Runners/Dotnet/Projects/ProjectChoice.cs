@@ -90,7 +90,7 @@ internal sealed partial class ProjectChoice
         folder.LinkTarget is null
         && folder.Name is not ("bin" or "obj" or "node_modules" or "venv" or "site-packages" or "vendor");
 
-    private static bool LooksLikeTestProject(string project, string root)
+    public static bool LooksLikeTestProject(string project, string root)
     {
         string text = File.ReadAllText(project);
         if (text.Contains("<IsTestProject>false", StringComparison.OrdinalIgnoreCase))

@@ -134,5 +134,13 @@ internal sealed class ModuleBatch(ListedModule listed, BatchProgress progress, F
         return other is null || (await StartAsync([other])).Ended;
     }
 
-    private void GiveCause(string cause) => Unfinished.ForEach(test => progress.Batch.Unreported(test, cause));
+    private void GiveCause(string cause)
+    {
+        List<TestId> unreported = Unfinished;
+        unreported.ForEach(test => progress.Batch.Unreported(test, cause));
+        if (unreported.Count > 0)
+        {
+            listed.Distrust();
+        }
+    }
 }

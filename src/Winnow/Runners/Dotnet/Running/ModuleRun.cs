@@ -121,6 +121,11 @@ internal sealed class ModuleRun
         Rows++;
         Failed |= row.Outcome == Outcome.Failed;
         TestCase? listed = ListedAs(row.Case);
+        if (listed is null)
+        {
+            Listed.Distrust();
+        }
+
         if (listed is null && Replaced(row.Case) is not null)
         {
             _renamed.Add(row);
@@ -146,7 +151,8 @@ internal sealed class ModuleRun
             if (_rowsLeft[test] <= 0 || Whole || _openEnded.Contains(test))
             {
                 // A skipped row with no time ends the test, and changes nothing in its result.
-                _progress.Report(Listed, new TestResult(test, Outcome.Skipped, null) { Declared = true }, isLast: true);
+                var end = new TestResult(test, Outcome.Skipped, null) { Declared = true, Rows = 0 };
+                _progress.Report(Listed, end, isLast: true);
             }
         }
     }
@@ -192,6 +198,8 @@ internal sealed class ModuleRun
         var result = new TestResult(test, row.Outcome, row.Seconds)
         {
             Output = row.Outcome == Outcome.Failed ? Explain(row, test) : null,
+            Printed = Batch.Verbose && row.Outcome != Outcome.Failed ? PrintedBy(row, test) : null,
+            Rows = row.IsCounted ? 1 : 0,
             Final = IsFailedCleanUp(row),
             Shared = row.Outcome == Outcome.Failed && IsFailedCleanUp(row),
             Declared = IsDeclaredSkip(row, listed),
@@ -202,10 +210,23 @@ internal sealed class ModuleRun
 
     private string Explain(CaseResult row, TestId test)
     {
-        string? module = _progress.IsAmbiguous(Listed, test) ? $"in {Module.Title}" : null;
         string? caseName = row.Case.DisplayName == test.Text ? null : row.Case.DisplayName;
-        return OutputTail.Of([module, caseName, row.Message, .. row.Details]);
+        return OutputTail.Of([Origin(test), caseName, row.Message, row.StackTrace, .. row.Printed]);
     }
+
+    /// <summary>What a row printed, after its name where the test may have others.</summary>
+    private string? PrintedBy(CaseResult row, TestId test)
+    {
+        if (row.Printed.All(string.IsNullOrWhiteSpace))
+        {
+            return null;
+        }
+
+        bool hasRows = Listed.Cases[test].Count() > 1 || !_planned.Contains(CaseName.Of(row.Case));
+        return OutputTail.Of([Origin(test), hasRows ? row.Case.DisplayName : null, .. row.Printed]);
+    }
+
+    private string? Origin(TestId test) => _progress.IsAmbiguous(Listed, test) ? $"in {Module.Title}" : null;
 
     /// <summary>Counts a row of a planned test. Returns whether it is known to be the last.</summary>
     private bool CountRow(CaseResult row, TestId test)

@@ -12,6 +12,7 @@ namespace Winnow.Runners.Dotnet.TestingPlatform;
 internal sealed partial class PlatformOptions
 {
     private const string NoTestsExitCode = "8";
+    private const string IgnoredCodesVariable = "TESTINGPLATFORM_EXITCODE_IGNORE";
 
     private readonly List<Option> _options = [];
     private readonly JsonElement _configured;
@@ -19,14 +20,16 @@ internal sealed partial class PlatformOptions
     /// <param name="module">The program.</param>
     /// <param name="commandLine">Its arguments, as one text.</param>
     /// <param name="folder">Its working directory.</param>
-    public PlatformOptions(TestModule module, string? commandLine, string folder)
+    /// <param name="typed">Further arguments, from winnow's command line.</param>
+    public PlatformOptions(TestModule module, string? commandLine, string folder, params List<string> typed)
     {
         Folder = folder;
-        foreach (string word in Words(commandLine ?? "").SelectMany(ExpandResponseFile))
+        foreach (string word in Words(commandLine ?? "").Concat(typed).SelectMany(ExpandResponseFile))
         {
             Add(word);
         }
 
+        RefuseSecondFilter(module);
         string ownConfig = Path.ChangeExtension(module.Assembly, ".testconfig.json");
         _configured = ReadConfiguredOptions(FullPath("config-file") ?? ownConfig);
         if (Value("filter-uid") is not null)
@@ -69,8 +72,22 @@ internal sealed partial class PlatformOptions
     private bool Filters =>
         TreeFilter is not null || Names.Any(name => name.StartsWith("filter", StringComparison.Ordinal));
 
-    /// <summary>Whether it is no error if the program lists no test.</summary>
-    public bool MayBeEmpty => Filters || Value("ignore-exit-code")?.Split(';').Contains(NoTestsExitCode) == true;
+    /// <summary>Whether the program may list no test though nothing is missing from it.</summary>
+    public bool MayBeEmpty => Filters || IgnoresNoTests;
+
+    /// <summary>Whether the program is told to pass if it has no test to run.</summary>
+    public bool IgnoresNoTests
+    {
+        get
+        {
+            string? codes = Environment.GetEnvironmentVariable(IgnoredCodesVariable) ?? Value("ignore-exit-code");
+            return codes?.Split(';').Contains(NoTestsExitCode) == true;
+        }
+    }
+
+    /// <summary>The full paths of the configuration files that the options name.</summary>
+    public IEnumerable<string> ConfigurationFiles =>
+        new[] { FullPath("config-file"), FullPath("xunit-config-filename") }.OfType<string>();
 
     private IEnumerable<string> Names
     {
@@ -150,6 +167,22 @@ internal sealed partial class PlatformOptions
 
         IEnumerable<string> lines = File.ReadLines(Path.Combine(Folder, word[1..]));
         return lines.Where(line => !line.TrimStart().StartsWith('#')).SelectMany(Words);
+    }
+
+    /// <summary>The program would refuse them too, but it does not see those that winnow applies itself.</summary>
+    private void RefuseSecondFilter(TestModule module)
+    {
+        foreach (string name in (string[])["filter", "treenode-filter"])
+        {
+            if (_options.Count(option => option.Name == name) > 1)
+            {
+                throw new InputException(
+                    module.Project,
+                    $"--{name} is given twice, by the project or after --, and a test program takes only one",
+                    "join the two filters"
+                );
+            }
+        }
     }
 
     private void Add(string word)

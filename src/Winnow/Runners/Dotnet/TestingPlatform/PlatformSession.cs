@@ -45,21 +45,15 @@ internal sealed class PlatformSession : IAsyncDisposable
         CancellationToken cancel
     )
     {
-        Dictionary<string, string> variables = new(module.Platform!.Variables);
-        foreach ((string name, string value) in Launch.Variables(agent))
-        {
-            variables[name] = value;
-        }
-
         HostConnection host = await HostConnection.OpenAsync(module.Title, LaunchFor, cancel);
         return new PlatformSession(host, module);
 
         Launch LaunchFor(int port)
         {
             string[] server = ["--server", "--client-host", "127.0.0.1", "--client-port", $"{port}"];
-            return new Launch([.. module.Command, .. arguments, .. server], module.Platform.Folder)
+            return new Launch([.. module.Command, .. arguments, .. server], module.Platform!.Folder)
             {
-                Environment = variables,
+                Environment = module.VariablesOn(agent),
             };
         }
     }

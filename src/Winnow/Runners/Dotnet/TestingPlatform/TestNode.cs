@@ -57,7 +57,8 @@ internal sealed class TestNode(JsonElement json, TestModule module)
         return new CaseResult(ToCase(), outcome, seconds)
         {
             Message = json.Text("error.message"),
-            Details = [json.Text("error.stacktrace"), json.Text("standardOutput"), json.Text("standardError")],
+            StackTrace = json.Text("error.stacktrace"),
+            Printed = [json.Text("standardOutput"), json.Text("standardError")],
         };
     }
 

@@ -25,7 +25,7 @@ internal static class XunitExplicitCases
         }
 
         string[] command = [.. module.Command, "-automated", "-preEnumerateTheories", "-list", "discovery"];
-        var launch = new Launch(command, module.Folder);
+        var launch = new Launch(command, module.Folder) { Environment = module.Variables };
         string listing = await ChildProcess.ReadAsync(launch, $"listing {module.Name}", cancel);
         IEnumerable<string> explicitLines = listing
             .Split('\n')

@@ -70,9 +70,17 @@ internal static class VsTestJson
         {
             End = isTimed && end > DateTimeOffset.UnixEpoch ? end : DateTimeOffset.UtcNow,
             Message = result.Text("ErrorMessage") ?? (outcome == Outcome.Skipped ? string.Concat(printed) : null),
-            Details = [result.Text("ErrorStackTrace"), .. printed],
+            StackTrace = result.Text("ErrorStackTrace"),
+            Printed = [.. printed],
+            IsCounted = result.Number("Outcome") != NoneOutcome && !SumsUpRows(result),
         };
     }
+
+    /// <summary>Old versions of MSTest report a method as well as its rows.</summary>
+    private static bool SumsUpRows(JsonElement result) =>
+        result
+            .Items("Properties")
+            .Any(property => property.Field("Key").Text("Id") == "InnerResultsCount" && property.Number("Value") > 0);
 
     private static Trait ReadTrait(JsonElement trait) => new(trait.Text("Key") ?? "", trait.Text("Value") ?? "");
 

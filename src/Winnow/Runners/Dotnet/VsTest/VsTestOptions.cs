@@ -22,8 +22,7 @@ internal sealed record VsTestOptions
 
     public string? ResultsDirectory { get; init; }
 
-    /// <summary>How long a test may take before the host is ended.</summary>
-    public string? HangTimeout { get; init; }
+    public BlameOptions? Blame { get; init; }
 
     /// <summary>Whether the project asks for coverlet.msbuild, which works in targets around vstest.</summary>
     public bool CoverletInBuild { get; init; }
@@ -31,27 +30,32 @@ internal sealed record VsTestOptions
     public void ApplyTo(RunSettings settings)
     {
         settings.ResultsDirectory = ResultsDirectory ?? settings.ResultsDirectory;
-        AddExtensions(Loggers, "Logger", () => settings.Loggers);
-        AddExtensions(Collectors, "DataCollector", () => settings.Collectors);
-        if (HangTimeout is not null)
+        AddExtensions(Loggers, name => ReplaceLogger(settings, name));
+        AddExtensions(Collectors, name => EnableCollector(settings, name));
+        if (Blame is not null)
         {
-            settings.Collectors.Add(HangCollector(HangTimeout));
-        }
-
-        foreach (string assignment in Overrides)
-        {
-            if (assignment.Split('=', count: 2) is [not "" and var path, string value])
+            XElement configuration = EnableCollector(settings, "blame");
+            foreach (XElement dump in Blame.Configuration())
             {
-                settings.Override(path, value);
+                configuration.Elements(dump.Name).Remove();
+                configuration.Add(dump);
             }
         }
+
+        Array.ForEach(Overrides, settings.Override);
 
         IEnumerable<string?> paths = [settings.AdapterPaths, .. AdapterPaths.Where(Directory.Exists)];
         string joined = string.Join(';', paths.OfType<string>());
         settings.AdapterPaths = joined == "" ? null : joined;
     }
 
-    private static void AddExtensions(string[] items, string kind, Func<XElement> list)
+    /// <summary>Whether a logger or collector has this friendly name.</summary>
+    public static bool IsNamed(XElement extension, string name) =>
+        name.Equals(extension.Attribute("friendlyName")?.Value, StringComparison.OrdinalIgnoreCase);
+
+    /// <param name="items">Names and their options.</param>
+    /// <param name="add">Adds the extension of a name, and gives its configuration.</param>
+    private static void AddExtensions(string[] items, Func<string, XElement> add)
     {
         XElement? configuration = null;
         foreach (string item in items)
@@ -59,23 +63,33 @@ internal sealed record VsTestOptions
             if (item.Split('=', count: 2) is [not "" and var key, string value])
             {
                 configuration?.SetElementValue(XmlConvert.EncodeLocalName(key), value);
-                continue;
             }
-
-            list().Elements().Where(known => IsNamed(known, item)).Remove();
-            configuration = new XElement("Configuration");
-            list().Add(new XElement(kind, new XAttribute("friendlyName", item), configuration));
+            else
+            {
+                configuration = add(item);
+            }
         }
     }
 
-    /// <summary>Whether a logger or collector has this friendly name.</summary>
-    public static bool IsNamed(XElement extension, string name) =>
-        name.Equals(extension.Attribute("friendlyName")?.Value, StringComparison.OrdinalIgnoreCase);
-
-    private static XElement HangCollector(string timeout)
+    private static XElement ReplaceLogger(RunSettings settings, string name)
     {
-        XAttribute[] options = [new("TestTimeout", timeout), new("HangDumpType", "None")];
-        var configuration = new XElement("Configuration", new XElement("CollectDumpOnTestSessionHang", options));
-        return new XElement("DataCollector", new XAttribute("friendlyName", "blame"), configuration);
+        var configuration = new XElement("Configuration");
+        settings.Loggers.Elements().Where(known => IsNamed(known, name)).Remove();
+        settings.Loggers.Add(new XElement("Logger", new XAttribute("friendlyName", name), configuration));
+        return configuration;
+    }
+
+    /// <summary>A collector keeps the configuration that the run settings give it.</summary>
+    private static XElement EnableCollector(RunSettings settings, string name)
+    {
+        XElement? collector = settings.Collectors.Elements().FirstOrDefault(known => IsNamed(known, name));
+        if (collector is null)
+        {
+            collector = new XElement("DataCollector", new XAttribute("friendlyName", name));
+            settings.Collectors.Add(collector);
+        }
+
+        collector.SetAttributeValue("enabled", "True");
+        return RunSettings.ChildOf(collector, "Configuration");
     }
 }

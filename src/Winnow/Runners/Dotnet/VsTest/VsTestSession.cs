@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Winnow.Model;
-using Winnow.Processes;
 using Winnow.Runners.Dotnet.Reports;
 using Winnow.Runners.Dotnet.Running;
 using Winnow.Text;
@@ -95,7 +94,7 @@ internal sealed class VsTestSession(VsTestConnection connection) : IAsyncDisposa
 
         // In design mode NUnit takes a selection as a request for its [Explicit] tests.
         settings.SetDefault("DesignMode", "false");
-        foreach ((string name, string value) in Launch.Variables(agent))
+        foreach ((string name, string value) in module.VariablesOn(agent))
         {
             settings.SetVariable(name, value);
         }
