@@ -35,6 +35,7 @@ internal sealed class DotnetRunner : IRunner
     private TestModule[] _stranded = [];
 
     private Lazy<BuiltCode> _code = new(() => new BuiltCode([]));
+    private bool _isRun;
     private MapRecorder? _map;
     private MappingSession? _mapping;
     private Action<string> _notice = _ => { };
@@ -48,6 +49,8 @@ internal sealed class DotnetRunner : IRunner
     }
 
     public bool Builds => !_settings.Typed.NoBuild;
+
+    public void Introduce(Lab here, bool isOneOfMany) => _isRun = true;
 
     public bool StartMapping(MapRecorder map)
     {
@@ -69,7 +72,7 @@ internal sealed class DotnetRunner : IRunner
         List<TestModule> built = _built;
         _code = new(() => new BuiltCode(built));
         _mapping = _map is null ? null : new MappingSession(_map, _code.Value, _scratch);
-        var lister = new ModuleLister(_settings, _vsTest, _platform);
+        var lister = new ModuleLister(_settings, _vsTest, _platform) { TestsWillRun = _isRun };
         var listed = new ListedModule?[built.Count];
         await Parallel.ForAsync(0, built.Count, cancel, ListOneAsync);
         _modules = [.. listed.OfType<ListedModule>()];

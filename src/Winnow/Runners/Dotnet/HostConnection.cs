@@ -11,6 +11,9 @@ internal sealed class HostConnection : IAsyncDisposable
     private const int AnyFreePort = 0;
     private const int ReadBufferBytes = 64 * 1024;
 
+    /// <summary>That of Microsoft.Testing.Platform.</summary>
+    private const int BadArgumentsExitCode = 5;
+
     /// <summary>How long a host has to call back.</summary>
     private static readonly TimeSpan ConnectPatience = TimeSpan.FromMinutes(3);
 
@@ -145,9 +148,13 @@ internal sealed class HostConnection : IAsyncDisposable
         }
 
         int code = await process.WaitAsync(cancel);
-        throw new RunnerException(
-            $"{name} ended with exit code {code} before it ran anything",
-            process.Output.ToString()
-        );
+        string output = process.Output.ToString();
+        if (code == BadArgumentsExitCode && output.Split('\n', StringSplitOptions.TrimEntries) is [not "" and var cause, ..])
+        {
+            // The cause comes first, and then pages of help.
+            throw new InputException($"{name} refuses its arguments: {cause}", "see 'dotnet test --help'");
+        }
+
+        throw new RunnerException($"{name} ended with exit code {code} before it ran anything", output);
     }
 }

@@ -27,6 +27,7 @@ internal sealed class BuildOptions
         .. "p property rp restoreproperty m maxcpucount nr nodereuse low lowpriority".Split(' '),
         .. "bl binarylogger fl filelogger flp fileloggerparameters clp consoleloggerparameters".Split(' '),
         .. "tl terminallogger err warnaserror noerr warnnotaserror nowarn warnasmessage".Split(' '),
+        .. "nologo v verbosity".Split(' '),
     ];
 
     private readonly List<string> _arguments = [];

@@ -38,6 +38,7 @@ internal sealed class TestArgumentParser
             "--server" or "--client-host" or "--client-port" => "leave it out, as winnow sets it",
             "--filter-uid" => "use another filter",
             "--retry-failed-tests" => "use winnow's own --retries",
+            "--timeout" => "use winnow's own --timeout for each test, or --budget for the run",
             "--explicit" when !"off".Equals(value, StringComparison.OrdinalIgnoreCase) =>
                 "run explicit tests with dotnet test",
             "--ignore-exit-code" when value?.Split(';').Contains(FailedTestsExitCode) == true =>
@@ -146,9 +147,9 @@ internal sealed class TestArgumentParser
     {
         switch (option.Name)
         {
-            case "--nologo" or "-nologo" or "--no-logo" or "--no-ansi" or "--no-progress":
+            case "--nologo" or "-nologo" or "/nologo" or "--no-logo" or "--no-ansi" or "--no-progress":
                 return true;
-            case "-v" or "--verbosity" or "-verbosity":
+            case "-v" or "--verbosity" or "-verbosity" or "/v" or "/verbosity":
                 string level = _reader.ValueOf(option);
                 _read.Build.TryTake(option with { Name = "--verbosity", Value = level }, _reader, _folder);
                 if (level.ToLowerInvariant() is not ("q" or "quiet" or "m" or "minimal"))

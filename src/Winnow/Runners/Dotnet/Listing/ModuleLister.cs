@@ -16,6 +16,9 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
 
     private const string MissingFrameworkSign = "aka.ms/dotnet/app-launch-failed";
 
+    /// <summary>False where the tests are only listed.</summary>
+    public bool TestsWillRun { get; init; }
+
     /// <summary>Null where this machine lacks the module's runtime.</summary>
     public async Task<ListedModule?> ListAsync(TestModule module, Agent agent, CancellationToken cancel)
     {
@@ -125,6 +128,11 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
         var kept = new KeptListing(module.ListingFile);
         if (kept.Read(key) is { } recalled)
         {
+            if (TestsWillRun && module.Platform is not null)
+            {
+                platform.StartAhead(module, agent);
+            }
+
             return recalled;
         }
 

@@ -27,8 +27,8 @@ internal sealed class ExpectedTests(ListedModule[] modules, int least)
         {
             string remedy = empty.Platform is null
                 ? "TreatNoTestsAsError makes that an error"
-                : "dotnet test fails for that too, unless it is given --ignore-exit-code 8";
-            yield return new RunnerException($"no test of {empty.Title} passes the filter; {remedy}");
+                : "dotnet test fails for that without --ignore-exit-code 8";
+            yield return new RunnerException($"{empty.Title} has no test to run, and {remedy}");
         }
 
         if (least > 0 && Shortfall(notice) is { } shortfall)

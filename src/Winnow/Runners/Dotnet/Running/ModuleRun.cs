@@ -30,6 +30,11 @@ internal sealed class ModuleRun
     private readonly HashSet<CaseName> _planned;
     private readonly HashSet<CaseName> _excluded;
 
+    /// <summary>Explicit cases that the host has called skipped. They are no tests to winnow, but count as rows.</summary>
+    private int _explicitRows;
+
+    private TestId? _lastReported;
+
     /// <param name="listed">The module.</param>
     /// <param name="tests">The tests to run; not empty.</param>
     /// <param name="progress">Takes the results.</param>
@@ -113,8 +118,14 @@ internal sealed class ModuleRun
     public void Report(CaseResult row)
     {
         bool cancelled = Stop.IsCancellationRequested && row.MessageHas("CanceledException");
-        if (cancelled || (row.Outcome == Outcome.Skipped && _excluded.Contains(CaseName.Of(row.Case))))
+        if (cancelled)
         {
+            return;
+        }
+
+        if (row.Outcome == Outcome.Skipped && _excluded.Contains(CaseName.Of(row.Case)))
+        {
+            _explicitRows += row.IsCounted ? 1 : 0;
             return;
         }
 
@@ -145,14 +156,17 @@ internal sealed class ModuleRun
             return;
         }
 
+        if (Whole && _explicitRows > 0 && _lastReported is { } last)
+        {
+            _progress.Report(Listed, NoNews(last) with { Rows = _explicitRows }, isLast: false);
+        }
+
         // Where the host was free to make a method's rows anew, it may have made fewer.
         foreach (TestId test in _begun.Where(test => _openEnded.Contains(test) || _rowsLeft[test] > 0))
         {
             if (_rowsLeft[test] <= 0 || Whole || _openEnded.Contains(test))
             {
-                // A skipped row with no time ends the test, and changes nothing in its result.
-                var end = new TestResult(test, Outcome.Skipped, null) { Declared = true, Rows = 0 };
-                _progress.Report(Listed, end, isLast: true);
+                _progress.Report(Listed, NoNews(test), isLast: true);
             }
         }
     }
@@ -167,6 +181,9 @@ internal sealed class ModuleRun
 
         _renamed.Clear();
     }
+
+    /// <summary>A skipped row with no time, which changes nothing in a test's result.</summary>
+    private static TestResult NoNews(TestId test) => new(test, Outcome.Skipped, null) { Declared = true, Rows = 0 };
 
     /// <summary>
     /// MSTest charges a failed clean-up to whichever test came last, and that test alone may not provoke it.
@@ -205,6 +222,7 @@ internal sealed class ModuleRun
             Declared = IsDeclaredSkip(row, listed),
             SetUp = _setUps.Before(row, listed?.Class),
         };
+        _lastReported = test;
         _progress.Report(Listed, result, isLast: planned && CountRow(row, test));
     }
 

@@ -7,8 +7,8 @@ using Winnow.Runners.Dotnet.Running;
 namespace Winnow.Runners.Dotnet.TestingPlatform;
 
 /// <summary>
-/// Starts test programs on Microsoft.Testing.Platform. One that has listed its tests may wait, to run its agent's
-/// first batch without starting again. Safe for several threads.
+/// Starts test programs on Microsoft.Testing.Platform. One that has listed its tests, or was started ahead, waits to run
+/// its agent's first batch. Safe for several threads.
 /// </summary>
 /// <param name="scratch">Where to write run settings.</param>
 /// <param name="reports">Takes the reports that the programs write.</param>
@@ -17,7 +17,19 @@ internal sealed class PlatformPool(Scratch scratch, RunReports reports) : IAsync
     /// <summary>How many test programs may wait.</summary>
     private const int MostWaiting = 4;
 
-    private readonly ConcurrentDictionary<Key, PlatformSession> _waiting = [];
+    /// <summary>The programs that wait, of which some may still be starting.</summary>
+    private readonly ConcurrentDictionary<Key, Task<PlatformSession>> _waiting = [];
+
+    private readonly CancellationTokenSource _disposed = new();
+
+    /// <summary>Begins to start a program that need not list, so that it is ready when the plan is.</summary>
+    public void StartAhead(TestModule module, Agent agent)
+    {
+        if (_waiting.Count < MostWaiting)
+        {
+            _waiting[new Key(module.Assembly, agent.Name)] = StartAsync(module, agent, new(module), _disposed.Token);
+        }
+    }
 
     /// <inheritdoc cref="PlatformSession.DiscoverAsync"/>
     public async Task<List<TestCase>?> DiscoverAsync(TestModule module, Agent agent, CancellationToken cancel)
@@ -31,11 +43,10 @@ internal sealed class PlatformPool(Scratch scratch, RunReports reports) : IAsync
             settings.PrepareListing(module);
         }
 
-        string[] arguments = [.. module.Platform!.Arguments(), .. SettingsArguments(module, settings)];
-        PlatformSession session = await PlatformSession.StartAsync(module, agent, arguments, cancel);
+        PlatformSession session = await StartAsync(module, agent, settings, cancel);
 
         // It is kept from the start, so that it is disposed with the pool if the listing fails.
-        _waiting[key] = session;
+        _waiting[key] = Task.FromResult(session);
         List<TestCase>? cases = await session.DiscoverAsync(cancel);
         if (listsOnly || _waiting.Count > MostWaiting)
         {
@@ -51,32 +62,28 @@ internal sealed class PlatformPool(Scratch scratch, RunReports reports) : IAsync
         bool selectsAtStart = methods is not null || (!run.Whole && run.Module.IsNUnit);
 
         // A session that was started for listing cannot run a batch that needs other arguments.
-        var key = new Key(run.Module.Assembly, run.Batch.Agent.Name);
-        if (selectsAtStart || run.InTurn || !_waiting.TryRemove(key, out PlatformSession? session))
+        PlatformSession? waiting = selectsAtStart || run.InTurn ? null : await TakeWaitingAsync(run);
+        await using PlatformSession session =
+            waiting
+            ?? await PlatformSession.StartAsync(run.Module, run.Batch.Agent, Arguments(run, methods), run.Batch.Kill);
+        try
         {
-            session = await PlatformSession.StartAsync(
-                run.Module,
-                run.Batch.Agent,
-                Arguments(run, methods),
-                run.Batch.Kill
-            );
+            await session.RunAsync(run, namesCases: !run.Whole && !selectsAtStart);
         }
-
-        await using (session)
+        finally
         {
-            try
-            {
-                await session.RunAsync(run, namesCases: !run.Whole && !selectsAtStart);
-            }
-            finally
-            {
-                reports.Add(run, session.Attachments);
-            }
+            reports.Add(run, session.Attachments);
         }
     }
 
-    public async ValueTask DisposeAsync() =>
-        await Task.WhenAll(_waiting.Values.Select(session => session.DisposeAsync().AsTask()));
+    public async ValueTask DisposeAsync()
+    {
+        await _disposed.CancelAsync();
+
+        // A program that nobody used may have failed to start, or have been cancelled just now.
+        await Task.WhenAll(_waiting.Keys.Select(DismissAsync)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _disposed.Dispose();
+    }
 
     /// <summary>The option and value that make a framework run one test at a time, where run settings do not.</summary>
     private static string[] OneAtATime(TestModule module)
@@ -89,12 +96,39 @@ internal sealed class PlatformPool(Scratch scratch, RunReports reports) : IAsync
         return module.IsXunit3 ? ["parallel", "none"] : [];
     }
 
+    private async Task<PlatformSession?> TakeWaitingAsync(ModuleRun run)
+    {
+        var key = new Key(run.Module.Assembly, run.Batch.Agent.Name);
+        if (!_waiting.TryGetValue(key, out Task<PlatformSession>? starting))
+        {
+            return null;
+        }
+
+        // If the batch is killed first, the program stays the pool's to dispose.
+        await Task.WhenAny(starting).WaitAsync(run.Batch.Kill);
+        _waiting.TryRemove(key, out _);
+        return await starting;
+    }
+
     private async Task DismissAsync(Key key)
     {
-        if (_waiting.TryRemove(key, out PlatformSession? session))
+        if (_waiting.TryRemove(key, out Task<PlatformSession>? starting))
         {
+            PlatformSession session = await starting;
             await session.DisposeAsync();
         }
+    }
+
+    /// <summary>Starts a program with no arguments that depend on a batch.</summary>
+    private Task<PlatformSession> StartAsync(
+        TestModule module,
+        Agent agent,
+        RunSettings settings,
+        CancellationToken cancel
+    )
+    {
+        string[] arguments = [.. module.Platform!.Arguments(), .. SettingsArguments(module, settings)];
+        return PlatformSession.StartAsync(module, agent, arguments, cancel);
     }
 
     private List<string> Arguments(ModuleRun run, string[]? methods)
