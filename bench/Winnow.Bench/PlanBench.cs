@@ -5,7 +5,8 @@ using Winnow.Model;
 namespace Winnow.Bench;
 
 /// <summary>
-/// <c>plan</c> over a long history, beside the same plan over none and beside the bare start of the tool.
+/// <c>plan</c> over a long history, beside the same plan over none and beside the bare start of the tool. BASELINE
+/// names another build of the tool.
 /// </summary>
 internal static class PlanBench
 {
@@ -35,7 +36,8 @@ internal static class PlanBench
     {
         var random = new Random(Seed);
         bench.Write("rules.toml", Rules);
-        Workbench.Heading(
+        string[] baseline = bench.Baseline is null ? [] : ["baseline", "time over baseline"];
+        Workbench.Heading([
             "tests",
             "agents",
             "stored results",
@@ -43,14 +45,16 @@ internal static class PlanBench
             "time",
             "peak memory",
             "with no history",
-            "`--version`"
-        );
+            "`--version`",
+            .. baseline,
+        ]);
         foreach (Size size in Sizes)
         {
             string[] tests = Synthetic.Tests(size.Tests);
             bench.Write("tests.txt", string.Join('\n', tests));
             WriteLab(bench, size.Agents);
             CreateStore(bench, size, tests, random);
+            CreateBaselineStore(bench, size);
             foreach (string options in OptionSets)
             {
                 Measure(bench, size, options);
@@ -77,6 +81,15 @@ internal static class PlanBench
         Checkpoints.Refresh(store);
     }
 
+    /// <summary>A copy, so that neither tool meets what the other may have written.</summary>
+    private static void CreateBaselineStore(Workbench bench, Size size)
+    {
+        if (bench.Baseline is not null)
+        {
+            File.Copy(bench[size.Store], bench[size.BaselineStore]);
+        }
+    }
+
     private static IEnumerable<CycleResults> OnRandomAgents(
         IEnumerable<CycleResults> history,
         int agents,
@@ -101,23 +114,32 @@ internal static class PlanBench
 
     private static void Measure(Workbench bench, Size size, string options)
     {
-        List<string> plan = [bench.Winnow, "plan", "--json", "--tests", "tests.txt"];
+        List<string> plan = ["plan", "--json", "--tests", "tests.txt"];
         if (!options.Contains(LabFile))
         {
             plan.AddRange("--agents", $"{size.Agents}");
         }
 
         plan.AddRange(options.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        Measured[] runs = Workbench.Race(
-            Rounds,
-            () => bench.Time([.. plan, "--store", size.Store]),
-            () => bench.Time([.. plan]),
-            () => bench.Time(bench.Winnow, "--version")
-        );
+        List<Func<Measured>> rivals =
+        [
+            () => bench.Time([bench.Winnow, .. plan, "--store", size.Store]),
+            () => bench.Time([bench.Winnow, .. plan]),
+            () => bench.Time(bench.Winnow, "--version"),
+        ];
+        if (bench.Baseline is { } baseline)
+        {
+            rivals.Add(() => bench.Time([baseline, .. plan, "--store", size.BaselineStore]));
+        }
+
+        Measured[] runs = Workbench.Race(Rounds, [.. rivals]);
         Measured withHistory = runs[0];
         Measured withoutHistory = runs[1];
         Measured bareStart = runs[2];
-        Workbench.Row(
+        string[] besideBaseline = runs is [_, _, _, Measured old]
+            ? [$"{old.Seconds:0.00} s", $"{withHistory.Seconds / old.Seconds:0.00}"]
+            : [];
+        Workbench.Row([
             $"{size.Tests:N0}",
             size.Agents,
             $"{size.Tests * Cycles:N0}",
@@ -125,12 +147,15 @@ internal static class PlanBench
             $"{withHistory.Seconds:0.00} s",
             $"{withHistory.Megabytes:0} MB",
             $"{withoutHistory.Seconds:0.00} s",
-            $"{bareStart.Seconds:0.00} s"
-        );
+            $"{bareStart.Seconds:0.00} s",
+            .. besideBaseline,
+        ]);
     }
 
     private sealed record Size(int Tests, int Agents)
     {
         public string Store => $"{Tests}.db";
+
+        public string BaselineStore => $"{Tests}-baseline.db";
     }
 }

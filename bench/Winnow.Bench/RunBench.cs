@@ -1,11 +1,12 @@
 namespace Winnow.Bench;
 
 /// <summary>
-/// <c>run</c> with no budget on one agent, beside the bare runner on the same suite. PYTHON names a Python with pytest.
+/// <c>run</c> with no budget on one agent, beside the bare runner on the same suite. PYTHON names a Python with pytest,
+/// and BASELINE another build of the tool.
 /// </summary>
 internal static class RunBench
 {
-    private const int Rounds = 3;
+    private const int Rounds = 5;
 
     private static readonly Suite SlowTests = new(Tests: 200, Milliseconds: 25);
     private static readonly Suite EmptyTests = new(Tests: 5_000, Milliseconds: 0);
@@ -31,7 +32,8 @@ internal static class RunBench
 
     public static void Run(Workbench bench)
     {
-        Workbench.Heading("suite", "bare command", "bare", "winnow", "difference");
+        string[] baseline = bench.Baseline is null ? [] : ["baseline", "its difference"];
+        Workbench.Heading(["suite", "bare command", "bare", "winnow", "difference", .. baseline]);
         foreach (Suite suite in new[] { SlowTests, EmptyTests })
         {
             ComparePytest(bench, suite);
@@ -98,14 +100,19 @@ internal static class RunBench
 
     private static void Compare(Workbench bench, string suite, string bareLabel, string[] bareCommand)
     {
-        string[] winnowCommand = [bench.Winnow, "run", "--store", $"{Guid.NewGuid()}.db"];
+        string[] tools = bench.Baseline is null ? [bench.Winnow] : [bench.Winnow, bench.Baseline];
+        string[][] commands = [.. tools.Select(tool => new[] { tool, "run", "--store", $"{Guid.NewGuid()}.db" })];
 
-        // A first run, which does not count, builds the suite and gives it a history.
-        bench.Time(winnowCommand);
-        Measured[] runs = Workbench.Race(Rounds, () => bench.Time(bareCommand), () => bench.Time(winnowCommand));
+        // A first run, which does not count, builds the suite, lists it and gives it a history.
+        Array.ForEach(commands, command => bench.Time(command));
+        Func<Measured>[] rivals = [.. commands.Prepend(bareCommand).Select(Timing)];
+        Measured[] runs = Workbench.Race(Rounds, rivals);
         double bare = runs[0].Seconds;
-        double winnow = runs[1].Seconds;
-        Workbench.Row(suite, $"`{bareLabel}`", $"{bare:0.00} s", $"{winnow:0.00} s", $"{winnow - bare:+0.00;-0.00} s");
+        Workbench.Row([suite, $"`{bareLabel}`", $"{bare:0.00} s", .. runs.Skip(1).SelectMany(BesideBare)]);
+
+        Func<Measured> Timing(string[] command) => () => bench.Time(command);
+
+        string[] BesideBare(Measured run) => [$"{run.Seconds:0.00} s", $"{run.Seconds - bare:+0.00;-0.00} s"];
     }
 
     /// <summary>Tests that each sleep for the same time.</summary>

@@ -16,6 +16,10 @@ internal sealed class Workbench(string winnow) : IDisposable
     /// <summary>The program of the tool under test.</summary>
     public string Winnow => winnow;
 
+    /// <summary>Another build of the tool to measure beside it, such as the last release.</summary>
+    public string? Baseline { get; } =
+        Environment.GetEnvironmentVariable("BASELINE") is { Length: > 0 } program ? Path.GetFullPath(program) : null;
+
     public string Root { get; } = Directory.CreateTempSubdirectory("winnow-bench-").FullName;
 
     /// <summary>Where GNU time writes the peak memory, in kilobytes.</summary>

@@ -11,6 +11,8 @@ public abstract class DotnetTests(string platform) : IDisposable
 {
     private protected const string Solution = "Samples.slnx";
 
+    private protected const string MSTestProject = "MSTestSample/MSTestSample.csproj";
+
     private const string XunitProject = "XunitSample/XunitSample.csproj";
     private const string NUnitProject = "NUnitSample/NUnitSample.csproj";
 
@@ -40,6 +42,7 @@ public abstract class DotnetTests(string platform) : IDisposable
         string[] explicitTests = ["Sample.N.Cases.Dangerous", "Sample.X.Cases.Dangerous"];
         string[] reported = IdsInReportsOfBareRuns();
         string[] ranBare = TakeRan();
+        Assert.False(File.Exists(InFixtures("XunitSample/obj/Debug/net10.0/winnow.listing")), "code makes its rows");
         Assert.Equal(listed.Order(), reported.Except(explicitTests).Order());
 
         RememberAwkwardTestsAsQuick(listed);
@@ -51,6 +54,42 @@ public abstract class DotnetTests(string platform) : IDisposable
         string[] ranLater = TakeRan();
         Assert.Equal(3, rest.Tests("skipped").Length);
         Assert.Equal(ranBare.Order(), ranFirst.Concat(ranLater).Order());
+    }
+
+    [Fact]
+    public void Typed_arguments_choose_the_project_and_its_tests_and_rows_are_counted_with_their_output()
+    {
+        Configure(XunitProject);
+        string[] typed = [InFixtures(MSTestProject), "--filter=FullyQualifiedName~Rows", "-e", "PROBE_PRINT=Rows:a,b"];
+
+        Finished run = Box.Winnow(["run", "--json", "--verbose", "--", .. typed]).Expect(0);
+
+        Assert.Equal(["Sample.M.Cases.Rows"], run.Tests());
+        Assert.Equal(3, run.Json.GetProperty("rows").GetInt32());
+        Assert.Equal(3, TakeRan().Length);
+        Assert.Contains("asked to print", run.Error);
+    }
+
+    [Fact]
+    public void A_fixed_listing_is_kept_and_selects_the_same_rows_and_a_damaged_one_is_replaced()
+    {
+        Configure(MSTestProject);
+        string kept = InFixtures("MSTestSample/obj/Debug/net10.0/winnow.listing");
+        string[] listed = Box.Winnow("plan", "--json").Expect(0).Tests();
+        DateTime written = File.GetLastWriteTimeUtc(kept);
+        Box.Remember("1", listed.Select(test => (test, "passed", test.EndsWith(".Rows") ? Quick : TooLong)));
+        Box.Variables["PROBE_FAIL"] = "Rows:un)bal";
+
+        Finished run = Box.Winnow("run", "--json", "--budget", "1h", "--", "--no-build").Expect(1);
+
+        Assert.Equal(["Sample.M.Cases.Rows"], run.Tests("failed"));
+        Assert.Equal(written, File.GetLastWriteTimeUtc(kept));
+
+        byte[] bytes = File.ReadAllBytes(kept);
+        "Xyzw"u8.CopyTo(bytes.AsSpan(bytes.AsSpan().LastIndexOf("Cases.Rows"u8)));
+        File.WriteAllBytes(kept, bytes);
+        Assert.Equal(listed.Order(), Box.Winnow("plan", "--json", "--", "--no-build").Expect(0).Tests().Order());
+        Assert.NotEqual(bytes, File.ReadAllBytes(kept));
     }
 
     [Fact]
@@ -132,6 +171,8 @@ public abstract class DotnetTests(string platform) : IDisposable
     /// Runs one framework's project without winnow, and has it write a report into the folder "reports".
     /// </summary>
     private protected abstract void RunBare(string framework);
+
+    private protected string InFixtures(string path) => Path.Join(_fixtures, path);
 
     private protected string Assembly(string framework) =>
         Path.Join(_fixtures, $"{framework}Sample", "bin", "Debug", "net10.0", $"{framework}Sample.dll");

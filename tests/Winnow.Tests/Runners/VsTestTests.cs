@@ -21,6 +21,16 @@ public sealed class VsTestTests() : DotnetTests("vstest")
         Assert.Equal(["Nested", "Nested", "Nested"], TakeRan());
     }
 
+    [Fact]
+    public void No_build_names_the_assembly_that_is_missing()
+    {
+        Configure(MSTestProject, "configuration = 'Debug'");
+
+        Finished run = Box.Winnow("run", "--", "--no-build", "-c:Unbuilt").Expect(2);
+
+        Assert.Contains(Path.Join("Unbuilt", "net10.0", "MSTestSample.dll"), run.Error);
+    }
+
     private protected override void RunBare(string framework) =>
         Box.Program("dotnet", "vstest", Assembly(framework), "--logger:trx", "--ResultsDirectory:reports").Expect(0);
 }

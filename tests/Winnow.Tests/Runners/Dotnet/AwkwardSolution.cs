@@ -22,7 +22,11 @@ public sealed class AwkwardSolution : IAsyncLifetime
 
     internal IReadOnlyList<ListedTest> Suite { get; private set; } = [];
 
-    public async ValueTask InitializeAsync() => Suite = await Runner.ListAsync(Local, CancellationToken.None);
+    public async ValueTask InitializeAsync()
+    {
+        await Runner.BuildAsync(Local, CancellationToken.None);
+        Suite = await Runner.ListAsync(Local, CancellationToken.None);
+    }
 
     public ValueTask DisposeAsync() => Runner.DisposeAsync();
 

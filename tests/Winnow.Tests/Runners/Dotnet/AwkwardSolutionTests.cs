@@ -24,6 +24,16 @@ public sealed class AwkwardSolutionTests(AwkwardSolution solution) : IClassFixtu
     public void Classes_that_attributes_tie_together_are_one_unit(string one, string other) =>
         Assert.Equal(solution.UnitOf(one), solution.UnitOf(other));
 
+    [Theory]
+    [InlineData("Covered", true)]
+    [InlineData("OldXunit", true)]
+    [InlineData("NUnitOnVsTest", false)]
+    [InlineData("NUnitOnPlatform", false)]
+    [InlineData("XunitOnPlatform", false)]
+    [InlineData("TUnitOnPlatform", false)]
+    public void A_listing_is_kept_only_where_no_code_makes_tests_or_rows(string project, bool isKept) =>
+        Assert.Equal(isKept, File.Exists(Path.Join(Folder, project, "obj", "Debug", "net10.0", "winnow.listing")));
+
     [Fact]
     public void Any_other_class_is_a_unit_of_its_own() =>
         Assert.Equal("VsTest.Changing", solution.UnitOf("VsTest.Changing.Key(\"fixed\")"));
