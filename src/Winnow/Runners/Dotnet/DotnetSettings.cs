@@ -12,7 +12,11 @@ namespace Winnow.Runners.Dotnet;
 internal sealed record DotnetSettings(string Root, string[] Projects, string[] BuildArguments, string? RunSettings)
 {
     public static RunnerKind Kind { get; } =
-        new("dotnet", Detect, DotnetProposal.For, Configure) { Manifests = ["*.sln", "*.slnx", "*.*proj"], SelectsWithinTests = typed => Parse(typed).SelectsRows };
+        new("dotnet", Detect, DotnetProposal.For, Configure)
+        {
+            Manifests = ["*.sln", "*.slnx", "*.*proj"],
+            SelectsWithinTests = typed => Parse(typed).SelectsRows,
+        };
 
     public TestArguments Typed { get; init; } = new();
 

@@ -149,7 +149,10 @@ internal sealed class HostConnection : IAsyncDisposable
 
         int code = await process.WaitAsync(cancel);
         string output = process.Output.ToString();
-        if (code == BadArgumentsExitCode && output.Split('\n', StringSplitOptions.TrimEntries) is [not "" and var cause, ..])
+        if (
+            code == BadArgumentsExitCode
+            && output.Split('\n', StringSplitOptions.TrimEntries) is [not "" and var cause, ..]
+        )
         {
             // The cause comes first, and then pages of help.
             throw new InputException($"{name} refuses its arguments: {cause}", "see 'dotnet test --help'");

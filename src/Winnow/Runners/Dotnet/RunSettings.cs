@@ -80,6 +80,9 @@ internal sealed partial class RunSettings
     /// <summary>Whether the user has narrowed the tests.</summary>
     public bool Filters => TestCaseFilter is not null || NUnitWhere is not null;
 
+    /// <summary>Whether MSTest is told to look for assemblies outside the module's folder.</summary>
+    public bool LoadsFromOtherFolders => _root.Descendants("AssemblyResolution").Any();
+
     public bool TreatsNoTestsAsError =>
         "true".Equals(Get(RunSection, "TreatNoTestsAsError"), StringComparison.OrdinalIgnoreCase);
 
@@ -179,7 +182,7 @@ internal sealed partial class RunSettings
         return child;
     }
 
-    [GeneratedRegex("""^TestRunParameters\.Parameter\(name\s*=\s*"(?<name>.+?)"\s*,\s*value\s*=\s*"(?<value>.*)"\)$""")]
+    [GeneratedRegex("""^\w+\.Parameter\(name\s*=\s*"(?<name>.+?)"\s*,\s*value\s*=\s*"(?<value>.*)"\)$""")]
     private static partial Regex Parameter();
 
     private void SetParameter(string assignment)

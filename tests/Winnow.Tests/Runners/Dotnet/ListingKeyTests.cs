@@ -38,9 +38,18 @@ public sealed class ListingKeyTests : IDisposable
         TestModule[] modules =
         [
             Module,
-            Module with { Filter = "Name~A" },
-            Module with { VsTest = new VsTestOptions { Overrides = ["xUnit.PreEnumerateTheories=false"] } },
-            Module with { Variables = new() { ["A"] = "b" } },
+            Module with
+            {
+                Filter = "Name~A",
+            },
+            Module with
+            {
+                VsTest = new VsTestOptions { Overrides = ["xUnit.PreEnumerateTheories=false"] },
+            },
+            Module with
+            {
+                Variables = new() { ["A"] = "b" },
+            },
         ];
 
         Assert.Distinct(modules.Select(module => ListingKey.Of(module, Local)));

@@ -57,6 +57,16 @@ public sealed class TestArgumentsTests : IDisposable
     public void A_project_is_found_from_the_current_folder(string typed) =>
         Assert.Equal(Path.GetFullPath(_box["T/T.csproj"]), Parse(typed).Project);
 
+    [Fact]
+    public void A_folder_stands_for_its_solution_only_if_its_project_has_the_same_name()
+    {
+        _box.Write("T/T.sln", "");
+        Assert.Equal("T.sln", Path.GetFileName(Parse("T").Project));
+
+        File.Move(_box["T/T.sln"], _box["T/Other.sln"]);
+        Assert.Throws<InputException>(() => Parse("T"));
+    }
+
     [Theory]
     [InlineData("--list-tests", "--list-tests")]
     [InlineData("--explicit only", "--explicit")]

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using Winnow.Runners.Dotnet.VsTest;
 using Winnow.Text;
@@ -8,6 +7,8 @@ namespace Winnow.Runners.Dotnet.Arguments;
 /// <summary>Gives a module the typed arguments, as <c>dotnet test</c> would on its platform.</summary>
 internal static partial class TypedModule
 {
+    private const string TreeFilter = "--treenode-filter";
+
     /// <summary>A typed option sets an MSBuild property, and so replaces the project's own value.</summary>
     public static TestModule OnVsTest(TestModule module, TestArguments typed)
     {
@@ -39,13 +40,11 @@ internal static partial class TypedModule
     /// <summary>The arguments for a test program, which refuses those that it does not know.</summary>
     public static List<string> ForPlatform(TestModule module, TestArguments typed)
     {
-        bool lacksSettings = typed.RunSettings is not null && !module.IsNUnit && !module.IsMSTest;
-        string? setting = typed.Inline is [string first, ..] && !first.StartsWith('-') ? first : null;
-        if ((typed.VsTestOnly.FirstOrDefault() ?? (lacksSettings ? "--settings" : setting)) is { } foreign)
+        if (ForeignToPlatform(module, typed) is { } foreign)
         {
             throw new InputException(
                 $"{module.Title} runs on Microsoft.Testing.Platform, where it does not take {Wording.Quote(foreign)}",
-                "use that platform's options, such as --report-trx or --coverage"
+                "see 'dotnet test --help' for its options, such as --report-trx"
             );
         }
 
@@ -63,15 +62,32 @@ internal static partial class TypedModule
         return arguments;
     }
 
+    /// <summary>An argument that the program lacks, and that it would never see to refuse.</summary>
+    private static string? ForeignToPlatform(TestModule module, TestArguments typed)
+    {
+        bool takesSettings = module.IsNUnit || module.IsMSTest;
+        if (typed.RunSettings is not null && !takesSettings)
+        {
+            return "--settings";
+        }
+
+        bool hasTreeFilter = typed
+            .PlatformOnly.Concat(typed.Inline)
+            .Any(word => OptionWord.Of(word)?.Name == TreeFilter);
+        if (hasTreeFilter && (takesSettings || module.IsXunit))
+        {
+            return TreeFilter;
+        }
+
+        string? setting = typed.Inline is [string first, ..] && !first.StartsWith('-') ? first : null;
+        return typed.VsTestOnly.FirstOrDefault() ?? setting;
+    }
+
     private static bool IsSetting(string word) => !word.StartsWith('-') && word.IndexOf('=') > 0;
 
     /// <summary>A filter passes through MSBuild, for which users write a comma as <c>%2C</c>.</summary>
     private static string Unescape(string filter) =>
-        Escape()
-            .Replace(
-                filter,
-                match => $"{(char)int.Parse(match.ValueSpan[1..], NumberStyles.HexNumber, CultureInfo.InvariantCulture)}"
-            );
+        Escape().Replace(filter, match => $"{(char)Convert.FromHexString(match.ValueSpan[1..])[0]}");
 
     [GeneratedRegex("%[0-9A-Fa-f]{2}")]
     private static partial Regex Escape();

@@ -34,6 +34,14 @@ internal static class TypedProject
     private static string OnlyOneIn(string folder, string typed)
     {
         string[] files = [.. Directory.EnumerateFiles(folder).Where(IsFile)];
+
+        // MSBuild prefers a solution to a project of the same name.
+        bool isPair = files.Length == 2 && files.DistinctBy(Path.GetFileNameWithoutExtension).Count() == 1;
+        if (isPair && Array.FindAll(files, SolutionFile.IsSolution) is [string solution])
+        {
+            return solution;
+        }
+
         if (files.Length != 1)
         {
             string held = files.Length == 0 ? "no project or solution" : "several projects or solutions";

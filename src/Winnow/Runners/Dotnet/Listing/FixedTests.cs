@@ -47,8 +47,10 @@ internal static partial class FixedTests
 
         try
         {
-            IEnumerable<string> assemblies = Directory.EnumerateFiles(module.Folder, "*.dll").Union([module.Assembly]);
-            return !HasOtherAdapter(module)
+            IEnumerable<string> assemblies = Directory.EnumerateFiles(module.Folder).Where(IsCode);
+            var settings = new RunSettings(module);
+            return !settings.LoadsFromOtherFolders
+                && !HasOtherAdapter(module, settings)
                 && (module.Platform is null || HasGeneratedEntryPoint(module))
                 && assemblies.Where(file => !IsFramework(Path.GetFileNameWithoutExtension(file))).All(IsPlain);
         }
@@ -58,15 +60,17 @@ internal static partial class FixedTests
         }
     }
 
+    private static bool IsCode(string file) => Path.GetExtension(file).ToLowerInvariant() is ".dll" or ".exe";
+
     private static bool IsFramework(string? assembly) => assembly is not null && FrameworkAssembly().IsMatch(assembly);
 
     /// <summary>One that lies in another folder counts, because the key does not cover it.</summary>
-    private static bool HasOtherAdapter(TestModule module)
+    private static bool HasOtherAdapter(TestModule module, RunSettings settings)
     {
         const string Adapters = "*TestAdapter.dll";
         var here = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive };
         var below = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive, RecurseSubdirectories = true };
-        string[] elsewhere = new RunSettings(module).AdapterPaths?.Split(';') ?? [];
+        string[] elsewhere = settings.AdapterPaths?.Split(';') ?? [];
         IEnumerable<string> own = Directory.EnumerateFiles(module.Folder, Adapters, here);
         return !own.Select(Path.GetFileNameWithoutExtension).All(IsFramework)
             || elsewhere.Any(folder => Directory.EnumerateFiles(folder, Adapters, below).Any());

@@ -117,7 +117,7 @@ internal sealed class ModuleLister(DotnetSettings settings, VsTestPool vsTest, P
         async Task<List<TestCase>> ListAgainAsync() => await AskHostAsync(module, agent, cancel) ?? [];
     }
 
-    /// <summary>The listing of an earlier run if it still holds, or else the host's, which is kept if it may be.</summary>
+    /// <summary>An earlier run's listing if it still holds, or else the host's, which may then be kept.</summary>
     private async Task<List<TestCase>?> RecallOrAskAsync(TestModule module, Agent agent, CancellationToken cancel)
     {
         if (module.ListingFile is null || ListingKey.Of(module, agent) is not { } key)

@@ -95,8 +95,7 @@ internal sealed class AssemblyFile : IDisposable
     /// <summary>Whether the code of a type, or of one nested in it, calls a member that a function picks.</summary>
     /// <param name="type">The type's full name.</param>
     /// <param name="picks">Is given the full name of a member's type, and the member's name.</param>
-    public bool Calls(string type, Func<string, string, bool> picks) =>
-        Types[type].Any(handle => Calls(handle, picks));
+    public bool Calls(string type, Func<string, string, bool> picks) => Types[type].Any(handle => Calls(handle, picks));
 
     public void Dispose() => _file.Dispose();
 

@@ -155,7 +155,9 @@ internal static class DotnetBuild
     {
         if (file.IsUnrestored)
         {
-            return ProjectChoice.LooksLikeTestProject(file.Project, settings.Root) ? throw NotBuilt(file.Project) : null;
+            return ProjectChoice.LooksLikeTestProject(file.Project, settings.Root)
+                ? throw NotBuilt(file.Project)
+                : null;
         }
 
         if (settings.Typed.NoBuild && !File.Exists(file.Assembly))

@@ -101,7 +101,12 @@ internal sealed partial class ModuleFile
             Overrides = Items("VSTestCLIRunSettings"),
             ResultsDirectory = FullPath("VSTestResultsDirectory"),
             Blame = Text("VSTestBlameHangTimeout") is { } timeout
-                ? new BlameOptions { OnHang = true, HangTimeout = timeout, HangDump = "None" }
+                ? new BlameOptions
+                {
+                    OnHang = true,
+                    HangTimeout = timeout,
+                    HangDump = "None",
+                }
                 : null,
             CoverletInBuild = Has("CollectCoverage", "true") && Text("CoverletOutputFormat") is not null,
         };

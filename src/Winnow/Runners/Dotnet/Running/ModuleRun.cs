@@ -30,7 +30,7 @@ internal sealed class ModuleRun
     private readonly HashSet<CaseName> _planned;
     private readonly HashSet<CaseName> _excluded;
 
-    /// <summary>Explicit cases that the host has called skipped. They are no tests to winnow, but count as rows.</summary>
+    /// <summary>Explicit cases that the host has called skipped, which count as rows but not as tests.</summary>
     private int _explicitRows;
 
     private TestId? _lastReported;

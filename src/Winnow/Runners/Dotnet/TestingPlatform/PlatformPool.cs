@@ -7,8 +7,8 @@ using Winnow.Runners.Dotnet.Running;
 namespace Winnow.Runners.Dotnet.TestingPlatform;
 
 /// <summary>
-/// Starts test programs on Microsoft.Testing.Platform. One that has listed its tests, or was started ahead, waits to run
-/// its agent's first batch. Safe for several threads.
+/// Starts test programs on Microsoft.Testing.Platform. One that has listed its tests, or was started ahead, waits to
+/// run its agent's first batch. Safe for several threads.
 /// </summary>
 /// <param name="scratch">Where to write run settings.</param>
 /// <param name="reports">Takes the reports that the programs write.</param>
@@ -63,8 +63,7 @@ internal sealed class PlatformPool(Scratch scratch, RunReports reports) : IAsync
 
         // A session that was started for listing cannot run a batch that needs other arguments.
         PlatformSession? waiting = selectsAtStart || run.InTurn ? null : await TakeWaitingAsync(run);
-        await using PlatformSession session =
-            waiting
+        await using PlatformSession session = waiting
             ?? await PlatformSession.StartAsync(run.Module, run.Batch.Agent, Arguments(run, methods), run.Batch.Kill);
         try
         {
