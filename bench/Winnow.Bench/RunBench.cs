@@ -6,7 +6,7 @@ namespace Winnow.Bench;
 /// </summary>
 internal static class RunBench
 {
-    private const int Rounds = 5;
+    private const int Rounds = 3;
 
     private static readonly Suite SlowTests = new(Tests: 200, Milliseconds: 25);
     private static readonly Suite EmptyTests = new(Tests: 5_000, Milliseconds: 0);
