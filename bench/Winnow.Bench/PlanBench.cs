@@ -81,13 +81,18 @@ internal static class PlanBench
         Checkpoints.Refresh(store);
     }
 
-    /// <summary>A copy, so that neither tool meets what the other may have written.</summary>
+    /// <summary>The same history in a store of the baseline's own, as it may not read today's format.</summary>
     private static void CreateBaselineStore(Workbench bench, Size size)
     {
-        if (bench.Baseline is not null)
+        if (bench.Baseline is not { } baseline)
         {
-            File.Copy(bench[size.Store], bench[size.BaselineStore]);
+            return;
         }
+
+        const string Export = "history.csv";
+        bench.Time("sh", "-c", $"\"$0\" history export --store {size.Store} > {Export}", bench.Winnow);
+        bench.Time(baseline, "history", "import", Export, "--store", size.BaselineStore);
+        File.Delete(bench[Export]);
     }
 
     private static IEnumerable<CycleResults> OnRandomAgents(
