@@ -4,7 +4,7 @@ namespace Winnow.Tests.Cli;
 
 /// <summary>
 /// Types each tutorial's commands into one shell, and compares what they print with the page. Times never count. Where
-/// the page leaves lines out, those that it shows may come in any order and with other numbers, as plans depend on times.
+/// the page leaves lines out, those that it shows may come in any order and with other numbers, as plans vary.
 /// </summary>
 public sealed partial class TutorialTests : IDisposable
 {
@@ -34,6 +34,7 @@ public sealed partial class TutorialTests : IDisposable
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/running.md")]
+    [InlineData("docs/runners.md")]
     public void A_page_that_shows_a_run_quotes_the_tutorial(string page)
     {
         string tutorial = Read("docs/tutorial.md");
