@@ -30,6 +30,11 @@ internal sealed class ModuleRun
     private readonly HashSet<CaseName> _planned;
     private readonly HashSet<CaseName> _excluded;
 
+    /// <summary>Explicit cases that the host has called skipped, which count as rows but not as tests.</summary>
+    private int _explicitRows;
+
+    private TestId? _lastReported;
+
     /// <param name="listed">The module.</param>
     /// <param name="tests">The tests to run; not empty.</param>
     /// <param name="progress">Takes the results.</param>
@@ -113,14 +118,25 @@ internal sealed class ModuleRun
     public void Report(CaseResult row)
     {
         bool cancelled = Stop.IsCancellationRequested && row.MessageHas("CanceledException");
-        if (cancelled || (row.Outcome == Outcome.Skipped && _excluded.Contains(CaseName.Of(row.Case))))
+        if (cancelled)
         {
+            return;
+        }
+
+        if (row.Outcome == Outcome.Skipped && _excluded.Contains(CaseName.Of(row.Case)))
+        {
+            _explicitRows += row.IsCounted ? 1 : 0;
             return;
         }
 
         Rows++;
         Failed |= row.Outcome == Outcome.Failed;
         TestCase? listed = ListedAs(row.Case);
+        if (listed is null)
+        {
+            Listed.Distrust();
+        }
+
         if (listed is null && Replaced(row.Case) is not null)
         {
             _renamed.Add(row);
@@ -140,13 +156,17 @@ internal sealed class ModuleRun
             return;
         }
 
+        if (Whole && _explicitRows > 0 && _lastReported is { } last)
+        {
+            _progress.Report(Listed, NoNews(last) with { Rows = _explicitRows }, isLast: false);
+        }
+
         // Where the host was free to make a method's rows anew, it may have made fewer.
         foreach (TestId test in _begun.Where(test => _openEnded.Contains(test) || _rowsLeft[test] > 0))
         {
             if (_rowsLeft[test] <= 0 || Whole || _openEnded.Contains(test))
             {
-                // A skipped row with no time ends the test, and changes nothing in its result.
-                _progress.Report(Listed, new TestResult(test, Outcome.Skipped, null) { Declared = true }, isLast: true);
+                _progress.Report(Listed, NoNews(test), isLast: true);
             }
         }
     }
@@ -161,6 +181,9 @@ internal sealed class ModuleRun
 
         _renamed.Clear();
     }
+
+    /// <summary>A skipped row with no time, which changes nothing in a test's result.</summary>
+    private static TestResult NoNews(TestId test) => new(test, Outcome.Skipped, null) { Declared = true, Rows = 0 };
 
     /// <summary>
     /// MSTest charges a failed clean-up to whichever test came last, and that test alone may not provoke it.
@@ -192,20 +215,36 @@ internal sealed class ModuleRun
         var result = new TestResult(test, row.Outcome, row.Seconds)
         {
             Output = row.Outcome == Outcome.Failed ? Explain(row, test) : null,
+            Printed = Batch.Verbose && row.Outcome != Outcome.Failed ? PrintedBy(row, test) : null,
+            Rows = row.IsCounted ? 1 : 0,
             Final = IsFailedCleanUp(row),
             Shared = row.Outcome == Outcome.Failed && IsFailedCleanUp(row),
             Declared = IsDeclaredSkip(row, listed),
             SetUp = _setUps.Before(row, listed?.Class),
         };
+        _lastReported = test;
         _progress.Report(Listed, result, isLast: planned && CountRow(row, test));
     }
 
     private string Explain(CaseResult row, TestId test)
     {
-        string? module = _progress.IsAmbiguous(Listed, test) ? $"in {Module.Title}" : null;
         string? caseName = row.Case.DisplayName == test.Text ? null : row.Case.DisplayName;
-        return OutputTail.Of([module, caseName, row.Message, .. row.Details]);
+        return OutputTail.Of([Origin(test), caseName, row.Message, row.StackTrace, .. row.Printed]);
     }
+
+    /// <summary>What a row printed, after its name where the test may have others.</summary>
+    private string? PrintedBy(CaseResult row, TestId test)
+    {
+        if (row.Printed.All(string.IsNullOrWhiteSpace))
+        {
+            return null;
+        }
+
+        bool hasRows = Listed.Cases[test].Count() > 1 || !_planned.Contains(CaseName.Of(row.Case));
+        return OutputTail.Of([Origin(test), hasRows ? row.Case.DisplayName : null, .. row.Printed]);
+    }
+
+    private string? Origin(TestId test) => _progress.IsAmbiguous(Listed, test) ? $"in {Module.Title}" : null;
 
     /// <summary>Counts a row of a planned test. Returns whether it is known to be the last.</summary>
     private bool CountRow(CaseResult row, TestId test)
