@@ -95,6 +95,21 @@ public sealed class SuitesTests : IDisposable
         Assert.Equal(["web/test_shop.py::test_two"], narrowed.Tests());
     }
 
+    [Fact]
+    public void A_change_to_a_whole_test_file_reaches_a_suite_that_is_not_named_after_its_folder()
+    {
+        _box.Write(".gitignore", "__pycache__\n.pytest_cache\n");
+        AddPytest("v2");
+        _box.Replace("winnow.toml", "folder = 'v2'", "folder = 'v2'\nname = 'api'");
+        _box.CommitFiles();
+        _box.Winnow("run", "--map").Expect(0);
+
+        File.AppendAllText(_box["v2/test_shop.py"], "def setup_function():\n    assert False\n");
+        Finished run = _box.Winnow("run", "--since", "HEAD", "--affected", "--json").Expect(1);
+
+        Assert.Equal(["api/test_shop.py::test_one", "api/test_shop.py::test_two"], run.Tests("failed").Order());
+    }
+
     [Theory]
     [InlineData("go.mod a_test.go py/pyproject.toml py/tests/test_a.py", "go .", "py pytest py")]
     [InlineData("a/setup.py a/t/conftest.py b/pytest.ini b/test_b.py", "a pytest a", "b pytest b")]

@@ -101,13 +101,9 @@ internal sealed class MapEvidence
         return mapped.Touches.HasAny ? mapped.Footprint.Own.Doubt : null;
     }
 
-    /// <summary>An id's path may start from another folder than the map's.</summary>
-    private static bool IsIn(string test, string path)
-    {
-        string own = $"/{test.Split("::")[0].TrimStart('.', '/')}";
-        string other = $"/{path.TrimStart('.', '/')}";
-        return own.EndsWith(other, StringComparison.Ordinal) || other.EndsWith(own, StringComparison.Ordinal);
-    }
+    /// <summary>An id's folders need not be the map's: a suite's name may stand in place of them.</summary>
+    private static bool IsIn(string test, string path) =>
+        Path.GetFileName(test.Split("::")[0]) == Path.GetFileName(path);
 
     /// <summary>A part is known by its name here, so that its users are counted across all the recordings.</summary>
     private static string KeyOf(Touch touch) => $"{touch.File.Path} {touch.Part}";
