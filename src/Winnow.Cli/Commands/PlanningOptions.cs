@@ -86,7 +86,7 @@ internal static class PlanningOptions
             Ranker = RankingOptions.Read(parsed, configured.Ranker, parsed.GetValue(Ranker)),
             Confidence = ReadConfidence(parsed),
             Budget = parsed.GetValue(BudgetOption) is { } budget ? Budget.Parse(budget) : null,
-            Narrowing = ListingOptions.Read(parsed),
+            Narrowing = workspace.Config.Judge(ListingOptions.Read(parsed)),
             Changes = diff?.Names ?? [],
             Head = () => workspace.Head,
             Impact = ImpactOf(diff, parsed, workspace),

@@ -27,6 +27,13 @@ internal static class ConfigRunners
         );
     }
 
+    /// <summary>The narrowing, with what the runners know of their arguments.</summary>
+    public static Narrowing Judge(this Config config, Narrowing narrowing) =>
+        narrowing with
+        {
+            ArgumentsSelect = Choose(config, narrowing).Any(suite => suite.Kind.SelectsTests(narrowing.Arguments)),
+        };
+
     /// <inheritdoc cref="RunnerKind.SelectsWithinTests"/>
     public static bool SelectsWithinTests(this Config config, Narrowing narrowing) =>
         Choose(config, narrowing).Any(suite => suite.Kind.SelectsWithinTests(narrowing.Arguments));

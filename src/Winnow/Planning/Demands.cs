@@ -60,7 +60,11 @@ internal static class Demands
             demands[index] = demand;
         }
 
-        if (!isNarrowed)
+        if (isNarrowed)
+        {
+            WarnOfAbsentPrerequisites(tests, lab, warn);
+        }
+        else
         {
             WarnOfUnmatched(patterns, bySignature.Keys, warn);
         }
@@ -105,6 +109,22 @@ internal static class Demands
                 warn($"{written.File}:{written.Line}: no test matches {Wording.Quote(wildcard.ToString())}");
             }
         }
+    }
+
+    /// <summary>In a narrowed list, a pattern that matches nothing matters only if a test should wait for it.</summary>
+    private static void WarnOfAbsentPrerequisites(IReadOnlyList<TestId> tests, Lab lab, Action<string> warn)
+    {
+        foreach (Rule rule in lab.Rules.Where(rule => rule.After.Length > 0 && IsListed(rule.Match)))
+        {
+            foreach (Wildcard absent in rule.After.Where(pattern => !IsListed(pattern)))
+            {
+                string awaited = Wording.Quote(absent.ToString());
+                string fault = $"tests should run after {awaited}, which this narrowed run lacks";
+                warn($"{rule.Place.File}:{rule.Place.Line}: {fault}");
+            }
+        }
+
+        bool IsListed(Wildcard pattern) => tests.Any(test => pattern.Matches(test.Text));
     }
 
     /// <summary>Makes a cohort of each <c>together</c> rule's tests. Cohorts that share a test become one.</summary>

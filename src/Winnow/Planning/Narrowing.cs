@@ -14,7 +14,10 @@ internal sealed record Narrowing(string[] Suites, string[] Patterns, string[] Ar
 {
     public static Narrowing None { get; } = new([], [], []);
 
-    public bool IsAny => Suites.Length + Patterns.Length + Arguments.Length > 0;
+    /// <summary>False where the runner knows that the arguments leave no test out.</summary>
+    public bool ArgumentsSelect { get; init; } = true;
+
+    public bool IsAny => Suites.Length + Patterns.Length > 0 || (Arguments.Length > 0 && ArgumentsSelect);
 
     /// <summary>As it would be typed; null for none.</summary>
     public string? Words

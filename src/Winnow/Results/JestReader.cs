@@ -9,7 +9,7 @@ namespace Winnow.Results;
 /// </summary>
 internal sealed class JestReader(ReportBuilder report, string projectFolder)
 {
-    private readonly ProjectPaths _paths = new(projectFolder);
+    private readonly TestFileIds _paths = new(projectFolder);
 
     public static bool IsOne(JsonInput root) => root["testResults"] is { IsList: true };
 

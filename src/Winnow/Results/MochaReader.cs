@@ -6,7 +6,7 @@ namespace Winnow.Results;
 /// <summary>What Mocha's <c>json</c> reporter writes. An id is a file's path, which the file's tests share.</summary>
 internal sealed class MochaReader(ReportBuilder report, string projectFolder)
 {
-    private readonly ProjectPaths _paths = new(projectFolder);
+    private readonly TestFileIds _paths = new(projectFolder);
 
     public static bool IsOne(JsonInput root) =>
         root["stats"] is { IsObject: true } && root["passes"] is { IsList: true };

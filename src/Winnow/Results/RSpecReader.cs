@@ -8,7 +8,7 @@ internal sealed class RSpecReader(ReportBuilder report, string projectFolder)
 {
     private const string ThisFolder = "./";
 
-    private readonly ProjectPaths _paths = new(projectFolder);
+    private readonly TestFileIds _paths = new(projectFolder);
 
     public static bool IsOne(JsonInput root) =>
         root["examples"] is { IsList: true } && root["summary_line"] is { IsText: true };

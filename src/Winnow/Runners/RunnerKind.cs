@@ -57,6 +57,9 @@ internal sealed record RunnerKind(
     /// <summary>Whether the project's own test command is known to start this runner's tool.</summary>
     public Func<string, bool> IsUsual { get; init; } = _ => false;
 
+    /// <summary>Whether these typed arguments may keep tests out of the list. By default any may.</summary>
+    public Func<string[], bool> SelectsTests { get; init; } = _ => true;
+
     /// <summary>
     /// Whether these typed arguments may make the tool run only a part of what winnow takes for one test, such as some
     /// cases of a file.

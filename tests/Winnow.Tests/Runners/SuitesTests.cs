@@ -1,4 +1,5 @@
 using Winnow.Configuration;
+using Winnow.Planning;
 using Winnow.Text;
 
 namespace Winnow.Tests.Runners;
@@ -34,6 +35,27 @@ public sealed class SuitesTests : IDisposable
         Assert.Contains("in the suite 'command', the runner listed no tests", _box.Winnow("run").Expect(3).Error);
         Assert.Equal(["rig/a"], _box.Winnow("run", "--suite", "rig", "--json").Expect(0).Tests("passed"));
         Assert.Contains("did you mean 'rig'?", _box.Winnow("run", "--suite", "rog").Expect(2).Error);
+    }
+
+    [Fact]
+    public void A_prerequisite_in_a_suite_that_is_not_run_is_named()
+    {
+        _box.Lab(["flash"], "", settings: "[[rule]]\nmatch = 'rig/*'\nafter = ['flash']");
+        AddLab("rig", ["a"], "");
+
+        Assert.Contains("should run after 'flash'", _box.Winnow("run", "--suite", "rig").Expect(0).Error);
+    }
+
+    [Theory]
+    [InlineData(false, "--no-build", "-c", "Release")]
+    [InlineData(true, "--filter", "Cart")]
+    [InlineData(true, "-f", "net10.0")]
+    [InlineData(true, "--filter-class", "Cart")]
+    public void Only_some_arguments_of_dotnet_test_narrow_a_run(bool narrows, params string[] typed)
+    {
+        Config config = Config.Read(_box.Write("winnow.toml", "runner = 'dotnet'"), Assert.Fail);
+
+        Assert.Equal(narrows, config.Judge(new Narrowing([], [], typed)).IsAny);
     }
 
     [Fact]

@@ -15,6 +15,7 @@ internal sealed record DotnetSettings(string Root, string[] Projects, string[] B
         new("dotnet", Detect, DotnetProposal.For, Configure)
         {
             Manifests = ["*.sln", "*.slnx", "*.*proj"],
+            SelectsTests = typed => Parse(typed).SelectsTests,
             SelectsWithinTests = typed => Parse(typed).SelectsRows,
         };
 

@@ -57,6 +57,14 @@ internal sealed partial class TestArguments
     /// <summary>Whether they hold a filter in any language.</summary>
     public bool Filters => Filter is not null || PlatformOnly.Concat(Inline).Any(FilterOption().IsMatch);
 
+    /// <summary>Whether they may leave tests out. Run settings can hold filters.</summary>
+    public bool SelectsTests =>
+        Filters
+        || Project is not null
+        || RunSettings is not null
+        || Build.SetsProperty("VSTestTestCaseFilter")
+        || Build.Over([]).Any(word => word.Split('=', ':')[0] is "-f" or "--framework");
+
     /// <summary>Whether a filter goes by the names of rows, and so may select only some rows of a test.</summary>
     public bool SelectsRows =>
         RowProperty().IsMatch(Filter ?? "") || PlatformOnly.Concat(Inline).Any(RowProperty().IsMatch);

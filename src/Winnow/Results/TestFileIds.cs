@@ -3,7 +3,7 @@ using Winnow.Text;
 namespace Winnow.Results;
 
 /// <summary>Makes ids of the test files that a report names.</summary>
-internal sealed class ProjectPaths(string projectFolder)
+internal sealed class TestFileIds(string projectFolder)
 {
     private readonly string _root = Path.GetFullPath(projectFolder).Replace('\\', '/').TrimEnd('/') + "/";
     private readonly HashSet<string> _foreignFiles = [];
