@@ -64,7 +64,7 @@ public sealed partial class ActionTests : IDisposable
     {
         const string report = "$(touch ran) `touch ran` $HOME *.xml";
         _workspace.Lab(["clean"], """[ -z "$INPUT_ARGS$INPUT_PROGRAM$WINNOW_STORE" ]""");
-        Set("INPUT_ARGS", $"--retries 0\n--junit '{report}'\n");
+        Set("INPUT_ARGS", $"--retries \\\n  0\n--junit '{report}'\n");
 
         RunAction().Expect(0);
 

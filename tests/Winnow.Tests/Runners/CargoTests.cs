@@ -17,7 +17,8 @@ public sealed class CargoTests : IDisposable
         _box.Write("run it.sh", "export THROUGH=runner; exec \"$@\"");
         _box.Write(
             ".cargo/config.toml",
-            $"[env]\nSET = 'in config'\n[target.'cfg(all())']\nrunner = ['sh', '{_box["run it.sh"]}']"
+            $"[env]\nSET = 'in config'\nRUST_TEST_NOCAPTURE = '1'\n"
+                + $"[target.'cfg(all())']\nrunner = ['sh', '{_box["run it.sh"]}']"
         );
         _box.Write(
             "src/main.rs",
@@ -113,6 +114,18 @@ public sealed class CargoTests : IDisposable
                 starts.SelectMany(start => all.Where(new HarnessArguments(start.Filters).SelectExample))
             );
         }
+    }
+
+    [Theory]
+    [InlineData("-rF extra -- --ignored", "-r -F extra")]
+    [InlineData("-qrp parser -- --ignored", "-r -p parser")]
+    [InlineData("-vvv -rFextra -- --ignored", "-r -Fextra")]
+    public void Short_options_may_share_a_dash(string typed, string build)
+    {
+        var arguments = new CargoArguments(typed.Split(' '));
+
+        Assert.Equal(build.Split(' '), arguments.Build);
+        Assert.Equal(["--ignored"], arguments.Harness.All);
     }
 
     [Theory]

@@ -28,6 +28,8 @@ public sealed class PlaywrightTests : IDisposable
                 + """
                 test.skip('skipped', () => {});
                 test.fail('known bug', () => expect(1).toBe(2));
+                test.fail('rare bug', ({}, info) => expect(info.retry).toBe(0));
+                test('gives up', ({}, info) => { test.skip(info.retry > 0); throw new Error('once'); });
                 test.describe.serial('steps', () => {
                   test('one', () => {});
                   test('two', ({}, info) => expect(info.retry).toBe(1));
@@ -43,10 +45,13 @@ public sealed class PlaywrightTests : IDisposable
         Finished run = _box.Winnow("run", "--json").Expect(1);
 
         Assert.Equal(["[main] › a.spec.js › group › mended"], run.Tests("failed"));
-        Assert.Equal(["[main] › a.spec.js › steps"], run.Tests("flaky"));
+        Assert.Equal(
+            ["[main] › a.spec.js › gives up", "[main] › a.spec.js › rare bug", "[main] › a.spec.js › steps"],
+            run.Tests("flaky").Order()
+        );
         Assert.Equal(["[setup] › in.setup.js › log in"], run.Tests("passed"));
         Assert.Equal(2, run.Tests("skipped").Length);
-        Assert.Equal(7, XElement.Load(_box["own.xml"]).Descendants("testcase").Count());
+        Assert.Equal(9, XElement.Load(_box["own.xml"]).Descendants("testcase").Count());
     }
 
     [Fact]

@@ -19,7 +19,7 @@ internal sealed class CargoArguments
     /// <summary>Options that winnow sets itself. None of them changes a test's result.</summary>
     private static readonly string[] Replaced =
     [
-        .. "-q --quiet -v -vv --verbose --color --message-format --no-fail-fast".Split(' '),
+        .. "-q --quiet -v --verbose --color --message-format --no-fail-fast".Split(' '),
     ];
 
     private static readonly string[] RunNothing = ["--no-run", "--unit-graph", "-h", "--help"];
@@ -32,14 +32,14 @@ internal sealed class CargoArguments
         List<string> forHarness = [];
         foreach (string[] list in lists)
         {
-            string[] forCargo = [.. list.TakeWhile(word => word != "--")];
+            string[] forCargo = [.. list.TakeWhile(word => word != "--").SelectMany(WithSwitchesApart)];
             var words = new Queue<string>(forCargo);
             while (words.TryDequeue(out string? word))
             {
                 Take(word, words);
             }
 
-            forHarness.AddRange(list.Skip(forCargo.Length + 1));
+            forHarness.AddRange(list.SkipWhile(word => word != "--").Skip(1));
             if (Array.Find(forCargo, RunNothing.Contains) is { } option)
             {
                 _refusal = $"cargo test runs no test with {option}";
@@ -73,6 +73,10 @@ internal sealed class CargoArguments
 
     public static bool NamesPackage(string word) =>
         word.StartsWith("-p", StringComparison.Ordinal) || word.Split('=')[0] is "--package" or "--manifest-path";
+
+    /// <summary>Cargo reads <c>-rF</c> as <c>-r -F</c>, so the next word is a value and no filter.</summary>
+    private static IEnumerable<string> WithSwitchesApart(string word) =>
+        word is ['-', 'q' or 'r' or 'v', _, ..] ? [word[..2], .. WithSwitchesApart($"-{word[2..]}")] : [word];
 
     private void Take(string word, Queue<string> rest)
     {

@@ -17,6 +17,9 @@ internal sealed record CargoTarget(string Name, Launch Launch, BuiltProgram? Pro
     private const string Bootstrap = "RUSTC_BOOTSTRAP";
     private const string NoCrate = "winnow_test_events";
 
+    /// <summary>Does as <c>--nocapture</c>, which would leave a failure's event without its message.</summary>
+    private const string NoCapture = "RUST_TEST_NOCAPTURE";
+
     public bool IsDocumentation => Program is null;
 
     /// <summary>The command with these arguments for the harness.</summary>
@@ -28,7 +31,15 @@ internal sealed record CargoTarget(string Name, Launch Launch, BuiltProgram? Pro
     {
         var variables = new Dictionary<string, string>(Launch.Environment);
         variables.TryAdd(Bootstrap, agent.Variable(Bootstrap) ?? NoCrate);
-        return With(["-Z", "unstable-options", .. arguments]) with { Environment = variables };
+        if (variables.ContainsKey(NoCapture) || agent.Variable(NoCapture) is not null)
+        {
+            variables[NoCapture] = "0";
+        }
+
+        return With(["-Z", "unstable-options", .. arguments]) with
+        {
+            Environment = variables,
+        };
     }
 
     /// <summary>The id of the test that the harness names so.</summary>

@@ -16,6 +16,8 @@ internal sealed class BatchRunner(CommandSettings settings, BatchSettings form) 
     /// <summary>The notices that have been given, since each start would repeat them.</summary>
     private readonly ConcurrentDictionary<string, bool> _noticed = [];
 
+    private readonly OpenFailures _openFailures = new();
+
     private ListedIds? _listed;
     private volatile bool _skippedAbsentTest;
     private volatile bool _sawResult;
@@ -122,7 +124,9 @@ internal sealed class BatchRunner(CommandSettings settings, BatchSettings form) 
     {
         List<ReportedCase> cases = start.ReadReport(warning => NoticeOnce(batch, warning, warning));
         var verdict = new BatchVerdict(start, cases, _listed!);
-        List<TestResult> results = verdict.Results();
+        List<TestResult> results = verdict
+            .Results()
+            .ConvertAll(result => _openFailures.Settle(result, verdict.RowsOf(result.Test), start.Tests));
         if (results.Count > 0)
         {
             _sawResult = true;

@@ -10,6 +10,9 @@ namespace Winnow.Runners.Command;
 /// </summary>
 internal sealed class BatchVerdict
 {
+    /// <summary>An end by a signal gives this exit code or more. On Windows a crash gives a negative one.</summary>
+    private const int LowestCrashCode = 128;
+
     private readonly BatchStart _start;
     private readonly ILookup<TestId?, ReportedCase> _byOwner;
     private readonly HashSet<TestId> _asked;
@@ -47,6 +50,8 @@ internal sealed class BatchVerdict
 
         return results;
     }
+
+    public ReportedCase[] RowsOf(TestId test) => [.. _byOwner[test]];
 
     /// <summary>Names a test that ran beside all those that were asked for, if any did.</summary>
     public string? Extra()
@@ -98,7 +103,7 @@ internal sealed class BatchVerdict
     /// <summary>A test's cases are its rows, and it has the worst of their outcomes.</summary>
     private TestResult ResultOf(TestId test)
     {
-        ReportedCase[] rows = [.. _byOwner[test]];
+        ReportedCase[] rows = RowsOf(test);
         bool timed = rows.Any(row => row.Last.Duration is not null);
         double? seconds = timed ? rows.Sum(row => row.Last.Duration) : null;
         var result = new TestResult(test, rows.Any(Ran) ? Outcome.Passed : Outcome.Skipped, seconds)
@@ -112,7 +117,14 @@ internal sealed class BatchVerdict
         }
 
         string explanation = OutputOf(rows.Where(Failed));
-        return result with { Outcome = Outcome.Failed, Output = explanation == "" ? WholeOutput() : explanation };
+        return result with
+        {
+            Outcome = Outcome.Failed,
+            Output = explanation == "" ? WholeOutput() : explanation,
+
+            // The crash may have been another test's, which a retry of this one would not repeat.
+            Final = _start.ExitCode is < 0 or >= LowestCrashCode,
+        };
     }
 
     private string WholeOutput()

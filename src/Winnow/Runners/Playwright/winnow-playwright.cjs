@@ -173,7 +173,9 @@ class Follower {
       return;
     }
 
-    const passed = cases.some((test) => test.outcome() !== 'skipped' && test.expectedStatus === 'passed');
+    // A retry that is skipped, or fails as expected, also makes a test flaky. As a skip it would clear no failure.
+    const hasPassed = (test) => test.outcome() === 'expected' && test.expectedStatus === 'passed';
+    const passed = cases.some((test) => hasPassed(test) || isFlaky(test));
     const lastAttempts = cases.flatMap((test) => test.results.slice(-1));
     const failures = cases.map((test) => test.results.filter((result) => hasFailed(test, result)).length);
     const explanation = failed.map((test) => explainFailure(test, cases.length > 1)).join('\n\n');

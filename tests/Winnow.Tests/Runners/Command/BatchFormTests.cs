@@ -64,6 +64,18 @@ public sealed class BatchFormTests : IDisposable
     }
 
     [Fact]
+    public void No_retry_clears_a_failure_of_a_start_that_crashed()
+    {
+        Configure(["a", "b"], "if mkdir tried; then cp first.xml \"$2\"; exit 139; fi; cp later.xml \"$2\"");
+        _box.Write("first.xml", $"<testsuite><testcase name='a'><failure/></testcase>{B}</testsuite>");
+        _box.Write("later.xml", $"<testsuite>{A}</testsuite>");
+
+        Finished run = _box.Winnow("run", "--json", "--retries", "1").Expect(1);
+
+        Assert.Equal(["a"], run.Tests("failed"));
+    }
+
+    [Fact]
     public void A_failure_of_a_test_that_was_left_out_counts()
     {
         ConfigureReport(["a", "b"], $"<testsuite>{A}<testcase name='b'><failure/></testcase></testsuite>");

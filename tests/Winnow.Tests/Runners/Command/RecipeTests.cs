@@ -53,6 +53,30 @@ public sealed partial class RecipeTests : IDisposable
     }
 
     [Fact]
+    public void A_retry_clears_only_the_failed_cases_that_it_repeats()
+    {
+        const string Head = "const test = require('node:test'), fs = require('fs');";
+        Needs.Program("node");
+        Paste("node:test");
+        _box.Write(
+            "test/base.test.js",
+            Head
+                + "exports.check = n => test('is 1', () => { if (n != 1) throw n; });"
+                + "if (require.main === module) exports.check(1);"
+        );
+        _box.Write("test/user.test.js", Head + "require('./base.test.js').check(2); test('own', () => {});");
+        _box.Write(
+            "test/flaky.test.js",
+            Head + "test('once', () => { if (fs.mkdirSync('a', { recursive: true })) throw 1; });"
+        );
+
+        Finished run = _box.Winnow("run", "--json", "--retries", "2").Expect(1);
+
+        Assert.Equal(["test/base.test.js"], run.Tests("failed"));
+        Assert.Equal(["test/flaky.test.js"], run.Tests("flaky"));
+    }
+
+    [Fact]
     public void RSpec()
     {
         Needs.Program("rspec");
@@ -82,10 +106,19 @@ public sealed partial class RecipeTests : IDisposable
         WriteClass(Awkward, Passing + " function testRisky() {}");
         WriteClass("fails", Passing + " function testBad() { $this->fail('asked to fail'); }");
         WriteClass("hook", Passing + " static function tearDownAfterClass(): void { throw new Exception('no rig'); }");
-        WriteClass("skips", "function testLater() { $this->markTestSkipped(); }");
         WriteClass("provider", Passing + " /** @dataProvider absent */ function testRows($row) {}");
 
-        AssertVerdicts("tests/{0}/SomeTest.php", "provider");
+        WriteClass(
+            "skips",
+            "function rows() { return [[1]]; } /** @dataProvider rows */ function testRow($row) "
+                + "{ self::class == static::class ? $this->markTestSkipped() : $this->fail(); }"
+        );
+        _box.Write(
+            "tests/heir/SomeTest.php",
+            "<?php namespace heir; require_once 'tests/skips/SomeTest.php'; class SomeTest extends \\skips\\SomeTest {}"
+        );
+
+        AssertVerdicts("tests/{0}/SomeTest.php", "heir", "provider");
 
         _box.Write("tests/fails/SomeTest.php", "<?php not a program");
         AssertIncomplete("syntax error");
@@ -131,7 +164,7 @@ public sealed partial class RecipeTests : IDisposable
 
         Assert.Equal([PathOf(Awkward)], run.Tests("passed"));
         Assert.Equal([PathOf("skips")], run.Tests("skipped"));
-        Assert.Equal(failing.Select(PathOf), run.Tests("failed").Order());
+        Assert.Equal(failing.Select(PathOf).Order(), run.Tests("failed").Order());
         Assert.Contains("asked to fail", run.Error);
         Assert.Contains("no rig", run.Error);
     }
