@@ -225,13 +225,10 @@ internal sealed class ChildProcess : IAsyncDisposable
             await WaitAtMostAsync(Task.WhenAll(Exited, _drained), Grace);
         }
 
-        try
+        // A process that has ended has no tree any more, and the search for one reads every process of the machine.
+        if (!asked || !Exited.IsCompleted)
         {
-            _process.Kill(entireProcessTree: true);
-        }
-        catch (Exception error) when (error is InvalidOperationException or Win32Exception or AggregateException)
-        {
-            Output.Append($"\nnot every process could be stopped: {error.Message}");
+            KillTree();
         }
 
         SignalGroup(SigKill);
@@ -242,6 +239,18 @@ internal sealed class ChildProcess : IAsyncDisposable
 
         await WaitAtMostAsync(Exited, Grace);
         await WaitAtMostAsync(_drained, DrainPatience);
+    }
+
+    private void KillTree()
+    {
+        try
+        {
+            _process.Kill(entireProcessTree: true);
+        }
+        catch (Exception error) when (error is InvalidOperationException or Win32Exception or AggregateException)
+        {
+            Output.Append($"\nnot every process could be stopped: {error.Message}");
+        }
     }
 
     /// <summary>
