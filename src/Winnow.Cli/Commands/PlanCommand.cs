@@ -71,7 +71,7 @@ internal sealed class PlanCommand : Command
     {
         var workspace = new Workspace(parsed);
         using HistoryStore store = HistoryStore.Open(workspace.StorePath, Terminal.Warn);
-        PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace);
+        PlanRequest request = await PlanningOptions.ReadAsync(parsed, workspace, _out, ScheduleView.Svg);
         TimeSpan? deadline = parsed.Duration(_finishIn);
         if (deadline is not null && (request.Budget is not null || request.Confidence is not null))
         {

@@ -76,10 +76,19 @@ internal static class PlanningOptions
         Array.Find(Shaping, option => parsed.GetResult(option) is { Implicit: false })?.Name;
 
     /// <summary>The request, still without its suite.</summary>
-    public static async Task<PlanRequest> ReadAsync(ParseResult parsed, Workspace workspace)
+    /// <param name="parsed">The command line.</param>
+    /// <param name="workspace">The project.</param>
+    /// <param name="outputs">The options that name files which the command writes, and which are no change.</param>
+    public static async Task<PlanRequest> ReadAsync(
+        ParseResult parsed,
+        Workspace workspace,
+        params Option<string>[] outputs
+    )
     {
         PlanRequest configured = workspace.Config.ToRequest(workers: parsed.Integer(Agents, 1, Lab.MostAgents));
         Diff? diff = await RankingOptions.ReadDiffAsync(parsed, workspace);
+        IEnumerable<string> written = outputs.Select(parsed.GetValue).OfType<string>();
+        diff = diff?.WithoutOutputs([.. written.Where(path => path.Length > 0), ReportCommand.DefaultFile]);
         return configured with
         {
             Lab = configured.Lab.Without(parsed.Values(Without)),

@@ -9,7 +9,7 @@ namespace Winnow.Cli.Commands;
 /// <summary><c>winnow report</c>: saves the <see cref="ProjectReport"/>.</summary>
 internal sealed class ReportCommand : Command
 {
-    private const string DefaultFile = "winnow-report.html";
+    public const string DefaultFile = "winnow-report.html";
 
     private readonly Option<string> _out = CommonOptions.Text(
         "--out",

@@ -95,7 +95,7 @@ internal sealed class RunCommand : Command
         FinishedRun run;
         try
         {
-            request = request with { Planning = await PlanningOptions.ReadAsync(parsed, workspace) };
+            request = request with { Planning = await PlanningOptions.ReadAsync(parsed, workspace, RunFiles.Options) };
             run = await ExecuteAsync(request, workspace.CreateRunner());
         }
         catch (Exception error) when (error is RunnerException or InputException)

@@ -20,7 +20,7 @@ internal static class RunFiles
         "Save a Markdown summary, as for $GITHUB_STEP_SUMMARY"
     );
 
-    public static Option[] Options => [JUnit, Summary];
+    public static Option<string>[] Options => [JUnit, Summary];
 
     /// <summary>
     /// Finds an unusable path before the tests run, and leaves no earlier run's report to be taken for this one's.

@@ -4,7 +4,8 @@ namespace Winnow.Tests.Cli;
 
 /// <summary>
 /// Types each tutorial's commands into one shell, and compares what they print with the page. Times never count. Where
-/// the page leaves lines out, those that it shows may come in any order and with other numbers, as plans vary.
+/// the page leaves lines out, those that it shows may come in any order. Other numbers count too, except those
+/// of a budget, a chance or a lab's schedule, which depend on the times.
 /// </summary>
 public sealed partial class TutorialTests : IDisposable
 {
@@ -56,19 +57,21 @@ public sealed partial class TutorialTests : IDisposable
                 .Select(step => new Step(step.Groups["command"].Value, step.Groups["output"].Value)),
         ];
 
-    private static void AssertShows(string shown, string printed)
+    private static void AssertShows(Step step, string printed, bool isLab)
     {
-        string[] expected = LinesOf(shown);
+        string[] expected = LinesOf(step.Output);
         if (!expected.Contains(Omission))
         {
             Assert.Equal(expected, LinesOf(printed));
             return;
         }
 
-        string[] actual = [.. LinesOf(printed).Select(WithoutNumbers)];
+        bool numbersVary = isLab || TimedCommand().IsMatch(step.Command);
+        Func<string, string> steady = numbersVary ? WithoutNumbers : line => line;
+        string[] actual = [.. LinesOf(printed).Select(steady)];
         foreach (string line in expected.Where(line => line != Omission))
         {
-            Assert.True(actual.Contains(WithoutNumbers(line)), $"the page shows\n{line}\nbut it printed\n{printed}");
+            Assert.True(actual.Contains(steady(line)), $"the page shows\n{line}\nbut it printed\n{printed}");
         }
     }
 
@@ -97,7 +100,7 @@ public sealed partial class TutorialTests : IDisposable
 
         string[] printed = shell.Out.Split($"{Separator}\n")[1..];
         Assert.Equal(steps.Length, printed.Length);
-        Assert.All(steps.Zip(printed), step => AssertShows(step.First.Output, step.Second));
+        Assert.All(steps.Zip(printed), step => AssertShows(step.First, step.Second, isLab: example == "lab"));
     }
 
     [GeneratedRegex(@"^\$ (?<command>.*)\n(?<output>((?!\$ ).*\n)*)", RegexOptions.Multiline)]
@@ -105,6 +108,9 @@ public sealed partial class TutorialTests : IDisposable
 
     [GeneratedRegex(@"\b[\d.]+m?s\b")]
     private static partial Regex Duration();
+
+    [GeneratedRegex("--budget|--rest|explain")]
+    private static partial Regex TimedCommand();
 
     [GeneratedRegex("[█▓·]+")]
     private static partial Regex Bar();

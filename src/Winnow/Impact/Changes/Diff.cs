@@ -25,6 +25,24 @@ internal sealed record Diff(SourceTree Tree, IReadOnlyList<ChangedFile> Files, I
         };
     }
 
+    /// <summary>Without these outputs of winnow's own, unless git tracks them.</summary>
+    /// <param name="outputs">Paths from the current folder.</param>
+    public Diff WithoutOutputs(IEnumerable<string> outputs)
+    {
+        HashSet<string> paths = [.. outputs.Select(output => Tree.Relative(Path.GetFullPath(output)))];
+        paths.IntersectWith(Files.Where(file => file.IsUntracked).Select(file => file.Path));
+        if (paths.Count == 0)
+        {
+            return this;
+        }
+
+        return this with
+        {
+            Files = [.. Files.Where(file => !paths.Contains(file.Path))],
+            Names = [.. Names.Where(name => !paths.Contains(PathOf(name)))],
+        };
+    }
+
     private string PathOf(string name)
     {
         string fromTop = Path.Combine(Tree.Top, name);
